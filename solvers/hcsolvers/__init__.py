@@ -1,0 +1,26 @@
+"""Solvers for smooth functions under linear constraints, with the counting done for them."""
+
+from hcsolvers.core.derivatives import check_derivatives
+from hcsolvers.core.objective import Evaluation, FunctionObjective
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.problem import Budget, Problem
+from hcsolvers.core.result import Result, Status, Unsupported
+from hcsolvers.methods.active_set import active_set
+from hcsolvers.methods.ipopt import ipopt
+from hcsolvers.methods.scipy_methods import slsqp, trust_constr
+
+__all__ = [
+    "Budget",
+    "Evaluation",
+    "FunctionObjective",
+    "Polyhedron",
+    "Problem",
+    "Result",
+    "Status",
+    "Unsupported",
+    "active_set",
+    "check_derivatives",
+    "ipopt",
+    "slsqp",
+    "trust_constr",
+]

@@ -1,0 +1,1 @@
+"""What every solver is given and returns: problems, feasible regions, counters, results."""

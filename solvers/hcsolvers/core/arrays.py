@@ -1,0 +1,19 @@
+"""Array type names and two helpers that are cheap on the small arrays of inner loops."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Sparse: TypeAlias = Any  # a scipy.sparse array; SciPy ships no types
+
+
+def norm(v: Array) -> float:
+    """The Euclidean (Frobenius) norm, a third of the cost of `np.linalg.norm` on short vectors."""
+    return math.sqrt(np.vdot(v, v).real)
+
+
+def sup_norm(v: Array) -> float:
+    return float(np.abs(v).max()) if v.size else 0.0

@@ -1,0 +1,105 @@
+"""What turns an iteration into a solver: checked options, and one way to run."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hcsolvers.core.arrays import Array
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Result, Status, Stop
+
+
+@dataclass(frozen=True)
+class Options:
+    """Base of the solvers' options. Numbers must be non-negative; `fractions` lie in (0, 1)."""
+
+    max_iterations: int = 1000
+    tolerance: float = 1e-6
+
+    def fractions(self) -> tuple[str, ...]:
+        return ()
+
+    @classmethod
+    def checked(cls: type["Chosen"], values: Mapping[str, Any]) -> "Chosen":
+        types = get_type_hints(cls)
+        for name, value in values.items():
+            if name not in types:
+                raise ValueError(f"unknown option {name!r}; the options are {', '.join(types)}")
+            if complaint := _complaint(value, types[name]):
+                raise ValueError(f"option {name} must be {complaint}, not {value!r}")
+        options = cls(**values)
+        for name in options.fractions():
+            if not 0 < getattr(options, name) < 1:
+                raise ValueError(f"option {name} must lie strictly between 0 and 1")
+        return options
+
+
+Chosen = TypeVar("Chosen", bound=Options)
+
+
+def _complaint(value: Any, expected: Any) -> str | None:
+    if get_origin(expected) is Literal:
+        choices = get_args(expected)
+        return None if value in choices else f"one of {', '.join(choices)}"
+    if type(None) in get_args(expected):
+        return None if value is None else _complaint(value, get_args(expected)[0])
+    if expected is bool:
+        return None if isinstance(value, bool) else "true or false"
+    if expected in (int, float):
+        number = isinstance(value, int | np.integer | expected) and not isinstance(value, bool)
+        kind = "integer" if expected is int else "number"
+        return None if number and value >= 0 else f"a non-negative {kind}"
+    container = get_origin(expected) or expected
+    return None if isinstance(value, container) else f"a {container.__name__}"
+
+
+def run(solve: Callable[..., Any], problem: Problem, x0: ArrayLike, /, **options: Any) -> Result:
+    """Run any solver to its end. It may return a point, a `Result`, or an object with `.x`."""
+    start = problem.as_point(x0)
+    if not np.isfinite(start).all():
+        raise ValueError("x0 contains NaN or infinity")
+    answer: Any = None
+    try:
+        answer = solve(problem, start.copy(), **options)
+    except Stop as stop:
+        answer = stop
+    stop_reason = problem.stopped or (answer if isinstance(answer, Stop) else None)
+    if stop_reason is not None:
+        last = start if problem.iterate is None else problem.iterate
+        return Result(last, stop_reason.status, stop_reason.message)
+    if isinstance(answer, Result):
+        return Result(problem.as_point(answer.x), answer.status, answer.message)
+    if answer is None:
+        raise TypeError("the solver returned None; it must return its last point")
+    return Result(problem.as_point(getattr(answer, "x", answer)), Status.RETURNED)
+
+
+class Method(Generic[Chosen]):
+    """A library solver, called as `method(problem, x0, **options)`."""
+
+    def __init__(
+        self, iterate: Callable[[Problem, Array, Chosen], Result], defaults: Chosen
+    ) -> None:
+        self._iterate = iterate
+        self.defaults = defaults
+        self.__doc__ = iterate.__doc__
+
+    def options(self, **chosen: Any) -> Chosen:
+        """The defaults with `chosen` in their place; ValueError names a bad option."""
+        if not chosen:
+            return self.defaults
+        return self.defaults.checked(dataclasses.asdict(self.defaults) | chosen)
+
+    def __call__(self, problem: Problem, x0: ArrayLike, **chosen: Any) -> Result:
+        return run(self._start, problem, x0, options=self.options(**chosen))
+
+    def _start(self, problem: Problem, x0: Array, options: Chosen) -> Result:
+        if problem.region.has_crossed_limits:
+            return Result(x0, Status.INFEASIBLE, "a lower limit exceeds its upper limit")
+        # Overflow and NaN at trial points are dealt with by the searches.
+        with np.errstate(all="ignore"):
+            return self._iterate(problem, x0, options)

@@ -1,0 +1,85 @@
+"""An objective is a function from a point to an `Evaluation`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from hcsolvers.core.arrays import Array, Sparse
+from hcsolvers.core.result import Unsupported
+
+
+class Evaluation(ABC):
+    """The objective at one point. Derivatives are computed when asked for, from shared work."""
+
+    value: float
+
+    @abstractmethod
+    def gradient(self) -> Array: ...
+
+    def hessian_product(self, v: Array) -> Array:
+        raise Unsupported("the problem has no second derivatives")
+
+    def hessian(self) -> Array:
+        return np.array([self.hessian_product(unit) for unit in np.eye(self.gradient().size)])
+
+
+Objective: TypeAlias = Callable[[Array], Evaluation]
+
+
+def _with_shape(result: Any, shape: tuple[int, ...], source: str) -> Array | Sparse:
+    array = result if sparse.issparse(result) else np.array(result, dtype=float, ndmin=len(shape))
+    if array.shape != shape:
+        raise ValueError(f"{source} returned shape {array.shape}, expected {shape}")
+    return array
+
+
+class FunctionObjective:
+    """An objective from plain functions, as SciPy takes them. `jac=True`: `fun` returns both."""
+
+    def __init__(
+        self,
+        fun: Callable[[Array], Any],
+        jac: Callable[[Array], Any] | bool,
+        hess: Callable[[Array], Any] | None = None,
+        hessp: Callable[[Array, Array], Any] | None = None,
+    ) -> None:
+        self.fun, self.jac, self.hess, self.hessp = fun, jac, hess, hessp
+
+    def __call__(self, x: Array) -> Evaluation:
+        return _FunctionEvaluation(self, x)
+
+
+class _FunctionEvaluation(Evaluation):
+    def __init__(self, functions: FunctionObjective, x: Array) -> None:
+        self._functions, self._x = functions, x
+        value = functions.fun(x.copy())
+        if functions.jac is True:
+            value, self._gradient = value
+        if np.size(value) != 1:
+            raise ValueError(f"fun returned shape {np.shape(value)}, expected a scalar")
+        self.value = float(np.asarray(value).item())
+
+    def gradient(self) -> Array:
+        jac = self._functions.jac
+        gradient = jac(self._x.copy()) if callable(jac) else self._gradient
+        return _with_shape(gradient, self._x.shape, "jac")
+
+    @cached_property
+    def _matrix(self) -> Array | Sparse:
+        assert self._functions.hess is not None
+        return _with_shape(self._functions.hess(self._x.copy()), (self._x.size,) * 2, "hess")
+
+    def hessian(self) -> Array:
+        if self._functions.hess is None:
+            return super().hessian()
+        return self._matrix.toarray() if sparse.issparse(self._matrix) else self._matrix
+
+    def hessian_product(self, v: Array) -> Array:
+        if self._functions.hessp is not None:
+            product = self._functions.hessp(self._x.copy(), v.copy())
+            return _with_shape(product, self._x.shape, "hessp")
+        return super().hessian_product(v) if self._functions.hess is None else self._matrix @ v

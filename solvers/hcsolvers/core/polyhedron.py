@@ -1,0 +1,112 @@
+"""The feasible region l ≤ (x, Ax) ≤ u."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from hcsolvers.core.arrays import Array, Sparse
+
+# Up to this many entries, a dense product beats the overhead of a sparse one.
+DENSE_ENTRIES = 40_000
+
+
+def _limits(values: ArrayLike, size: int, name: str) -> Array:
+    array = np.asarray(values, dtype=float)
+    if array.shape not in ((), (1,), (size,)):
+        raise ValueError(f"{name} has shape {array.shape}, expected ({size},)")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} contains NaN")
+    return _frozen(np.full(size, array))
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+class Polyhedron:
+    """Bounds and linear rows. Immutable, so that many runs can share one.
+
+    Constraint k is the bound on x[k] for k < size, and row k − size after that.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        A: ArrayLike | Sparse | None = None,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+    ) -> None:
+        self.size = size
+        self.A = sparse.csr_array((0, size) if A is None else A, dtype=float, copy=True)
+        if self.A.ndim != 2 or self.A.shape[1] != size:
+            raise ValueError(f"A has shape {self.A.shape}, expected {size} columns")
+        if not np.isfinite(self.A.data).all():
+            raise ValueError("A contains NaN or infinity")
+        self.rows: int = self.A.shape[0]
+        self.lower = _limits(lower, size, "the lower bound")
+        self.upper = _limits(upper, size, "the upper bound")
+        self.row_lower = _limits(row_lower, self.rows, "the rows' lower bound")
+        self.row_upper = _limits(row_upper, self.rows, "the rows' upper bound")
+        self.all_lower = _frozen(np.concatenate([self.lower, self.row_lower]))
+        self.all_upper = _frozen(np.concatenate([self.upper, self.row_upper]))
+        self.is_equality = _frozen(self.all_lower == self.all_upper)
+        self.is_small = self.rows * size <= DENSE_ENTRIES
+
+    @cached_property
+    def matrix(self) -> Array | Sparse:
+        """A, dense or sparse, whichever multiplies faster."""
+        return _frozen(self.A.toarray()) if self.is_small else self.A
+
+    @cached_property
+    def has_crossed_limits(self) -> bool:
+        low, high = self.all_lower, self.all_upper
+        return bool(((low > high) | (low == np.inf) | (high == -np.inf)).any())
+
+    @property
+    def has_inequality_rows(self) -> bool:
+        return not self.is_equality[self.size :].all()
+
+    def activities(self, x: Array) -> Array:
+        """(x, Ax): the quantities that the constraints limit."""
+        return np.concatenate([x, self.matrix @ x]) if self.rows else x
+
+    def violation(self, x: Array) -> float:
+        """The largest amount by which x breaks a constraint."""
+        values = self.activities(x)
+        return float(np.maximum(self.all_lower - values, values - self.all_upper).max(initial=0.0))
+
+    def with_rows(self, A: Sparse, lower: ArrayLike, upper: ArrayLike) -> "Polyhedron":
+        count = A.shape[0]
+        return Polyhedron(
+            self.size,
+            self.lower,
+            self.upper,
+            sparse.vstack([self.A, A]),
+            np.concatenate([self.row_lower, np.full(count, lower)]),
+            np.concatenate([self.row_upper, np.full(count, upper)]),
+        )
+
+    def with_slacks(self) -> "Polyhedron":
+        """The same region over (x, s) with equality rows only: one slack an inequality row."""
+        if not self.has_inequality_rows:
+            return self
+        loose = ~self.is_equality[self.size :]
+        slacks = sparse.eye_array(self.rows, format="csc")[:, np.flatnonzero(loose)]
+        right = np.where(loose, 0.0, self.row_lower)
+        return Polyhedron(
+            self.size + slacks.shape[1],
+            np.concatenate([self.lower, self.row_lower[loose]]),
+            np.concatenate([self.upper, self.row_upper[loose]]),
+            sparse.hstack([self.A, -slacks]),
+            right,
+            right,
+        )
+
+    def append_slacks(self, x: Array) -> Array:
+        """The point of `with_slacks()` that stands for x."""
+        return np.concatenate([x, (self.matrix @ x)[~self.is_equality[self.size :]]])

@@ -1,0 +1,187 @@
+"""The problem that a solver is handed. It counts, and enforces the budget; solvers never do."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint
+
+from hcsolvers.core.arrays import Array, Sparse, sup_norm
+from hcsolvers.core.objective import Evaluation, Objective
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.result import Status, Stop, TooLarge
+from hcsolvers.parts.projection import Projector
+
+COUNTERS = ("nfev", "ngev", "nhev", "nhvp", "nit")
+_POINTS, _GRADIENTS, _HESSIANS, _PRODUCTS, _ITERATIONS = range(len(COUNTERS))
+DIVERGED = 1e15  # an iterate this large means that the problem is unbounded
+HESSIAN_COPIES = 4  # a dense Hessian, its work arrays and a factorization
+
+# Sees each accepted iterate with the solver's notes on it; True ends the run as `found`.
+Monitor: TypeAlias = Callable[[Array, Mapping[str, Any]], bool]
+
+
+@dataclass(frozen=True)
+class Budget:
+    max_evals: float = math.inf
+    seconds: float = math.inf
+    memory: float = math.inf  # bytes
+
+    def require(self, memory: float, purpose: str) -> None:
+        if memory > self.memory:
+            raise TooLarge(
+                f"{purpose} would need about {memory / 1e9:.3g} GB of memory, "
+                f"and {self.memory / 1e9:.3g} GB is allowed"
+            )
+
+
+class Problem:
+    """Minimize a smooth objective over a region.
+
+    `nfev` is the number of points at which anything was computed: asking again at the latest
+    point is free. `ngev` and `nhev` count the points at which that derivative was used.
+    `counters` may be a buffer of five integers that another process watches.
+    """
+
+    def __init__(
+        self,
+        objective: Objective,
+        region: Polyhedron,
+        *,
+        budget: Budget | None = None,
+        monitor: Monitor | None = None,
+        rng: np.random.Generator | None = None,
+        counters: Any = None,
+    ) -> None:
+        self.region = region
+        self.shape = (region.size,)
+        self.budget = budget or Budget()
+        self.rng = np.random.default_rng(0) if rng is None else rng
+        self.iterate: Array | None = None  # the last accepted one
+        self.stopped: Stop | None = None
+        self._objective = objective
+        self._monitor = monitor
+        self._counters = [0] * len(COUNTERS) if counters is None else counters
+        self._deadline = time.monotonic() + self.budget.seconds
+        self._latest: tuple[bytes, Evaluation] | None = None
+        self._derivatives: dict[int, Array] = {}
+
+    def value(self, x: ArrayLike) -> float:
+        return self._evaluation(x).value
+
+    def gradient(self, x: ArrayLike) -> Array:
+        return self._derivative(_GRADIENTS, self._evaluation(x).gradient)
+
+    def hessian(self, x: ArrayLike) -> Array:
+        self.require_dense_hessian()
+        return self._derivative(_HESSIANS, self._evaluation(x).hessian)
+
+    def hessian_product(self, x: ArrayLike, v: ArrayLike) -> Array:
+        evaluation = self._evaluation(x)
+        self._counters[_PRODUCTS] += 1
+        return evaluation.hessian_product(self.as_point(v))
+
+    def accept(self, x: ArrayLike, **notes: Any) -> None:
+        """Report an accepted iterate. The notes are columns for an iteration table."""
+        self.check_running()
+        self.iterate = self.as_point(x).copy()
+        self._counters[_ITERATIONS] += 1
+        if self._monitor is not None and self._monitor(self.iterate, notes):
+            self.stop(Status.FOUND)
+        if sup_norm(self.iterate) > DIVERGED:
+            self.stop(Status.UNBOUNDED, "the iterates diverge")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(COUNTERS, self._counters, strict=True))
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    def check_running(self) -> None:
+        """Raise `Stop` if the run has been ended or is out of time."""
+        if self.stopped is not None:
+            raise self.stopped
+        if time.monotonic() > self._deadline:
+            self.stop(Status.TIMEOUT, f"the limit is {self.budget.seconds:g} s")
+
+    def stop(self, status: Status, message: str = "") -> NoReturn:
+        """End the run for good: every later call raises too."""
+        self.stopped = Stop(status, message)
+        raise self.stopped
+
+    def require_dense_hessian(self, copies: int = HESSIAN_COPIES) -> None:
+        size = self.region.size
+        self.budget.require(8.0 * copies * size**2, f"a dense Hessian of order {size}")
+
+    def as_point(self, x: ArrayLike) -> Array:
+        point = np.asarray(x, dtype=float)
+        if point.shape != self.shape:
+            raise ValueError(f"expected an array of shape {self.shape}, got {point.shape}")
+        return point
+
+    # The constraints, for solvers from outside the library. They are copies, free to be changed.
+
+    @property
+    def lower(self) -> Array:
+        return self.region.lower.copy()
+
+    @property
+    def upper(self) -> Array:
+        return self.region.upper.copy()
+
+    @property
+    def A(self) -> Sparse:
+        return self.region.A.copy()
+
+    @property
+    def row_lower(self) -> Array:
+        return self.region.row_lower.copy()
+
+    @property
+    def row_upper(self) -> Array:
+        return self.region.row_upper.copy()
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.lower, self.upper)
+
+    @property
+    def constraints(self) -> list[LinearConstraint]:
+        """The rows as SciPy takes them, with the equalities apart from the inequalities."""
+        matrix, lower, upper = self.A.toarray(), self.row_lower, self.row_upper
+        groups = (lower == upper, lower != upper)
+        return [LinearConstraint(matrix[g], lower[g], upper[g]) for g in groups if g.any()]
+
+    def project(self, x: ArrayLike) -> Array:
+        """The feasible point nearest to x. It costs no evaluation."""
+        return self._projector.project(self.as_point(x))
+
+    @cached_property
+    def _projector(self) -> Projector:
+        return Projector(self.region)
+
+    def _evaluation(self, x: ArrayLike) -> Evaluation:
+        self.check_running()
+        point = self.as_point(x)
+        key = point.tobytes()
+        if self._latest is None or key != self._latest[0]:
+            if self._counters[_POINTS] >= self.budget.max_evals:
+                self.stop(Status.MAX_EVALS, f"the limit is {self.budget.max_evals:g} evaluations")
+            self._counters[_POINTS] += 1
+            self._latest = None  # frees the old factorization before the new one is made
+            self._derivatives = {}
+            self._latest = key, self._objective(np.ndarray(self.shape, point.dtype, key))
+        return self._latest[1]
+
+    def _derivative(self, counter: int, compute: Callable[[], Array]) -> Array:
+        if counter not in self._derivatives:
+            self._derivatives[counter] = compute()
+            self._counters[counter] += 1
+        return self._derivatives[counter].copy()

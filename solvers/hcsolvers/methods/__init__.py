@@ -1,0 +1,1 @@
+"""The solvers, each a function `solve(problem, x0, **options)`."""

@@ -1,0 +1,140 @@
+"""The course report's feasible-point active-set method with modified Newton steps (its §3).
+
+Departures:
+- An infeasible start is projected onto the region; the report solves a linear program.
+- Along negative curvature the search uses the second-order form of the Wolfe conditions, because
+  the report's form cannot be met where the slope is zero.
+- Constraints are deleted at the report's loose subspace test, but the run ends only once the
+  reduced gradient is within `tolerance` and no negative curvature is left.
+- A constraint that blocks at once is added without an evaluation.
+- Beyond 400 variables, Lanczos and conjugate gradients replace the two factorizations.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm
+from hcsolvers.core.method import Method, Options
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Result, Status
+from hcsolvers.parts import modified
+from hcsolvers.parts.curvature import Directions, ReducedHessian, downhill, truncated_cg
+from hcsolvers.parts.face import ACTIVE, FREE, LOWER, Face, active_sides
+from hcsolvers.parts.search import WolfeSearch, line, sample, sample_finite
+
+SUBSPACE_CONVERGENCE = 1e-2  # ε of §3.3.4
+NEGATIVE_CURVATURE = 1e-8
+
+
+@dataclass(frozen=True)
+class ActiveSetOptions(Options):
+    # curvature: negative curvature when there is any, else Newton (the report's choice, §4.6.2)
+    direction: Literal["curvature", "newton", "combined", "steepest"] = "curvature"
+    modification: Literal["eigenvalues", "cholesky"] = "eigenvalues"
+    tolerance: float = 1e-8
+    max_iterations: int = 10_000
+
+
+def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
+    region = problem.region
+    if region.violation(x) > ACTIVE:
+        x = problem.project(x)
+    face = _independent_face(region, x)
+    value, gradient = sample_finite(problem, x)
+    search = WolfeSearch(bisect=True)
+    reference = norm(face.reduce(gradient))
+    deleted: tuple[int, int] | None = None
+
+    for _ in range(options.max_iterations):
+        problem.check_running()
+        reduced = face.reduce(gradient)
+        residual = norm(reduced)
+        hessian = ReducedHessian(problem, x, face)
+        step, bends = _reduced_step(hessian, reduced, options)
+        settled = residual <= max(options.tolerance, SUBSPACE_CONVERGENCE * reference)
+        if settled and not bends and deleted is None:
+            multipliers = face.multipliers(gradient)
+            worst = int(multipliers.argmin())
+            if multipliers[worst] < -options.tolerance:
+                deleted = worst, face.side[worst]
+                face.drop(worst)
+                reference = norm(face.reduce(gradient))
+                continue
+            if residual <= options.tolerance:
+                return Result(x, Status.CONVERGED)
+
+        direction = face.expand(step)
+        if deleted is not None and region.activities(direction)[deleted[0]] * deleted[1] >= 0:
+            # Only steepest descent is sure to leave a constraint deleted on first-order evidence.
+            direction, bends = -face.expand(reduced), False
+        deleted = None
+
+        blocking = face.blocking(x, direction)
+        if blocking.is_immediate(direction):
+            face.add(blocking.index, blocking.side)
+            continue
+        found = search(
+            partial(sample, problem),
+            line(x, direction),
+            value,
+            float(gradient @ direction),
+            float(step @ hessian.times(step)) if bends else 0.0,
+            longest=blocking.length,
+        )
+        if found is None:
+            return Result(x, Status.STALLED, "the line search found no lower point")
+        x, value, gradient = found.x, found.value, found.gradient
+        if found.length >= blocking.length:
+            face.add(blocking.index, blocking.side)
+        problem.accept(
+            x,
+            value=value,
+            step=found.length,
+            longest=blocking.length,
+            reduced_gradient=norm(face.reduce(gradient)),
+            working_set=np.count_nonzero(face.side),
+        )
+    return Result(x, Status.MAX_ITERATIONS)
+
+
+def _independent_face(region: Polyhedron, x: Array) -> Face:
+    """The equalities, and the active inequalities that are independent of those before them."""
+    sides = active_sides(region, x)
+    face = Face(region, np.where(region.is_equality, LOWER, FREE))
+    if face.basis is None:
+        return Face(region, sides)
+    for index in np.flatnonzero(sides != face.side):
+        dimension = face.basis.shape[1]
+        face.add(int(index), sides[index])
+        if face.basis.shape[1] == dimension:
+            face.side[index] = FREE
+    return face
+
+
+def _reduced_step(
+    hessian: ReducedHessian, gradient: Array, options: ActiveSetOptions
+) -> tuple[Array, bool]:
+    """The search direction on the face, and whether it follows negative curvature."""
+    if options.direction == "steepest" or gradient.size == 0:
+        return -gradient, False
+    if hessian.matrix is None:
+        curvature, vector = hessian.least()
+        wanted = options.direction != "curvature" or curvature >= -NEGATIVE_CURVATURE
+        descent = truncated_cg(hessian.times, gradient, 1e-6).descent if wanted else -gradient
+        found = Directions(descent, vector, curvature)
+    elif options.modification == "eigenvalues":
+        found = modified.by_eigenvalues(hessian.matrix, gradient)
+    else:
+        found = modified.by_cholesky(hessian.matrix, gradient)
+    bends = found.curvature < -NEGATIVE_CURVATURE and options.direction != "newton"
+    if found.bending is None or not bends:
+        return found.descent, False
+    bending = downhill(found.bending, gradient)
+    return (bending if options.direction == "curvature" else bending + found.descent), True
+
+
+active_set = Method(_iterate, ActiveSetOptions())

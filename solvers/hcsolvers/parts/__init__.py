@@ -1,0 +1,1 @@
+"""Parts that the methods share: searches, null spaces, curvature and projections."""

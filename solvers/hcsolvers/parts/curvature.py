@@ -1,0 +1,145 @@
+"""The reduced Hessian ZᵀHZ: dense LAPACK when it is small, Krylov methods when it is large."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from hcsolvers.core.arrays import Array, norm
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts import dense
+
+Product: TypeAlias = Callable[[Array], Array]
+LANCZOS_STEPS = 150
+
+
+class NullSpace(Protocol):
+    basis: Array | None  # Z itself, where it is small enough to form
+
+    def expand(self, reduced: Array) -> Array: ...
+    def reduce(self, full: Array) -> Array: ...
+
+
+def _finite(array: Array) -> Array:
+    if not math.isfinite(array.sum()):
+        raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
+    return array
+
+
+class ReducedHessian:
+    """ZᵀHZ at x. `model` is a matrix to use in place of the problem's Hessian."""
+
+    def __init__(
+        self, problem: Problem, x: Array, space: NullSpace, model: Array | None = None
+    ) -> None:
+        self._problem, self._x, self._space, self._model = problem, x, space, model
+
+    @cached_property
+    def matrix(self) -> Array | None:
+        basis = self._space.basis
+        if basis is None:
+            return None
+        if basis.shape[1] == 0:
+            return np.zeros((0, 0))
+        full = self._problem.hessian(self._x) if self._model is None else self._model
+        return _finite(basis.T @ full @ basis)
+
+    def times(self, reduced: Array) -> Array:
+        return self.operator(reduced) if self.matrix is None else self.matrix @ reduced
+
+    def operator(self, reduced: Array) -> Array:
+        """A product that never forms the Hessian."""
+        v = self._space.expand(reduced)
+        full = self._problem.hessian_product(self._x, v) if self._model is None else self._model @ v
+        return _finite(self._space.reduce(full))
+
+    def least(self) -> tuple[float, Array]:
+        """The least eigenvalue and a unit eigenvector; +inf on a space of no dimensions."""
+        if self.matrix is not None:
+            return dense.least_eigenpair(self.matrix) if self.matrix.size else (math.inf, np.zeros(0))
+        probe = self._problem.rng.standard_normal(self._x.size)
+        start = self._space.reduce(probe)
+        if norm(start) <= 1e-9 * norm(probe):
+            return math.inf, np.zeros_like(start)
+        return lanczos(self.operator, start, LANCZOS_STEPS, accuracy=1e-2)
+
+    def newton(self, gradient: Array, shift: float = 0.0) -> Array:
+        """Solve (ZᵀHZ + shift I) p = −gradient, where that matrix should be positive definite."""
+        if self.matrix is not None:
+            step = dense.solve_positive_definite(dense.shifted(self.matrix, shift), -gradient)
+            if step is not None:
+                return step
+        accuracy = max(min(1e-2, norm(gradient)), 1e-10)
+        return truncated_cg(lambda v: self.times(v) + shift * v, gradient, accuracy).descent
+
+
+def lanczos(
+    product: Product, start: Array, steps: int, accuracy: float = 0.0
+) -> tuple[float, Array]:
+    """The least Ritz pair from `start`, ending early once its residual is relatively small.
+
+    Unlike ARPACK it answers after a fixed number of products, and never worse than `start`.
+    """
+    steps = min(steps, start.size)
+    vectors = np.empty((steps, start.size))
+    diagonal, beside = np.empty(steps), np.empty(steps)
+    vectors[0] = start / norm(start)
+    for k in range(steps):
+        image = product(vectors[k])
+        diagonal[k] = vectors[k] @ image
+        scale = norm(image)
+        for _ in range(2):
+            image = image - (vectors[: k + 1] @ image) @ vectors[: k + 1]
+        beside[k] = norm(image)
+        exhausted = k + 1 == steps or beside[k] <= 1e-8 * scale
+        if exhausted or (accuracy and k % 5 == 4):
+            values, weights = eigh_tridiagonal(
+                diagonal[: k + 1], beside[:k], select="i", select_range=(0, 0)
+            )
+            if exhausted or beside[k] * abs(weights[-1, 0]) <= accuracy * abs(values[0]):
+                break
+        vectors[k + 1] = image / beside[k]
+    return float(values[0]), weights[:, 0] @ vectors[: k + 1]
+
+
+class Directions(NamedTuple):
+    descent: Array
+    bending: Array | None  # the first direction met that has non-positive curvature
+    curvature: float  # its Rayleigh quotient
+
+
+def truncated_cg(
+    product: Product,
+    gradient: Array,
+    accuracy: float,
+    precondition: Product | None = None,
+    limit: int | None = None,
+) -> Directions:
+    """Conjugate gradients on H p = −g, stopped at non-positive curvature (Dembo and Steihaug)."""
+    solution, residual = np.zeros_like(gradient), -gradient
+    direction = residual if precondition is None else precondition(residual)
+    energy = float(residual @ direction)
+    enough = accuracy**2 * energy
+    for iteration in range(limit or 2 * gradient.size + 10):
+        if energy <= enough:
+            break
+        image = product(direction)
+        curvature, length_squared = float(direction @ image), float(direction @ direction)
+        if curvature <= 1e-14 * length_squared:
+            descent = solution if iteration else direction
+            return Directions(descent, direction, curvature / length_squared)
+        length = energy / curvature
+        solution = solution + length * direction
+        residual = residual - length * image
+        scaled = residual if precondition is None else precondition(residual)
+        energy, previous = float(residual @ scaled), energy
+        direction = scaled + (energy / previous) * direction
+    return Directions(solution, None, 0.0)
+
+
+def downhill(direction: Array, gradient: Array) -> Array:
+    return -direction if gradient @ direction > 0 else direction

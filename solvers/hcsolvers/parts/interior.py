@@ -1,0 +1,128 @@
+"""Points inside a polyhedron, and the constraints that leave it no inside."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts.normal import normal_solver
+
+TO_BOUNDARY = 0.95
+
+
+def step_to_bounds(x: Array, direction: Array, lower: Array, upper: Array) -> float:
+    """The longest step from a point strictly inside the bounds."""
+    rate = np.maximum(direction / (upper - x), direction / (lower - x)).max(initial=0.0)
+    return float(1 / rate) if rate > 0 else np.inf
+
+
+def _inequalities(region: Polyhedron) -> tuple[Sparse, Array, Array]:
+    """G and h of the inequalities Gx ≤ h, and ±(k + 1) for the side of constraint k in each."""
+    stacked = sparse.vstack([sparse.eye_array(region.size), region.A], format="csr")
+    below = np.flatnonzero(np.isfinite(region.all_lower) & ~region.is_equality)
+    above = np.flatnonzero(np.isfinite(region.all_upper) & ~region.is_equality)
+    return (
+        sparse.vstack([-stacked[below], stacked[above]]),
+        np.concatenate([-region.all_lower[below], region.all_upper[above]]),
+        np.concatenate([-below - 1, above + 1]),
+    )
+
+
+def _equalities(region: Polyhedron) -> tuple[Sparse, Array]:
+    stacked = sparse.vstack([sparse.eye_array(region.size), region.A], format="csr")
+    chosen = np.flatnonzero(region.is_equality)
+    return stacked[chosen], region.all_lower[chosen]
+
+
+def _solve_lp(cost: Array, **constraints: object) -> Array:
+    solution = linprog(cost, **constraints)
+    if not solution.success:
+        raise Stop(Status.INFEASIBLE, "no point satisfies the constraints")
+    return solution.x
+
+
+def deepest_point(region: Polyhedron) -> tuple[Array, float]:
+    """A point whose least slack is as large as possible (up to 1), and that slack."""
+    (G, h, _), (E, b) = _inequalities(region), _equalities(region)
+    solution = _solve_lp(
+        np.append(np.zeros(region.size), -1.0),
+        A_ub=sparse.hstack([G, np.ones((h.size, 1))]),
+        b_ub=h,
+        A_eq=sparse.hstack([E, sparse.csr_array((b.size, 1))]),
+        b_eq=b,
+        bounds=[(None, None)] * region.size + [(0, 1)],
+    )
+    return solution[:-1], float(solution[-1])
+
+
+def lp_point(region: Polyhedron, margin: float = 0.01) -> Array:
+    """What a linear program with no objective returns when each slack must be `margin` or more.
+
+    The margin shrinks to half of the greatest depth where the region is too thin for it.
+    """
+    (G, h, _), (E, b) = _inequalities(region), _equalities(region)
+    margin = min(margin, deepest_point(region)[1] / 2)
+    cost = np.zeros(region.size)
+    return _solve_lp(cost, A_ub=G, b_ub=h - margin, A_eq=E, b_eq=b, bounds=(None, None))
+
+
+def tighten(region: Polyhedron) -> Polyhedron:
+    """The same set, with the inequalities that are tight all over it written as equalities.
+
+    One linear program finds them all (Freund, Roundy and Todd, 1985): with the region scaled by
+    a free factor, every slack that can be positive can reach 1 at once.
+    """
+    (G, h, sides), (E, b) = _inequalities(region), _equalities(region)
+    solution = _solve_lp(
+        np.concatenate([np.zeros(region.size + 1), -np.ones(h.size)]),
+        A_ub=sparse.hstack([G, -h[:, None], sparse.eye_array(h.size)]),
+        b_ub=np.zeros(h.size),
+        A_eq=sparse.hstack([E, -b[:, None], sparse.csr_array((b.size, h.size))]),
+        b_eq=np.zeros(b.size),
+        bounds=[(None, None)] * region.size + [(1, None)] + [(0, 1)] * h.size,
+    )
+    tight = sides[solution[region.size + 1 :] < 0.5]
+    lower, upper = region.all_lower.copy(), region.all_upper.copy()
+    at_lower, at_upper = -tight[tight < 0] - 1, tight[tight > 0] - 1
+    upper[at_lower] = lower[at_lower]
+    lower[at_upper] = upper[at_upper]
+    size = region.size
+    return Polyhedron(size, lower[:size], upper[:size], region.A, lower[size:], upper[size:])
+
+
+def analytic_centre(region: Polyhedron, guess: Array | None = None) -> Array:
+    """The point that maximizes the product of the slacks. The region must be bounded.
+
+    `guess` need only be strictly inside the inequalities; it saves a linear program.
+    """
+    standard = region.with_slacks()
+    centre = None if guess is None else _centre_from(standard, region.append_slacks(guess))
+    if centre is None:
+        centre = _centre_from(standard, region.append_slacks(deepest_point(region)[0]))
+    if centre is None:
+        raise ValueError("the region has no analytic centre: it is unbounded or has no interior")
+    return centre[: region.size]
+
+
+def _centre_from(region: Polyhedron, x: Array) -> Array | None:
+    """Newton's method on the barrier, which reaches Ax = b on its first full step."""
+    A, lower, upper = region.matrix, region.lower, region.upper
+    if not ((x > lower) & (x < upper)).all():
+        return None
+    for _ in range(200):
+        below, above = 1 / (x - lower), 1 / (upper - x)
+        gradient, inverse_curvature = above - below, 1 / (below**2 + above**2)
+        residual = region.row_lower - A @ x
+        solve: Callable[[Array], Array] = normal_solver(A, inverse_curvature)
+        multipliers = solve(residual + A @ (inverse_curvature * gradient))
+        step = inverse_curvature * (A.T @ multipliers - gradient)
+        decrement = norm(step / np.sqrt(inverse_curvature))
+        if decrement < 1e-10 and sup_norm(residual) < 1e-11:
+            return x
+        reach = TO_BOUNDARY * step_to_bounds(x, step, lower, upper)
+        x = x + (1.0 if decrement < 0.5 else min(1.0, 0.6 * reach)) * step
+    return None

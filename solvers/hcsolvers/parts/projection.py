@@ -1,0 +1,104 @@
+"""Euclidean projection onto a polyhedron, and onto its tangent cones.
+
+DAQP, a dense dual active-set library, is faster on small regions and takes any rows. A dual
+Newton method on sparse factors is faster on large regions with equality rows. Both start warm.
+"""
+
+from typing import Literal
+
+import daqp
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm, sup_norm
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts.normal import normal_solver
+
+DAQP_VARIABLES = 200  # the crossover that benchmarks/projection.py measures
+DAQP_INFINITY = 1e30
+DAQP_EQUALITY = 5
+FEASIBILITY = 1e-11
+NEWTON_STEPS = 200
+
+
+class Projector:
+    def __init__(
+        self, region: Polyhedron, engine: Literal["auto", "daqp", "newton"] = "auto"
+    ) -> None:
+        self._region = region
+        large = region.size > DAQP_VARIABLES and not region.has_inequality_rows
+        self._use_newton = engine == "newton" or (engine == "auto" and large)
+        self._multipliers = np.zeros(region.rows)
+        self._model: daqp.Model | None = None
+
+    def project(self, point: Array) -> Array:
+        """Raises `Stop` with status `infeasible` if the region is empty."""
+        return self.project_within(point, self._region.all_lower, self._region.all_upper)
+
+    def project_within(self, point: Array, lower: Array, upper: Array) -> Array:
+        """Project with other limits on (x, Ax); the equalities must stay equalities."""
+        size = self._region.size
+        if self._region.rows:
+            nearest = self._newton(point, lower, upper) if self._use_newton else None
+            point = self._daqp(point, lower, upper) if nearest is None else nearest
+        return np.minimum(np.maximum(point, lower[:size]), upper[:size])
+
+    def _daqp(self, point: Array, lower: Array, upper: Array) -> Array:
+        low, high = np.maximum(lower, -DAQP_INFINITY), np.minimum(upper, DAQP_INFINITY)
+        if self._model is not None:
+            self._model.update(f=-point, bupper=high, blower=low)
+            nearest, _, outcome, _ = self._model.solve()
+            if outcome > 0:
+                return nearest
+        region = self._region
+        matrix = region.matrix.copy() if region.is_small else region.A.toarray()
+        sense = (DAQP_EQUALITY * region.is_equality).astype(np.intc)
+        for tolerance in (FEASIBILITY, 1e-7 * max(1.0, 1e-4 * sup_norm(point))):
+            self._model = daqp.Model()
+            self._model.settings = {"primal_tol": tolerance, "iter_limit": 100 * low.size}
+            outcome, _ = self._model.setup(np.eye(region.size), -point, matrix, high, low, sense)
+            if outcome >= 0:
+                nearest, _, outcome, _ = self._model.solve()
+                if outcome > 0:
+                    return nearest
+        self._model = None
+        raise Stop(Status.INFEASIBLE, "no point satisfies the constraints")
+
+    def _newton(self, point: Array, lower: Array, upper: Array) -> Array | None:
+        """Maximize the dual by semismooth Newton steps, each with an exact search."""
+        A, size = self._region.matrix, self._region.size
+        transposed = A.T
+        right, low, high = lower[size:], lower[:size], upper[:size]
+        scale = max(1.0, sup_norm(point))
+        for _ in range(NEWTON_STEPS):
+            shifted = point + transposed @ self._multipliers
+            nearest = np.clip(shifted, low, high)
+            residual = right - A @ nearest
+            if sup_norm(residual) <= max(FEASIBILITY, 1e-14 * scale):
+                return nearest
+            free = ((shifted > low) & (shifted < high)).astype(float)
+            damping = 1e-10 + 1e-3 * min(1.0, norm(residual)) / scale
+            step = normal_solver(A, free, damping)(residual)
+            length = _dual_step(shifted, transposed @ step, float(step @ right), low, high)
+            self._multipliers = self._multipliers + length * step
+        self._multipliers = np.zeros(self._region.rows)
+        return None
+
+
+def _dual_step(shifted: Array, change: Array, target: float, low: Array, high: Array) -> float:
+    """Roughly where the dual's slope, which falls piecewise linearly, reaches zero in (0, 1]."""
+
+    def slope(length: float) -> float:
+        return target - float(change @ np.clip(shifted + length * change, low, high))
+
+    initial = slope(0.0)
+    if slope(1.0) >= -1e-3 * initial:
+        return 1.0
+    near, far = 0.0, 1.0
+    for _ in range(50):
+        middle = (near + far) / 2
+        value = slope(middle)
+        if 0 <= value <= 0.5 * initial:
+            return middle
+        near, far = (middle, far) if value > 0 else (near, middle)
+    return near
