@@ -69,7 +69,7 @@ class _FunctionEvaluation(Evaluation):
         return _with_shape(gradient, self._x.shape, "jac")
 
     @cached_property
-    def _matrix(self) -> Array | Sparse:
+    def _matrix(self) -> Sparse:
         assert self._functions.hess is not None
         return _with_shape(self._functions.hess(self._x.copy()), (self._x.size,) * 2, "hess")
 

@@ -75,7 +75,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
 
         blocking = face.blocking(x, direction)
         if blocking.is_immediate(direction):
-            face.add(blocking.index, blocking.side)
+            face.add(blocking.constraint, blocking.side)
             continue
         found = search(
             partial(sample, problem),
@@ -89,7 +89,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
             return Result(x, Status.STALLED, "the line search found no lower point")
         x, value, gradient = found.x, found.value, found.gradient
         if found.length >= blocking.length:
-            face.add(blocking.index, blocking.side)
+            face.add(blocking.constraint, blocking.side)
         problem.accept(
             x,
             value=value,

@@ -60,7 +60,9 @@ class ReducedHessian:
     def least(self) -> tuple[float, Array]:
         """The least eigenvalue and a unit eigenvector; +inf on a space of no dimensions."""
         if self.matrix is not None:
-            return dense.least_eigenpair(self.matrix) if self.matrix.size else (math.inf, np.zeros(0))
+            return (
+                dense.least_eigenpair(self.matrix) if self.matrix.size else (math.inf, np.zeros(0))
+            )
         probe = self._problem.rng.standard_normal(self._x.size)
         start = self._space.reduce(probe)
         if norm(start) <= 1e-9 * norm(probe):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hcsolvers.core.arrays import Array, norm, sup_norm
+from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.parts.dense import null_space
 from hcsolvers.parts.normal import normal_solver
@@ -22,7 +22,7 @@ class Blocking(NamedTuple):
     """The first constraint met along a direction."""
 
     length: float
-    index: int
+    constraint: int
     side: int
 
     def is_immediate(self, direction: Array) -> bool:
@@ -103,7 +103,7 @@ class Face:
         region = self.region
         return region.matrix[index] if region.is_small else region.A[[index]].toarray()[0]
 
-    def _held_rows(self) -> Array:
+    def _held_rows(self) -> Sparse:
         return self.region.matrix[np.flatnonzero(self.side[self.region.size :])]
 
     def _rebuild(self) -> None:
@@ -118,7 +118,7 @@ class Face:
         self.basis[free] = inner
 
 
-def _projector(rows: Array, free: Array) -> Callable[[Array], Array]:
+def _projector(rows: Sparse, free: Array) -> Callable[[Array], Array]:
     solve, transposed = normal_solver(rows, free), rows.T
 
     def project(v: Array) -> Array:

@@ -19,7 +19,7 @@ def by_eigenvalues(matrix: Array, gradient: Array) -> Directions:
 
 
 def gill_murray(matrix: Array) -> tuple[Array, Array, Array]:
-    """L, d and e with L diag(d) Lᵀ = matrix + diag(e); e is zero if the matrix is safely definite."""
+    """L, d and e with L diag(d) Lᵀ = matrix + diag(e); e is 0 if it is safely definite."""
     size = len(matrix)
     largest_diagonal = np.abs(matrix.diagonal()).max()
     largest_other = np.abs(np.tril(matrix, -1)).max()

@@ -13,9 +13,7 @@ from hcsolvers.parts.dense import shifted
 DENSE_ROWS = 150
 
 
-def normal_solver(
-    A: Array | Sparse, weights: Array, shift: float = 0.0
-) -> Callable[[Array], Array]:
+def normal_solver(A: Sparse, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
     """Factor A diag(weights) Aᵀ + shift I. A trace of regularization lets rows be dependent."""
     if A.shape[0] == 0:
         return lambda right: right

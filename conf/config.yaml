@@ -1,0 +1,41 @@
+defaults:
+  - catalog  # every file in solver/, family/ and constraint_set/, under its own name
+  - _self_
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+# What to run. null leaves the choice to the sweep or the family.
+name: null
+description: ""
+families: [files]
+solvers: [active_set]
+constraints: [doubly_stochastic]
+sizes: null
+count: null       # instances of each size, from families that generate them
+limit: null       # keep only the first so many of each family and size
+files: null
+starts: 1
+
+# The protocol, the same for every solver.
+seed: 0
+start: null           # centre, lp, random or perturbed; null is the constraint set's own
+objective: det        # det, minor or logdet
+rounding: threshold   # threshold or assignment
+stop: first_cycle     # first_cycle or converged
+max_evals: 5000
+time_limit: 60        # seconds a trial
+
+# How to run. None of this changes a row.
+settle_limit: 10      # seconds to decide whether a graph is Hamiltonian
+memory_limit: null    # GB a trial; null is half of the machine's
+workers: null         # null is one a core
+force: false
+report: true
+tracking: true
+results_dir: results
+data_dir: null
+
+hydra:
+  output_subdir: null
+  run:
+    dir: .

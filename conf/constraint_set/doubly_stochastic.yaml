@@ -1,0 +1,3 @@
+description: rows and columns sum to 1
+columns: true
+start: centre

@@ -1,0 +1,3 @@
+description: rows sum to 1; starts from an LP point
+columns: false
+start: lp

@@ -1,0 +1,4 @@
+description: OR-Tools' CP-SAT, the exact reference
+target: hcbench.problems.combinatorial:cpsat
+kind: combinatorial
+libraries: [ortools]

@@ -1,0 +1,5 @@
+import sys
+
+from hcbench.cli.main import main
+
+sys.exit(main())

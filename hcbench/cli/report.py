@@ -1,0 +1,26 @@
+"""`hcbench report [SWEEP]`."""
+
+from argparse import Namespace
+
+from hcbench.errors import UsageError
+from hcbench.report.sweep_report import ProfileStyle, write_report
+from hcbench.store.store import find_stores
+from hcbench.store.table import export_table, read_table
+from hcbench.tracking.database import repoint_artifacts
+
+
+def profile_style(options: Namespace) -> ProfileStyle:
+    if not 0 <= options.tolerance < float("inf"):
+        raise UsageError(f"--tolerance must be 0 or more, not {options.tolerance}")
+    return ProfileStyle(not options.linear, options.tolerance)
+
+
+def run(options: Namespace) -> int:
+    style = profile_style(options)
+    for store in find_stores(options.results_dir, options.sweep):
+        plan = store.plan()
+        table, missing = read_table(store, plan)
+        export_table(store, table)
+        print(write_report(store, plan, table, missing, style))
+    repoint_artifacts(options.results_dir)
+    return 0

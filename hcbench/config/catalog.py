@@ -1,0 +1,75 @@
+"""The named solvers, families and constraint sets: ours, those of packages, and the user's."""
+
+from collections.abc import Iterable, Mapping
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hcbench.errors import UsageError, unknown
+from hcbench.resources import resource
+
+Entries = dict[str, dict[str, Any]]
+ENTRY_POINTS = {"solver": "hcbench.solvers", "family": "hcbench.families", "constraint_set": None}
+
+
+def _files(group: str, folders: Iterable[Path]) -> dict[str, Path]:
+    return {
+        path.stem: path
+        for folder in (resource("conf"), *folders)
+        for path in sorted((folder / group).glob("*.yaml"))
+    }
+
+
+def _read(path: Path) -> dict[str, Any]:
+    from omegaconf import OmegaConf
+
+    try:
+        content = OmegaConf.to_container(OmegaConf.load(path))
+    except (yaml.YAMLError, UnicodeError, OSError) as error:
+        raise UsageError(f"{path}: {error}") from error
+    if not isinstance(content, dict):
+        raise UsageError(f"{path}: expected lines of the form `key: value`")
+    return {str(key): value for key, value in content.items()}
+
+
+def load_catalog(folders: Iterable[Path] = ()) -> dict[str, Entries]:
+    """A YAML file in `folders` replaces an entry of the same name; an entry point never does."""
+    catalog = {}
+    for group, entry_group in ENTRY_POINTS.items():
+        points = entry_points(group=entry_group) if entry_group else ()
+        catalog[group] = {point.name: {"target": point.value} for point in points} | {
+            name: _read(path) for name, path in _files(group, folders).items()
+        }
+    return catalog
+
+
+def sweep_descriptions(folders: Iterable[Path] = ()) -> dict[str, str]:
+    files = _files("sweep", folders)
+    return {name: str(_read(path).get("description", "")) for name, path in files.items()}
+
+
+def resolve(what: str, name: str, entries: Mapping[str, Any]) -> dict[str, Any]:
+    """The entry with those it names as `base` filled in beneath it."""
+    chain: list[str] = []
+    merged: dict[str, Any] = {}
+    current: str | None = name
+    while current is not None:
+        if current in chain:
+            raise UsageError(f"{what} {name!r} is its own base")
+        chain.append(current)
+        entry = entries.get(current, {})
+        if not isinstance(entry, dict):
+            raise UsageError(f"set an option of {what} {current!r} as {what}.{current}.OPTION=")
+        merged = entry | merged
+        if ":" in current:
+            merged.setdefault("target", current)
+        elif "target" not in merged and "base" not in entry:
+            known = [
+                k for k, v in entries.items() if isinstance(v, dict) and {"target", "base"} & {*v}
+            ]
+            raise unknown(what, current, known)
+        base = merged.pop("base", None)
+        current = None if base is None else str(base)
+    return merged

@@ -1,0 +1,140 @@
+"""The composed config, checked before anything runs."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from hcbench.config.catalog import ENTRY_POINTS
+from hcbench.config.overrides import reveal_target
+from hcbench.errors import UsageError, unknown
+from hcbench.machine import cores, total_memory
+from hcbench.problems.constraint_sets import StartKind
+from hcbench.problems.determinant import Form
+from hcbench.problems.rounding import Rounding
+from hcbench.problems.task import Protocol
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    description: str
+    families: list[str]
+    solvers: list[str]
+    constraints: list[str]
+    sizes: list[int] | None
+    count: int | None
+    limit: int | None
+    files: list[str] | None
+    starts: int
+    protocol: Protocol
+    settle_limit: float
+    memory_limit: float  # bytes
+    workers: int
+    force: bool
+    report: bool
+    tracking: bool
+    results_dir: Path
+    data_dir: Path | None
+    catalog: dict[str, dict[str, Any]]
+    config: dict[str, Any]  # as composed, without the catalog
+
+
+def whole_number(key: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or value < least:
+        raise UsageError(f"{key} must be a whole number, {least} or more, not {value!r}")
+    return value
+
+
+def positive_number(key: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < math.inf:
+        raise UsageError(f"{key} must be a number above 0, not {value!r}")
+    return float(value)
+
+
+def _flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise UsageError(f"{key} must be true or false, not {value!r}")
+    return value
+
+
+def _choice(key: str, value: Any, choices: tuple[str, ...]) -> Any:
+    if value not in choices:
+        raise unknown(key, value, choices)
+    return value
+
+
+def listed(key: str, value: Any) -> list[Any]:
+    """A single value stands for a list of one; repeats are dropped."""
+    values = value if isinstance(value, list) else [value]
+    if not values or any(isinstance(item, list | dict | None) for item in values):
+        raise UsageError(f"{key} must be a list of one or more values, as in {key}=[a,b]")
+    return list(dict.fromkeys(values))
+
+
+def sweep_name(value: Any) -> str:
+    name = str(value)
+    if not name.strip() or name.startswith((".", "mlflow")) or set(name) & set("/\\\0"):
+        raise UsageError(
+            f"name {name!r} cannot name a results folder: it may not be empty, "
+            "hold a slash, or start with a dot or 'mlflow'"
+        )
+    return name
+
+
+def data_folder(value: Any) -> Path | None:
+    value = value or os.environ.get("HCBENCH_DATA_DIR")
+    if value and not Path(str(value)).expanduser().is_dir():
+        raise UsageError(f"the data folder {value} does not exist")
+    return Path(str(value)).expanduser().resolve() if value else None
+
+
+def check_settings(config: Mapping[str, Any]) -> Settings:
+    def optional(key: str, check: Any) -> Any:
+        return None if config[key] is None else check(key, config[key])
+
+    def names(key: str, value: Any) -> list[str]:
+        return [str(item) for item in listed(key, value)]
+
+    known = {field.name for kind in (Settings, Protocol) for field in dataclasses.fields(kind)}
+    known = known - {"protocol", "catalog", "config"} | set(ENTRY_POINTS)
+    for key in config.keys() - known:
+        raise unknown("key", key, known)
+    gigabytes = optional("memory_limit", positive_number)
+    return Settings(
+        name=sweep_name(config["name"]),
+        description=str(config["description"]),
+        families=names("families", config["families"]),
+        solvers=names("solvers", config["solvers"]),
+        constraints=names("constraints", config["constraints"]),
+        sizes=optional("sizes", lambda key, v: [whole_number("a size", n) for n in listed(key, v)]),
+        count=optional("count", whole_number),
+        limit=optional("limit", whole_number),
+        files=optional("files", names),
+        starts=whole_number("starts", config["starts"]),
+        protocol=Protocol(
+            seed=whole_number("seed", config["seed"], least=0),
+            start=optional("start", lambda key, v: _choice(key, v, get_args(StartKind))),
+            objective=_choice("objective", config["objective"], get_args(Form)),
+            rounding=_choice("rounding", config["rounding"], get_args(Rounding)),
+            stop=_choice("stop", config["stop"], ("first_cycle", "converged")),
+            max_evals=optional("max_evals", whole_number),
+            time_limit=optional("time_limit", positive_number),
+        ),
+        settle_limit=positive_number("settle_limit", config["settle_limit"]),
+        memory_limit=total_memory() / 2 if gigabytes is None else 1e9 * gigabytes,
+        workers=optional("workers", whole_number) or cores(),
+        force=_flag("force", config["force"]),
+        report=_flag("report", config["report"]),
+        tracking=_flag("tracking", config["tracking"]),
+        results_dir=Path(str(config["results_dir"])).expanduser(),
+        data_dir=data_folder(config["data_dir"]),
+        catalog={
+            group: {reveal_target(name): entry for name, entry in config[group].items()}
+            for group in ENTRY_POINTS
+        },
+        config={key: value for key, value in config.items() if key not in ENTRY_POINTS},
+    )

@@ -1,0 +1,19 @@
+"""The error that the command line shows as a message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class UsageError(ValueError):
+    """Bad input or usage. The text names the cause."""
+
+
+def unknown(what: str, name: object, choices: Iterable[str]) -> UsageError:
+    names = sorted(choices)
+    close = get_close_matches(str(name), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return UsageError(f"unknown {what} {name!r}{hint}; the choices are: {', '.join(names)}")
+
+
+class NoSuchSize(UsageError):
+    """A fixed collection lacks this size. It is passed over if another family has the size."""

@@ -1,0 +1,1 @@
+"""Families: functions that yield the instances of a sweep."""

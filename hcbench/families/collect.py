@@ -1,0 +1,100 @@
+"""Calls the families of a sweep, ours and users' alike, with the arguments that each takes."""
+
+import inspect
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from hcbench.config.catalog import resolve
+from hcbench.config.settings import Settings, listed, whole_number
+from hcbench.errors import NoSuchSize, UsageError, unknown
+from hcbench.graphs.graph import Graph
+from hcbench.log import note
+from hcbench.problems.cycle import graph_instance
+from hcbench.problems.task import Instance
+from hcbench.targets import load
+
+
+class _Family:
+    def __init__(self, name: str, settings: Settings) -> None:
+        self.name, self._settings = name, settings
+        self.entry = resolve("family", name, settings.catalog["family"])
+        self._function = load(self.entry["target"])
+        self.takes = inspect.signature(self._function).parameters
+        self.lacks: dict[int, NoSuchSize] = {}
+
+    def instances(self) -> list[Instance]:
+        settings = self._settings
+        arguments = {k: v for k, v in self.entry.items() if k not in ("target", "description")}
+        sizes = arguments.pop("sizes", None)
+        if sizes := settings.sizes or sizes:
+            sizes = [whole_number("a size", size) for size in listed("sizes", sizes)]
+        for key in arguments.keys() - self.takes.keys():
+            raise unknown(f"option of family {self.name}", key, {*self.takes, "sizes"} - {"size"})
+        offered: dict[str, Any] = {"seed": settings.protocol.seed, "data_dir": settings.data_dir}
+        for key, value in (("count", settings.count), ("files", settings.files), ("sizes", sizes)):
+            if value is not None:
+                offered[key] = value
+        arguments |= {key: value for key, value in offered.items() if key in self.takes}
+        if "count" in arguments:
+            whole_number("count", arguments["count"])
+
+        if "size" not in self.takes:
+            found = list(self._call(arguments, self.name))
+            if "sizes" in self.takes or not sizes:
+                return found
+            present = ", ".join(map(str, sorted({instance.n for instance in found})))
+            for size in set(sizes) - {instance.n for instance in found}:
+                self.lacks[size] = NoSuchSize(f"{self.name} has sizes {present}, not {size}")
+            return [instance for instance in found if instance.n in sizes]
+        if not sizes:
+            raise UsageError(f"family {self.name} needs sizes, as in sizes=[10,20]")
+        found = []
+        for size in sizes:
+            try:
+                found += self._call(arguments | {"size": size}, f"n{size}")
+            except NoSuchSize as error:
+                self.lacks[size] = error
+        return found
+
+    def _call(self, arguments: dict[str, Any], prefix: str) -> Iterator[Instance]:
+        try:
+            for k, item in enumerate(self._function(**arguments), 1):
+                name, made = item if isinstance(item, tuple) else (f"{prefix}#{k}", item)
+                if not isinstance(made, Instance):
+                    graph = made if isinstance(made, Graph) else Graph.from_networkx(made)
+                    made = graph_instance(str(name), graph)
+                yield made
+        except (UsageError, OSError):
+            raise
+        except Exception as error:
+            raise UsageError(f"family {self.name}: {type(error).__name__}: {error}") from error
+
+
+def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], dict[str, Any]]:
+    """The instances by family, and the entries that made them."""
+    families = [_Family(name, settings) for name in settings.families]
+    if settings.files is not None:
+        families = [f for f in families if "files" in f.takes] or [_Family("files", settings)]
+    found = {family.name: _limited(family.instances(), settings.limit) for family in families}
+    for family in families:
+        for size, error in family.lacks.items():
+            if all(size in other.lacks for other in families):
+                raise error
+            note(f"{error}; the other families cover that size")
+        for name, uses in Counter(instance.name for instance in found[family.name]).items():
+            if uses > 1:
+                raise UsageError(f"family {family.name} has {uses} instances named {name!r}")
+    if not any(found.values()):
+        raise UsageError(f"no instances in {', '.join(found)}")
+    return found, {family.name: family.entry for family in families}
+
+
+def _limited(instances: list[Instance], limit: int | None) -> list[Instance]:
+    seen: Counter[int] = Counter()
+    kept = []
+    for instance in instances:
+        seen[instance.n] += 1
+        if limit is None or seen[instance.n] <= limit:
+            kept.append(instance)
+    return kept

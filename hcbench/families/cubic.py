@@ -1,0 +1,24 @@
+"""The census of connected cubic graphs."""
+
+from collections.abc import Iterator
+
+from hcbench.errors import NoSuchSize, UsageError
+from hcbench.graphs.formats import read_graphs
+from hcbench.problems.cycle import graph_instance
+from hcbench.problems.task import Instance
+from hcbench.resources import resource
+
+CENSUS_SIZES = range(4, 17, 2)
+
+
+def check_cubic_size(n: int) -> None:
+    if n % 2 or n < 4:
+        raise UsageError(f"no cubic graph has {n} nodes: the size must be even, and 4 or more")
+
+
+def cubic_census(size: int) -> Iterator[Instance]:
+    check_cubic_size(size)
+    if size not in CENSUS_SIZES:
+        raise NoSuchSize(f"the census has sizes {', '.join(map(str, CENSUS_SIZES))}, not {size}")
+    for k, graph in enumerate(read_graphs(resource("datasets") / "census" / f"cubic{size}.g6"), 1):
+        yield graph_instance(f"cubic{size}#{k}", graph)

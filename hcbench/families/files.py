@@ -1,0 +1,64 @@
+"""Graphs from the user's own files."""
+
+import glob
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from hcbench.errors import UsageError
+from hcbench.graphs.formats import is_graph_file, read_graphs
+from hcbench.log import note
+from hcbench.problems.cycle import graph_instance
+from hcbench.problems.task import Instance
+
+
+def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> dict[str, Path]:
+    """The files that names, folders and globs stand for, each under a distinct short name.
+
+    `wanted` sifts the contents of a folder; a file that is named or matched is always taken.
+    """
+    if not patterns:
+        raise UsageError("name the files to read, as in files=[graph.hcp] or files=[folder]")
+    paths: dict[Path, Path] = {}
+    for pattern in patterns:
+        named = Path(pattern).expanduser()
+        matches = (
+            [named] if named.exists() else map(Path, sorted(glob.glob(str(named), recursive=True)))
+        )
+        found = [
+            p for match in matches for p in (_inside(match, wanted) if match.is_dir() else [match])
+        ]
+        if not found:
+            raise UsageError(
+                f"{pattern}: {'no instance files in it' if named.exists() else 'no such file'}"
+            )
+        paths |= {path.resolve(): path for path in found}
+    names = {path: Path(path.name.removesuffix(".gz")).stem for path in paths.values()}
+    for longer in (lambda path: path.name, str):
+        uses = Counter(names.values())
+        names = {path: longer(path) if uses[name] > 1 else name for path, name in names.items()}
+    return {name: path for path, name in names.items()}
+
+
+def _inside(folder: Path, wanted: Callable[[Path], bool]) -> list[Path]:
+    visible = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
+    if passed_over := [path.name for path in visible if not wanted(path)]:
+        more = f" and {len(passed_over) - 5} more" if len(passed_over) > 5 else ""
+        note(f"{folder}: passed over {', '.join(passed_over[:5])}{more}")
+    return [path for path in visible if wanted(path)]
+
+
+def numbered(name: str, k: int, total: int) -> str:
+    return name if total == 1 else f"{name}#{k}"
+
+
+def graph_files(files: Sequence[str] | None) -> Iterator[Instance]:
+    for name, path in expand(files, is_graph_file).items():
+        graphs = read_graphs(path)
+        for k, graph in enumerate(graphs, 1):
+            yield graph_instance(numbered(name, k, len(graphs)), graph)

@@ -1,0 +1,1 @@
+"""Graphs: the type, files, generators, and exact answers about cycles."""

@@ -1,0 +1,92 @@
+"""A simple graph, directed or not, with its user's labels."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from hcsolvers.core.arrays import Array, Sparse
+
+
+class Graph:
+    """Nodes are 0..n−1. Loops and repeated edges, which no cycle can use, are left out.
+
+    A cycle must contain the `fixed` edges. Labels default to 1..n.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        edges: ArrayLike,
+        directed: bool = False,
+        labels: Iterable[object] | None = None,
+        fixed: ArrayLike = (),
+    ) -> None:
+        self.n, self.directed = int(n), bool(directed)
+        self._labels = None if labels is None else [str(label) for label in labels]
+        if self._labels is not None and not len(self._labels) == len(set(self._labels)) == n:
+            raise ValueError(f"a graph on {n} nodes needs {n} distinct labels")
+        self.fixed = self._simple(fixed)
+        self.edges = self._simple(np.vstack([_pairs(edges), self.fixed]))
+
+    def _simple(self, edges: ArrayLike) -> Array:
+        pairs = _pairs(edges)
+        if pairs.size and not (pairs.min() >= 0 and pairs.max() < self.n):
+            raise ValueError(f"an edge names a node outside 0..{self.n - 1}")
+        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+        if not self.directed:
+            pairs = np.sort(pairs, axis=1)
+        return np.column_stack(np.divmod(np.unique(pairs @ [self.n, 1]), max(self.n, 1)))
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return self._labels or [str(node) for node in range(1, self.n + 1)]
+
+    @cached_property
+    def arcs(self) -> Array:
+        """(tail, head) rows in sorted order; an undirected edge gives two."""
+        if self.directed:
+            return self.edges
+        both = np.vstack([self.edges, self.edges[:, ::-1]])
+        return both[np.lexsort(both.T[::-1])]
+
+    @cached_property
+    def arc_set(self) -> set[tuple[int, int]]:
+        return {(tail, head) for tail, head in self.arcs.tolist()}
+
+    def adjacency(self) -> Sparse:
+        tails, heads = self.arcs.T.astype(np.int32)
+        return sparse.csr_array((np.ones(tails.size), (tails, heads)), shape=(self.n, self.n))
+
+    def renumbered(self, new_numbers: Array) -> "Graph":
+        """The same graph with node k as node new_numbers[k], and default labels."""
+        return Graph(self.n, new_numbers[self.edges], self.directed, fixed=new_numbers[self.fixed])
+
+    def labelled(self, nodes: Sequence[int]) -> list[str]:
+        return [self.labels[node] for node in nodes]
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Graph":
+        number = {node: k for k, node in enumerate(graph)}
+        edges = [(number[tail], number[head]) for tail, head in graph.edges()]
+        return cls(len(number), edges, graph.is_directed(), labels=number)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "edges": self.edges.ravel().tolist(),
+            "directed": self.directed,
+            "labels": self._labels,
+            "fixed": self.fixed.ravel().tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Graph":
+        return cls(**data)
+
+
+def _pairs(edges: ArrayLike) -> Array:
+    return np.asarray(edges, dtype=np.int64).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""Instances posed as continuous problems, and the judging of returned points."""

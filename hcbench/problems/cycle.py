@@ -1,0 +1,137 @@
+"""The Hamiltonian cycle problem: one variable an arc, and φ = −N exactly at a cycle."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hcbench.errors import UsageError
+from hcbench.graphs.cycles import is_hamiltonian_cycle
+from hcbench.graphs.graph import Graph
+from hcbench.labels import join_cycle
+from hcbench.problems.constraint_sets import ConstraintSet, arc_polytope
+from hcbench.problems.determinant import MATRIX_COPIES, Determinant, Form
+from hcbench.problems.endings import classify_ending
+from hcbench.problems.rounding import round_to_order
+from hcbench.problems.task import CYCLE, Instance, Protocol, Task, Verdict
+from hcsolvers.core.arrays import Array
+from hcsolvers.core.problem import Budget, Problem
+from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts.interior import analytic_centre, lp_point
+from hcsolvers.parts.projection import Projector
+
+PERTURBATION = 0.01  # a perturbed start lies this far from the centre towards a random start
+
+
+def graph_instance(
+    name: str, graph: Graph, hamiltonian: bool | None = None, **more: Any
+) -> Instance:
+    return Instance(name, graph.n, CYCLE, {"graph": graph.to_json(), **more}, hamiltonian)
+
+
+class CycleProblem(Problem):
+    """Variable k is the weight of `arcs[k]`. The graph is there for combinatorial solvers."""
+
+    def __init__(self, task: "CycleTask", **run: Any) -> None:
+        super().__init__(task.evaluate, task.polytope.region, **run)
+        self.graph = task.graph
+        self.arcs = task.polytope.arcs.copy()
+
+    def point_of(self, cycle: Sequence[int]) -> Array:
+        """The vertex that stands for a cycle, given as node numbers from 0."""
+        successor = np.empty(self.graph.n, dtype=int)
+        successor[list(cycle)] = np.roll(cycle, -1)
+        return (successor[self.arcs[:, 0]] == self.arcs[:, 1]).astype(float)
+
+
+class CycleTask(Task):
+    def __init__(
+        self, instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
+    ) -> None:
+        self.graph = Graph.from_json(instance.data["graph"])
+        self._rules = ConstraintSet(**rules)
+        self._protocol = protocol
+        self._published_starts = instance.data.get("starts", [])
+        self.polytope = arc_polytope(self.graph, self._rules)
+        self._memory = Budget(memory=memory)
+        self._needed = 8.0 * MATRIX_COPIES * self.graph.n**2
+        self._objective = self._determinant(protocol.objective)
+        if self._needed <= memory and self.polytope.region.size:
+            self._objective.scale_for_size()
+
+    def _determinant(self, form: Form) -> Determinant:
+        return Determinant(self.graph.n, self.polytope.arcs, self.polytope.forced, form)
+
+    def evaluate(self, x: Array) -> Any:
+        self._memory.require(self._needed, "the determinant's matrices")
+        return self._objective(x)
+
+    def problem(self, **run: Any) -> CycleProblem:
+        return CycleProblem(self, **run)
+
+    def start(self, index: int, rng: np.random.Generator) -> Array:
+        """Start 0 is of the chosen kind, and later ones are random; all, if perturbed."""
+        if not self.polytope.region.size:
+            return np.zeros(0)
+        if index < len(self._published_starts) and self._protocol.start is None:
+            return self._published_start(index)
+        kind = self._protocol.start or self._rules.start
+        if index == 0 and kind in ("centre", "lp"):
+            return self._centre if kind == "centre" else self._lp_point
+        scattered = self._project(rng.random(self.polytope.region.size))
+        if kind == "perturbed":
+            return self._centre + PERTURBATION * (scattered - self._centre)
+        return scattered
+
+    def _project(self, point: Array) -> Array:
+        # A new projector each time: a warm one would make the last bits depend on trial order.
+        return Projector(self.polytope.region).project(point)
+
+    def _published_start(self, index: int) -> Array:
+        every, free = (arcs @ [self.graph.n, 1] for arcs in (self.graph.arcs, self.polytope.arcs))
+        return self._project(np.array(self._published_starts[index])[np.searchsorted(every, free)])
+
+    @cached_property
+    def _centre(self) -> Array:
+        tails = self.polytope.arcs[:, 0]
+        return analytic_centre(self.polytope.region, 1 / np.bincount(tails)[tails])
+
+    @cached_property
+    def _lp_point(self) -> Array:
+        return lp_point(self.polytope.region)
+
+    def cycle_at(self, x: Array) -> list[int] | None:
+        polytope = self.polytope
+        order = round_to_order(
+            self.graph.n, polytope.arcs, polytope.forced, x, self._protocol.rounding
+        )
+        return order if order is not None and is_hamiltonian_cycle(self.graph, order) else None
+
+    def stops_at(self, x: Array, _notes: Mapping[str, Any]) -> bool:
+        return self._protocol.stop == "first_cycle" and self.cycle_at(x) is not None
+
+    def judge(self, x: Array, status: Status) -> Verdict:
+        """The objective is the unscaled φ: of the cycle if there is one, else of the point."""
+        cycle = self.cycle_at(x)
+        if cycle is not None:
+            return Verdict(True, -float(self.graph.n), join_cycle(self.graph.labelled(cycle)))
+        region = self.polytope.region
+        if self._needed > self._memory.memory or not np.isfinite(x).all():
+            return Verdict(False, math.nan, ending="other")
+        ending = classify_ending(Problem(self._objective, region), x, status)
+        value = self._determinant("det")(x).value
+        return Verdict(False, value, "", region.violation(x), ending)
+
+
+def cycle_problem(
+    graph: Graph, *, doubly_stochastic: bool = True, objective: Form = "det"
+) -> tuple[CycleProblem, Array]:
+    """The problem and its analytic centre, to try a solver outside a sweep. It has no budget."""
+    rules, protocol = {"columns": doubly_stochastic}, Protocol(objective=objective)
+    try:
+        task = CycleTask(graph_instance("", graph), rules, protocol, math.inf)
+    except Stop as stop:
+        raise UsageError(f"the graph has no Hamiltonian cycle: {stop}") from None
+    return task.problem(monitor=task.stops_at), task.start(0, np.random.default_rng(0)).copy()

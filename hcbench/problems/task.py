@@ -1,0 +1,79 @@
+"""An instance as data, and the task that poses it to solvers and judges what they return."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from hcbench.problems.constraint_sets import StartKind
+from hcbench.problems.determinant import Form
+from hcbench.problems.rounding import Rounding
+from hcbench.targets import load
+from hcsolvers.core.arrays import Array
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Status
+
+CYCLE = "cycle"
+# Stores name a kind of problem by its key, so the keys never change.
+TASKS = {CYCLE: "hcbench.problems.cycle:CycleTask"}
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    n: int
+    kind: str
+    data: dict[str, Any]  # JSON: all that the task needs
+    hamiltonian: bool | None = None  # where it is known without a search
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """The conditions that every solver in a sweep meets alike."""
+
+    seed: int = 0
+    start: StartKind | None = None  # None: the constraint set's own
+    objective: Form = "det"
+    rounding: Rounding = "threshold"
+    stop: Literal["first_cycle", "converged"] = "first_cycle"
+    max_evals: int | None = None
+    time_limit: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return math.inf if self.time_limit is None else self.time_limit
+
+
+class Verdict(NamedTuple):
+    success: bool
+    objective: float
+    solution: str = ""
+    violation: float = 0.0
+    ending: str = ""  # how a failure ended
+
+
+class Task(ABC):
+    """Built once for an instance and a constraint set, then shared by the trials on them."""
+
+    @abstractmethod
+    def problem(self, **run: Any) -> Problem:
+        """A fresh problem; `run` holds the keywords of `Problem`."""
+
+    @abstractmethod
+    def start(self, index: int, rng: np.random.Generator) -> Array: ...
+
+    @abstractmethod
+    def judge(self, x: Array, status: Status) -> Verdict: ...
+
+    def stops_at(self, x: Array, _notes: Mapping[str, Any]) -> bool:
+        """Whether the run should end at this accepted iterate."""
+        return False
+
+
+def build_task(
+    instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
+) -> Task:
+    return load(TASKS[instance.kind])(instance, rules, protocol, memory)

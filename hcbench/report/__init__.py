@@ -1,0 +1,1 @@
+"""Tables, statistics, profiles and pages, made from the store alone."""

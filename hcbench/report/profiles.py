@@ -1,0 +1,69 @@
+"""Performance profiles (Dolan and Moré, 2002) and data profiles (Moré and Wild, 2009).
+
+Costs are a table of problems by solvers. A failure costs infinity; a missing run is NaN, and
+counts as a failure.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hcsolvers.core.arrays import Array
+
+
+class Steps(NamedTuple):
+    """A right-continuous step function: `fraction[k]` from `at[k]` on."""
+
+    at: Array
+    fraction: Array
+
+
+def performance_ratios(costs: pd.DataFrame, tolerance: float = 0.0) -> pd.DataFrame:
+    """Each cost over the problem's least. Ratios within 1 + tolerance are ties for first place.
+
+    A cost of zero has ratio 1, and is left out of the least cost, so that it changes no other.
+    """
+    values = costs.to_numpy(float)
+    solved = np.isfinite(values)
+    least = np.where(solved & (values > 0), values, np.inf).min(
+        axis=1, keepdims=True, initial=np.inf
+    )
+    ratios = np.full(values.shape, np.inf)
+    with np.errstate(over="ignore"):
+        np.divide(values, least, out=ratios, where=solved)
+    ratios[ratios <= 1 + tolerance] = 1.0
+    ratios[solved & np.isinf(ratios)] = np.finfo(float).max
+    return pd.DataFrame(ratios, index=costs.index, columns=costs.columns)
+
+
+def fractions_within(values: pd.DataFrame, first: float) -> dict[str, Steps]:
+    """For each solver, the share of all problems with a value of at most t, from t = `first`."""
+    curves = {}
+    for solver in values:
+        own = values[solver].to_numpy(float)
+        finite = np.sort(own[np.isfinite(own)])
+        at = np.unique(np.append(np.maximum(finite, first), first))
+        curves[str(solver)] = Steps(at, np.searchsorted(finite, at, side="right") / own.size)
+    return curves
+
+
+def performance_profile(costs: pd.DataFrame, tolerance: float = 0.0) -> dict[str, Steps]:
+    return fractions_within(performance_ratios(costs, tolerance), 1.0)
+
+
+def data_profile(costs: pd.DataFrame, variables: "pd.Series[int]") -> dict[str, Steps]:
+    """The budget is in simplex gradients: one more evaluation than there are variables."""
+    return fractions_within(costs.div(variables + 1, axis=0), 0.0)
+
+
+def step_points(curves: dict[str, Steps], position: str = "tau") -> pd.DataFrame:
+    return pd.concat(
+        pd.DataFrame({"solver": solver, position: steps.at, "fraction": steps.fraction})
+        for solver, steps in curves.items()
+    )
+
+
+def missing_runs(costs: pd.DataFrame) -> pd.DataFrame:
+    problems, solvers = np.nonzero(costs.isna().to_numpy())
+    return pd.DataFrame({"problem": costs.index[problems], "solver": costs.columns[solvers]})

@@ -1,0 +1,35 @@
+"""The papers' figures, from datasets/published/."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from hcbench.resources import resource
+
+
+@cache
+def published(name: str) -> pd.DataFrame:
+    path = resource("datasets") / "published" / f"{name}.csv"
+    return pd.read_csv(path, dtype={"table": str, "instance": str})
+
+
+def published_beside(cell: Mapping[Any, Any], sizes: set[int]) -> str:
+    """What the papers report for a solver on the same kind of graphs, of exactly these sizes."""
+    rows = published("cycles")
+    for column in ("family", "constraints", "solver"):
+        rows = rows[rows[column] == cell[column]]
+    texts = []
+    for source, own in rows.groupby("source", sort=False):
+        parts = own[own["n"].isin(sizes)]
+        if set(parts["n"]) != sizes:
+            continue
+        # A printed total is kept as printed, even where its parts add up to something else.
+        if own["n"].isna().any() and sizes == set(own["n"].dropna()):
+            parts = own[own["n"].isna()]
+        text = f"{parts['successes'].sum()}/{parts['trials'].sum()}"
+        if len(parts) == 1 and cell["family"] == "cubic_census":
+            text += f" at {parts['mean_evaluations'].iloc[0]:g}"
+        texts.append(f"{text} ({source})")
+    return "; ".join(texts)

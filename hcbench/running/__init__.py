@@ -1,0 +1,1 @@
+"""From a plan to rows: trials, worker processes and executors."""

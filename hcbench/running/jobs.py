@@ -1,0 +1,137 @@
+"""The work that a worker does: run a trial, or settle whether a graph is Hamiltonian."""
+
+import math
+import random
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from hcbench.graphs.exact import settle
+from hcbench.graphs.graph import Graph
+from hcbench.identity import digest, stream
+from hcbench.problems.task import Task, Verdict, build_task
+from hcbench.running.progress import Progress
+from hcbench.store.plan import Case, Trial
+from hcbench.targets import load
+from hcsolvers.core.method import run
+from hcsolvers.core.problem import COUNTERS, Budget
+from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
+
+Record: TypeAlias = dict[str, Any]
+_latest_task: dict[tuple[str, str], Task] = {}  # consecutive trials mostly share one
+
+
+@dataclass(frozen=True)
+class TrialJob:
+    trial: Trial
+    memory: float
+
+    @property
+    def seconds(self) -> float:
+        return self.trial.conditions.protocol.seconds
+
+    def run(self, progress: Progress) -> Record:
+        try:
+            return self._solve_and_judge(progress)
+        except Stop as stop:  # the constraints alone rule a cycle out
+            return self.failed(stop.status, stop.message)
+        except Unsupported as refusal:
+            record = self.failed(Status.SKIPPED, str(refusal), progress)
+            return record | {"retry": isinstance(refusal, TooLarge)}
+        except BaseException as error:  # a solver may call sys.exit()
+            return self.failed(Status.ERROR, _describe(error), progress)
+
+    def failed(self, status: Status, reason: str, progress: Progress | None = None) -> Record:
+        ending = {Status.TIMEOUT: "budget", Status.SKIPPED: ""}.get(status, "other")
+        verdict = Verdict(False, math.nan, violation=math.nan, ending=ending)
+        return self._record(status, reason, verdict, progress) | {"retry": status == Status.ERROR}
+
+    def _record(
+        self, status: Status, reason: str, verdict: Verdict, progress: Progress | None
+    ) -> Record:
+        nothing = dict.fromkeys([*COUNTERS, "seconds"], 0)
+        return {
+            "key": self.trial.key,
+            "status": Status(status).value,
+            "reason": str(reason),
+            "variables": 0,
+            **verdict._asdict(),
+            **(nothing if progress is None else progress.measurements()),
+        }
+
+    def _task(self) -> Task:
+        case, conditions, _, _ = self.trial
+        key = case.id, conditions.id
+        if key not in _latest_task:
+            _latest_task.clear()
+            _latest_task[key] = build_task(
+                case.instance, conditions.rules, conditions.protocol, self.memory
+            )
+        return _latest_task[key]
+
+    def _solve_and_judge(self, progress: Progress) -> Record:
+        case, conditions, start, solver = self.trial
+        protocol = conditions.protocol
+        task, solve = self._task(), load(solver.target)
+        # The solver is no part of the identity: all in a cell draw the same random numbers.
+        identity = protocol.seed, case.family, case.instance.name, start
+        x0 = task.start(start, stream("start", *identity))
+        legacy_seed = int(digest("global", *identity), 16) % 2**32
+        random.seed(legacy_seed)
+        np.random.seed(legacy_seed)
+        problem = task.problem(
+            budget=Budget(protocol.max_evals or math.inf, protocol.seconds, self.memory),
+            monitor=task.stops_at,
+            rng=stream("solver", *identity),
+            counters=progress.counters,
+        )
+        progress.start_clock()
+        try:
+            if x0.size:
+                result = run(solve, problem, x0, **solver.options)
+            else:
+                result = Result(x0, Status.FOUND, "the constraints force every arc")
+        finally:
+            progress.stop_clock()
+        if progress.seconds > protocol.seconds and result.status != Status.TIMEOUT:
+            return self.failed(Status.TIMEOUT, "it answered after the time limit", progress)
+        verdict = task.judge(result.x, result.status)
+        return self._record(result.status, result.message, verdict, progress) | {
+            "variables": x0.size
+        }
+
+
+@dataclass(frozen=True)
+class SettleJob:
+    case: Case
+    limit: float
+    memory: float
+
+    @property
+    def seconds(self) -> float:
+        return math.inf  # the search keeps to its own limit
+
+    def run(self, _progress: Progress) -> Record:
+        answer = settle(Graph.from_json(self.case.instance.data["graph"]), self.limit)
+        return self._record(answer.hamiltonian, answer.reason, self.limit)
+
+    def failed(self, _status: Status, reason: str, _progress: Progress | None = None) -> Record:
+        return self._record(None, reason, 0.0)
+
+    def _record(self, hamiltonian: bool | None, reason: str, limit: float) -> Record:
+        return {"key": self.case.id, "hamiltonian": hamiltonian, "reason": reason, "limit": limit}
+
+
+Job: TypeAlias = TrialJob | SettleJob
+
+
+def _describe(error: BaseException) -> str:
+    """The exception, and the last line of the user's code (else of ours) that it passed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = {"hcbench", "hcsolvers", "site-packages"}
+    theirs = [frame for frame in frames if ours.isdisjoint(Path(frame.filename).parts)]
+    frame = (theirs or frames)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

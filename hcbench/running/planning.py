@@ -1,0 +1,90 @@
+"""From settings to a plan. Every name and option is checked here, before anything runs."""
+
+import dataclasses
+import inspect
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from hcbench.config.catalog import resolve
+from hcbench.config.settings import Settings
+from hcbench.errors import UsageError, unknown
+from hcbench.families.collect import collect_instances
+from hcbench.identity import digest
+from hcbench.machine import version
+from hcbench.problems.constraint_sets import ConstraintSet, StartKind
+from hcbench.problems.task import Protocol
+from hcbench.running.source_digest import source_digest
+from hcbench.store.plan import NATIVE, SOLVER_KINDS, Case, Conditions, Plan, SolverSpec
+from hcbench.targets import load
+from hcsolvers.core.method import Method
+
+
+def make_plan(settings: Settings, command: str) -> Plan:
+    entries = settings.catalog["solver"]
+    for name in entries:
+        resolve("solver", name, entries)  # options set for a misspelt solver must not go unnoticed
+    for name in settings.catalog["family"]:
+        resolve("family", name, settings.catalog["family"])
+    solvers = [solver_spec(name, entries) for name in settings.solvers]
+    conditions = [
+        conditions_for(name, settings.catalog["constraint_set"], settings.protocol)
+        for name in settings.constraints
+    ]
+    conditions.append(Conditions(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol))
+    instances, families = collect_instances(settings)
+    cases = [
+        Case(digest(family, instance.name, instance.kind, instance.data), family, instance)
+        for family, members in instances.items()
+        for instance in members
+    ]
+    config = settings.config | {
+        "solver": {s.name: {"target": s.target, "kind": s.kind} | s.options for s in solvers},
+        "family": families,
+        "constraint_set": {c.constraints: c.rules for c in conditions if c.constraints != NATIVE},
+    }
+    return Plan(settings.name, command, config, cases, conditions, settings.starts, solvers)
+
+
+def solver_spec(name: str, entries: Mapping[str, Any]) -> SolverSpec:
+    options = resolve("solver", name, entries)
+    options.pop("description", None)
+    target, kind = str(options.pop("target")), options.pop("kind", "descent")
+    libraries = [version(library) for library in options.pop("libraries", [])]
+    if kind not in SOLVER_KINDS:
+        raise unknown(f"kind of solver {name}", kind, SOLVER_KINDS)
+    function = load(target)
+    try:
+        if isinstance(function, Method):
+            options = dataclasses.asdict(function.options(**options))
+        else:
+            inspect.signature(function).bind("problem", "x0", **options)
+    except ValueError as error:
+        raise UsageError(f"solver {name}: {error}") from error
+    except TypeError as error:
+        raise UsageError(
+            f"solver {name} is called as f(problem, x0, **options), but its signature is "
+            f"{inspect.signature(function)}: {error}"
+        ) from error
+    identity = digest(name, target, options, source_digest(target), libraries)
+    return SolverSpec(identity, name, target, kind, options)
+
+
+def conditions_for(name: str, entries: Mapping[str, Any], protocol: Protocol) -> Conditions:
+    if name not in entries:
+        raise unknown("constraint set", name, entries)
+    given = {key: value for key, value in entries[name].items() if key != "description"}
+    defaults = vars(ConstraintSet())
+    for key, value in given.items():
+        if key not in defaults:
+            raise unknown(f"option of constraint set {name}", key, defaults)
+        if type(value) is not type(defaults[key]):
+            raise UsageError(f"constraint set {name}: {key} cannot be {value!r}")
+    rules = ConstraintSet(**given)
+    if rules.start not in get_args(StartKind):
+        raise unknown("start", rules.start, get_args(StartKind))
+    if protocol.objective == "minor" and not rules.columns:
+        raise UsageError(
+            f"objective=minor holds for doubly stochastic weights only, so not under {name}; "
+            "use det or logdet"
+        )
+    return Conditions(digest(name, vars(rules), vars(protocol)), name, vars(rules), protocol)

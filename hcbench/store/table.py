@@ -1,0 +1,51 @@
+"""A store's rows as one table, in the order of the plan."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hcbench.csv_text import to_csv
+from hcbench.store.files import replace_file
+from hcbench.store.plan import Plan, Trial
+from hcbench.store.store import Store, find_stores
+from hcsolvers.core.problem import COUNTERS
+
+IDENTITY = ["family", "instance", "n", "constraints", "solver", "start"]
+MEASURED = ["status", "success", *COUNTERS, "seconds", "objective", "solution", "reason"]
+MEASURED += ["ending", "violation", "variables"]
+TYPES: dict[str, Any] = dict.fromkeys(["n", "start", "variables", *COUNTERS], int) | {
+    "success": bool
+}
+TYPES |= dict.fromkeys(["seconds", "objective", "violation"], float) | {"hamiltonian": "boolean"}
+
+
+def _identity(trial: Trial) -> list[Any]:
+    case = trial.case
+    names = [case.family, case.instance.name, case.instance.n, trial.conditions.constraints]
+    return [*names, trial.solver.name, trial.start]
+
+
+def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The planned trials that have ended, and those that have not."""
+    rows = {row["key"]: [row[column] for column in MEASURED] for row in store.rows}
+    settled = {key: row["hamiltonian"] for key, row in store.hamiltonicity.latest().items()}
+    ended, missing = [], []
+    for trial in plan.trials():
+        if (row := rows.get(trial.key)) is None:
+            missing.append(_identity(trial))
+        else:
+            known = settled.get(trial.case.id, trial.case.instance.hamiltonian)
+            ended.append([*_identity(trial), *row, trial.solver.kind, known])
+    table = pd.DataFrame(ended, columns=[*IDENTITY, *MEASURED, "kind", "hamiltonian"])
+    return table.astype(TYPES), pd.DataFrame(missing, columns=IDENTITY)
+
+
+def export_table(store: Store, table: pd.DataFrame) -> None:
+    replace_file(store.folder / "trials.csv", to_csv(table))
+
+
+def load_trials(sweep: str, results_dir: str | Path = "results") -> pd.DataFrame:
+    """The rows of `trials.csv`, read from the store, with exact types and text."""
+    (store,) = find_stores(Path(results_dir), sweep)
+    return read_table(store, store.plan())[0]

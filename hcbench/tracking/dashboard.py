@@ -1,0 +1,74 @@
+"""Starts MLflow's dashboard on the loopback address."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from hcbench.errors import UsageError
+from hcbench.running.sandbox import GUARDIAN
+from hcbench.store.store import find_stores
+from hcbench.tracking.database import QUIET_DEFAULTS, client_for, local_database, team_server
+from hcbench.tracking.mirror import VIEW
+
+HOST = "127.0.0.1"
+
+
+def _addresses(uri: str, results_dir: Path, base: str) -> list[str]:
+    client, lines = client_for(uri), []
+    for store in find_stores(results_dir):
+        if experiment := client.get_experiment_by_name(store.folder.name):
+            query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
+            lines.append(
+                f"{store.folder.name}: {base}/#/experiments/{experiment.experiment_id}/runs?{query}"
+            )
+    return lines or [base]
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in (5000, 0) if wanted is None else (wanted,):
+        with socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind((HOST, port))
+            except (OSError, OverflowError):
+                continue
+            return probe.getsockname()[1]
+    raise UsageError(f"port {wanted} is taken or not allowed; choose another with --port")
+
+
+def serve(results_dir: Path, port: int | None) -> None:
+    """Prints the address of each sweep's runs table, the latest first, and serves until stopped."""
+    server = team_server()
+    find_stores(results_dir)
+    if server and server.startswith("http"):
+        try:
+            print("\n".join(_addresses(server, results_dir, server.rstrip("/"))))
+        except Exception as error:
+            raise UsageError(f"cannot reach MLFLOW_TRACKING_URI: {str(error)[:300]}") from error
+        return
+    port = _free_port(port)
+    if not server:
+        with local_database(results_dir) as server:
+            pass
+    addresses = _addresses(server, results_dir, f"http://{HOST}:{port}")
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", server]
+    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    command += ["--uvicorn-opts", "--log-level warning"]
+    variables = QUIET_DEFAULTS | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | os.environ
+    with subprocess.Popen(GUARDIAN, stdin=subprocess.PIPE, process_group=0) as guardian:
+        process = subprocess.Popen(
+            command, env=variables, cwd=results_dir, stdout=sys.stderr, process_group=guardian.pid
+        )
+        while process.poll() is None and not _is_listening(port):
+            time.sleep(0.2)
+        if process.poll() is None:
+            print("\n".join([*addresses, "Press Ctrl-C to stop."]), flush=True)
+        raise UsageError(f"the MLflow server ended with code {process.wait()}")

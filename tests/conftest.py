@@ -1,0 +1,30 @@
+import os
+
+from hcbench.machine import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support import ROOT, Bench
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+PUBLIC_DATA = Path(os.environ.pop("HCBENCH_DATA_DIR", ROOT.parent / "shared" / "data"))
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Bench(tmp_path)
+
+
+@pytest.fixture
+def public_data():
+    if not (PUBLIC_DATA / "qaplib").is_dir():
+        pytest.skip("the public data is absent; set HCBENCH_DATA_DIR to a copy")
+    return PUBLIC_DATA

@@ -1,0 +1,56 @@
+import contextlib
+
+import numpy as np
+import pytest
+
+import textbook
+from hcsolvers import Budget, FunctionObjective, Polyhedron, Problem, Status, check_derivatives
+from hcsolvers.core.method import run
+
+
+def test_only_the_latest_point_is_free():
+    problem, here, there = textbook.rosenbrock(), np.zeros(2), np.ones(2)
+    for _ in range(2):
+        problem.value(here), problem.gradient(here), problem.hessian(here)
+        problem.hessian_product(here, there)
+    assert problem.counts == {"nfev": 1, "ngev": 1, "nhev": 1, "nhvp": 2, "nit": 0}
+    problem.gradient(there), problem.hessian_product(here, there)
+    assert problem.counts["nfev"] == 3
+
+
+def test_changing_arrays_in_place_deceives_neither_cache_nor_counter():
+    problem, x = textbook.rosenbrock(), np.zeros(2)
+    problem.gradient(x)[:] = 99
+    assert problem.gradient(x) == pytest.approx([-2, 0])
+    x += 1
+    assert (problem.value(x), problem.counts["nfev"]) == (0, 2)
+    problem.lower[:] = 5
+    assert np.isinf(problem.lower).all()
+
+
+def test_a_solver_cannot_swallow_the_end_of_its_budget():
+    def stubborn(problem, x):
+        for k in range(10):
+            with contextlib.suppress(BaseException):
+                problem.value(x + k)
+        return x + 1
+
+    problem = textbook.rosenbrock(budget=Budget(max_evals=3))
+    result = run(stubborn, problem, [0, 0])
+    assert (result.status, problem.counts["nfev"], list(result.x)) == (Status.MAX_EVALS, 3, [0, 0])
+
+
+@pytest.mark.parametrize("wrong", ["gradient", "hessian", "hessian_product", None])
+def test_the_checker_finds_the_derivative_that_is_wrong(wrong):
+    def factor(name):
+        return 1.01 if name == wrong else 1.0
+
+    objective = FunctionObjective(
+        lambda x: (x**3).sum(),
+        lambda x: 3 * x**2 + (factor("gradient") - 1),
+        lambda x: factor("hessian") * np.diag(6 * x),
+        lambda x, v: factor("hessian_product") * 6 * x * v,
+    )
+    errors = check_derivatives(Problem(objective, Polyhedron(3)), [1, 2, 3])
+    assert {name for name, error in vars(errors).items() if error > 1e-6} == {wrong} - {None}
+    assert errors.within() == (wrong is None)
