@@ -23,6 +23,7 @@ objective: det        # det, minor or logdet
 rounding: threshold   # threshold or assignment
 stop: first_cycle     # first_cycle or converged
 max_evals: 5000
+max_iterations: null  # accepted iterates a trial
 time_limit: 60        # seconds a trial
 
 # How to run. None of this changes a row.

@@ -1,5 +1,7 @@
 """Finds conf/ and datasets/: inside the package when installed, beside it in a checkout."""
 
+import csv
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -8,3 +10,10 @@ PACKAGE = Path(__file__).resolve().parent
 def resource(folder: str) -> Path:
     installed = PACKAGE / folder
     return installed if installed.is_dir() else PACKAGE.parent / folder
+
+
+@cache
+def dataset(name: str) -> list[dict[str, str]]:
+    """The rows of a CSV file in datasets/."""
+    with (resource("datasets") / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -122,6 +122,7 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
             rounding=_choice("rounding", config["rounding"], get_args(Rounding)),
             stop=_choice("stop", config["stop"], ("first_cycle", "converged")),
             max_evals=optional("max_evals", whole_number),
+            max_iterations=optional("max_iterations", whole_number),
             time_limit=optional("time_limit", positive_number),
         ),
         settle_limit=positive_number("settle_limit", config["settle_limit"]),

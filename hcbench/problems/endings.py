@@ -4,12 +4,11 @@ import numpy as np
 
 from hcsolvers.core.arrays import Array, norm, sup_norm
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.result import Status, Stop
+from hcsolvers.core.result import OUT_OF_BUDGET, Status, Stop
 from hcsolvers.parts.curvature import ReducedHessian
 from hcsolvers.parts.face import Face, active_sides
 
-ENDINGS = ("saddle", "fractional minimum", "subtours", "budget", "other")
-OUT_OF_BUDGET = (Status.MAX_EVALS, Status.MAX_ITERATIONS, Status.TIMEOUT)
+ENDINGS = ("saddle", "fractional minimum", "subtours", "higher value", "budget", "other")
 NEARLY = 1e-3  # loose, because interior methods stop short of the boundary
 
 

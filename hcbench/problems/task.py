@@ -18,7 +18,11 @@ from hcsolvers.core.result import Status
 
 CYCLE = "cycle"
 # Stores name a kind of problem by its key, so the keys never change.
-TASKS = {CYCLE: "hcbench.problems.cycle:CycleTask"}
+TASKS = {
+    CYCLE: "hcbench.problems.cycle:CycleTask",
+    "cutest": "hcbench.problems.cutest:cutest_task",
+    "saddle": "hcbench.problems.smooth:saddle_task",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,10 @@ class Instance:
     kind: str
     data: dict[str, Any]  # JSON: all that the task needs
     hamiltonian: bool | None = None  # where it is known without a search
+    # For other problems. These are applied when rows are read, so a new record reruns nothing.
+    best: float | None = None  # None: the best that the sweep's own solvers reach
+    maximize: bool = False
+    tolerance: float = 1e-9  # the largest gap that is a success
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class Protocol:
     rounding: Rounding = "threshold"
     stop: Literal["first_cycle", "converged"] = "first_cycle"
     max_evals: int | None = None
+    max_iterations: int | None = None
     time_limit: float | None = None
 
     @property
@@ -48,7 +57,7 @@ class Protocol:
 
 
 class Verdict(NamedTuple):
-    success: bool
+    success: bool  # for other problems than cycles: provided that the gap is small enough
     objective: float
     solution: str = ""
     violation: float = 0.0

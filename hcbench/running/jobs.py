@@ -83,7 +83,12 @@ class TrialJob:
         random.seed(legacy_seed)
         np.random.seed(legacy_seed)
         problem = task.problem(
-            budget=Budget(protocol.max_evals or math.inf, protocol.seconds, self.memory),
+            budget=Budget(
+                protocol.max_evals or math.inf,
+                protocol.seconds,
+                self.memory,
+                protocol.max_iterations or math.inf,
+            ),
             monitor=task.stops_at,
             rng=stream("solver", *identity),
             counters=progress.counters,

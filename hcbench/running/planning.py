@@ -56,6 +56,7 @@ def solver_spec(name: str, entries: Mapping[str, Any]) -> SolverSpec:
     try:
         if isinstance(function, Method):
             options = dataclasses.asdict(function.options(**options))
+            kind = "restarting" if options["restarts"] and kind == "descent" else kind
         else:
             inspect.signature(function).bind("problem", "x0", **options)
     except ValueError as error:

@@ -1,5 +1,6 @@
 """A store's rows as one table, in the order of the plan."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import pandas as pd
 
 from hcbench.csv_text import to_csv
 from hcbench.store.files import replace_file
-from hcbench.store.plan import Plan, Trial
+from hcbench.store.plan import NATIVE, Plan, Trial
 from hcbench.store.store import Store, find_stores
 from hcsolvers.core.problem import COUNTERS
 
@@ -38,7 +39,24 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
             known = settled.get(trial.case.id, trial.case.instance.hamiltonian)
             ended.append([*_identity(trial), *row, trial.solver.kind, known])
     table = pd.DataFrame(ended, columns=[*IDENTITY, *MEASURED, "kind", "hamiltonian"])
-    return table.astype(TYPES), pd.DataFrame(missing, columns=IDENTITY)
+    return _with_gaps(table.astype(TYPES), plan), pd.DataFrame(missing, columns=IDENTITY)
+
+
+def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """For problems other than cycles, success is a sound answer near enough to the best known."""
+    table = table.assign(best=math.nan, gap=math.nan)
+    instances = {(case.family, case.instance.name): case.instance for case in plan.cases}
+    native = table[table["constraints"] == NATIVE]
+    for key, rows in native.groupby(["family", "instance"], sort=False):
+        instance = instances[key]
+        sign, values = -1.0 if instance.maximize else 1.0, rows["objective"].where(rows["success"])
+        best = sign * (sign * values).min() if instance.best is None else instance.best
+        gaps = sign * (values - best) / max(1.0, abs(best)) + 0.0
+        table.loc[rows.index, "best"] = best
+        table.loc[rows.index, "gap"] = gaps
+        table.loc[rows.index, "success"] = gaps <= instance.tolerance
+        table.loc[rows.index[gaps > instance.tolerance], "ending"] = "higher value"
+    return table
 
 
 def export_table(store: Store, table: pd.DataFrame) -> None:

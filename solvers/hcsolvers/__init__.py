@@ -5,8 +5,11 @@ from hcsolvers.core.objective import Evaluation, FunctionObjective
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Result, Status, Unsupported
+from hcsolvers.front_door import minimize
 from hcsolvers.methods.active_set import active_set
+from hcsolvers.methods.arcopt import arcopt, bfgs_arc, bfgs_line, sr1_arc
 from hcsolvers.methods.ipopt import ipopt
+from hcsolvers.methods.pasa import npasa, npasa_cg, pasa
 from hcsolvers.methods.scipy_methods import slsqp, trust_constr
 
 __all__ = [
@@ -19,8 +22,16 @@ __all__ = [
     "Status",
     "Unsupported",
     "active_set",
+    "arcopt",
+    "bfgs_arc",
+    "bfgs_line",
     "check_derivatives",
     "ipopt",
+    "minimize",
+    "npasa",
+    "npasa_cg",
+    "pasa",
     "slsqp",
+    "sr1_arc",
     "trust_constr",
 ]

@@ -1,6 +1,7 @@
 """What turns an iteration into a solver: checked options, and one way to run."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.result import Result, Status, Stop
+from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Options:
 
     max_iterations: int = 1000
     tolerance: float = 1e-6
+    restarts: int = 0  # further descents from random points, inside the one budget
 
     def fractions(self) -> tuple[str, ...]:
         return ()
@@ -82,8 +84,12 @@ class Method(Generic[Chosen]):
     """A library solver, called as `method(problem, x0, **options)`."""
 
     def __init__(
-        self, iterate: Callable[[Problem, Array, Chosen], Result], defaults: Chosen
+        self,
+        iterate: Callable[[Problem, Array, Chosen], Result],
+        defaults: Chosen,
+        takes_manifolds: bool = False,
     ) -> None:
+        self._takes_manifolds = takes_manifolds
         self._iterate = iterate
         self.defaults = defaults
         self.__doc__ = iterate.__doc__
@@ -100,6 +106,31 @@ class Method(Generic[Chosen]):
     def _start(self, problem: Problem, x0: Array, options: Chosen) -> Result:
         if problem.region.has_crossed_limits:
             return Result(x0, Status.INFEASIBLE, "a lower limit exceeds its upper limit")
+        if problem.manifold is not None and not self._takes_manifolds:
+            raise Unsupported(
+                "it takes linear constraints, and these are orthogonality constraints"
+            )
         # Overflow and NaN at trial points are dealt with by the searches.
         with np.errstate(all="ignore"):
+            if options.restarts:
+                return self._restarting(problem, x0, options)
             return self._iterate(problem, x0, options)
+
+    def _restarting(self, problem: Problem, x0: Array, options: Chosen) -> Result:
+        """The lowest feasible end of several descents, unless the monitor ends the run first."""
+        best, least = Result(x0, Status.NOT_FINITE, "no descent ended at a finite value"), math.inf
+        for descent in range(options.restarts + 1):
+            try:
+                result = self._iterate(problem, problem.random_point() if descent else x0, options)
+                if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                    return result
+                value = problem.value(result.x)
+            except Stop as stop:
+                if stop.status == Status.NOT_FINITE:
+                    continue
+                if stop.status in OUT_OF_BUDGET and least < math.inf:
+                    problem.iterate = best.x  # what a run that is cut off returns
+                raise
+            if value < least and problem.region.violation(result.x.real.ravel()) <= 1e-5:
+                best, least = result, value
+        return best

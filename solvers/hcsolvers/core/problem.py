@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint
 
 from hcsolvers.core.arrays import Array, Sparse, sup_norm
+from hcsolvers.core.manifold import Manifold
 from hcsolvers.core.objective import Evaluation, Objective
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop, TooLarge
@@ -31,6 +32,7 @@ class Budget:
     max_evals: float = math.inf
     seconds: float = math.inf
     memory: float = math.inf  # bytes
+    max_iterations: float = math.inf
 
     def require(self, memory: float, purpose: str) -> None:
         if memory > self.memory:
@@ -46,6 +48,8 @@ class Problem:
     `nfev` is the number of points at which anything was computed: asking again at the latest
     point is free. `ngev` and `nhev` count the points at which that derivative was used.
     `counters` may be a buffer of five integers that another process watches.
+
+    `binary` marks variables that must end at 0 or 1. With a `manifold`, points are its matrices.
     """
 
     def __init__(
@@ -53,13 +57,16 @@ class Problem:
         objective: Objective,
         region: Polyhedron,
         *,
+        binary: Array | None = None,
+        manifold: Manifold | None = None,
         budget: Budget | None = None,
         monitor: Monitor | None = None,
         rng: np.random.Generator | None = None,
         counters: Any = None,
     ) -> None:
         self.region = region
-        self.shape = (region.size,)
+        self.binary, self.manifold = binary, manifold
+        self.shape = (region.size,) if manifold is None else manifold.shape
         self.budget = budget or Budget()
         self.rng = np.random.default_rng(0) if rng is None else rng
         self.iterate: Array | None = None  # the last accepted one
@@ -89,6 +96,8 @@ class Problem:
     def accept(self, x: ArrayLike, **notes: Any) -> None:
         """Report an accepted iterate. The notes are columns for an iteration table."""
         self.check_running()
+        if self._counters[_ITERATIONS] >= self.budget.max_iterations:
+            self.stop(Status.MAX_ITERATIONS, f"the limit is {self.budget.max_iterations:g}")
         self.iterate = self.as_point(x).copy()
         self._counters[_ITERATIONS] += 1
         if self._monitor is not None and self._monitor(self.iterate, notes):
@@ -121,7 +130,7 @@ class Problem:
         self.budget.require(8.0 * copies * size**2, f"a dense Hessian of order {size}")
 
     def as_point(self, x: ArrayLike) -> Array:
-        point = np.asarray(x, dtype=float)
+        point: Array = np.asarray(x, dtype=float if self.manifold is None else self.manifold.dtype)
         if point.shape != self.shape:
             raise ValueError(f"expected an array of shape {self.shape}, got {point.shape}")
         return point
@@ -161,7 +170,16 @@ class Problem:
 
     def project(self, x: ArrayLike) -> Array:
         """The feasible point nearest to x. It costs no evaluation."""
-        return self._projector.project(self.as_point(x))
+        point = self.as_point(x)
+        return self.manifold.restore(point) if self.manifold else self._projector.project(point)
+
+    def random_point(self) -> Array:
+        """A feasible point: uniform in the bounds (an open side is 1 wide), then projected."""
+        if self.manifold is not None:
+            return self.manifold.random_point(self.rng)
+        lower, upper = self.region.lower, self.region.upper
+        low = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper - 1, -0.5))
+        return self.project(self.rng.uniform(low, np.where(np.isfinite(upper), upper, low + 1)))
 
     @cached_property
     def _projector(self) -> Projector:

@@ -23,6 +23,9 @@ class Status(StrEnum):
     SKIPPED = "skipped"
 
 
+OUT_OF_BUDGET = (Status.MAX_EVALS, Status.MAX_ITERATIONS, Status.TIMEOUT)
+
+
 @dataclass(frozen=True)
 class Result:
     """The last point of a run. The counts stay on the problem, which kept them."""

@@ -18,7 +18,9 @@ LANCZOS_STEPS = 150
 
 
 class NullSpace(Protocol):
-    basis: Array | None  # Z itself, where it is small enough to form
+    @property
+    def basis(self) -> Array | None:
+        """Z itself, where it is small enough to form."""
 
     def expand(self, reduced: Array) -> Array: ...
     def reduce(self, full: Array) -> Array: ...

@@ -53,3 +53,13 @@ def shifted(matrix: Array, shift: float | Array) -> Array:
     result = matrix.copy()
     result.flat[:: len(matrix) + 1] += shift
     return result
+
+
+class DenseLU:
+    """An LU factorization that is solved with as SuperLU's is."""
+
+    def __init__(self, matrix: Array) -> None:
+        self.factors, self._swaps, _ = lapack.dgetrf(matrix)
+
+    def solve(self, right: Array, trans: str = "N") -> Array:
+        return lapack.dgetrs(self.factors, self._swaps, right, trans=int(trans == "T"))[0]

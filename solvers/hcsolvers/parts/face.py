@@ -83,6 +83,17 @@ class Face:
         if index < size:
             self.basis[index] = 0.0
 
+    def add_all(self, side: Array) -> bool:
+        """Hold also the constraints that `side` holds. False if there were none to add."""
+        new = np.flatnonzero((side != FREE) & (self.side == FREE))
+        if self.basis is not None:
+            for index in new:
+                self.add(int(index), side[index])
+        elif new.size:
+            self.side[new] = side[new]
+            self._rebuild()
+        return bool(new.size)
+
     def drop(self, index: int) -> None:
         self.side[index] = FREE
         self._rebuild()

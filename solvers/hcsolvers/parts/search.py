@@ -120,3 +120,24 @@ def _interpolate(low: tuple[float, float, float], high: tuple[float, float, floa
         elif cube > 0:
             fraction = (root - square) / (3 * cube)
     return low[0] + width * min(max(fraction, 0.05), 0.9)
+
+
+def backtrack(
+    sampler: Sampler,
+    curve: Curve,
+    value: float,
+    slope: float,
+    first: float = 1.0,
+    reference: float | None = None,
+    decrease: float = 1e-4,
+) -> Step | None:
+    """Armijo's search. A `reference` above `value` makes it nonmonotone."""
+    length, ceiling = first, value if reference is None else reference
+    for _ in range(MAX_TRIALS if slope < 0 else 0):
+        x, tangent = curve(length)
+        trial, gradient = sampler(x)
+        trial_slope = float(np.vdot(gradient, tangent).real) if trial < math.inf else math.nan
+        if trial <= ceiling + decrease * length * slope:
+            return Step(length, x, trial, gradient, trial_slope)
+        length = min(_interpolate((0.0, value, slope), (length, trial, trial_slope)), length / 2)
+    return None

@@ -1,0 +1,3 @@
+description: ARCOPT along Goldfarb's curve
+base: arcopt
+arc: goldfarb

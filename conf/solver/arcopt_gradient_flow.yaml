@@ -1,0 +1,3 @@
+description: ARCOPT along the modified gradient flow
+base: arcopt
+arc: gradient_flow

@@ -1,0 +1,3 @@
+description: ARCOPT along Forsgren and Murray's line
+base: arcopt
+arc: line

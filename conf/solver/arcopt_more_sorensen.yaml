@@ -1,0 +1,3 @@
+description: ARCOPT along Moré and Sorensen's curve
+base: arcopt
+arc: more_sorensen

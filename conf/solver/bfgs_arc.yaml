@@ -1,0 +1,2 @@
+description: ARCOPT with BFGS and an arc search
+target: hcsolvers.methods.arcopt:bfgs_arc

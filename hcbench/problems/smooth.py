@@ -1,0 +1,50 @@
+"""Tasks that are plainly a smooth function over a polyhedron, and Henderson's two saddles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
+from hcsolvers.core.arrays import Array, sup_norm
+from hcsolvers.core.objective import Objective
+from hcsolvers.core.result import OUT_OF_BUDGET
+
+FEASIBILITY = 1e-6
+
+
+class SmoothTask(Task):
+    def __init__(self, objective: Objective, region: Polyhedron, x0: Array) -> None:
+        self._objective, self._region, self._x0 = objective, region, x0
+
+    def problem(self, **run: Any) -> Problem:
+        return Problem(self._objective, self._region, **run)
+
+    def start(self, index: int, rng: np.random.Generator) -> Array:
+        """The problem's own start, and then points scattered around it."""
+        if index == 0:
+            return self._x0
+        scatter = 0.1 * np.maximum(1.0, np.abs(self._x0)) * rng.standard_normal(self._x0.size)
+        return np.clip(self._x0 + scatter, self._region.lower, self._region.upper)
+
+    def judge(self, x: Array, status: Status) -> Verdict:
+        """As Henderson has it, a run that is cut off has failed, however low it got."""
+        with np.errstate(all="ignore"):
+            value, violation = self._objective(x).value, self._region.violation(x)
+        feasible = violation <= FEASIBILITY * max(1.0, sup_norm(x))
+        if status in OUT_OF_BUDGET:
+            return Verdict(False, value, "", violation, "budget")
+        sound = feasible and status not in (Status.UNBOUNDED, Status.NOT_FINITE)
+        return Verdict(sound, value, "", violation, "" if sound else "other")
+
+
+def saddle_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+    """x² − a y² + b y⁴ in a square, from (1, 0), where no gradient leads off the axis."""
+    a, b, reach = (instance.data[key] for key in ("a", "b", "reach"))
+    objective = FunctionObjective(
+        lambda x: x[0] ** 2 - a * x[1] ** 2 + b * x[1] ** 4,
+        lambda x: np.array([2 * x[0], 4 * b * x[1] ** 3 - 2 * a * x[1]]),
+        lambda x: np.diag([2.0, 12 * b * x[1] ** 2 - 2 * a]),
+    )
+    return SmoothTask(objective, Polyhedron(2, -reach, reach), np.array([1.0, 0.0]))

@@ -1,0 +1,170 @@
+"""ARCOPT: Henderson's reduced-gradient arc search (chapter 4), and its variants of §5.4.
+
+Departures:
+- B is factorized afresh at each exchange (by SuperLU; by LAPACK up to 60 rows), where LUSOL
+  updates its factors, and it is repaired by a pivoted QR.
+- The first basis has no slack of an equality that it can do without.
+- The regularization δ_R is at most the reduced gradient's norm, which keeps convergence quadratic.
+- Up to 400 variables the reduced Hessian is a dense matrix; beyond, Lanczos stands for ARPACK.
+- After a bound is freed, the least eigenvalue is found again on the larger face.
+- Degenerate steps, which move by under the feasibility tolerance, are not evaluated.
+- Before it ends, nonbasic variables go back to their true bounds and optimality is checked again.
+- The lines and curves, which the thesis analyses but does not implement, take a modified Newton
+  direction and an eigenvector of length √|λ|.
+- A quasi-Newton model gives the search no curvature, and the final test is first-order.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, sup_norm
+from hcsolvers.core.method import Method, Options
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Result, Status
+from hcsolvers.parts.arcs import Arc, ArcName, Parabola, build_arc
+from hcsolvers.parts.basis import Basis
+from hcsolvers.parts.curvature import ReducedHessian, downhill
+from hcsolvers.parts.expand import Expand, phase_one
+from hcsolvers.parts.quasi_newton import bfgs_update, sr1_update
+from hcsolvers.parts.search import Step, WolfeSearch, sample, sample_finite
+
+
+@dataclass(frozen=True)
+class ArcoptOptions(Options):
+    arc: ArcName = "nem"
+    hessian: Literal["exact", "bfgs", "sr1"] = "exact"
+    feasibility: float = 1e-6  # δ_P; `tolerance` is δ_D
+    curvature_tolerance: float = 1e-4  # δ_C
+    max_iterations: int = 10_000
+
+    def fractions(self) -> tuple[str, ...]:
+        return ("feasibility",)
+
+
+class _Run:
+    """Phase 2 (§4.4). `x` is the last point evaluated, which degenerate steps leave behind."""
+
+    def __init__(self, problem: Problem, x: Array, options: ArcoptOptions) -> None:
+        self.problem, self.options = problem, options
+        self.basis, self.expand = Basis(problem, x), Expand(options.feasibility)
+        self.search = WolfeSearch()
+        self.model: Array | None = None
+        if options.hessian != "exact":
+            problem.require_dense_hessian()
+            self.model = np.eye(x.size)
+        self.become_feasible()
+
+    def become_feasible(self) -> None:
+        phase_one(self.problem, self.basis, self.expand)
+        self.x = self.basis.x
+        self.value, self.gradient = sample_finite(self.problem, self.x)
+
+    def iterate(self) -> Status | None:
+        basis, options = self.basis, self.options
+        if self.expand.widen():
+            basis.reset()
+            self.become_feasible()
+        costs = basis.reduced_costs(self.gradient)
+        hessian = ReducedHessian(self.problem, self.x, basis, self.model)
+        least, vector = hessian.least()
+        freed = None
+        flat = self.model is not None or least >= -options.curvature_tolerance
+        if flat and sup_norm(costs[basis.superbasic]) <= options.tolerance:
+            gains = basis.gains(costs)
+            if gains.max() <= options.tolerance:
+                return Status.CONVERGED
+            freed = int(gains.argmax())
+            basis.free(freed)
+            hessian = ReducedHessian(self.problem, self.x, basis, self.model)
+            least, vector = hessian.least()
+
+        reduced = costs[basis.superbasic]
+        bending = downhill(vector, reduced) if least < -options.curvature_tolerance else None
+        arc = build_arc(options.arc, hessian, reduced, least, bending)
+        if freed is not None:
+            leaving = _departure(arc)[np.searchsorted(basis.superbasic, freed)]
+            if leaving * costs[freed] >= 0:  # steepest descent is sure to leave the bound
+                arc = Parabola(-reduced, np.zeros_like(reduced))
+        return self._follow(arc, hessian, reduced)
+
+    def _follow(self, reduced_arc: Arc, hessian: ReducedHessian, reduced: Array) -> Status | None:
+        basis, width = self.basis, self.expand.width
+        arc = reduced_arc.mapped(basis.motion)
+        z, heading = basis.z, _departure(arc)
+        ratio = self.expand.ratio_test(z, heading, basis.lower, basis.upper)
+        if ratio.degenerate:
+            basis.z = z + ratio.length * heading
+            basis.hold(ratio.variable, ratio.side)
+            return None
+        longest, variable, side = arc.first_bound(z, basis.lower - width, basis.upper + width)
+        if side and sup_norm(arc.at(longest)[0]) <= self.expand.feasibility / 100:
+            basis.z = z + arc.at(longest)[0]
+            basis.hold(variable, side)
+            return None
+
+        def curve(length: float) -> tuple[Array, Array]:
+            change, tangent = arc.at(length)
+            return (z + change)[: basis.size], tangent[: basis.size]
+
+        tangent = reduced_arc.at(0.0)[1]
+        slope, curvature = float(reduced @ tangent), arc.bend * float(reduced @ reduced_arc.b)
+        if self.model is None:
+            curvature += float(tangent @ hessian.times(tangent))
+        elif slope:
+            curvature = 0.0
+        value = self.value + float(self.gradient @ (basis.x - self.x))
+        found = self.search(
+            partial(sample, self.problem), curve, value, slope, curvature, arc.first, longest
+        )
+        if found is None:
+            return Status.STALLED
+        basis.z = z + arc.at(found.length)[0]
+        if side and found.length >= longest:
+            basis.hold(variable, side)
+        self._accept(found, slope)
+        return None
+
+    def _accept(self, found: Step, slope: float) -> None:
+        if self.model is not None:
+            s, y = found.x - self.x, found.gradient - self.gradient
+            if self.options.hessian == "sr1":
+                self.model = sr1_update(self.model, s, y)
+            elif not slope or abs(found.slope) <= self.search.flatness * abs(slope):
+                self.model = bfgs_update(self.model, s, y)
+        self.x, self.value, self.gradient = found.x, found.value, found.gradient
+        self.problem.accept(
+            self.x, value=self.value, step=found.length, superbasics=self.basis.superbasic.size
+        )
+
+
+def _departure(arc: Arc) -> Array:
+    """The direction in which the arc sets out, even if it starts at rest."""
+    tangent = arc.at(0.0)[1]
+    return tangent if tangent.any() else arc.b
+
+
+def _iterate(problem: Problem, x: Array, options: ArcoptOptions) -> Result:
+    run = _Run(problem, x, options)
+    resets = 0
+    for _ in range(options.max_iterations):
+        problem.check_running()
+        status = run.iterate()
+        if status is None:
+            continue
+        if resets < 2 and problem.region.violation(run.x) > options.feasibility / 100:
+            resets += 1
+            run.basis.reset()
+            run.become_feasible()
+            continue
+        stalled = status == Status.STALLED
+        return Result(run.x, status, "the arc search found no lower point" if stalled else "")
+    return Result(run.x, Status.MAX_ITERATIONS)
+
+
+arcopt = Method(_iterate, ArcoptOptions())
+bfgs_line = Method(_iterate, ArcoptOptions(arc="line", hessian="bfgs"))
+bfgs_arc = Method(_iterate, ArcoptOptions(hessian="bfgs"))
+sr1_arc = Method(_iterate, ArcoptOptions(hessian="sr1"))

@@ -1,0 +1,182 @@
+"""The search arcs of Henderson's chapter 3. Each is Γ(α) = α a + κ(α) b for some kernel κ."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm
+from hcsolvers.parts import modified
+from hcsolvers.parts.curvature import ReducedHessian, truncated_cg
+
+ArcName: TypeAlias = Literal["nem", "line", "more_sorensen", "goldfarb", "gradient_flow"]
+PERTURB_BELOW = 0.2  # δ_M
+SEMIDEFINITE = 1e-7  # δ_V
+REGULARIZATION = 2e-4  # δ_R
+
+
+@dataclass(frozen=True)
+class Arc(ABC):
+    a: Array
+    b: Array
+    first: float = 1.0  # the step to try first
+    end: float = math.inf
+
+    @abstractmethod
+    def kernel(self, length: float) -> tuple[float, float]:
+        """κ and κ′."""
+
+    @property
+    @abstractmethod
+    def bend(self) -> float:
+        """κ″(0)."""
+
+    @abstractmethod
+    def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
+        """For each entry, the least α > 0 with α a + κ(α) b = gap, or infinity. Gaps are > 0."""
+
+    def at(self, length: float) -> tuple[Array, Array]:
+        """Γ and Γ′."""
+        value, slope = self.kernel(length)
+        return length * self.a + value * self.b, self.a + slope * self.b
+
+    def mapped(self, linear_map: Callable[[Array], Array]) -> Self:
+        a, b = linear_map(np.column_stack([self.a, self.b])).T
+        return replace(self, a=a, b=b)
+
+    def first_bound(self, z: Array, lower: Array, upper: Array) -> tuple[float, int, int]:
+        """The step, variable and side at which z + Γ first meets a bound (Procedure 4.20)."""
+        a, b = np.concatenate([-self.a, self.a]), np.concatenate([-self.b, self.b])
+        gaps = np.concatenate([z - lower, upper - z])
+        speeds = np.abs(a) + np.abs(b)
+        chosen = np.flatnonzero(np.isfinite(gaps) & (speeds > 1e-11 * speeds.max()))
+        lengths = self.crossings(a[chosen], b[chosen], np.maximum(gaps[chosen], 1e-16))
+        if lengths.min(initial=math.inf) >= self.end:
+            return self.end, -1, 0
+        is_upper, variable = divmod(int(chosen[lengths.argmin()]), z.size)
+        return float(lengths.min()), variable, 1 if is_upper else -1
+
+
+def _least_root(square: Array, linear: Array, gaps: Array) -> Array:
+    """The least positive α with square α² + linear α = gap, in a form that does not cancel."""
+    root = np.sqrt(linear**2 + 4 * square * gaps)
+    roots = np.where(linear >= 0, 2 * gaps / (linear + root), (root - linear) / (2 * square))
+    return np.where(roots > 0, roots, np.inf)
+
+
+@dataclass(frozen=True)
+class Parabola(Arc):
+    """κ = α²: the line (3.7), and the curves (3.12) and (3.17)."""
+
+    def kernel(self, length: float) -> tuple[float, float]:
+        return length**2, 2 * length
+
+    @property
+    def bend(self) -> float:
+        return 2.0
+
+    def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
+        return _least_root(b, a, gaps)
+
+
+@dataclass(frozen=True)
+class _Spectral(Arc):
+    """a and b lie along eigenvectors of the Hessian on a plane, with these eigenvalues."""
+
+    least: float = 0.0
+    other: float = 0.0
+
+
+@dataclass(frozen=True)
+class Nem(_Spectral):
+    """The kernel (3.23)."""
+
+    def kernel(self, length: float) -> tuple[float, float]:
+        damping = 1 / (1 + length * (self.other - self.least))
+        return length * damping, damping**2
+
+    @property
+    def bend(self) -> float:
+        return -2 * (self.other - self.least)
+
+    def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
+        spread = self.other - self.least
+        return _least_root(spread * a, a + b - spread * gaps, gaps)
+
+
+@dataclass(frozen=True)
+class GradientFlow(_Spectral):
+    """The kernel (3.42), in the parameter (3.46)."""
+
+    def _flow(self, lengths: Array) -> tuple[Array, Array]:
+        shrink = np.minimum(lengths * self.least, 1 - 1e-16)
+        time = -np.log1p(-shrink) / self.least if self.least else lengths
+        value = -np.expm1(-self.other * time) / self.other if self.other else time
+        return value, np.exp((self.least - self.other) * time)
+
+    def kernel(self, length: float) -> tuple[float, float]:
+        value, slope = self._flow(np.array(length))
+        return float(value), float(slope)
+
+    @property
+    def bend(self) -> float:
+        return self.least - self.other
+
+    def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
+        # κ is concave, so "past the bound, or past the peak" is false and then true for good.
+        low, high = np.full(a.size, 1e-30), np.full(a.size, min(self.end, 1e30))
+        for _ in range(60):
+            middle = np.sqrt(low * high)
+            value, slope = self._flow(middle)
+            past = (middle * a + value * b >= gaps) | ((b > 0) & (a + slope * b < 0))
+            low, high = np.where(past, low, middle), np.where(past, middle, high)
+        return np.where(high * a + self._flow(high)[0] * b >= gaps * (1 - 1e-9), low, np.inf)
+
+
+def build_arc(
+    name: ArcName, hessian: ReducedHessian, gradient: Array, least: float, bending: Array | None
+) -> Arc:
+    """In reduced coordinates. `bending` is the downhill unit eigenvector, if it is to be used."""
+    hidden = bending is not None and abs(gradient @ bending) <= PERTURB_BELOW * abs(least)
+    if bending is None:
+        shift = min(REGULARIZATION, norm(gradient)) + max(-least, 0.0)
+        descent = hessian.newton(gradient, shift)
+    if name in ("nem", "gradient_flow"):
+        arc = _spectral_arc(name, hessian, gradient, descent if bending is None else bending)
+        return replace(arc, a=arc.a + bending) if hidden else arc
+
+    turn = np.zeros_like(gradient)
+    if bending is not None:
+        turn = math.sqrt(-least) * bending  # Moré and Sorensen's length, which vanishes with λ
+        descent = (
+            truncated_cg(hessian.times, gradient, 1e-2)
+            if hessian.matrix is None
+            else modified.by_eigenvalues(hessian.matrix, gradient)
+        ).descent
+    if name == "line":
+        return Parabola(descent + turn, np.zeros_like(turn))
+    # Goldfarb's arc cannot see curvature that the gradient hides; §3.3.2 then takes the other.
+    return Parabola(descent, turn) if name == "goldfarb" and not hidden else Parabola(turn, descent)
+
+
+def _spectral_arc(name: ArcName, hessian: ReducedHessian, gradient: Array, second: Array) -> Arc:
+    """On the plane of the gradient and a second direction (Procedure 3.2)."""
+    axes: list[Array] = []
+    for direction in (second, gradient):
+        rest = direction
+        for axis in 2 * axes:  # twice, for orthogonality to rounding error
+            rest = rest - (rest @ axis) * axis
+        if norm(rest) > 1e-12 * norm(direction):
+            axes.append(rest / norm(rest))
+    plane = np.array(axes)
+    values, vectors = np.linalg.eigh(plane @ np.array([hessian.times(axis) for axis in axes]).T)
+    parts = (vectors.T @ plane) * -(vectors.T @ (plane @ gradient))[:, None]
+    least, other = float(values[0]), float(values[-1])
+    a, b = parts[0], parts[1] if len(axes) == 2 else np.zeros_like(gradient)
+    first = 1 / abs(least) if abs(least) >= SEMIDEFINITE else 1.0
+    if name == "nem":
+        return Nem(a, b, first, math.inf, least, other)
+    return GradientFlow(a, b, first, 1 / least if least > 0 else math.inf, least, other)

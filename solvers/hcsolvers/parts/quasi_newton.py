@@ -1,0 +1,21 @@
+"""Dense quasi-Newton updates, for a step s over which the gradient changed by y."""
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm
+
+SAFE_DENOMINATOR = 1e-8  # r of Henderson's (5.5)
+
+
+def bfgs_update(model: Array, s: Array, y: Array) -> Array:
+    image = model @ s
+    if s @ y <= 0 or s @ image <= 0:
+        return model
+    return model + np.outer(y, y / (s @ y)) - np.outer(image, image / (s @ image))
+
+
+def sr1_update(model: Array, s: Array, y: Array) -> Array:
+    miss = y - model @ s
+    if abs(s @ miss) <= SAFE_DENOMINATOR * norm(s) * norm(miss):
+        return model
+    return model + np.outer(miss, miss / (s @ miss))
