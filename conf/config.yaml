@@ -30,6 +30,8 @@ time_limit: 60        # seconds a trial
 settle_limit: 10      # seconds to decide whether a graph is Hamiltonian
 memory_limit: null    # GB a trial; null is half of the machine's
 workers: null         # null is one a core
+executor: local       # local or dask
+scheduler: null       # a Dask scheduler's address; null starts a cluster on this machine
 force: false
 report: true
 tracking: true

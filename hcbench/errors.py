@@ -15,5 +15,9 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> UsageError:
     return UsageError(f"unknown {what} {name!r}{hint}; the choices are: {', '.join(names)}")
 
 
+class Unavailable(UsageError):
+    """Public data or an optional extra is missing. The text says how to get it."""
+
+
 class NoSuchSize(UsageError):
     """A fixed collection lacks this size. It is passed over if another family has the size."""

@@ -53,8 +53,36 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
         help="costs within 1+T of the least tie",
     )
 
+    solve = command("solve", "find a Hamiltonian cycle in the graph of a file")
+    solve.add_argument("file", help="FILE#K is the K-th graph of a file")
+    solve.add_argument("--solver", metavar="NAME", help="default: logdet, and cpsat if that fails")
+    solve.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="default: 60")
+    solve.add_argument("--seed", type=int, default=0)
+    solve.add_argument("--json", action="store_true", help="print one JSON object")
+    solve.add_argument("--plot", type=Path, metavar="OUT", help="draw it (.png, .svg or .pdf)")
+    solve.add_argument("--tour", type=Path, metavar="OUT", help="write it as a TSPLIB tour")
+    solve.add_argument("--verbose", action="store_true", help="show the iteration table")
+    listing = command("list", "show the solvers, families, constraint sets and sweeps")
+    listing.add_argument("--config-dir", type=Path, metavar="DIR", help="your own YAML too")
     report = command("report", "rebuild reports from the store", folders, axes)
     report.add_argument("sweep", nargs="?", help="default: all")
+    paper = command("paper", "regenerate the papers' tables and figures", folders)
+    paper.add_argument("--only", nargs="+", metavar="NAME", help="a paper, or one of its items")
+    paper.add_argument("--list", action="store_true", help="show the names that --only takes")
+    paper.add_argument("--workers", type=int, help="default: one a core")
+    scale = paper.add_mutually_exclusive_group()
+    scale.add_argument("--quick", action="store_true", help="a few small instances of each")
+    scale.add_argument("--full", action="store_true", help="the papers' own sizes")
+    profile = command("profile", "draw performance profiles of any table of costs", axes)
+    profile.add_argument("costs", type=Path, help="columns problem, solver, cost; or one a solver")
+    profile.add_argument("--out", type=Path, required=True, metavar="DIR")
+    verify = command("verify", "recheck stored solutions against their instances", folders)
+    verify.add_argument("sweep", nargs="?", help="default: all")
+    data = command("data", "download public data")
+    data.add_argument("action", choices=["fetch"])
+    data.add_argument("name", help="a set, as `hcbench list` shows them, or all")
+    data.add_argument("--data-dir", type=Path, metavar="DIR", help="default: the user's cache")
+    data.add_argument("--mirror", metavar="URL", help="a server laid out like the data folder")
     ui = command("ui", "start the MLflow dashboard on 127.0.0.1", folders)
     ui.add_argument("--port", type=int, help="default: 5000, or any free port")
     return parser, list(commands.choices)
@@ -67,7 +95,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
         return BAD_INPUT
     first = arguments[0]
     if first in commands or {"-h", "--help", "--version"} & set(arguments):
-        options = parser.parse_args(arguments if first in commands else arguments[-1:])
+        asked = "--version" if "--version" in arguments else "--help"
+        options = parser.parse_args(arguments if first in commands else [asked])
         return importlib.import_module(f"hcbench.cli.{options.command}").run(options)
     if "=" not in first and not first.startswith("-"):
         raise unknown("command", first, [*commands, "+sweep=NAME"])

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, get_args
 
@@ -34,6 +35,8 @@ class Settings:
     settle_limit: float
     memory_limit: float  # bytes
     workers: int
+    executor: str
+    scheduler: str | None
     force: bool
     report: bool
     tracking: bool
@@ -92,6 +95,14 @@ def data_folder(value: Any) -> Path | None:
     return Path(str(value)).expanduser().resolve() if value else None
 
 
+def _executor(name: Any, scheduler: Any) -> str:
+    if _choice("executor", name, ("local", "dask")) == "local" and scheduler is not None:
+        raise UsageError("scheduler= is the address of a Dask scheduler, and needs executor=dask")
+    if name == "dask" and find_spec("distributed") is None:
+        raise UsageError("executor=dask needs the `dask` extra: pip install '.[dask]' in the clone")
+    return name
+
+
 def check_settings(config: Mapping[str, Any]) -> Settings:
     def optional(key: str, check: Any) -> Any:
         return None if config[key] is None else check(key, config[key])
@@ -128,6 +139,8 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
         settle_limit=positive_number("settle_limit", config["settle_limit"]),
         memory_limit=total_memory() / 2 if gigabytes is None else 1e9 * gigabytes,
         workers=optional("workers", whole_number) or cores(),
+        executor=_executor(config["executor"], config["scheduler"]),
+        scheduler=optional("scheduler", lambda _, address: str(address)),
         force=_flag("force", config["force"]),
         report=_flag("report", config["report"]),
         tracking=_flag("tracking", config["tracking"]),

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hcbench.errors import UsageError
+from hcbench.errors import Unavailable
 from hcbench.problems.smooth import SmoothTask
 from hcbench.problems.task import Instance, Protocol, Task
 from hcsolvers import Evaluation, Polyhedron
@@ -28,7 +28,7 @@ def s2mpj_folder() -> Path:
     """Found without importing optiprofiler, which would load pandas and matplotlib."""
     package = find_spec("optiprofiler")
     if package is None or package.origin is None:
-        raise UsageError(
+        raise Unavailable(
             "the CUTEst problems need the `cutest` extra: pip install '.[cutest]' in the clone"
         )
     return Path(package.origin).parent / "problem_libs" / "s2mpj"

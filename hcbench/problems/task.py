@@ -77,6 +77,10 @@ class Task(ABC):
     @abstractmethod
     def judge(self, x: Array, status: Status) -> Verdict: ...
 
+    def cost_of(self, solution: str) -> float:
+        """The objective of a stored solution. ValueError says why it is not a solution."""
+        raise ValueError("this kind of problem stores no solutions")
+
     def stops_at(self, x: Array, _notes: Mapping[str, Any]) -> bool:
         """Whether the run should end at this accepted iterate."""
         return False

@@ -30,6 +30,12 @@ def significant(value: float, digits: int = 7) -> str:
     return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
 
 
+def rounded(table: pd.DataFrame, digits: int = 7) -> pd.DataFrame:
+    """With its real numbers as text."""
+    reals = table.select_dtypes(float)
+    return table.assign(**{str(c): [significant(v, digits) for v in reals[c]] for c in reals})
+
+
 def interval(ends: tuple[float, float], scale: float = 1.0) -> str:
     return "" if math.isnan(ends[0]) else f"{scale * ends[0]:.1f} to {scale * ends[1]:.1f}"
 

@@ -3,6 +3,7 @@
 import math
 import random
 import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +17,7 @@ from hcbench.problems.task import Task, Verdict, build_task
 from hcbench.running.progress import Progress
 from hcbench.store.plan import Case, Trial
 from hcbench.targets import load
+from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.problem import COUNTERS, Budget
 from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
@@ -28,6 +30,7 @@ _latest_task: dict[tuple[str, str], Task] = {}  # consecutive trials mostly shar
 class TrialJob:
     trial: Trial
     memory: float
+    trace: bool = False  # return the solver's notes on each iterate too
 
     @property
     def seconds(self) -> float:
@@ -82,6 +85,13 @@ class TrialJob:
         legacy_seed = int(digest("global", *identity), 16) % 2**32
         random.seed(legacy_seed)
         np.random.seed(legacy_seed)
+        iterations: list[Record] = []
+
+        def traced(x: Array, notes: Mapping[str, Any]) -> bool:
+            iterations.append({"iteration": len(iterations) + 1, "nfev": problem.counts["nfev"]})
+            iterations[-1] |= notes
+            return task.stops_at(x, notes)
+
         problem = task.problem(
             budget=Budget(
                 protocol.max_evals or math.inf,
@@ -89,7 +99,7 @@ class TrialJob:
                 self.memory,
                 protocol.max_iterations or math.inf,
             ),
-            monitor=task.stops_at,
+            monitor=traced if self.trace else task.stops_at,
             rng=stream("solver", *identity),
             counters=progress.counters,
         )
@@ -104,9 +114,8 @@ class TrialJob:
         if progress.seconds > protocol.seconds and result.status != Status.TIMEOUT:
             return self.failed(Status.TIMEOUT, "it answered after the time limit", progress)
         verdict = task.judge(result.x, result.status)
-        return self._record(result.status, result.message, verdict, progress) | {
-            "variables": x0.size
-        }
+        record = self._record(result.status, result.message, verdict, progress)
+        return record | {"variables": x0.size} | ({"iterations": iterations} if self.trace else {})
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from hcbench.running.jobs import Job, Record
 from hcbench.running.progress import SIZE, Progress
 from hcsolvers.core.result import Status
 
+STDERR = 2
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.25  # lets a solver that is between evaluations stop by itself, with its point
 SETUP_SECONDS = 1800.0  # for all that a job does outside the solver
@@ -37,6 +38,7 @@ class _Worker:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "hcbench.running.worker", *map(str, descriptors)],
                 stdin=subprocess.DEVNULL,
+                stdout=STDERR,  # what a solver prints must not mix with results
                 env=os.environ | ONE_THREAD | {"PYTHONHASHSEED": "0"},
                 pass_fds=descriptors,
                 process_group=self.guardian.pid,

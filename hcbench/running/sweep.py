@@ -47,6 +47,10 @@ def run_missing(plan: Plan, store: Store, settings: Settings) -> int:
 
 
 def _executor(settings: Settings) -> Executor:
+    if settings.executor == "dask":
+        from hcbench.running.cluster import DaskExecutor
+
+        return DaskExecutor(settings.scheduler, settings.workers)
     return LocalExecutor(settings.workers)
 
 

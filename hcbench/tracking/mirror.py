@@ -38,7 +38,16 @@ METRICS = [
 SHOWN_PARAMS = ["solver", "family", "size", "constraints"]
 SHOWN_METRICS = ["success_rate", "mean_evaluations", "evaluations_per_cycle"]
 # How a sweep is run, as opposed to what it runs.
-NOT_PARAMS = {"workers", "force", "report", "tracking", "results_dir", "data_dir"}
+NOT_PARAMS = {
+    "workers",
+    "executor",
+    "scheduler",
+    "force",
+    "report",
+    "tracking",
+    "results_dir",
+    "data_dir",
+}
 BATCH = 100
 
 

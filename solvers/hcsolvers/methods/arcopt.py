@@ -7,6 +7,7 @@ Departures:
 - The regularization δ_R is at most the reduced gradient's norm, which keeps convergence quadratic.
 - Up to 400 variables the reduced Hessian is a dense matrix; beyond, Lanczos stands for ARPACK.
 - After a bound is freed, the least eigenvalue is found again on the larger face.
+- The objective is evaluated within the true bounds, even where EXPAND has widened them.
 - Degenerate steps, which move by under the feasibility tolerance, are not evaluated.
 - Before it ends, nonbasic variables go back to their true bounds and optimality is checked again.
 - The lines and curves, which the thesis analyses but does not implement, take a modified Newton
@@ -59,8 +60,12 @@ class _Run:
 
     def become_feasible(self) -> None:
         phase_one(self.problem, self.basis, self.expand)
-        self.x = self.basis.x
+        self.x = self._inside(self.basis.z)
         self.value, self.gradient = sample_finite(self.problem, self.x)
+
+    def _inside(self, z: Array) -> Array:
+        region = self.problem.region
+        return np.minimum(np.maximum(z[: region.size], region.lower), region.upper)
 
     def iterate(self) -> Status | None:
         basis, options = self.basis, self.options
@@ -107,7 +112,7 @@ class _Run:
 
         def curve(length: float) -> tuple[Array, Array]:
             change, tangent = arc.at(length)
-            return (z + change)[: basis.size], tangent[: basis.size]
+            return self._inside(z + change), tangent[: basis.size]
 
         tangent = reduced_arc.at(0.0)[1]
         slope, curvature = float(reduced @ tangent), arc.bend * float(reduced @ reduced_arc.b)
@@ -115,7 +120,7 @@ class _Run:
             curvature += float(tangent @ hessian.times(tangent))
         elif slope:
             curvature = 0.0
-        value = self.value + float(self.gradient @ (basis.x - self.x))
+        value = self.value + float(self.gradient @ (self._inside(z) - self.x))
         found = self.search(
             partial(sample, self.problem), curve, value, slope, curvature, arc.first, longest
         )

@@ -49,10 +49,6 @@ class Basis:
         self.recompute_basics()
 
     @property
-    def x(self) -> Array:
-        return self.z[: self.size].copy()
-
-    @property
     def superbasic(self) -> Array:
         return (self.state == SUPERBASIC).nonzero()[0]
 

@@ -1,0 +1,102 @@
+"""`hcbench solve FILE`."""
+
+import json
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from hcbench.config.settings import positive_number, whole_number
+from hcbench.errors import UsageError
+from hcbench.graphs.formats import read_graphs
+from hcbench.graphs.formats.tsplib import format_tour
+from hcbench.graphs.graph import Graph
+from hcbench.labels import join_cycle
+from hcbench.running.single import Outcome, solve_graph
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def run(options: Namespace) -> int:
+    seconds = positive_number("--time-limit", options.time_limit)
+    seed = whole_number("--seed", options.seed, least=0)
+    path, graph = _one_graph(options.file)
+    _check_outputs(options, path)
+    outcome = solve_graph(graph, options.solver, seconds, seed, options.verbose)
+    if options.verbose:
+        _show_iterations(outcome, options.json)
+    print(_as_json(graph, outcome) if options.json else _as_text(graph, outcome))
+    if options.tour and outcome.cycle:
+        options.tour.write_text(format_tour(path.name, graph, outcome.cycle), encoding="utf-8")
+    if options.plot:
+        from hcbench.report.drawings import graph_with_cycle
+        from hcbench.report.figures import save_figure
+
+        save_figure(graph_with_cycle(graph, outcome.cycle, path.name), [options.plot])
+    return 0 if outcome.cycle else 1
+
+
+def _one_graph(argument: str) -> tuple[Path, Graph]:
+    numbered = None if Path(argument).exists() else re.fullmatch(r"(.+)#(\d+)", argument)
+    path = Path(numbered[1] if numbered else argument)
+    graphs = read_graphs(path)
+    k = int(numbered[2]) if numbered else int(len(graphs) == 1)
+    if not 1 <= k <= len(graphs):
+        raise UsageError(
+            f"{path} holds {len(graphs)} graphs; choose one as in '{path}#1', "
+            f"or run them all with +sweep=files 'files=[{path}]'"
+        )
+    return path, graphs[k - 1]
+
+
+def _check_outputs(options: Namespace, source: Path) -> None:
+    if options.plot and options.plot.suffix.lower() not in PLOT_SUFFIXES:
+        raise UsageError(f"--plot {options.plot} must end in one of {', '.join(PLOT_SUFFIXES)}")
+    for path in filter(None, (options.plot, options.tour)):
+        if not path.parent.is_dir():
+            raise UsageError(f"cannot write {path}: the folder {path.parent} does not exist")
+        if path.exists() and path.samefile(source):
+            raise UsageError(f"{path} is the input, and would be overwritten")
+
+
+def _show_iterations(outcome: Outcome, aside: bool) -> None:
+    import pandas as pd
+
+    from hcbench.report.tables import rounded, to_terminal
+
+    for name, record in outcome.attempts.items():
+        if record.get("iterations"):
+            table = to_terminal(rounded(pd.DataFrame(record["iterations"]), 5))
+            print(f"{name}:\n{table}\n", file=sys.stderr if aside else sys.stdout)
+
+
+def _as_text(graph: Graph, outcome: Outcome) -> str:
+    if outcome.cycle is None:
+        if outcome.status == "none_found":
+            return f"none found: {outcome.reason}"
+        return f"no cycle exists: {outcome.reason}" + (
+            f" ({outcome.solver})" if outcome.solver else ""
+        )
+    record = outcome.attempts[str(outcome.solver)]
+    work = f"{record['nfev']} evaluations and " if record["nfev"] else ""
+    heading = f"cycle found by {outcome.solver}, in {work}{record['seconds']:.2f} s:"
+    return f"{heading}\n{join_cycle(graph.labelled(outcome.cycle))}"
+
+
+def _as_json(graph: Graph, outcome: Outcome) -> str:
+    cycle: list[str] | list[int] | None = outcome.cycle and graph.labelled(outcome.cycle)
+    if cycle and all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label) for label in graph.labels):
+        cycle = [int(label) for label in cycle]
+    return json.dumps(
+        {
+            "status": outcome.status,
+            "nodes": graph.n,
+            "edges": len(graph.edges),
+            "directed": graph.directed,
+            "cycle": cycle,
+            "solver": outcome.solver,
+            "reason": outcome.reason,
+            "evaluations": sum(record["nfev"] for record in outcome.attempts.values()),
+            "seconds": sum(record["seconds"] for record in outcome.attempts.values()),
+        }
+    )

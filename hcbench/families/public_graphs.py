@@ -1,0 +1,42 @@
+"""Published graphs, all known to be Hamiltonian."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hcbench.config.settings import listed
+from hcbench.errors import unknown
+from hcbench.graphs.formats import read_graphs
+from hcbench.graphs.formats.matrices import graph_of_matrix, matlab_variables
+from hcbench.problems.cycle import graph_instance
+from hcbench.problems.task import Instance
+from hcbench.public_data import files_of, public_file
+from hcbench.source import Source
+
+FHCP_SMALL = range(1, 85)  # those with up to 500 nodes
+
+
+def haythorpe(data_dir: Path | None) -> Iterator[Instance]:
+    source = Source(public_file("haythorpe", "exp_data.mat", data_dir))
+    for entry in matlab_variables(source)["graph_data"]:
+        graph = graph_of_matrix(source, entry["P"])
+        # The starts follow MATLAB's order of the entries: by column, and then by row.
+        by_column = np.lexsort(graph.arcs.T)
+        starts = entry["X0"][np.argsort(by_column)].T
+        yield graph_instance(entry["name"], graph, True, starts=starts.tolist())
+
+
+def fhcp(data_dir: Path | None, numbers: Sequence[int] | None = None) -> Iterator[Instance]:
+    for number in FHCP_SMALL if numbers is None else listed("numbers", numbers):
+        if f"graph{number}.hcp" not in files_of("fhcp"):
+            raise unknown("FHCP graph", number, ["1 to 84", "1001"])
+        (graph,) = read_graphs(public_file("fhcp", f"graph{number}.hcp", data_dir))
+        yield graph_instance(f"graph{number}", graph, True)
+
+
+def tsplib(data_dir: Path | None) -> Iterator[Instance]:
+    for file in files_of("tsplib"):
+        if file.endswith(".hcp"):
+            (graph,) = read_graphs(public_file("tsplib", file, data_dir))
+            yield graph_instance(file.removesuffix(".hcp"), graph, True)

@@ -1,0 +1,70 @@
+"""Rechecks solutions, in a store and in its trials.csv, against the instances that it keeps."""
+
+import csv
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from hcbench.graphs.cycles import is_hamiltonian_cycle
+from hcbench.graphs.graph import Graph
+from hcbench.labels import FORMULA_STARTS, split_labels
+from hcbench.problems.task import CYCLE, Instance, Protocol, build_task
+from hcbench.store.store import Store
+from hcbench.store.table import read_table
+
+
+def verify(store: Store) -> tuple[int, list[str]]:
+    """How many stored solutions were checked, and what is wrong with any."""
+    plan = store.plan()
+    stored = read_table(store, plan)[0].to_dict("records")
+    claims = defaultdict(list)
+    for place, rows in (("the store", stored), ("trials.csv", _exported(store))):
+        for row in rows:
+            claims[row["family"], row["instance"]].append((place, row))
+    faults = []
+    for case in plan.cases:
+        instance = case.instance
+        own = [
+            (place, row)
+            for place, row in claims.pop((case.family, instance.name), [])
+            if row["solution"] or (instance.kind == CYCLE and str(row["success"]) == "True")
+        ]
+        if not own:
+            continue
+        cost_of = _checker(instance)
+        for place, row in own:
+            try:
+                cost, claimed = cost_of(row["solution"]), float(row["objective"])
+                if not math.isclose(cost, claimed, rel_tol=1e-9, abs_tol=1e-9):
+                    raise ValueError(f"its objective is {cost:.12g}, not {claimed:.12g}")
+            except ValueError as fault:
+                trial = f"{instance.name}, {row['solver']}, start {row['start']}"
+                faults.append(f"{trial}, in {place}: {fault}")
+    return sum(bool(row["solution"]) for row in stored), faults
+
+
+def _exported(store: Store) -> Iterator[dict[Any, Any]]:
+    path = store.folder / "trials.csv"
+    if path.exists():
+        csv.field_size_limit(2**30)
+        guarded = tuple(f"'{start}" for start in FORMULA_STARTS)
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+            for row in csv.DictReader(file):
+                cells = {key: str(cell) for key, cell in row.items()}
+                yield defaultdict(str, {k: c[c.startswith(guarded) :] for k, c in cells.items()})
+
+
+def _checker(instance: Instance) -> Callable[[str], float]:
+    if instance.kind != CYCLE:
+        return build_task(instance, {}, Protocol(), math.inf).cost_of
+    graph = Graph.from_json(instance.data["graph"])
+    number = {label: k for k, label in enumerate(graph.labels)}
+
+    def cost_of(solution: str) -> float:
+        nodes = [number.get(label, -1) for label in split_labels(solution)]
+        if not is_hamiltonian_cycle(graph, nodes):
+            raise ValueError("it is not a Hamiltonian cycle of the graph")
+        return -float(graph.n)
+
+    return cost_of
