@@ -12,6 +12,10 @@ from hcbench.problems.cycle import graph_instance
 from hcbench.problems.task import Instance
 
 
+def plain_name(path: Path) -> Path:
+    return Path(path.name.removesuffix(".gz"))
+
+
 def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> dict[str, Path]:
     """The files that names, folders and globs stand for, each under a distinct short name.
 
@@ -33,7 +37,7 @@ def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> di
                 f"{pattern}: {'no instance files in it' if named.exists() else 'no such file'}"
             )
         paths |= {path.resolve(): path for path in found}
-    names = {path: Path(path.name.removesuffix(".gz")).stem for path in paths.values()}
+    names = {path: plain_name(path).stem for path in paths.values()}
     for longer in (lambda path: path.name, str):
         uses = Counter(names.values())
         names = {path: longer(path) if uses[name] > 1 else name for path, name in names.items()}

@@ -35,7 +35,7 @@ class CycleProblem(Problem):
     """Variable k is the weight of `arcs[k]`. The graph is there for combinatorial solvers."""
 
     def __init__(self, task: "CycleTask", **run: Any) -> None:
-        super().__init__(task.evaluate, task.polytope.region, **run)
+        super().__init__(task.evaluate, task.polytope.region, binary=True, **run)
         self.graph = task.graph
         self.arcs = task.polytope.arcs.copy()
 

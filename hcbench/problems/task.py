@@ -20,6 +20,18 @@ CYCLE = "cycle"
 # Stores name a kind of problem by its key, so the keys never change.
 TASKS = {
     CYCLE: "hcbench.problems.cycle:CycleTask",
+    "biopsy": "hcbench.problems.binary:biopsy_task",
+    "bqp": "hcbench.problems.binary:bqp_task",
+    "correlation": "hcbench.problems.orthogonal:correlation_task",
+    "eigen": "hcbench.problems.orthogonal:eigen_task",
+    "frequency": "hcbench.problems.binary:frequency_task",
+    "kohn_sham": "hcbench.problems.kohn_sham:kohn_sham_task",
+    "maxcut": "hcbench.problems.orthogonal:maxcut_task",
+    "polynomial": "hcbench.problems.polynomials:polynomial_task",
+    "qap": "hcbench.problems.assignment:AssignmentTask",
+    "stability": "hcbench.problems.polynomials:stability_task",
+    "tensor": "hcbench.problems.polynomials:tensor_task",
+    "thomson": "hcbench.problems.orthogonal:thomson_task",
     "cutest": "hcbench.problems.cutest:cutest_task",
     "saddle": "hcbench.problems.smooth:saddle_task",
 }

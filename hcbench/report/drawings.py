@@ -42,7 +42,15 @@ def draw_graph(axes: Axes, graph: Graph, cycle: Sequence[int] | None, title: str
                 LineCollection(lines, color=colour, lw=width if small else width / 3)
             )
     size = 190 if small else 2000 / graph.n
-    axes.scatter(places[:, 0], places[:, 1], s=size, c="white", edgecolors="#333333", linewidths=0.7, zorder=3)
+    axes.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=size,
+        c="white",
+        edgecolors="#333333",
+        linewidths=0.7,
+        zorder=3,
+    )
     for place, label in zip(places, graph.labels, strict=True) if small else ():
         axes.text(place[0], place[1], label, ha="center", va="center", fontsize=7, zorder=4)
     axes.set(title=title, aspect="equal")

@@ -13,7 +13,9 @@ SOLVER_KINDS = {
     "restarting": "Restarting",
     "hybrid": "Hybrid",
     "combinatorial": "Combinatorial",
+    "reference": "Outside reference",
 }
+UNCOUNTED_KINDS = ("combinatorial", "reference")  # they work on the instance, not the objective
 
 
 @dataclass(frozen=True)

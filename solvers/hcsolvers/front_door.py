@@ -21,6 +21,7 @@ from hcsolvers.methods.arcopt import arcopt, bfgs_arc, bfgs_line, sr1_arc
 from hcsolvers.methods.ipopt import ipopt
 from hcsolvers.methods.pasa import npasa, npasa_cg, pasa
 from hcsolvers.methods.scipy_methods import slsqp, trust_constr
+from hcsolvers.methods.smoothing import smoothing, smoothing_pd
 
 METHODS: dict[str, Method[Any]] = {
     "active_set": active_set,
@@ -32,6 +33,8 @@ METHODS: dict[str, Method[Any]] = {
     "npasa_cg": npasa_cg,
     "pasa": pasa,
     "slsqp": slsqp,
+    "smoothing": smoothing,
+    "smoothing_pd": smoothing_pd,
     "sr1_arc": sr1_arc,
     "trust_constr": trust_constr,
 }

@@ -1,17 +1,26 @@
-"""What a problem with orthogonality constraints tells its solver. See `parts/stiefel.py`."""
+"""What a problem with orthogonality constraints tells its solver."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from hcsolvers.core.arrays import Array
 
 
+class CayleyCurve(NamedTuple):
+    """The feasible descent curve Y(τ) of Wen and Yin's (2.7) and (4.6)."""
+
+    gradient: Array  # −Y′(0), which is zero exactly at a stationary point
+    at: Callable[[float], Array]
+    tangent: Callable[[float, Array], Array]  # Y′(τ), given Y(τ)
+
+
 class Manifold(ABC):
     """A set of matrices. Inner products are the real part of tr(A*B)."""
 
-    shape: tuple[int, int]
+    shape: tuple[int, ...]
     dtype: type = float
 
     @abstractmethod
@@ -22,19 +31,10 @@ class Manifold(ABC):
         """A feasible point near x."""
 
     @abstractmethod
-    def descent(self, x: Array, gradient: Array) -> Array:
-        """−Y′(0) of the Cayley curve: zero exactly at a stationary point."""
-
-    @abstractmethod
-    def cayley(self, x: Array, gradient: Array) -> Callable[[float], Array]:
-        """The feasible descent curve Y(τ) from x."""
-
-    @abstractmethod
-    def tangent(self, x: Array, gradient: Array, length: float, reached: Array) -> Array:
-        """Y′(τ), given Y(τ)."""
+    def curve(self, x: Array, gradient: Array) -> CayleyCurve: ...
 
     def random_point(self, rng: np.random.Generator) -> Array:
-        drawn = rng.standard_normal(self.shape)
+        drawn: Array = rng.standard_normal(self.shape)
         if self.dtype is complex:
             drawn = drawn + 1j * rng.standard_normal(self.shape)
         return self.restore(drawn)

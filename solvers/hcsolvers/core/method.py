@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Generic, Literal, Self, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,10 @@ class Options:
 
     def fractions(self) -> tuple[str, ...]:
         return ()
+
+    def for_descent(self, descent: int) -> Self:
+        """The options of one descent among restarts."""
+        return self
 
     @classmethod
     def checked(cls: type["Chosen"], values: Mapping[str, Any]) -> "Chosen":
@@ -90,7 +94,7 @@ class Method(Generic[Chosen]):
         takes_manifolds: bool = False,
     ) -> None:
         self._takes_manifolds = takes_manifolds
-        self._iterate = iterate
+        self.descend = iterate
         self.defaults = defaults
         self.__doc__ = iterate.__doc__
 
@@ -114,14 +118,15 @@ class Method(Generic[Chosen]):
         with np.errstate(all="ignore"):
             if options.restarts:
                 return self._restarting(problem, x0, options)
-            return self._iterate(problem, x0, options)
+            return self.descend(problem, x0, options)
 
     def _restarting(self, problem: Problem, x0: Array, options: Chosen) -> Result:
         """The lowest feasible end of several descents, unless the monitor ends the run first."""
         best, least = Result(x0, Status.NOT_FINITE, "no descent ended at a finite value"), math.inf
         for descent in range(options.restarts + 1):
             try:
-                result = self._iterate(problem, problem.random_point() if descent else x0, options)
+                start = problem.random_point() if descent else x0
+                result = self.descend(problem, start, options.for_descent(descent))
                 if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
                     return result
                 value = problem.value(result.x)

@@ -49,24 +49,29 @@ class Problem:
     point is free. `ngev` and `nhev` count the points at which that derivative was used.
     `counters` may be a buffer of five integers that another process watches.
 
-    `binary` marks variables that must end at 0 or 1. With a `manifold`, points are its matrices.
+    `binary` marks variables that must end at 0 or 1, and `permutation_order` says that they are a
+    permutation matrix of that order, row by row. On a manifold, points are its matrices.
     """
 
     def __init__(
         self,
         objective: Objective,
-        region: Polyhedron,
+        region: Polyhedron | Manifold,
         *,
-        binary: Array | None = None,
-        manifold: Manifold | None = None,
+        binary: ArrayLike | None = None,
+        permutation_order: int | None = None,
         budget: Budget | None = None,
         monitor: Monitor | None = None,
         rng: np.random.Generator | None = None,
         counters: Any = None,
     ) -> None:
-        self.region = region
-        self.binary, self.manifold = binary, manifold
-        self.shape = (region.size,) if manifold is None else manifold.shape
+        self.manifold = region if isinstance(region, Manifold) else None
+        self.shape = region.shape if isinstance(region, Manifold) else (region.size,)
+        self.region = (
+            region if isinstance(region, Polyhedron) else Polyhedron(math.prod(self.shape))
+        )
+        self.binary = None if binary is None else np.full(self.shape, binary, dtype=bool)
+        self.permutation_order = permutation_order
         self.budget = budget or Budget()
         self.rng = np.random.default_rng(0) if rng is None else rng
         self.iterate: Array | None = None  # the last accepted one
@@ -102,7 +107,7 @@ class Problem:
         self._counters[_ITERATIONS] += 1
         if self._monitor is not None and self._monitor(self.iterate, notes):
             self.stop(Status.FOUND)
-        if sup_norm(self.iterate) > DIVERGED:
+        if self.manifold is None and sup_norm(self.iterate) > DIVERGED:
             self.stop(Status.UNBOUNDED, "the iterates diverge")
 
     @property

@@ -147,3 +147,22 @@ def truncated_cg(
 
 def downhill(direction: Array, gradient: Array) -> Array:
     return -direction if gradient @ direction > 0 else direction
+
+
+def coordinate_search(
+    product: Product, start: Array, steps: int, project: Product
+) -> tuple[float, Array]:
+    """Lower the Rayleigh quotient along one projected coordinate at a time (Ng's Algorithm 5.3)."""
+    vector = start / norm(start)
+    image = product(vector)
+    for _ in range(steps):
+        residual = image - (vector @ image) * vector
+        axis = project((np.arange(vector.size) == np.abs(residual).argmax()).astype(float))
+        axis = axis - (axis @ vector) * vector
+        if norm(axis) < 1e-8:
+            break
+        plane = np.array([vector, axis / norm(axis)])
+        images = np.array([image, product(plane[1])])
+        weights = np.linalg.eigh(plane @ images.T)[1][:, 0]
+        vector, image = weights @ plane, weights @ images
+    return float(vector @ image), vector

@@ -1,0 +1,3 @@
+description: electrons on a sphere
+target: hcbench.families.orthogonal:thomson
+sizes: [50, 100, 200, 300, 400, 500]

@@ -1,0 +1,2 @@
+description: Wen and Yin's Algorithm 1, with a Wolfe search
+target: hcsolvers.methods.cayley:cayley

@@ -1,0 +1,4 @@
+description: SciPy's eigsh (ARPACK)
+target: hcbench.problems.orthogonal:arpack
+kind: reference
+libraries: [scipy]

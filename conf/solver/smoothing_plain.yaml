@@ -1,0 +1,3 @@
+description: smoothing without its preconditioner
+base: smoothing
+precondition: false

@@ -1,0 +1,5 @@
+# @package _global_
+description: the largest eigenvalues, beside ARPACK
+families: [eigen]
+solvers: [cayley_bb, eigsh]
+max_evals: null

@@ -1,0 +1,7 @@
+# @package _global_
+description: quadratic assignment by smoothing and by Cayley multistart
+families: [qap]
+solvers: [smoothing, smoothing_2opt, cayley_bb, scipy_faq]
+max_evals: null
+solver:
+  cayley_bb: {restarts: 119}  # Wen and Yin's 40 starts for each of three penalties

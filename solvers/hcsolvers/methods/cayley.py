@@ -1,0 +1,141 @@
+"""Wen and Yin's feasible method: `cayley` is their Algorithm 1, and `cayley_bb` Algorithm 2.
+
+On a polyhedron it optimizes over Y with x = Y∘Y:
+- where x is a permutation matrix, Y is orthogonal, and Y ≥ 0 is left to the augmented Lagrangian
+  (§5.8);
+- where disjoint rows of ones cover x ≥ 0, Y is a product of spheres, and the other rows are left
+  to the augmented Lagrangian. An entry that starts at zero then stays there.
+
+Departures:
+- Drift from X*MX = K is repaired by the polar factor, not by Gram–Schmidt.
+- Algorithm 1 uses the library's Wolfe search, not DCSRCH.
+- The paper leaves δ, η and the subproblems' limits open. Ours are constants and options here.
+- The penalty is relative to the size of the gradient at the start, so that one range of μ₀ serves
+  objectives of any scale. Restarts take μ₀ times 1, 10 and 0.1 in turn, as §5.8 does.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm, sup_norm
+from hcsolvers.core.manifold import Manifold
+from hcsolvers.core.method import Method
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Result, Status, Unsupported
+from hcsolvers.parts.curvilinear import CurvilinearOptions, descend
+from hcsolvers.parts.manifolds import RaggedSpheres, Stiefel
+from hcsolvers.parts.search import sample, sample_finite
+
+FEASIBILITY = 1e-6
+NEARLY_BINARY = 0.05
+
+
+@dataclass(frozen=True)
+class CayleyOptions(CurvilinearOptions):
+    penalty: float = 1.0  # μ₀
+    penalty_growth: float = 1.2
+    subproblems: int = 100
+    subproblem_iterations: int = 100
+
+    def for_descent(self, descent: int) -> Self:
+        return replace(self, penalty=self.penalty * (1, 10, 0.1)[descent % 3])
+
+
+class _Lifted:
+    """The augmented Lagrangian in Y, for limits on c(Y): the entries of Y, or rows of Y∘Y."""
+
+    manifold: Manifold
+
+    def __init__(self, problem: Problem, x: Array, penalty: float) -> None:
+        self.problem, self.penalty, region = problem, penalty, problem.region
+        self._rows = None
+        if order := problem.permutation_order:
+            self.manifold = Stiefel(order, order)
+            self._lower, self._upper = np.zeros(x.size), np.full(x.size, np.inf)
+            # Most doubly stochastic matrices have no orthogonal root; random signs come near one.
+            root = np.sqrt(np.abs(x)) * problem.rng.choice([-1.0, 1.0], x.size)
+            left, _, right = np.linalg.svd(root.reshape(order, order))
+            self.y: Array = left @ right
+        else:
+            group, others = _simplices(region)
+            self.manifold, self._rows = RaggedSpheres(group), region.matrix[others]
+            self._lower, self._upper = region.row_lower[others], region.row_upper[others]
+            x = np.maximum(x, 0.0)
+            self.y = self.manifold.restore(np.sqrt(x + (np.bincount(group, x) == 0)[group]))
+        self.multipliers = np.zeros(self._lower.size)
+        gradient = sample_finite(problem, self.point(self.y))[1]
+        self._scale = (norm(gradient) / math.sqrt(x.size) or 1.0) if self._lower.size else 1.0
+
+    def point(self, y: Array) -> Array:
+        return (y * y).ravel()
+
+    def excess(self, y: Array, shift: Array | float) -> Array:
+        levels = (y.ravel() if self._rows is None else self._rows @ self.point(y)) + shift
+        return levels - np.minimum(np.maximum(levels, self._lower), self._upper)
+
+    def sample(self, y: Array) -> tuple[float, Array]:
+        value, gradient = sample(self.problem, self.point(y))
+        excess = self.excess(y, self.multipliers / self.penalty)
+        gradient, pull = gradient / self._scale, self.penalty * excess
+        if self._rows is None:
+            slopes = 2 * y.ravel() * gradient + pull
+        else:
+            slopes = 2 * y * (gradient + pull @ self._rows)
+        return value / self._scale + float(pull @ excess) / 2, slopes.reshape(y.shape)
+
+    def accept(self, y: Array, value: float) -> None:
+        self.problem.accept(self.point(y), lagrangian=value, penalty=self.penalty)
+
+
+def _simplices(region: Polyhedron) -> tuple[Array, Array]:
+    """For each variable, the row of ones that sums it to 1; and the rows that are left."""
+    group, others, A = np.full(region.size, -1), [], region.A
+    for row in range(region.rows):
+        span = slice(A.indptr[row], A.indptr[row + 1])
+        is_unit_sum = region.row_lower[row] == region.row_upper[row] == 1
+        if is_unit_sum and (A.data[span] == 1).all() and (group[A.indices[span]] < 0).all():
+            group[A.indices[span]] = row
+        else:
+            others.append(row)
+    if (group < 0).any() or region.lower.any() or (region.upper < 1).any():
+        raise Unsupported("it needs orthogonality constraints, or weights that sum to 1 in groups")
+    return group, np.array(others, dtype=int)
+
+
+def _iterate(problem: Problem, x: Array, options: CayleyOptions) -> Result:
+    if (manifold := problem.manifold) is not None:
+        start = manifold.restore(x) if manifold.violation(x) > 1e-13 else x
+        return descend(
+            partial(sample, problem),
+            manifold,
+            start,
+            options,
+            lambda point, value: problem.accept(point, value=value),
+        )
+    lifted = _Lifted(problem, x, options.penalty)
+    if lifted.multipliers.size:
+        options = replace(options, max_iterations=options.subproblem_iterations)
+    for _ in range(options.subproblems):
+        result = descend(lifted.sample, lifted.manifold, lifted.y, options, lifted.accept)
+        lifted.y, x = result.x, lifted.point(result.x)
+        if problem.permutation_order and sup_norm(x - np.round(x)) <= NEARLY_BINARY:
+            return Result(np.round(x), Status.CONVERGED)
+        if not lifted.multipliers.size:
+            return replace(result, x=x)
+        feasible = sup_norm(lifted.excess(lifted.y, 0.0)) <= FEASIBILITY
+        if feasible and result.status != Status.MAX_ITERATIONS:
+            return replace(result, x=x)
+        shift = lifted.multipliers / lifted.penalty
+        lifted.multipliers = lifted.penalty * lifted.excess(lifted.y, shift)
+        lifted.penalty *= options.penalty_growth
+    problem.project(x)  # ends the run as infeasible if that is the cause
+    return Result(x, Status.MAX_ITERATIONS)
+
+
+cayley = Method(_iterate, CayleyOptions(search="wolfe"), takes_manifolds=True)
+cayley_bb = Method(_iterate, CayleyOptions(), takes_manifolds=True)

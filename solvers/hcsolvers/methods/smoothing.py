@@ -1,0 +1,171 @@
+"""Ng's logarithmic smoothing: `smoothing` is his Algorithm 3.1, and `smoothing_pd` that of §3.2.
+
+It minimizes f + μΦ + γ Σ x(1 − x) as μ falls and γ grows. The penalty covers `problem.binary`;
+other variables, and the slacks of inequalities, have the barrier alone (§7.1). It returns the end
+of the trajectory, which `round_feasibly` rounds.
+
+Departures:
+- It starts from x0, moved inside if need be; a large μ₀ then draws it to the analytic centre.
+- Z is a projector in the preconditioner's metric, not a variable-reduction basis.
+- The thesis gives the direction of negative curvature no length. It has unit length in Φ's metric.
+- The search tries the full step where that is inside, and tests it with the gradient at x.
+- The coordinate search takes the coordinate of steepest descent, not each in turn.
+- It ends early once every variable is binary and within 0.01 of 0 or 1.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm, sup_norm
+from hcsolvers.core.method import Method, Options
+from hcsolvers.core.problem import Problem
+from hcsolvers.core.result import Result, Status, Stop
+from hcsolvers.parts.barrier import Interior, ScaledSpace
+from hcsolvers.parts.curvature import Product, coordinate_search, downhill, lanczos, truncated_cg
+from hcsolvers.parts.search import MAX_TRIALS, ROUNDING, sample, sample_finite
+
+TO_BOUNDARY = 0.95  # θ₁ of Algorithm 5.4
+SHRINK = 0.5  # θ₂
+DECREASE = 1e-4
+NEARLY_BINARY = 0.01
+LARGEST_PENALTY = 1e5  # M
+
+
+@dataclass(frozen=True)
+class SmoothingOptions(Options):
+    """The defaults are those of §6.3.2. `tolerance` is the last barrier parameter, ε_μ."""
+
+    barrier: float = 100.0  # μ₀
+    barrier_ratio: float = 0.7  # θ_μ
+    penalty: float = 0.01  # γ₀
+    penalty_growth: float = 1.43  # θ_γ
+    newton_steps: int = 50  # N, for each μ
+    accuracy: float = 0.01  # ε_F, and δ of Algorithm 5.1
+    precondition: bool = True
+    refinement: Literal["lanczos", "coordinate", "none"] = "lanczos"
+    refinement_steps: int = 20
+    primal_dual: bool = False
+    max_iterations: int = 10_000
+
+    def fractions(self) -> tuple[str, ...]:
+        return ("barrier_ratio", "accuracy", "tolerance")
+
+
+class _Run:
+    def __init__(self, problem: Problem, x: Array, options: SmoothingOptions) -> None:
+        self.problem, self.options = problem, options
+        self.interior = Interior(problem, binary_bounds=True)
+        self.z = self.interior.enter(x)
+        marked = np.zeros(x.size) if problem.binary is None else problem.binary.astype(float)
+        self.binary = self.interior.padded(marked)
+        self.mu, self.gamma = max(options.barrier, options.tolerance), options.penalty
+        self.value, self.gradient = sample_finite(problem, self.interior.point(self.z))
+        self._plain = ScaledSpace(self.interior, np.ones(self.z.size))
+        self._duals = [self.mu / gap for gap in self.interior.gaps(self.z)]  # ψ and φ
+
+    def _merit(self, z: Array, value: float) -> float:
+        return value + self.mu * self.interior.barrier(z) + self.gamma * (self.binary * z) @ (1 - z)
+
+    def newton_step(self) -> Status | None:
+        """`converged` where F is stationary for this μ, with no negative curvature found."""
+        interior, options, z = self.interior, self.options, self.z
+        below, above = interior.gaps(z)
+        gradient = interior.padded(self.gradient) + self.mu * (1 / above - 1 / below)  # (3.8)
+        gradient += self.gamma * self.binary * (1 - 2 * z)
+        metric = 1 / below**2 + 1 / above**2  # X_H
+        stiffness = self.mu * metric
+        if options.primal_dual:  # H₁ of (3.15)
+            stiffness = self._duals[0] / below + self._duals[1] / above
+        space = self._plain
+        if options.precondition:
+            space = ScaledSpace(interior, np.where(metric > 0, stiffness, 1.0) ** -0.5)
+        diagonal = stiffness - 2 * self.gamma * self.binary
+
+        def product(reduced: Array) -> Array:
+            v = space.scales * reduced
+            image = self.problem.hessian_product(interior.point(z), interior.point(v))
+            if not math.isfinite(image.sum()):
+                raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
+            return space.project(space.scales * (interior.padded(image) + diagonal * v))
+
+        enough = max(options.accuracy * self.mu, options.tolerance)
+        if norm(self._plain.reduce(gradient)) < enough:
+            descent, bending = np.zeros(z.size), space.random_vector(self.problem.rng)
+            bending = self._refined(product, space, bending, probing=True)
+            if bending is None:
+                return Status.CONVERGED
+        else:
+            descent, bending, _ = truncated_cg(product, space.reduce(gradient), options.accuracy)
+            bending = self._refined(product, space, bending)
+        direction = space.expand(descent)
+        if bending is not None:  # (5.4)
+            turn = downhill(space.expand(bending), gradient)
+            direction += turn / math.sqrt(np.where(metric > 0, metric, 1.0) @ turn**2)
+        return self._search(direction, float(gradient @ direction))
+
+    def _refined(
+        self, product: Product, space: ScaledSpace, vector: Array | None, probing: bool = False
+    ) -> Array | None:
+        kind, steps = self.options.refinement, max(self.options.refinement_steps, 1)
+        if vector is None or (kind == "none" and not probing):
+            return vector
+        if kind == "coordinate" and not probing:
+            curvature, vector = coordinate_search(product, vector, steps, space.project)
+        else:
+            curvature, vector = lanczos(product, vector, steps, accuracy=0.1)
+        return vector if curvature < -1e-6 else None
+
+    def _search(self, direction: Array, slope: float) -> Status | None:
+        """Algorithm 5.4."""
+        interior, merit = self.interior, self._merit(self.z, self.value)
+        length = min(1.0, TO_BOUNDARY * interior.reach(self.z, direction))
+        for _ in range(MAX_TRIALS):
+            z = self.z + length * direction
+            value, gradient = sample(self.problem, interior.point(z))
+            if self._merit(z, value) <= merit + DECREASE * length * slope + ROUNDING * abs(merit):
+                break
+            length *= SHRINK
+        else:
+            return Status.STALLED
+        if self.options.primal_dual:
+            self._move_duals(length * direction, length)
+        self.z, self.value, self.gradient = z, value, gradient
+        self.problem.accept(interior.point(z), value=value, barrier=self.mu, penalty=self.gamma)
+        return None
+
+    def _move_duals(self, step: Array, length: float) -> None:
+        """Along Δψ and Δφ, kept within a wide band around the primal estimates."""
+        for side, (gap, rate) in enumerate(
+            zip(self.interior.gaps(self.z), (step, -step), strict=True)
+        ):
+            dual, estimate = self._duals[side], self.mu / (gap + rate)
+            moved = dual + length * (self.mu / gap - dual) - dual * rate / gap
+            self._duals[side] = np.clip(moved, estimate / 100, estimate * 100)
+
+    def is_decided(self) -> bool:
+        x = self.interior.point(self.z)
+        return bool(self.binary[: x.size].all()) and sup_norm(x - np.round(x)) <= NEARLY_BINARY
+
+
+def _iterate(problem: Problem, x: Array, options: SmoothingOptions) -> Result:
+    run, steps = _Run(problem, x, options), 0
+    while True:
+        for _ in range(max(options.newton_steps, 1)):
+            if steps >= options.max_iterations:
+                return Result(run.interior.point(run.z), Status.MAX_ITERATIONS)
+            if (status := run.newton_step()) is not None:
+                break
+            steps += 1
+        if run.is_decided():
+            return Result(run.interior.point(run.z), Status.CONVERGED)
+        if run.mu <= options.tolerance:
+            return Result(run.interior.point(run.z), status or Status.MAX_ITERATIONS)
+        run.mu *= options.barrier_ratio
+        run.gamma = min(run.gamma * options.penalty_growth, LARGEST_PENALTY)
+
+
+smoothing = Method(_iterate, SmoothingOptions())
+smoothing_pd = Method(_iterate, SmoothingOptions(primal_dual=True))

@@ -1,0 +1,36 @@
+"""Rounding that keeps a point feasible."""
+
+import numpy as np
+from scipy import optimize
+
+from hcsolvers.core.arrays import Array
+from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.parts.projection import Projector
+
+FEASIBILITY = 1e-7
+
+
+def round_feasibly(region: Polyhedron, binary: Array, x: Array) -> Array | None:
+    """The feasible point whose binary entries are nearest to x's, or None if there is none.
+
+    It uses the constraints alone, never the objective. Other entries move as little as they can.
+    """
+    rounded = np.where(binary, x > 0.5, x)
+    if region.violation(rounded) <= FEASIBILITY:
+        return rounded
+    lower = np.where(binary, np.maximum(region.lower, 0.0), region.lower)
+    upper = np.where(binary, np.minimum(region.upper, 1.0), region.upper)
+    nearest = optimize.milp(
+        np.where(binary, 1 - 2 * x, 0.0),
+        integrality=binary,
+        bounds=optimize.Bounds(lower, upper),
+        constraints=optimize.LinearConstraint(region.A, region.row_lower, region.row_upper),
+    ).x
+    if nearest is None:
+        return None
+    nearest = np.where(binary, nearest > 0.5, nearest)
+    if binary.all():
+        return nearest
+    lower, upper = (np.where(binary, nearest, side) for side in (lower, upper))
+    fixed = Polyhedron(x.size, lower, upper, region.A, region.row_lower, region.row_upper)
+    return Projector(fixed).project(x)

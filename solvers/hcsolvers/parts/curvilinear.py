@@ -1,0 +1,108 @@
+"""Wen and Yin's Algorithms 1 and 2, and their stopping rules (§5.1), for any sampled function."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, norm
+from hcsolvers.core.manifold import CayleyCurve, Manifold
+from hcsolvers.core.method import Options
+from hcsolvers.core.result import Result, Status, Stop
+from hcsolvers.parts.search import MAX_TRIALS, Sampler, WolfeSearch
+
+FIRST_STEP = 1e-3
+STEP_RANGE = (1e-20, 1e20)  # τ_m and τ_M
+DECREASE = 1e-4  # ρ₁
+SHRINK = 0.1  # δ
+FORGETTING = 0.85  # η
+WINDOW = 5  # T
+
+
+@dataclass(frozen=True)
+class CurvilinearOptions(Options):
+    search: Literal["wolfe", "barzilai_borwein"] = "barzilai_borwein"
+    tolerance: float = 1e-5  # ε, on the gradient
+    step_tolerance: float = 1e-5  # ε_x
+    value_tolerance: float = 1e-8  # ε_f
+
+
+def _inner(a: Array, b: Array) -> float:
+    return float(np.vdot(a, b).real)
+
+
+def descend(
+    sampler: Sampler,
+    manifold: Manifold,
+    x: Array,
+    options: CurvilinearOptions,
+    accept: Callable[[Array, float], None],
+) -> Result:
+    value, gradient = sampler(x)
+    if value == math.inf:
+        raise Stop(Status.NOT_FINITE, "the objective or its gradient is NaN or infinite")
+    curve = manifold.curve(x, gradient)
+    reference, weight, length = value, 1.0, FIRST_STEP  # C, Q and τ
+    changes: deque[tuple[float, float]] = deque(maxlen=WINDOW)
+    for iteration in range(options.max_iterations):
+        if norm(curve.gradient) <= options.tolerance:
+            return Result(x, Status.CONVERGED)
+        slope = -_inner(gradient, curve.gradient)
+        if options.search == "wolfe":
+            found = _wolfe(sampler, curve, value, slope)
+        else:
+            found = _nonmonotone(sampler, curve, reference, slope, length)
+        if found is None:
+            return Result(x, Status.STALLED, "the curvilinear search found no lower point")
+        step, fall, before = found[0] - x, abs(value - found[1]) / (abs(value) + 1), curve.gradient
+        x, value, gradient = found
+        accept(x, value)
+        curve = manifold.curve(x, gradient)
+
+        change, stride = curve.gradient - before, norm(step)
+        overlap = abs(_inner(step, change))
+        if overlap:  # the two steps of (3.9) in turn
+            length = stride**2 / overlap if iteration % 2 else overlap / norm(change) ** 2
+            length = min(max(length, STEP_RANGE[0]), STEP_RANGE[1])
+        weight = FORGETTING * weight + 1
+        reference += (value - reference) / weight
+
+        changes.append((stride / math.sqrt(len(x)), fall))  # (5.1)
+        if _stagnant(changes, options):
+            return Result(x, Status.CONVERGED, "the point and its value have stopped changing")
+    return Result(x, Status.MAX_ITERATIONS)
+
+
+def _stagnant(changes: deque[tuple[float, float]], options: CurvilinearOptions) -> bool:
+    def within(stride: float, fall: float, factor: float) -> bool:
+        return stride < factor * options.step_tolerance and fall < factor * options.value_tolerance
+
+    strides, falls = zip(*changes, strict=True)
+    return within(*changes[-1], 1) or within(sum(strides), sum(falls), 10 * len(changes))
+
+
+def _wolfe(
+    sampler: Sampler, curve: CayleyCurve, value: float, slope: float
+) -> tuple[Array, float, Array] | None:
+    def with_tangent(length: float) -> tuple[Array, Array]:
+        y = curve.at(length)
+        return y, curve.tangent(length, y)
+
+    found = WolfeSearch(DECREASE)(sampler, with_tangent, value, slope, first=FIRST_STEP)
+    return found and (found.x, found.value, found.gradient)
+
+
+def _nonmonotone(
+    sampler: Sampler, curve: CayleyCurve, reference: float, slope: float, length: float
+) -> tuple[Array, float, Array] | None:
+    """Zhang and Hager's test (3.10)."""
+    for _ in range(MAX_TRIALS):
+        y = curve.at(length)
+        value, gradient = sampler(y)
+        if value <= reference + DECREASE * length * slope:
+            return y, value, gradient
+        length *= SHRINK
+    return None

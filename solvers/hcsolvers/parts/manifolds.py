@@ -1,0 +1,123 @@
+"""Stiefel manifolds and products of spheres, with their Cayley curves."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hcsolvers.core.arrays import Array, Sparse, norm
+from hcsolvers.core.manifold import CayleyCurve, Manifold
+
+DRIFT = 1e-13  # a relative violation beyond this is repaired
+
+
+def _adjoint(matrix: Array) -> Array:
+    return matrix.conj().T
+
+
+def _power(matrix: Array, exponent: float) -> Array:
+    values, vectors = np.linalg.eigh(matrix)
+    if not values[0] > 0:
+        raise ValueError("K must be positive definite, and a point must have full column rank")
+    return (vectors * values**exponent) @ _adjoint(vectors)
+
+
+class Stiefel(Manifold):
+    """The n × p matrices with X*MX = K. M and K are positive definite, and I unless given."""
+
+    def __init__(
+        self, n: int, p: int, M: Sparse = None, K: Array | None = None, dtype: type = float
+    ) -> None:
+        self._M, self._K = M, np.eye(p) if K is None else np.asarray(K)
+        if not 0 < p <= n or np.shape(M) not in ((), (n, n)) or self._K.shape != (p, p):
+            raise ValueError("X is n × p with p ≤ n, M is n × n, and K is p × p")
+        self.shape, self.dtype = (n, p), dtype
+
+    def _weighted(self, x: Array) -> Array:
+        return x if self._M is None else self._M @ x
+
+    @cached_property
+    def _root_of_k(self) -> Array:
+        return _power(self._K, 0.5)
+
+    def violation(self, x: Array) -> float:
+        return norm(_adjoint(x) @ self._weighted(x) - self._K)
+
+    def restore(self, x: Array) -> Array:
+        """The polar factor. A second pass removes what an ill-conditioned x leaves."""
+        for _ in range(2):
+            x = x @ (_power(_adjoint(x) @ self._weighted(x), -0.5) @ self._root_of_k)
+        return x
+
+    def curve(self, x: Array, gradient: Array) -> CayleyCurve:
+        """For W = G(MX)* − (MX)G*, as a product UV* of thin matrices where that is cheaper."""
+        n, p = self.shape
+        weighted = self._weighted(x)
+        if 2 * p >= n:  # (2.7), with U = W and V = I
+            half = gradient @ _adjoint(weighted)
+            left, right = None, _adjoint(self._weighted(_adjoint(half) - half))
+            core = right
+        else:  # (2.10)
+            # Taking a Hermitian multiple of MX from G leaves W alone, and steadies the formula.
+            overlap = np.linalg.solve(self._K, _adjoint(x) @ gradient)
+            gradient = gradient - weighted @ ((overlap + _adjoint(overlap)) / 2)
+            left = np.hstack([gradient, weighted])
+            right = _adjoint(self._weighted(np.hstack([weighted, -gradient])))
+            core = right @ left
+        identity, image = np.eye(len(core)), right @ x
+
+        def spread(length: float, thin: Array) -> Array:
+            solved = np.linalg.solve(identity + length / 2 * core, thin)
+            return solved if left is None else left @ solved
+
+        def at(length: float) -> Array:
+            y = x - length * spread(length, image)
+            return self.restore(y) if self.violation(y) > DRIFT * self._K.real.max() else y
+
+        return CayleyCurve(
+            image if left is None else left @ image,
+            at,
+            lambda length, y: -spread(length, (image + right @ y) / 2),
+        )
+
+
+class Spheres(Manifold):
+    """Real matrices whose rows have unit length."""
+
+    def __init__(self, count: int, dimension: int) -> None:
+        self.shape = (count, dimension)
+
+    def _dots(self, a: Array, b: Array) -> Array:
+        """The inner product on each sphere, shaped to multiply a point."""
+        return np.einsum("ij,ij->i", a, b)[:, None]
+
+    def violation(self, x: Array) -> float:
+        return norm(np.sqrt(self._dots(x, x)) - 1)
+
+    def restore(self, x: Array) -> Array:
+        return x / np.sqrt(self._dots(x, x))
+
+    def curve(self, x: Array, gradient: Array) -> CayleyCurve:
+        """(2.11) on each sphere: y = ((1 − c) x − τ d) / (1 + c), with c = τ²‖d‖²/4."""
+        d = gradient - self._dots(x, gradient) * x
+        quarter = self._dots(d, d) / 4
+
+        def at(length: float) -> Array:
+            y = (1 / length - length * quarter) * x
+            y -= d
+            y /= np.sqrt(self._dots(y, y))  # 1 + c in exact arithmetic; this way nothing drifts
+            return y
+
+        def tangent(length: float, y: Array) -> Array:
+            return -(2 * length * quarter * (x + y) + d) / (1 + length**2 * quarter)
+
+        return CayleyCurve(d, at, tangent)
+
+
+class RaggedSpheres(Spheres):
+    """Vectors whose entries with one value of `group` have unit length together."""
+
+    def __init__(self, group: Array) -> None:
+        self.shape, self._group = group.shape, group
+
+    def _dots(self, a: Array, b: Array) -> Array:
+        return np.bincount(self._group, a * b)[self._group]
