@@ -1,4 +1,4 @@
 # @package _global_
 description: your own graphs, given as files=[..]
 families: [files]
-solvers: [active_set, cpsat]
+solvers: [active_set, logdet, cpsat]

@@ -23,6 +23,7 @@ class ConstraintSet:
 
     columns: bool = True  # columns sum to 1
     two_cycles: bool = False  # x_ij + x_ji ≤ 1
+    subtour_cuts: bool = False  # added between descents
     start: StartKind = "centre"
 
 

@@ -1,7 +1,7 @@
 """The Hamiltonian cycle problem: one variable an arc, and φ = −N exactly at a cycle."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,13 +15,16 @@ from hcbench.problems.constraint_sets import ConstraintSet, arc_polytope
 from hcbench.problems.determinant import MATRIX_COPIES, Determinant, Form
 from hcbench.problems.endings import classify_ending
 from hcbench.problems.rounding import round_to_order
+from hcbench.problems.subtours import violated_cuts
 from hcbench.problems.task import CYCLE, Instance, Protocol, Task, Verdict
 from hcsolvers.core.arrays import Array
+from hcsolvers.core.method import run
 from hcsolvers.core.problem import Budget, Problem
-from hcsolvers.core.result import Status, Stop
+from hcsolvers.core.result import Result, Status, Stop
 from hcsolvers.parts.interior import analytic_centre, lp_point
 from hcsolvers.parts.projection import Projector
 
+CUTS_PER_NODE = 2
 PERTURBATION = 0.01  # a perturbed start lies this far from the centre towards a random start
 
 
@@ -34,10 +37,22 @@ def graph_instance(
 class CycleProblem(Problem):
     """Variable k is the weight of `arcs[k]`. The graph is there for combinatorial solvers."""
 
-    def __init__(self, task: "CycleTask", **run: Any) -> None:
-        super().__init__(task.evaluate, task.polytope.region, binary=True, **run)
+    def __init__(self, task: "CycleTask", **keywords: Any) -> None:
+        super().__init__(task.evaluate, task.polytope.region, binary=True, **keywords)
         self.graph = task.graph
+        self.is_logarithmic = task.form == "logdet"
         self.arcs = task.polytope.arcs.copy()
+        self._polytope = task.polytope
+        self._cuts_left = CUTS_PER_NODE * self.graph.n if task.rules.subtour_cuts else 0
+
+    def add_cuts(self, x: Array) -> bool:
+        if self._cuts_left <= 0 or not self.region.violation(x) <= 1e-4:
+            return False
+        rows = violated_cuts(self.graph.n, self._polytope, x)
+        if rows:
+            self._cuts_left -= len(rows)
+            self._restrict(self.region.with_rows(np.array(rows), 1.0, np.inf))
+        return bool(rows)
 
     def point_of(self, cycle: Sequence[int]) -> Array:
         """The vertex that stands for a cycle, given as node numbers from 0."""
@@ -51,10 +66,10 @@ class CycleTask(Task):
         self, instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
     ) -> None:
         self.graph = Graph.from_json(instance.data["graph"])
-        self._rules = ConstraintSet(**rules)
-        self._protocol = protocol
+        self.rules = ConstraintSet(**rules)
+        self._protocol, self.form = protocol, protocol.objective
         self._published_starts = instance.data.get("starts", [])
-        self.polytope = arc_polytope(self.graph, self._rules)
+        self.polytope = arc_polytope(self.graph, self.rules)
         self._memory = Budget(memory=memory)
         self._needed = 8.0 * MATRIX_COPIES * self.graph.n**2
         self._objective = self._determinant(protocol.objective)
@@ -68,8 +83,17 @@ class CycleTask(Task):
         self._memory.require(self._needed, "the determinant's matrices")
         return self._objective(x)
 
-    def problem(self, **run: Any) -> CycleProblem:
-        return CycleProblem(self, **run)
+    def problem(self, **keywords: Any) -> CycleProblem:
+        return CycleProblem(self, **keywords)
+
+    def solve(self, solver: Callable[..., Any], problem: Problem, x0: Array) -> Result:
+        """Under subtour cuts, a solver that ends on a violated one goes on from its projection."""
+        result = run(solver, problem, x0)
+        while (
+            not problem.stopped and self.cycle_at(result.x) is None and problem.add_cuts(result.x)
+        ):
+            result = run(lambda _, x: solver(problem, problem.project(x)), problem, result.x)
+        return result
 
     def start(self, index: int, rng: np.random.Generator) -> Array:
         """Start 0 is of the chosen kind, and later ones are random; all, if perturbed."""
@@ -77,7 +101,7 @@ class CycleTask(Task):
             return np.zeros(0)
         if index < len(self._published_starts) and self._protocol.start is None:
             return self._published_start(index)
-        kind = self._protocol.start or self._rules.start
+        kind = self._protocol.start or self.rules.start
         if index == 0 and kind in ("centre", "lp"):
             return self._centre if kind == "centre" else self._lp_point
         scattered = self._project(rng.random(self.polytope.region.size))

@@ -7,21 +7,27 @@ With W = M⁻¹ and arcs a = (i, j), b = (k, l):
 M is singular at subtours, where φ is still a polynomial; an SVD then gives the same derivatives.
 """
 
+import importlib
 import math
 from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import lapack
 
+from hcbench.problems.factors import (
+    SPARSE_FILL,
+    SPARSE_NODES,
+    DenseFactors,
+    SparseFactors,
+    SparsePattern,
+)
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 
 Form: TypeAlias = Literal["det", "minor", "logdet"]
 NEARLY_SINGULAR = 1e-5  # below this singular value the formulas in W cancel too many digits
 LEAST_SCALED_VALUE = 1 / 16
-DENSE_PRODUCT_NODES = 100
+DENSE_PRODUCT_NODES = 50
 MATRIX_COPIES = 6
 
 
@@ -38,6 +44,17 @@ class Determinant:
         self._forced = forced
         self.order = nodes - 1 if form == "minor" else nodes
         self.log_factor = math.log(nodes) if form == "minor" else 0.0
+        self._pattern = None
+        if nodes >= SPARSE_NODES and form != "minor" and 0 < len(arcs) < SPARSE_FILL * nodes**2 / 4:
+            pattern = SparsePattern(nodes, arcs, forced)
+            trial = pattern.factor(0.5 / np.bincount(self.tails)[self.tails])
+            self._pattern = pattern if trial is not None and trial.fill < SPARSE_FILL else None
+        if nodes > DENSE_PRODUCT_NODES:
+            importlib.import_module("hcbench.problems.kernels")  # now, and not in a solver's time
+
+    def factor(self, x: Array) -> DenseFactors | SparseFactors:
+        sparse = None if self._pattern is None else self._pattern.factor(x)
+        return sparse or DenseFactors(self.matrix(x))
 
     def scale_for_size(self) -> None:
         """Multiply by the least power of two that makes |φ| at least 1/16 at the uniform walk.
@@ -73,32 +90,25 @@ class Determinant:
 class _Factored(Evaluation):
     def __init__(self, objective: Determinant, x: Array) -> None:
         self._objective, self._x = objective, x
-        # The transpose is already in LAPACK's order, and has the same determinant.
-        self._lu, self._swaps, self._zero_pivot = lapack.dgetrf(
-            objective.matrix(x).T, overwrite_a=1
-        )
-        pivots = self._lu.diagonal()
-        flips = np.count_nonzero((pivots < 0) != (self._swaps != np.arange(pivots.size)))
-        size = -math.inf if self._zero_pivot else float(np.log(np.abs(pivots)).sum())
-        self.log_size = size + objective.log_factor
+        self._factors = factors = objective.factor(x)
+        self.log_size = factors.log_size + objective.log_factor
         if objective.form == "logdet":
-            self.value = math.inf if flips % 2 else -size
+            self.value = -factors.log_size if factors.sign > 0 else math.inf
             self._weight = 1.0
         else:
-            self._weight = (-1.0) ** flips * math.exp(min(self.log_size, 709.0))
+            self._weight = factors.sign * math.exp(min(self.log_size, 709.0))
             self.value = -self._weight
 
     @cached_property
     def _inverse(self) -> Array:
-        if self._zero_pivot:
-            return np.full((self._objective.nodes,) * 2, np.nan)
-        work = 64 * self._swaps.size
-        inverse = lapack.dgetri(self._lu, self._swaps, lwork=work, overwrite_lu=1)[0].T
-        return self._objective.padded(inverse, both_ways=True)
+        return self._objective.padded(self._factors.inverse(), both_ways=True)
+
+    def _is_regular(self) -> bool:
+        return bool(max(self._inverse.max(), -self._inverse.min()) < 1 / NEARLY_SINGULAR)
 
     @cached_property
     def _singular(self) -> "_Singular | None":
-        if self._objective.form == "logdet" or np.abs(self._inverse).max() < 1 / NEARLY_SINGULAR:
+        if self._objective.form == "logdet" or self._is_regular():
             return None
         return _Singular(self._objective, self._x) if np.isfinite(self._x).all() else None
 
@@ -135,8 +145,9 @@ def _sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
         weights = np.zeros((nodes, nodes))
         weights[tails, heads] = v
         return (inverse @ weights @ inverse)[heads, tails]
-    right = sparse.csr_array((v, (tails, heads)), shape=(nodes, nodes)) @ inverse
-    return np.einsum("ak,ak->a", inverse[heads], right.T[tails])
+    from hcbench.problems.kernels import sandwich
+
+    return sandwich(inverse, tails, heads, np.array(v))
 
 
 class _Singular:

@@ -18,7 +18,7 @@ def classify_ending(problem: Problem, x: Array, status: Status) -> str:
         return "budget"
     if problem.region.violation(x) > NEARLY:
         return "other"
-    if sup_norm(x - np.round(x)) <= NEARLY:
+    if sup_norm(x - np.round(x)) <= 10 * NEARLY:
         return "subtours"
     face = Face(problem.region, active_sides(problem.region, x, NEARLY))
     try:

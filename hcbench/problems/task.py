@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -12,9 +12,10 @@ from hcbench.problems.constraint_sets import StartKind
 from hcbench.problems.determinant import Form
 from hcbench.problems.rounding import Rounding
 from hcbench.targets import load
+from hcsolvers.core import method
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.result import Status
+from hcsolvers.core.result import Result, Status
 
 CYCLE = "cycle"
 # Stores name a kind of problem by its key, so the keys never change.
@@ -88,6 +89,9 @@ class Task(ABC):
 
     @abstractmethod
     def judge(self, x: Array, status: Status) -> Verdict: ...
+
+    def solve(self, solver: Callable[..., Any], problem: Problem, x0: Array) -> Result:
+        return method.run(solver, problem, x0)
 
     def cost_of(self, solution: str) -> float:
         """The objective of a stored solution. ValueError says why it is not a solution."""

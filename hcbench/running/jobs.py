@@ -5,6 +5,7 @@ import random
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,7 +19,6 @@ from hcbench.running.progress import Progress
 from hcbench.store.plan import Case, Trial
 from hcbench.targets import load
 from hcsolvers.core.arrays import Array
-from hcsolvers.core.method import run
 from hcsolvers.core.problem import COUNTERS, Budget
 from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
 
@@ -106,7 +106,7 @@ class TrialJob:
         progress.start_clock()
         try:
             if x0.size:
-                result = run(solve, problem, x0, **solver.options)
+                result = task.solve(partial(solve, **solver.options), problem, x0)
             else:
                 result = Result(x0, Status.FOUND, "the constraints force every arc")
         finally:

@@ -83,6 +83,8 @@ def conditions_for(name: str, entries: Mapping[str, Any], protocol: Protocol) ->
     rules = ConstraintSet(**given)
     if rules.start not in get_args(StartKind):
         raise unknown("start", rules.start, get_args(StartKind))
+    if rules.subtour_cuts and not rules.columns:
+        raise UsageError(f"constraint set {name}: subtour_cuts needs columns: true")
     if protocol.objective == "minor" and not rules.columns:
         raise UsageError(
             f"objective=minor holds for doubly stochastic weights only, so not under {name}; "

@@ -2,7 +2,7 @@
 
 import time
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from hcbench.config.catalog import load_catalog
@@ -52,6 +52,8 @@ def solve_graph(
             if spec is specs[-1]:
                 left = max(deadline - time.monotonic(), seconds / 2) if attempts else seconds
                 protocol = Protocol(seed, time_limit=left)
+            if spec.name == DEFAULT:  # on thousands of nodes the determinant itself overflows
+                protocol = replace(protocol, objective="logdet")
             conditions = conditions_for("doubly_stochastic", catalog["constraint_set"], protocol)
             job = TrialJob(Trial(case, conditions, 0, spec), total_memory() / 2, trace)
             record = attempts[spec.name] = sandbox.run(job)

@@ -10,6 +10,7 @@ from hcsolvers.methods.active_set import active_set
 from hcsolvers.methods.arcopt import arcopt, bfgs_arc, bfgs_line, sr1_arc
 from hcsolvers.methods.cayley import cayley, cayley_bb
 from hcsolvers.methods.ipopt import ipopt
+from hcsolvers.methods.logdet import logdet
 from hcsolvers.methods.pasa import npasa, npasa_cg, pasa
 from hcsolvers.methods.scipy_methods import slsqp, trust_constr
 from hcsolvers.methods.smoothing import smoothing, smoothing_pd
@@ -35,6 +36,7 @@ __all__ = [
     "cayley_bb",
     "check_derivatives",
     "ipopt",
+    "logdet",
     "minimize",
     "npasa",
     "npasa_cg",

@@ -92,8 +92,9 @@ class Method(Generic[Chosen]):
         iterate: Callable[[Problem, Array, Chosen], Result],
         defaults: Chosen,
         takes_manifolds: bool = False,
+        restarts_itself: bool = False,
     ) -> None:
-        self._takes_manifolds = takes_manifolds
+        self._takes_manifolds, self._restarts_itself = takes_manifolds, restarts_itself
         self.descend = iterate
         self.defaults = defaults
         self.__doc__ = iterate.__doc__
@@ -116,26 +117,29 @@ class Method(Generic[Chosen]):
             )
         # Overflow and NaN at trial points are dealt with by the searches.
         with np.errstate(all="ignore"):
-            if options.restarts:
+            if options.restarts and not self._restarts_itself:
                 return self._restarting(problem, x0, options)
             return self.descend(problem, x0, options)
 
     def _restarting(self, problem: Problem, x0: Array, options: Chosen) -> Result:
         """The lowest feasible end of several descents, unless the monitor ends the run first."""
-        best, least = Result(x0, Status.NOT_FINITE, "no descent ended at a finite value"), math.inf
+        best = Result(x0, Status.NOT_FINITE, "no descent ended at a feasible, finite value")
+        least = (True, math.inf)  # a descent that was cut off ranks below any that was not
         for descent in range(options.restarts + 1):
             try:
                 start = problem.random_point() if descent else x0
                 result = self.descend(problem, start, options.for_descent(descent))
                 if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
                     return result
-                value = problem.value(result.x)
+                rank = result.status in OUT_OF_BUDGET, problem.value(result.x)
             except Stop as stop:
                 if stop.status == Status.NOT_FINITE:
                     continue
-                if stop.status in OUT_OF_BUDGET and least < math.inf:
+                if stop.status in OUT_OF_BUDGET and least[1] < math.inf:
                     problem.iterate = best.x  # what a run that is cut off returns
                 raise
-            if value < least and problem.region.violation(result.x.real.ravel()) <= 1e-5:
-                best, least = result, value
+            if rank < least and problem.region.violation(result.x.real.ravel()) <= 1e-5:
+                best, least = result, rank
+            if descent < options.restarts:
+                problem.add_cuts(result.x)
         return best

@@ -53,6 +53,8 @@ class Problem:
     permutation matrix of that order, row by row. On a manifold, points are its matrices.
     """
 
+    is_logarithmic = False  # whether the objective is −log of a quantity to maximize
+
     def __init__(
         self,
         objective: Objective,
@@ -185,6 +187,14 @@ class Problem:
         lower, upper = self.region.lower, self.region.upper
         low = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper - 1, -0.5))
         return self.project(self.rng.uniform(low, np.where(np.isfinite(upper), upper, low + 1)))
+
+    def add_cuts(self, x: Array) -> bool:
+        """Call it between descents, with the point reached. True if `region` has gained rows."""
+        return False
+
+    def _restrict(self, region: Polyhedron) -> None:
+        self.region = region
+        self.__dict__.pop("_projector", None)
 
     @cached_property
     def _projector(self) -> Projector:

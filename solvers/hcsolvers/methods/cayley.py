@@ -33,14 +33,16 @@ from hcsolvers.parts.search import sample, sample_finite
 
 FEASIBILITY = 1e-6
 NEARLY_BINARY = 0.05
+# The penalty that μ₀ = 1 stands for, as a multiple of the gradient's root mean square at the start.
+UNIT_FOR_SIGNS, UNIT_FOR_ROWS = 0.005, 10.0
 
 
 @dataclass(frozen=True)
 class CayleyOptions(CurvilinearOptions):
     penalty: float = 1.0  # μ₀
     penalty_growth: float = 1.2
-    subproblems: int = 100
-    subproblem_iterations: int = 100
+    subproblems: int = 40
+    subproblem_iterations: int = 20
 
     def for_descent(self, descent: int) -> Self:
         return replace(self, penalty=self.penalty * (1, 10, 0.1)[descent % 3])
@@ -69,7 +71,9 @@ class _Lifted:
             self.y = self.manifold.restore(np.sqrt(x + (np.bincount(group, x) == 0)[group]))
         self.multipliers = np.zeros(self._lower.size)
         gradient = sample_finite(problem, self.point(self.y))[1]
-        self._scale = (norm(gradient) / math.sqrt(x.size) or 1.0) if self._lower.size else 1.0
+        unit = UNIT_FOR_SIGNS if order else UNIT_FOR_ROWS
+        typical = norm(gradient) / math.sqrt(x.size) or 1.0
+        self._scale = unit * typical if self._lower.size else 1.0
 
     def point(self, y: Array) -> Array:
         return (y * y).ravel()

@@ -36,12 +36,12 @@ LARGEST_PENALTY = 1e5  # M
 
 @dataclass(frozen=True)
 class SmoothingOptions(Options):
-    """The defaults are those of §6.3.2. `tolerance` is the last barrier parameter, ε_μ."""
+    """Ng chooses μ and γ for each family. These suit objectives of order 1; `tolerance` is ε_μ."""
 
     barrier: float = 100.0  # μ₀
-    barrier_ratio: float = 0.7  # θ_μ
-    penalty: float = 0.01  # γ₀
-    penalty_growth: float = 1.43  # θ_γ
+    barrier_ratio: float = 0.5  # θ_μ
+    penalty: float = 1e-5  # γ₀
+    penalty_growth: float = 2.0  # θ_γ
     newton_steps: int = 50  # N, for each μ
     accuracy: float = 0.01  # ε_F, and δ of Algorithm 5.1
     precondition: bool = True

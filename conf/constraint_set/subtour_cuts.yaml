@@ -1,0 +1,4 @@
+description: doubly stochastic, with violated subtour cuts added between descents
+columns: true
+subtour_cuts: true
+start: centre

@@ -1,0 +1,3 @@
+description: plain backtracking with propagation
+target: hcbench.problems.combinatorial:backtracking
+kind: combinatorial

@@ -1,0 +1,3 @@
+description: one descent of logdet
+base: logdet
+restarts: 0

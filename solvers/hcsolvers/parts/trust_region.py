@@ -1,0 +1,50 @@
+"""The trust-region step on a Krylov space (Gould, Lucidi, Roma and Toint, 1999)."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from hcsolvers.core.arrays import Array, norm
+from hcsolvers.parts.curvature import Product
+
+
+def diagonal_step(eigenvalues: Array, gradient: Array, radius: float) -> Array:
+    """Minimize g·u + ½ Σ λ u² within the radius, to 1%, by Moré and Sorensen's iteration."""
+    if eigenvalues[0] > 0 and norm(gradient / eigenvalues) <= radius:
+        return -gradient / eigenvalues
+    gradient = gradient.copy()
+    gradient[0] = np.copysign(max(abs(gradient[0]), 1e-9 * norm(gradient)), gradient[0])
+    levels = eigenvalues - eigenvalues[0]
+    shift = max(eigenvalues[0], abs(gradient[0]) / radius)
+    for _ in range(30):
+        step = gradient / (levels + shift)
+        length = norm(step)
+        if length <= 1.01 * radius:
+            break
+        shift += (length / radius - 1) * length**2 / (step @ (step / (levels + shift)))
+    return -step
+
+
+def krylov_step(
+    product: Product, project: Product, gradient: Array, radius: float, steps: int
+) -> tuple[Array, float]:
+    """The step, which mixes every direction of negative curvature met, and the least curvature.
+
+    `gradient` is not zero and lies in the range of `project`, which is applied to each product.
+    """
+    vectors, diagonal, beside = np.empty((steps, gradient.size)), np.empty(steps), np.empty(steps)
+    vectors[0] = gradient / norm(gradient)
+    for k in range(steps):
+        image = product(vectors[k])
+        weights = vectors[: k + 1] @ image
+        diagonal[k] = weights[k]
+        if k + 1 == steps:
+            break
+        rest = project(image - weights @ vectors[: k + 1])
+        beside[k] = norm(rest)
+        if beside[k] <= 1e-6 * norm(image):
+            break
+        vectors[k + 1] = rest / beside[k]
+    values, axes, _ = lapack.dstev(diagonal[: k + 1], beside[: max(k, 1)])
+    return axes @ diagonal_step(values, norm(gradient) * axes[0], radius) @ vectors[
+        : k + 1
+    ], values[0]
