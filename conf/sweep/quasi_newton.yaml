@@ -6,5 +6,6 @@ max_evals: null
 max_iterations: 1000
 time_limit: 30
 family:
+  cutest: {largest: 50}
   cutest_a4: {base: cutest, tables: [A.4]}
   cutest_a5: {base: cutest, tables: [A.5]}

@@ -80,10 +80,15 @@ def listed(key: str, value: Any) -> list[Any]:
 
 def sweep_name(value: Any) -> str:
     name = str(value)
-    if not name.strip() or name.startswith((".", "mlflow")) or set(name) & set("/\\\0"):
+    if (
+        not name.strip()
+        or name.startswith((".", "mlflow"))
+        or name == "paper"
+        or set(name) & set("/\\\0")
+    ):
         raise UsageError(
             f"name {name!r} cannot name a results folder: it may not be empty, "
-            "hold a slash, or start with a dot or 'mlflow'"
+            "hold a slash, start with a dot or 'mlflow', or be 'paper'"
         )
     return name
 

@@ -17,7 +17,7 @@ LABELLED_NODES = 80
 SPRING_NODES = 300  # a larger graph is drawn on a circle
 
 
-def _positions(graph: Graph, cycle: Sequence[int] | None) -> Array:
+def positions(graph: Graph, cycle: Sequence[int] | None = None) -> Array:
     if graph.n > SPRING_NODES or not len(graph.edges):
         angles = 2 * np.pi * np.argsort(cycle or range(graph.n)) / graph.n
         return np.column_stack([np.cos(angles), np.sin(angles)])
@@ -28,11 +28,11 @@ def _positions(graph: Graph, cycle: Sequence[int] | None) -> Array:
     return np.array([places[node] for node in range(graph.n)])
 
 
-def draw_graph(axes: Axes, graph: Graph, cycle: Sequence[int] | None, title: str) -> None:
-    places, small = _positions(graph, cycle), graph.n <= LABELLED_NODES
-    tour = np.column_stack([cycle, np.roll(cycle, -1)]) if cycle else np.zeros((0, 2), int)
-    for edges, colour, width in ((graph.edges, "#a9b0b8", 0.8), (tour, COLOURS[1], 2.2)):
-        if graph.directed and small:
+def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: str) -> None:
+    """`marked` holds arcs, which are drawn with their direction."""
+    small = graph.n <= LABELLED_NODES
+    for edges, colour, width in ((graph.edges, "#a9b0b8", 0.8), (marked, COLOURS[1], 2.2)):
+        if small and (graph.directed or edges is marked):
             arrow = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkA": 8, "shrinkB": 8}
             for tail, head in places[edges]:
                 axes.annotate("", head, tail, arrowprops=arrow, zorder=1)
@@ -62,6 +62,7 @@ def graph_with_cycle(graph: Graph, cycle: Sequence[int] | None, name: str) -> Dr
     def draw(figure: Figure) -> None:
         figure.set_size_inches(6, 6)
         title = f"{name}: a Hamiltonian cycle" if cycle else name
-        draw_graph(figure.subplots(), graph, cycle, title)
+        tour = np.column_stack([cycle, np.roll(cycle, -1)]) if cycle else np.zeros((0, 2), int)
+        draw_graph(figure.subplots(), graph, positions(graph, cycle), tour, title)
 
     return draw

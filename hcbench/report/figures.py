@@ -142,7 +142,8 @@ def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:
         axes = figure.subplots()
         places, start, handles = np.arange(len(counts)), np.zeros(len(counts)), {}
         for colour, column in zip(COLOURS, counts, strict=False):
-            handles[str(column)] = axes.barh(places, counts[column], left=start, color=colour)
+            if counts[column].any():
+                handles[str(column)] = axes.barh(places, counts[column], left=start, color=colour)
             start = start + counts[column].to_numpy()
         axes.set_yticks(places, list(counts.index))
         axes.invert_yaxis()

@@ -65,9 +65,7 @@ def _embedded(path: Path) -> dict[str, str]:
 def _write_table(folder: Path, table: Table) -> dict[str, Any]:
     writers = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
     long = len(table.content) > 10 * SHOWN_ROWS
-    paths = [
-        folder / "tables" / f"{table.name}.{suffix}" for suffix in (["csv"] if long else writers)
-    ]
+    paths = [folder / f"{table.name}.{suffix}" for suffix in (["csv"] if long else writers)]
     for path in paths:
         path.write_text(writers[path.suffix[1:]](table.content), encoding="utf-8")
     headings, rows, numeric = as_text(table.content.head(SHOWN_ROWS))
@@ -82,7 +80,7 @@ def _write_table(folder: Path, table: Table) -> dict[str, Any]:
 
 
 def _write_plot(folder: Path, plot: Plot) -> dict[str, Any]:
-    paths = [folder / "figures" / f"{plot.name}.{suffix}" for suffix in FORMATS]
+    paths = [folder / f"{plot.name}.{suffix}" for suffix in FORMATS]
     save_figure(plot.draw, paths)
     if plot.data is not None:
         paths.append(paths[0].with_suffix(".csv"))
@@ -95,16 +93,20 @@ def _write_plot(folder: Path, plot: Plot) -> dict[str, Any]:
     }
 
 
-def write_page(folder: Path, page: Page) -> Path:
-    """Replaces `index.html`, `tables/` and `figures/` in a folder that hcbench owns."""
-    for part in ("tables", "figures"):
-        shutil.rmtree(folder / part, ignore_errors=True)
-        (folder / part).mkdir(parents=True)
+def write_page(folder: Path, page: Page, owned: bool = True) -> Path:
+    """In a folder that hcbench owns it replaces `tables/` and `figures/`; in others, adds files."""
+    tables, figures = (folder / "tables", folder / "figures") if owned else (folder, folder)
+    for part in (tables, figures):
+        if owned:
+            shutil.rmtree(part, ignore_errors=True)
+        part.mkdir(parents=True, exist_ok=True)
     sections = [
         vars(section)
         | {
             "parts": [
-                _write_table(folder, item) if isinstance(item, Table) else _write_plot(folder, item)
+                _write_table(tables, item)
+                if isinstance(item, Table)
+                else _write_plot(figures, item)
                 for item in section.items
             ]
         }

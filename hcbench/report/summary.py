@@ -35,6 +35,8 @@ def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -
             "mean_evaluations": trials["nfev"].mean(),
             "median_evaluations": trials["nfev"].median(),
             "evaluations_per_cycle": evaluations / successes if successes else math.nan,
+            "mean_gap": trials["gap"].mean(),
+            "worst_gap": trials["gap"].max(),
             "seconds": trials["seconds"].sum(),
             "non_hamiltonian": int((impossible & (group["start"] == 0)).sum()),
             "skipped": int(len(group) - len(trials) - impossible.sum()),

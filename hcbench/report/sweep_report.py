@@ -15,12 +15,13 @@ from hcbench.report.summary import PROBLEM, counted, summarize
 from hcbench.report.sweep_tables import (
     cost_table,
     ending_counts,
+    instance_table,
     paired_tests,
     summary_table,
     trouble_table,
     with_entrants,
 )
-from hcbench.store.plan import SOLVER_KINDS, Plan
+from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS, Plan
 from hcbench.store.store import Store
 
 ALL_PAIRS_UP_TO = 4  # solvers; beyond that, each is paired with the one that solves most
@@ -30,6 +31,11 @@ SUMMARY = (
     "a bootstrap over graphs for evaluations per success, which is all evaluations over all "
     "successes. Published figures are the papers' own (solved/tried, at mean evaluations), "
     "under their own protocols."
+)
+GAPS = (
+    "The gap is the distance from the best known value, over the larger of 1 and its size. Where "
+    "no value is known, the best of this sweep stands for it. A success is the best value itself "
+    "for 0/1 problems, and a gap of at most 0.01% for the others."
 )
 
 
@@ -47,7 +53,9 @@ def write_report(
     sections = list(_sections(with_entrants(table), style)) if len(table) else []
     if len(missing):
         listing = Table(
-            "missing", "Runs that have not ended. Profiles count them as unsolved.", missing
+            "missing",
+            "Profiles count these as unsolved, once any solver has ended on that problem.",
+            missing,
         )
         sections.append(Section("missing", "Missing runs", items=[listing]))
     provenance = {
@@ -77,6 +85,10 @@ def _sections(table: pd.DataFrame, style: ProfileStyle) -> Iterator[Section]:
         tables.append(Table("by_size", "By size.", summary_table(table, by_size=True)))
     yield Section("summary", "Summary", [SUMMARY], tables)
     trials = counted(table)
+    if len(native := trials[trials["constraints"] == NATIVE]):
+        caption = "The best of each solver's starts; costs are means over the starts."
+        listing = Table("instances", caption, instance_table(native))
+        yield Section("instances", "Gaps by instance", [GAPS], [listing])
     for kind, title in SOLVER_KINDS.items():
         if (trials["kind"] == kind).any():
             plots = list(_profiles(trials, kind, style))
@@ -93,7 +105,7 @@ def _sections(table: pd.DataFrame, style: ProfileStyle) -> Iterator[Section]:
         caption = (
             "Judged from the last point. A saddle is stationary with negative curvature on its "
             "face; subtours are a 0/1 point that is no cycle; other is an error, or a point that "
-            "is infeasible or not stationary."
+            "is infeasible or not stationary. Higher value: a sound answer short of the best known."
         )
         plot = Plot(
             "endings", "Failed trials by ending.", figures.stacked_shares(endings, "Failed trials")
@@ -109,7 +121,7 @@ def _profiles(trials: pd.DataFrame, kind: str, style: ProfileStyle) -> Iterator[
     entrants = list(trials.loc[trials["kind"] == kind, "entrant"].unique())
     suffix = "" if kind == "descent" else f"_{kind}"
     measures = {"evaluations": "nfev", "time": "seconds"}
-    if kind == "combinatorial":
+    if kind in UNCOUNTED_KINDS:
         del measures["evaluations"]
     costs = {name: cost_table(trials, column, entrants) for name, column in measures.items()}
     for measure, own in costs.items():
@@ -120,7 +132,7 @@ def _profiles(trials: pd.DataFrame, kind: str, style: ProfileStyle) -> Iterator[
             figures.step_curves(curves, log=style.log),
             profiles.step_points(curves),
         )
-    if kind == "combinatorial":
+    if kind in UNCOUNTED_KINDS:
         return
     evaluations = costs["evaluations"]
     curves = profiles.data_profile(evaluations, trials.groupby(PROBLEM)["variables"].max())
@@ -160,7 +172,7 @@ def _size_and_budget(trials: pd.DataFrame) -> Iterator[Plot]:
         }
         caption = "Success against size, with 95% Wilson intervals."
         yield Plot("success_by_size", caption, figures.lines_by_size(groups, "Success rate"))
-    evaluating = trials[trials["kind"] != "combinatorial"]
+    evaluating = trials[~trials["kind"].isin(UNCOUNTED_KINDS)]
     if len(evaluating):
         curves = profiles.fractions_within(cost_table(evaluating, "nfev"), 0.0)
         yield Plot(

@@ -9,9 +9,9 @@ import pandas as pd
 from hcbench.problems.endings import ENDINGS
 from hcbench.report.published import published_beside
 from hcbench.report.statistics import CONFIDENCE, holm, mcnemar
-from hcbench.report.summary import PROBLEM, counted, summarize
-from hcbench.report.tables import interval, number
-from hcbench.store.plan import NATIVE, SOLVER_KINDS
+from hcbench.report.summary import GRAPH, PROBLEM, counted, summarize
+from hcbench.report.tables import interval, number, significant
+from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 
 def with_entrants(table: pd.DataFrame) -> pd.DataFrame:
@@ -31,7 +31,7 @@ def summary_table(
     goal = "success" if (table["constraints"] == NATIVE).all() else "cycle"
     rows = []
     for cell in cells.to_dict("records"):
-        evaluates = cell["kind"] != "combinatorial"
+        evaluates = cell["kind"] not in UNCOUNTED_KINDS
         rows.append(
             {key: cell[key] for key in [*group, "kind", "solver"]}
             | {
@@ -39,6 +39,8 @@ def summary_table(
                 "of": cell["trials"],
                 "rate %": number(100 * cell["success_rate"]),
                 "rate, 95%": interval(cell["rate_interval"], 100) if intervals else "",
+                "mean gap %": number(100 * cell["mean_gap"], 3),
+                "worst gap %": number(100 * cell["worst_gap"], 3),
                 "mean evals": number(cell["mean_evaluations"]) if evaluates else "",
                 f"evals per {goal}": number(cell["evaluations_per_cycle"]) if evaluates else "",
                 f"per {goal}, 95%": interval(cell["cost_interval"])
@@ -56,6 +58,40 @@ def summary_table(
     shown = pd.DataFrame(rows)
     uniform = [key for key in ("constraints", "kind") if shown[key].nunique() == 1]
     return shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
+
+
+def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
+    """For each instance and solver, the trial with the least gap, and means over the starts."""
+    trials, keys = counted(table).reset_index(drop=True), [*GRAPH, "solver"]
+    groups = trials.assign(rank=trials["gap"].fillna(np.inf)).groupby(keys, sort=False)
+    means = groups.agg(
+        median_gap=("gap", "median"),
+        nfev=("nfev", "mean"),
+        nhvp=("nhvp", "mean"),
+        seconds=("seconds", "mean"),
+        violation=("violation", "max"),
+    )
+    chosen = trials.loc[groups["rank"].idxmin()].set_index(keys)
+    return chosen.assign(**means).reset_index()
+
+
+def instance_table(table: pd.DataFrame) -> pd.DataFrame:
+    rows = best_of_starts(table)
+    uncounted = rows["kind"].isin(UNCOUNTED_KINDS)
+    shown = rows[["instance", "n", "solver", "status"]].assign(
+        **{
+            "objective": rows["objective"].map(lambda value: significant(value, 9)),
+            "best known": rows["best"].map(lambda value: significant(value, 9)),
+            "gap %": rows["gap"].map(lambda gap: number(100 * gap, 4)),
+            "median gap %": rows["median_gap"].map(lambda gap: number(100 * gap, 4)),
+            "evals": rows["nfev"].mask(uncounted).map(lambda count: number(count, 0)),
+            "Hessian products": rows["nhvp"].mask(uncounted).map(lambda count: number(count, 0)),
+            "seconds": rows["seconds"].map(lambda seconds: number(seconds, 2)),
+            "violation": rows["violation"].map(lambda amount: significant(amount, 2)),
+        }
+    )
+    unused = {"median gap %": not table["start"].any(), "Hessian products": not rows["nhvp"].any()}
+    return shown.drop(columns=[column for column, is_unused in unused.items() if is_unused])
 
 
 def cost_table(

@@ -23,7 +23,7 @@ STARTS_WITH_NUMBER = re.compile(r"[-+<]?\d|$")
 def number(value: Any, digits: int = 1) -> str:
     if value is None or math.isnan(value):
         return ""
-    return f"{value:.{digits}f}"
+    return f"{value:z.{digits}f}"
 
 
 def significant(value: float, digits: int = 7) -> str:

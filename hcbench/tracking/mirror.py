@@ -33,6 +33,8 @@ METRICS = [
     "mean_evaluations",
     "median_evaluations",
     "evaluations_per_cycle",
+    "mean_gap",
+    "worst_gap",
     "seconds",
 ]
 SHOWN_PARAMS = ["solver", "family", "size", "constraints"]
@@ -128,7 +130,8 @@ class _Mirror:
             self._client.delete_run(run_id)
         view = {
             "selectedColumns": [f"params.`{name}`" for name in SHOWN_PARAMS]
-            + [f"metrics.`{name}`" for name in SHOWN_METRICS],
+            + [f"metrics.`{name}`" for name in SHOWN_METRICS]
+            + ["metrics.`mean_gap`"] * bool(table["gap"].notna().any()),
             "runsExpanded": {parent: True},
         }
         self._client.set_experiment_tag(

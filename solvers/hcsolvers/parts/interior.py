@@ -59,13 +59,13 @@ def deepest_point(region: Polyhedron) -> tuple[Array, float]:
     return solution[:-1], float(solution[-1])
 
 
-def lp_point(region: Polyhedron, margin: float = 0.01) -> Array:
-    """What a linear program with no objective returns when each slack must be `margin` or more.
+def lp_point(region: Polyhedron) -> Array:
+    """What a linear program with no objective returns when each slack must be ε or more.
 
-    The margin shrinks to half of the greatest depth where the region is too thin for it.
+    That is a vertex, so ε is half of the greatest depth: a smaller one all but fixes the answer.
     """
     (G, h, _), (E, b) = _inequalities(region), _equalities(region)
-    margin = min(margin, deepest_point(region)[1] / 2)
+    margin = deepest_point(region)[1] / 2
     cost = np.zeros(region.size)
     return _solve_lp(cost, A_ub=G, b_ub=h - margin, A_eq=E, b_eq=b, bounds=(None, None))
 

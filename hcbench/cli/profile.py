@@ -1,0 +1,49 @@
+"""`hcbench profile COSTS.csv --out DIR`."""
+
+from argparse import Namespace
+
+import numpy as np
+import pandas as pd
+
+from hcbench.cli.report import profile_style
+from hcbench.errors import UsageError
+from hcbench.log import note
+from hcbench.report import figures, profiles
+from hcbench.report.cost_file import read_costs
+from hcbench.report.page import Page, Plot, Section, Table, write_page
+from hcbench.report.sweep_report import pairwise_plot
+from hcbench.report.tables import to_terminal
+from hcbench.source import Source
+
+OUTPUTS = ("profile.csv", "solved.csv", "missing.csv")
+
+
+def run(options: Namespace) -> int:
+    style, costs = profile_style(options), read_costs(Source(options.costs))
+    if options.costs.resolve() in [(options.out / name).resolve() for name in OUTPUTS]:
+        raise UsageError(f"{options.costs} would be overwritten; choose another --out")
+    curves = profiles.performance_profile(costs, style.tolerance)
+    summary = pd.DataFrame(
+        {
+            "solver": costs.columns,
+            "solved": np.isfinite(costs.to_numpy()).sum(axis=0),
+            "cheapest": (profiles.performance_ratios(costs, style.tolerance) == 1).sum().to_numpy(),
+            "of": len(costs),
+        }
+    )
+    drawing = figures.step_curves(curves, log=style.log)
+    items: list[Table | Plot] = [
+        Plot("profile", "Dolan–Moré profile.", drawing, profiles.step_points(curves)),
+        Table("solved", "A tie for cheapest counts for each solver in it.", summary),
+    ]
+    if costs.shape[1] > 2:
+        items.append(pairwise_plot("pairwise", costs, style))
+    if len(missing := profiles.missing_runs(costs)):
+        items.append(Table("missing", "Runs that are not listed, and count as failures.", missing))
+        problem, solver = missing.iloc[0]
+        note(f"{len(missing)} runs are missing and count as failures, as is {solver} on {problem}")
+    page = Page(
+        f"Profiles of {options.costs.name}", [], [Section("profile", "Profiles", (), items)]
+    )
+    print(f"{to_terminal(summary)}\n\nReport: {write_page(options.out, page, owned=False)}")
+    return 0

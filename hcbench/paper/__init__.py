@@ -1,0 +1,1 @@
+"""`hcbench paper`: each published table and figure, rerun and judged."""

@@ -1,0 +1,37 @@
+"""Our values beside a table by Ng, or by Wen and Yin."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from hcbench.report.page import Table
+from hcbench.report.published import published
+from hcbench.report.sweep_tables import best_of_starts
+from hcbench.report.tables import rounded
+
+NG, WEN_YIN = "Ng", "Wen and Yin"
+
+
+def printed(source: str, table: str) -> pd.DataFrame:
+    """Instances by columns, in the paper's order."""
+    rows = published("values").query("source == @source and table == @table")
+    wide = rows.pivot(index="instance", columns="column", values="value")
+    return wide.loc[rows["instance"].unique(), rows["column"].unique()].rename_axis(columns=None)
+
+
+def own(trials: pd.DataFrame, solver: str) -> pd.DataFrame:
+    """The best of a solver's starts, by instance."""
+    return best_of_starts(trials[trials["solver"] == solver]).set_index("instance")
+
+
+def beside(
+    ours: Mapping[str, "pd.Series[float]"], theirs: pd.DataFrame, caption: str, name: str = "table"
+) -> Table:
+    """Every row of either. Costs, which are noisy, get three digits."""
+    table = pd.concat(
+        [pd.DataFrame(dict(ours)), theirs.add_prefix("published ")], axis=1, sort=False
+    )
+    for column in table:
+        digits = 3 if any(word in column for word in ("seconds", "violation", "%")) else 8
+        table[column] = rounded(table[[column]].astype(float), digits)[column]
+    return Table(name, caption, table.rename_axis("instance").reset_index())
