@@ -1,6 +1,6 @@
 # @package _global_
 description: the 84 FHCP Challenge graphs of up to 500 nodes
 families: [fhcp]
-solvers: [logdet, cpsat, backtracking]
+solvers: [logdet, cpsat]
 max_evals: null
-time_limit: 10
+time_limit: 5

@@ -31,7 +31,8 @@ Objective: TypeAlias = Callable[[Array], Evaluation]
 
 
 def _with_shape(result: Any, shape: tuple[int, ...], source: str) -> Array | Sparse:
-    array = result if sparse.issparse(result) else np.array(result, dtype=float, ndmin=len(shape))
+    dtype = complex if np.iscomplexobj(result) else float
+    array = result if sparse.issparse(result) else np.array(result, dtype=dtype, ndmin=len(shape))
     if array.shape != shape:
         raise ValueError(f"{source} returned shape {array.shape}, expected {shape}")
     return array

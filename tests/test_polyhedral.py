@@ -1,0 +1,169 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, sparse
+
+import hcsolvers
+import textbook
+from hcbench.families.cutest import cutest, saddles
+from hcbench.problems.cutest import GroupSum, load_s2mpj
+from hcbench.problems.task import Protocol, build_task
+from hcsolvers import FunctionObjective, Polyhedron, Problem, Status, minimize
+from hcsolvers.parts.arcs import GradientFlow, Nem, Parabola
+from hcsolvers.parts.basis import Basis
+from hcsolvers.parts.projection import Projector
+
+ARCS = ["nem", "line", "more_sorensen", "goldfarb", "gradient_flow"]
+
+
+def run_on(instance, name, **options):
+    task = build_task(instance, {}, Protocol(), math.inf)
+    result = getattr(hcsolvers, name)(task.problem(), task.start(0, None), **options)
+    return task.judge(result.x, result.status)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("npasa", {}), ("active_set", {})] + [("arcopt", {"arc": a}) for a in ARCS],
+)
+def test_second_order_methods_leave_hendersons_saddles(name, options):
+    values = [run_on(instance, name, **options).objective for instance in saddles()]
+    assert values == pytest.approx([-2.25, -4])
+
+
+def test_a_first_order_method_stays_on_them():
+    assert [run_on(instance, "pasa").objective for instance in saddles()] == pytest.approx([0, 0])
+
+
+@pytest.mark.parametrize("name", ["arcopt", "npasa", "active_set"])
+def test_convergence_is_quadratic(name):
+    log, monitor = textbook.recorder()
+    problem, answer = textbook.entropy(6, monitor=monitor)
+    getattr(hcsolvers, name)(problem, np.full(6, 1 / 6), tolerance=1e-12)
+    errors = [np.linalg.norm(row["x"] - answer) for row in log]
+    pairs = [(a, b) for a, b in zip(errors, errors[1:], strict=False) if a < 0.05 and b > 1e-14]
+    assert len(pairs) >= 2 and all(after < 20 * before**2 for before, after in pairs)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([Parabola, Nem, GradientFlow]))
+def test_an_arc_meets_its_first_bound_where_a_fine_scan_does(seed, kind):
+    rng = np.random.default_rng(seed)
+    a, b, z = rng.standard_normal(4), rng.standard_normal(4), rng.uniform(-0.9, 0.9, 4)
+    least, other = np.sort(rng.standard_normal(2))
+    end = 1 / least if kind is GradientFlow and least > 0 else math.inf
+    arc = kind(a, b) if kind is Parabola else kind(a, b, 1.0, end, least, other)
+    with np.errstate(all="ignore"):
+        length, variable, side = arc.first_bound(z, -np.ones(4), np.ones(4))
+    assert all(abs(z + arc.at(t)[0]).max() < 1 for t in np.linspace(0, length, 200)[:-1])
+    assert side == 0 or (z + arc.at(length)[0])[variable] == pytest.approx(side)
+    ahead, behind = arc.at(length / 2 + 1e-7)[0], arc.at(length / 2 - 1e-7)[0]
+    assert arc.at(length / 2)[1] == pytest.approx((ahead - behind) / 2e-7, abs=1e-5)
+
+
+def test_beales_cycling_example_ends_at_its_optimum():
+    cost = np.array([-0.75, 150, -0.02, 6])
+    rows = [[0.25, -60, -0.04, 9], [0.5, -90, -0.02, 3], [0, 0, 1, 0]]
+    objective = FunctionObjective(lambda x: cost @ x, lambda x: cost, lambda x: np.zeros((4, 4)))
+    problem = Problem(objective, Polyhedron(4, 0, A=rows, row_upper=[0, 0, 1]))
+    result = hcsolvers.arcopt(problem, np.zeros(4))
+    assert (result.status, cost @ result.x) == (Status.CONVERGED, pytest.approx(-0.05))
+
+
+@pytest.mark.parametrize("rows", [5, 80])
+def test_a_singular_basis_is_repaired(rows):
+    A = np.random.default_rng(0).standard_normal((rows, rows + 4))
+    A[:, 1] = A[:, 0]
+    problem = textbook.quadratic(
+        np.eye(rows + 4), np.zeros(rows + 4), Polyhedron(rows + 4, A=A, row_lower=0, row_upper=0)
+    )
+    basis = Basis(problem, np.zeros(rows + 4))
+    basis.state[basis.basic] = 0
+    basis.basic = np.arange(rows)
+    basis.state[basis.basic] = 2
+    basis._factorize()
+    assert not {0, 1} <= set(basis.basic)
+    assert np.linalg.matrix_rank(basis.basis) == 4 and abs(A @ basis.basis).max() < 1e-9
+
+
+@given(st.integers(0, 10**6))
+def test_the_two_projections_agree(seed):
+    rng, unit, ones = np.random.default_rng(seed), sparse.eye_array(5), np.ones((1, 5))
+    region = Polyhedron(
+        25, 0, np.inf, sparse.vstack([sparse.kron(unit, ones), sparse.kron(ones, unit)]), 1, 1
+    )
+    newton, library = Projector(region, "newton"), Projector(region, "daqp")
+    for point in rng.standard_normal((3, 25)) * [[0.1], [1], [30]]:
+        assert newton.project(point) == pytest.approx(library.project(point), abs=1e-8)
+
+
+@pytest.mark.parametrize("given_derivatives", [["jac", "hess"], ["jac", "hessp"], ["jac"], []])
+def test_minimize_answers_as_scipy_does(given_derivatives):
+    every = {
+        "jac": optimize.rosen_der,
+        "hess": optimize.rosen_hess,
+        "hessp": optimize.rosen_hess_prod,
+    }
+    shared = {
+        "bounds": optimize.Bounds([0, -0.5], [1, 2]),
+        "constraints": optimize.LinearConstraint([[1, 2], [2, 1]], [-np.inf, 1], [1, 1]),
+    }
+    seen = []
+    ours = minimize(
+        optimize.rosen,
+        [3, 3],
+        callback=seen.append,
+        **shared,
+        **{k: every[k] for k in given_derivatives},
+    )
+    peer = optimize.minimize(optimize.rosen, [0.5, 0], method="trust-constr", tol=1e-12, **shared)
+    assert isinstance(ours, optimize.OptimizeResult) and (ours.success, ours.status) == (True, 0)
+    assert ours.x == pytest.approx(peer.x, abs=1e-4) and len(seen) == ours.nit > 0
+
+
+def test_minimize_gives_each_fault_its_own_answer():
+    def square(x):
+        return x @ x
+
+    results = [
+        minimize(
+            square, [0.0], bounds=[(0, 1)], constraints=optimize.LinearConstraint([[1]], 2, 3)
+        ),
+        minimize(lambda x: x[0], [0.0], jac=lambda x: np.ones(1)),
+        minimize(lambda x: np.nan, [0.0]),
+        minimize(optimize.rosen, [-1.2, 1], options={"maxiter": 2}),
+    ]
+    assert [r.message.split(":")[0] for r in results] == [
+        "infeasible",
+        "unbounded",
+        "not_finite",
+        "max_iterations",
+    ]
+    assert len({r.status for r in results}) == 4 and not any(r.success for r in results)
+    for words, arguments in {
+        "jac returned shape": {"jac": lambda x: np.ones(3)},
+        "3 pairs": {"bounds": [(0, 1)] * 3},
+        "2 columns": {"constraints": optimize.LinearConstraint([[1, 1, 1]], 0, 1)},
+        "LinearConstraint": {"constraints": {"type": "eq"}},
+        "choices are": {"method": "simplex"},
+    }.items():
+        with pytest.raises(ValueError, match=words):
+            minimize(square, [1, 1], **arguments)
+
+
+@pytest.mark.parametrize("name", ["HS119", "HAGER2", "PALMER1A", "TORSION1", "HUBFIT", "BQPGABIM"])
+def test_cutest_sums_agree_with_s2mpjs_own(name):
+    problem = load_s2mpj(name, [])
+    x = problem.x0.ravel() + 0.1 * np.random.default_rng(0).random(problem.n)
+    ours, (value, gradient, hessian) = GroupSum(problem)(x), problem.fgHx(x)
+    assert ours.value == pytest.approx(value) and ours.gradient() == pytest.approx(gradient.ravel())
+    assert ours.hessian() == pytest.approx(hessian.toarray())
+
+
+@pytest.mark.parametrize("name", ["arcopt", "npasa"])
+def test_hock_and_schittkowskis_published_optima(name):
+    optima = {"HS24": -1, "HS36": -3300, "HS41": 52 / 27, "HS62": -26272.514, "HS119": 244.899698}
+    found = {i.name: run_on(i, name).objective for i in cutest(["A.3"], problems=list(optima))}
+    assert found == pytest.approx(optima, rel=1e-6)
