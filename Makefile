@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: cubic test lint pins
+.PHONY: cubic test lint benchmarks pins
 
 cubic: .venv/run
 	$(BIN)/python -m hcbench +sweep=cubic
@@ -13,6 +13,9 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+benchmarks: .venv/dev
+	for name in solvers kernels pymanopt_race harness ablation; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Rewrites constraints.txt from the newest versions that pyproject.toml allows.
 pins: $(BIN)/python

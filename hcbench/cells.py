@@ -42,6 +42,8 @@ def split_rows(source: Source, lines: list[Line]) -> tuple[list[Row], str]:
             text = text.replace("\t", " ").strip()
         if '"' not in text:
             cells = text.split() if separator == " " else text.split(separator)
+        elif text.count('"') % 2 and re.search(rf'(^|{re.escape(separator)})"', text):
+            raise source.error(number, "a quote is not closed; a name cannot hold a line break")
         else:
             try:
                 cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
@@ -54,6 +56,16 @@ def split_rows(source: Source, lines: list[Line]) -> tuple[list[Row], str]:
             rows.append(Row(number, cells))
     margin = min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return [Row(number, cells[margin:]) for number, cells in rows] if margin else rows, separator
+
+
+def refuse_totals(source: Source, rows: list[Row]) -> None:
+    """A spreadsheet's last row of sums or means is not data."""
+    for cell in rows[-1].cells[:1] if rows else ():
+        is_summary = cell.lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
+        if is_summary and not any(cell in row.cells for row in rows[:-1]):
+            raise source.error(
+                rows[-1].number, f"the row {cell!r} seems to be a summary; remove it"
+            )
 
 
 def usual_width(rows: list[Row]) -> int:

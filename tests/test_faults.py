@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from hcbench import load_trials
-from support import BARE, TINY, wait_for, without_times
+from support import BARE, ROOT, TINY, wait_for, without_times
 
 SOLVERS = """
     import ctypes, os, time
@@ -270,3 +270,11 @@ def test_verify_catches_a_changed_solution_in_the_store_or_the_export(bench):
     ):
         path.write_text(path.read_text().replace(solution, solution[:-1] + solution[0], 1))
         assert f"in {place}: it is not a Hamiltonian cycle" in bench.run("verify", code=1).stdout
+
+
+def test_a_store_of_format_1_opens_whole(bench):
+    shutil.copytree(ROOT / "tests/data/format1", bench.folder / "results/format1")
+    exported = bench.trials("format1")
+    bench.run("report")
+    assert bench.trials("format1")[exported.columns].equals(exported) and len(exported) == 3
+    assert "0 wrong" in bench.run("verify").stdout

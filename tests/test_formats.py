@@ -31,7 +31,8 @@ def written(write, *arguments):
 
 SAMPLES = {
     "a.hcp": f"NAME : a\nTYPE : HCP\nDIMENSION : 6\nEDGE_DATA_SECTION\n{lines('{} {}')}-1\nEOF\n",
-    "b.hcp": "DIMENSION: 6\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n1 2 5 -1\n2 3 5 -1\n4 3 5 -1\n-1\n",
+    "b.hcp": "DIMENSION: 6\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n"
+    "1 2 5 -1\n2 3 5 -1\n4 3 5 -1\n-1\n",
     "a.col": f"c a house\np edge 6 6\n{lines('e {} {}')}",
     "a.txt": f"# a house\n{lines('{} {}')}6\n",
     "a.csv": f"Weight;Source;Target\n{lines('0,5;{};{}')};6;\n",
@@ -94,14 +95,16 @@ def test_nautys_formats_and_matlab(tmp_path):
 
 
 def test_fixed_edges_bind_the_cycle(tmp_path):
-    square = "DIMENSION : 4\nEDGE_DATA_SECTION\n1 2\n2 3\n3 4\n4 1\n1 3\n2 4\n-1\nFIXED_EDGES :\n1 3\n-1\n"
+    square = "DIMENSION : 4\nEDGE_DATA_SECTION\n1 2\n2 3\n3 4\n4 1\n1 3\n2 4\n-1\n"
+    square += "FIXED_EDGES :\n1 3\n-1\n"
     (graph,) = read(tmp_path, "k4.hcp", square)
     assert is_hamiltonian_cycle(graph, [0, 2, 1, 3]) and not is_hamiltonian_cycle(
         graph, [0, 1, 2, 3]
     )
 
 
-BOMB = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
+BOMB = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>'
+BOMB += "<graphml>&b;</graphml>"
 
 
 @pytest.mark.parametrize(
@@ -126,6 +129,9 @@ BOMB = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">
         ("a.txt", "1 2\n2 3\n3 1 4 5\n1 4\n", "line 3: it has 4 fields"),
         ("a.txt", "0 1 1 0\n0 0 1 1\n0 0 0 1\n0 0 0 0\n", "one triangle"),
         ("a.csv", b"a,b\nb,caf\xe9\ncaf\xe9,a\n", "line 2.*code page"),
+        ("a.csv", "1,2\n2,3\n3,4\n4,#REF!\n4,1\n", "line 4: '#REF!' appears once"),
+        ("a.csv", "from,to,w\na,b,1\nb,c,1\nc,a,1\nTotal,,3\n", "line 5.*summary"),
+        ("a.csv", 'a,b\n"b\nc",a\n', "line 2: a quote is not closed"),
         ("a.txt", "", "empty"),
         ("a.gz", b"\x1f\x8b\x08\x00", "gzip"),
     ],

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -44,7 +45,7 @@ def test_convergence_is_quadratic(name):
     problem, answer = textbook.entropy(6, monitor=monitor)
     getattr(hcsolvers, name)(problem, np.full(6, 1 / 6), tolerance=1e-12)
     errors = [np.linalg.norm(row["x"] - answer) for row in log]
-    pairs = [(a, b) for a, b in zip(errors, errors[1:], strict=False) if a < 0.05 and b > 1e-14]
+    pairs = [(a, b) for a, b in itertools.pairwise(errors) if a < 0.05 and b > 1e-14]
     assert len(pairs) >= 2 and all(after < 20 * before**2 for before, after in pairs)
 
 

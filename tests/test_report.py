@@ -106,7 +106,8 @@ def test_each_of_our_solvers_has_its_own_look_in_any_company():
     "text",
     [
         "problem,solver,cost\np,a,1.5\nq,b,2\nq,a,\np,b,3\n",
-        "\ufeffCosts of May;;;\r\nSolver;COST;Problem;Success\r\na;1,5;p;TRUE\r\nb;3;p;1\r\na;7;q;FALSE\r\nb;2;q;yes\r\n",
+        "\ufeffCosts of May;;;\r\nSolver;COST;Problem;Success\r\n"
+        "a;1,5;p;TRUE\r\nb;3;p;1\r\na;7;q;FALSE\r\nb;2;q;yes\r\n",
         "problem\ta\tb\np\t1.5\t3\nq\tinf\t2\n",
         ";a;b\np;1,5;3\nq;NaN;2\n",
         'instance,a,b\np,"1,5",3\nq,,2\n',

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hcbench.config.compose import settings_from_command_line
 from hcbench.pipeline import run_sweep
-from hcbench.report.sweep_tables import summary_table, trouble_table
+from hcbench.report.sweep_tables import saddle_remarks, summary_table, trouble_table
 from hcbench.report.tables import to_terminal
 from hcbench.running.planning import make_plan
 from hcbench.store.store import Store
@@ -23,6 +23,8 @@ def run(arguments: Sequence[str]) -> int:
     for settings, store, plan in sweeps:
         table = run_sweep(settings, store, plan)
         print(f"\n{to_terminal(summary_table(table, intervals=False))}\n")
+        for remark in saddle_remarks(table):
+            print(remark)
         for row in trouble_table(table).head(SHOWN_REASONS).itertuples():
             print(f"{row.solver}: {row.trials} {row.status}, first on {row.first}: {row.reason}")
         print(f"Trials: {store.folder / 'trials.csv'}")

@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from hcbench.cells import Row, is_number, split_rows
+from hcbench.cells import Row, is_number, refuse_totals, split_rows
 from hcbench.source import Source
 
 TITLE_LINES = 10
@@ -18,6 +18,7 @@ TRUTH = dict.fromkeys(["true", "yes", "1", "1.0"], True) | dict.fromkeys(
 def read_costs(source: Source) -> pd.DataFrame:
     """Problems by solvers. A failure is infinite, and a run that is not listed is NaN."""
     rows, separator = split_rows(source, source.lines)
+    refuse_totals(source, rows)
     position = _header_position(source, rows)
     header, body = rows[position], rows[position + 1 :]
     body = [row for row in body if row.cells != header.cells and not _is_comment(row)]
@@ -47,7 +48,7 @@ def read_costs(source: Source) -> pd.DataFrame:
 
 
 def _is_comment(row: Row) -> bool:
-    return len(row.cells) == 1 and row.cells[0].startswith("#")
+    return len(row.cells) == 1 and row.cells[0].startswith(("#", "```"))
 
 
 def _header_position(source: Source, rows: list[Row]) -> int:

@@ -35,7 +35,7 @@ def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: st
         if small and (graph.directed or edges is marked):
             arrow = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkA": 8, "shrinkB": 8}
             for tail, head in places[edges]:
-                axes.annotate("", head, tail, arrowprops=arrow, zorder=1)
+                axes.annotate("", head, tail, arrowprops=arrow, zorder=2.5)
         else:
             lines = list(places[edges])
             axes.add_collection(

@@ -126,6 +126,7 @@ def lines_by_size(
                 axes.set_ylim(-0.02, 1.02)
             if sizes[-1] >= 10 * sizes[0]:
                 log_axis(axes)
+                axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
             elif len(sizes) <= 8:
                 axes.set_xticks(sizes)
             else:

@@ -15,7 +15,7 @@ MARKERS = "osD^vP*Xh<"
 # Place k has colour k mod 10; each round of ten shifts the dashes, so no two places look alike.
 OURS = (
     *("active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing", "ipopt", "cayley_bb"),
-    *("slsqp", "logdet", "trust_constr", "cayley", "cpsat", "backtracking", "smoothing_pd"),
+    *("slsqp", "logdet", "trust_constr", "cpsat", "backtracking", "cayley", "smoothing_pd"),
     *("bfgs_line", "lkh", "bfgs_arc", "sr1_arc", "logdet_single"),
 )
 PLACES = len(COLOURS) * len(DASHES)

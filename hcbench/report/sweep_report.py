@@ -17,6 +17,7 @@ from hcbench.report.sweep_tables import (
     ending_counts,
     instance_table,
     paired_tests,
+    saddle_remarks,
     summary_table,
     trouble_table,
     with_entrants,
@@ -83,14 +84,16 @@ def _sections(table: pd.DataFrame, style: ProfileStyle) -> Iterator[Section]:
     tables = [Table("summary", "All sizes together.", summary_table(table))]
     if table["n"].nunique() > 1:
         tables.append(Table("by_size", "By size.", summary_table(table, by_size=True)))
-    yield Section("summary", "Summary", [SUMMARY], tables)
+    yield Section("summary", "Summary", [SUMMARY, *saddle_remarks(table)], tables)
     trials = counted(table)
     if len(native := trials[trials["constraints"] == NATIVE]):
         caption = "The best of each solver's starts; costs are means over the starts."
         listing = Table("instances", caption, instance_table(native))
         yield Section("instances", "Gaps by instance", [GAPS], [listing])
     for kind, title in SOLVER_KINDS.items():
-        if (trials["kind"] == kind).any():
+        # A profile of one solver is a flat line, worth drawing only where there is no other.
+        entrants = trials.loc[trials["kind"] == kind, "entrant"].nunique()
+        if entrants > 1 or (entrants and (kind == "descent" or trials["kind"].nunique() == 1)):
             plots = list(_profiles(trials, kind, style))
             yield Section(kind, f"{title} solvers", items=plots)
     if len(trials):
@@ -158,7 +161,7 @@ def pairwise_plot(name: str, costs: pd.DataFrame, style: ProfileStyle) -> Plot:
 
 
 def _size_and_budget(trials: pd.DataFrame) -> Iterator[Plot]:
-    if trials["n"].nunique() > 1:
+    if trials.groupby("family")["n"].nunique().max() > 1:
         cells = summarize(trials, ["family", "entrant", "n"], intervals=True).sort_values(
             "n", kind="stable"
         )

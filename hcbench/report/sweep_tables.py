@@ -60,6 +60,16 @@ def summary_table(
     return shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
 
 
+def saddle_remarks(table: pd.DataFrame) -> list[str]:
+    shares = (counted(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
+    stuck = " and ".join(map(str, shares.index[shares > 0.9]))
+    remark = (
+        f"{stuck} nearly always ended at a saddle. The centre of an undirected graph is symmetric, "
+        "and gradient steps keep it so; start=perturbed moves every solver off it."
+    )
+    return [remark] if stuck else []
+
+
 def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
     """For each instance and solver, the trial with the least gap, and means over the starts."""
     trials, keys = counted(table).reset_index(drop=True), [*GRAPH, "solver"]

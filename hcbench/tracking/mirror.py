@@ -132,7 +132,9 @@ class _Mirror:
             "selectedColumns": [f"params.`{name}`" for name in SHOWN_PARAMS]
             + [f"metrics.`{name}`" for name in SHOWN_METRICS]
             + ["metrics.`mean_gap`"] * bool(table["gap"].notna().any()),
-            "runsExpanded": {parent: True},
+            # Under any other order than by date, MLflow lists the children unfolded.
+            "orderByKey": "metrics.`success_rate`",
+            "orderByAsc": False,
         }
         self._client.set_experiment_tag(
             self._experiment, f"mlflow.sharedViewState.{VIEW}", json.dumps(view)

@@ -22,6 +22,8 @@ def build_graph(
     names = None if labels is None else [source.label(None, str(label)) for label in labels]
     if names is not None and len(set(names)) < n:
         raise source.error(None, "two nodes have the same name")
+    if names is not None and "" in names:
+        raise source.error(None, "a node has no name")
     loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
     repeats = len(pairs) - loops - len(Graph(n, pairs, directed).edges)
     if loops:

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 
-from hcbench.cells import Row, choose_separator, is_number, split_rows, usual_width
+from hcbench.cells import Row, choose_separator, is_number, refuse_totals, split_rows, usual_width
 from hcbench.graphs.formats.build import build_graph, node_number
 from hcbench.graphs.formats.text_matrix import read_text_matrix
 from hcbench.graphs.graph import Graph
 from hcbench.source import Line, Source
 
-COMMENT = re.compile(r"\s*(#|%|//)")
+COMMENT = re.compile(r"\s*(#|%|//|```)")
 # A comment after the data, or the attributes that networkx writes there.
 TRAILER = re.compile(r"""\s+(#\s[^"]*|\{('.*)?\})\s*$""")
 HEADERS = [
@@ -40,6 +40,7 @@ def read_delimited(source: Source) -> list[Graph]:
             lines = [Line(k, text.replace(arrow, "\t")) for k, text in lines]
             directed = arrow == "->"
     rows, separator = split_rows(source, lines)
+    refuse_totals(source, rows)
     if not rows:
         raise source.error(None, "it holds nothing but comments")
     header = _find_header(rows)
@@ -180,6 +181,7 @@ def _labelled(source: Source, rows: list[Row], directed: bool) -> Graph:
     for row, names in zip(rows, named, strict=True):
         if len(names) == 1 and re.search(r"\d[\s,;|]+\d", names[0]):
             raise source.error(row.number, "it seems to use another separator than the other lines")
+    _refuse_strays(source, rows, named)
     if all(re.fullmatch(r"-?[0-9]{1,18}", label) for label in labels):
         labels.sort(key=int)
     elif rows[-1].cells[0].upper() in ("EOF", "END") and len(named[-1]) == 1:
@@ -194,9 +196,22 @@ def _labelled(source: Source, rows: list[Row], directed: bool) -> Graph:
     return build_graph(source, len(labels), edges, directed, labels)
 
 
+def _refuse_strays(source: Source, rows: list[Row], named: list[list[str]]) -> None:
+    """A stray cell would become a node of degree 1, and so a false proof that there is no cycle."""
+    uses = Counter(name for names in named for name in names)
+    words = [name for name in uses if not re.fullmatch("-?[0-9]+", name)]
+    if 4 * len(words) <= len(uses) and all(uses[word] == 1 for word in words):
+        for row, names in zip(rows, named, strict=True):
+            if strays := set(words).intersection(names):
+                raise source.error(
+                    row.number,
+                    f"{min(strays)[:40]!r} appears once, and the other nodes are numbers",
+                )
+
+
 def _without_decimals(cell: str) -> str:
     """Programs that hold node numbers as floats write 3 as 3.0 or 3.000e+00."""
-    if re.fullmatch(r"\d+\.0+|\d\.\d+e\+\d\d", cell) and float(cell).is_integer():
+    if re.fullmatch(r"\d+\.0+|\d(\.\d+)?[eE]\+\d\d", cell) and float(cell).is_integer():
         return str(int(float(cell)))
     return cell
 

@@ -1,0 +1,19 @@
+"""What the benchmarks share. Import it first: it limits BLAS to one thread before NumPy loads."""
+
+import os
+import time
+from collections.abc import Callable
+
+from hcbench.machine import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The least of several timings."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
