@@ -56,6 +56,11 @@ def test_it_solves_haythorpes_graphs_from_the_published_starts(public_data):
     assert all(found for found, _ in runs) and sum(p.counts["nfev"] for _, p in runs) <= 35 * 80
 
 
+def test_a_run_that_spends_its_budget_returns_its_best_descent():
+    instances = list(random_regular(16, 10, 0, 4))
+    assert all(attempt(i, hcsolvers.logdet, evals=100, stop="converged")[0] for i in instances)
+
+
 def test_every_factorization_is_counted(monkeypatch):
     problem, x0 = cycle_problem(graph_of(nx.petersen_graph()))
     calls, factor = [], Determinant.factor

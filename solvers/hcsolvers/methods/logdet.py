@@ -15,7 +15,7 @@ import numpy as np
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.method import Method, Options
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.result import Result, Status, Stop, Unsupported
+from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
 from hcsolvers.parts.barrier import Interior, ScaledSpace
 from hcsolvers.parts.search import sample, sample_finite
 from hcsolvers.parts.trust_region import krylov_step
@@ -162,12 +162,17 @@ def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
     if best.value == math.inf:
         sample_finite(problem, best.x)
         raise Unsupported("it takes the logarithm of −f, so f must be negative at the start")
-    for _ in range(options.restarts):
-        problem.check_running()
-        if problem.add_cuts(end.x):
-            search = _Search(problem, x, options)
-        end = search.descend(search.scattered())
-        best = min(best, end, key=lambda point: point.value)
+    try:
+        for _ in range(options.restarts):
+            problem.check_running()
+            if problem.add_cuts(end.x):
+                search = _Search(problem, x, options)
+            end = search.descend(search.scattered())
+            best = min(best, end, key=lambda point: point.value)
+    except Stop as stop:
+        if stop.status in OUT_OF_BUDGET:
+            problem.iterate = best.x  # what a run that is cut off returns
+        raise
     return Result(best.x, Status.RETURNED, "the descent had stopped gaining")
 
 
