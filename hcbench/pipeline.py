@@ -12,6 +12,7 @@ from hcbench.running.sweep import run_missing
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
 from hcbench.store.table import export_table, read_table
+from hcbench.tracking.database import creating_aside
 from hcbench.tracking.mirror import mirror
 
 
@@ -28,7 +29,9 @@ def run_sweep(settings: Settings, store: Store, plan: Plan) -> pd.DataFrame:
         note(f"{plan.name}: {added} trials run, {len(table) - added} already in the store")
         export_table(store, table)
         if settings.report:
-            _refresh_report(store, plan, table, missing)
+            aside = creating_aside(settings.results_dir)
+            with aside if settings.tracking else contextlib.nullcontext():
+                _refresh_report(store, plan, table, missing)
         if settings.tracking:
             mirror(store, plan, table)
     return table

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from scipy.linalg import blas
 
 from hcbench.problems.factors import (
     SPARSE_FILL,
@@ -41,7 +42,8 @@ class Determinant:
     def __init__(self, nodes: int, arcs: Array, forced: Array, form: Form = "det") -> None:
         self.nodes, self.form = nodes, form
         self.tails, self.heads = np.ascontiguousarray(arcs.T)
-        self._forced = forced
+        self._forced, self._places = forced, self.tails * nodes + self.heads
+        self._uniform = 0.0 if form == "minor" else 1 / nodes
         self.order = nodes - 1 if form == "minor" else nodes
         self.log_factor = math.log(nodes) if form == "minor" else 0.0
         self._pattern = None
@@ -68,12 +70,16 @@ class Determinant:
             self.log_factor += max(doublings, 0) * math.log(2)
 
     def matrix(self, x: Array) -> Array:
-        full = np.full((self.nodes,) * 2, 0.0 if self.form == "minor" else 1 / self.nodes)
-        full.flat[:: self.nodes + 1] += 1
-        full[self.tails, self.heads] -= x
-        if self._forced.size:
-            full[self._forced[:, 0], self._forced[:, 1]] -= 1
+        full = self._without_weights.copy()
+        full.put(self._places, self._uniform - x)
         return full[: self.order, : self.order]
+
+    @cached_property
+    def _without_weights(self) -> Array:
+        full = np.full((self.nodes,) * 2, self._uniform)
+        full.flat[:: self.nodes + 1] += 1
+        full[self._forced[:, 0], self._forced[:, 1]] -= 1
+        return full
 
     def padded(self, rows: Array, both_ways: bool = False) -> Array:
         """Zeros for the node that `minor` leaves out, so that arcs can index the array."""
@@ -104,7 +110,8 @@ class _Factored(Evaluation):
         return self._objective.padded(self._factors.inverse(), both_ways=True)
 
     def _is_regular(self) -> bool:
-        return bool(max(self._inverse.max(), -self._inverse.min()) < 1 / NEARLY_SINGULAR)
+        entries = self._inverse.ravel("K")
+        return bool(abs(entries[blas.idamax(entries)]) < 1 / NEARLY_SINGULAR)
 
     @cached_property
     def _singular(self) -> "_Singular | None":

@@ -16,10 +16,10 @@ def round_to_order(
 ) -> list[int] | None:
     """The nodes met from node 0 along the chosen arcs; None unless each node has one arc out."""
     if rounding == "threshold":
-        chosen = arcs[x > 0.5]
-        if len(chosen) + len(forced) != nodes:
+        heavy = x > 0.5
+        if np.count_nonzero(heavy) + len(forced) != nodes:
             return None
-        successor = dict(chosen.tolist() + forced.tolist())
+        successor = dict(arcs[heavy].tolist() + forced.tolist())
     else:
         successor = _heaviest_permutation(nodes, np.vstack([arcs, forced]), x)
     if len(successor) != nodes:

@@ -26,10 +26,12 @@ def source_digest(target: str) -> str:
     reached: set[str] = set()
     pending = [(root, name.partition(".")[0])]
     seen = set(pending)
+    files: dict[str, Path | None] = {}
     while pending:
         module, name = pending.pop()
-        path = _source_file(module, package)
-        if path is None:
+        if module not in files:
+            files[module] = _source_file(module, package)
+        if (path := files[module]) is None:
             continue
         if path.suffix != ".py":
             reached.add(digest(path.read_bytes().hex()))
@@ -67,17 +69,18 @@ class _Statement:
 
     def __init__(self, node: ast.stmt, is_package: bool) -> None:
         self._is_package = is_package
-        self._node = node
         self._is_import = isinstance(node, ast.Import | ast.ImportFrom)
         self.binds = _bound_names(node)
         for inner in ast.walk(node):
             if isinstance(inner, DEFINITIONS) and ast.get_docstring(inner) is not None:
                 inner.body = inner.body[1:] or [ast.Pass()]
+        kinds = ast.Name | ast.Import | ast.ImportFrom
+        self._mentions = [inner for inner in ast.walk(node) if isinstance(inner, kinds)]
         self.text = "" if self._is_import else ast.unparse(node)
 
     def references(self, module: str, wanted: str) -> Iterator[tuple[str, str]]:
         package = module if self._is_package else module.rpartition(".")[0]
-        for node in ast.walk(self._node):
+        for node in self._mentions:
             if isinstance(node, ast.Name):
                 yield module, node.id
             elif isinstance(node, ast.Import | ast.ImportFrom):

@@ -3,6 +3,8 @@
 import logging
 import os
 import sqlite3
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -53,6 +55,18 @@ def local_database(results_dir: Path) -> Iterator[str]:
         yield sqlite_uri(path)
 
 
+@contextmanager
+def creating_aside(results_dir: Path) -> Iterator[None]:
+    """Has another process make a missing database meanwhile, since that takes seconds."""
+    if team_server() or (results_dir / "mlflow.db").exists():
+        yield
+        return
+    # If it fails, `local_database` tries again and says why.
+    command = [sys.executable, "-m", __name__, str(results_dir)]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL):
+        yield
+
+
 def _create(path: Path) -> None:
     # A migration that is interrupted leaves a database that MLflow cannot open, so it runs aside.
     with tempfile.TemporaryDirectory(prefix=".mlflow-", dir=path.parent) as scratch:
@@ -85,3 +99,8 @@ def repoint_artifacts(results_dir: Path) -> None:
                     "UPDATE experiments SET artifact_location = ? WHERE artifact_location = ?",
                     [root, old],
                 )
+
+
+if __name__ == "__main__":
+    with local_database(Path(sys.argv[1])):
+        pass

@@ -96,6 +96,7 @@ def _iterate(problem: Problem, x: Array, options: IpoptOptions) -> Result:
             "tol": float(options.tolerance),
             "constr_viol_tol": float(options.tolerance),
             "compl_inf_tol": float(options.tolerance),
+            "mumps_mem_percent": 50,  # it grows when needed; the default 1000 only costs time
             "jac_c_constant": "yes",
             "jac_d_constant": "yes",
             "check_derivatives_for_naninf": "yes",

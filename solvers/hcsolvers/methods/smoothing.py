@@ -25,10 +25,11 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status, Stop
 from hcsolvers.parts.barrier import Interior, ScaledSpace
 from hcsolvers.parts.curvature import Product, coordinate_search, downhill, lanczos, truncated_cg
-from hcsolvers.parts.search import MAX_TRIALS, ROUNDING, sample, sample_finite
+from hcsolvers.parts.search import ROUNDING, sample, sample_finite
 
 TO_BOUNDARY = 0.95  # θ₁ of Algorithm 5.4
 SHRINK = 0.5  # θ₂
+BACKTRACKS = 12  # N
 DECREASE = 1e-4
 NEARLY_BINARY = 0.01
 LARGEST_PENALTY = 1e5  # M
@@ -122,7 +123,7 @@ class _Run:
         """Algorithm 5.4."""
         interior, merit = self.interior, self._merit(self.z, self.value)
         length = min(1.0, TO_BOUNDARY * interior.reach(self.z, direction))
-        for _ in range(MAX_TRIALS):
+        for _ in range(BACKTRACKS):
             z = self.z + length * direction
             value, gradient = sample(self.problem, interior.point(z))
             if self._merit(z, value) <= merit + DECREASE * length * slope + ROUNDING * abs(merit):
