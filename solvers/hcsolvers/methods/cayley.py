@@ -32,7 +32,6 @@ from hcsolvers.parts.manifolds import RaggedSpheres, Stiefel
 from hcsolvers.parts.search import sample, sample_finite
 
 FEASIBILITY = 1e-6
-AT_REST = 3e-3  # in x and in its rows, over one subproblem
 NEARLY_BINARY = 0.05
 # The penalty that μ₀ = 1 stands for, as a multiple of the gradient's root mean square at the start.
 UNIT_FOR_SIGNS, UNIT_FOR_ROWS = 0.005, 10.0
@@ -126,18 +125,15 @@ def _iterate(problem: Problem, x: Array, options: CayleyOptions) -> Result:
     if lifted.multipliers.size:
         options = replace(options, max_iterations=options.subproblem_iterations)
     for _ in range(options.subproblems):
-        before = lifted.point(lifted.y)
         result = descend(lifted.sample, lifted.manifold, lifted.y, options, lifted.accept)
         lifted.y, x = result.x, lifted.point(result.x)
         if problem.permutation_order and sup_norm(x - np.round(x)) <= NEARLY_BINARY:
             return Result(np.round(x), Status.CONVERGED)
         if not lifted.multipliers.size:
             return replace(result, x=x)
-        violation = sup_norm(lifted.excess(lifted.y, 0.0))
-        if violation <= FEASIBILITY and result.status != Status.MAX_ITERATIONS:
+        feasible = sup_norm(lifted.excess(lifted.y, 0.0)) <= FEASIBILITY
+        if feasible and result.status != Status.MAX_ITERATIONS:
             return replace(result, x=x)
-        if not problem.permutation_order and max(violation, sup_norm(x - before)) <= AT_REST:
-            return Result(x, Status.STALLED, "a whole subproblem hardly moved the point")
         shift = lifted.multipliers / lifted.penalty
         lifted.multipliers = lifted.penalty * lifted.excess(lifted.y, shift)
         lifted.penalty *= options.penalty_growth
