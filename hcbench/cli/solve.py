@@ -1,27 +1,35 @@
 """`hcbench solve FILE`."""
 
+from __future__ import annotations
+
 import json
 import re
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from hcbench.config.settings import positive_number, whole_number
 from hcbench.errors import UsageError
 from hcbench.graphs.formats import read_graphs
 from hcbench.graphs.formats.tsplib import format_tour
 from hcbench.graphs.graph import Graph
 from hcbench.labels import join_cycle
-from hcbench.running.single import Outcome, solve_graph
+
+if TYPE_CHECKING:
+    from hcbench.running.single import Outcome
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def run(options: Namespace) -> int:
-    seconds = positive_number("--time-limit", options.time_limit)
-    seed = whole_number("--seed", options.seed, least=0)
     path, graph = _one_graph(options.file)
     _check_outputs(options, path)
+    # Loaded only now, so that a bad file is refused at once.
+    from hcbench.config.settings import positive_number, whole_number
+    from hcbench.running.single import solve_graph
+
+    seconds = positive_number("--time-limit", options.time_limit)
+    seed = whole_number("--seed", options.seed, least=0)
     outcome = solve_graph(graph, options.solver, seconds, seed, options.verbose)
     if options.verbose:
         _show_iterations(outcome, options.json)
