@@ -14,6 +14,7 @@ from hcbench.families.public_graphs import haythorpe
 from hcbench.families.random_graphs import nonregular, random_regular
 from hcbench.graphs.exact import settle
 from hcbench.graphs.graph import Graph
+from hcbench.identity import stream
 from hcbench.problems import combinatorial
 from hcbench.problems.cycle import CycleTask, graph_instance
 from hcbench.problems.determinant import Determinant
@@ -122,6 +123,15 @@ def test_cuts_are_added_between_descents_until_none_is_violated():
         if not found and settle(problem.graph, 5).hamiltonian:
             assert not violated_cuts(12, polytope, problem.iterate)
     assert added > 0
+
+
+def test_a_flat_step_does_not_make_restarted_npasa_call_a_region_empty():
+    graphs = list(cubic_census(14))
+    for number in (88, 327, 353):
+        task = CycleTask(graphs[number - 1], {"two_cycles": True}, Protocol(), math.inf)
+        rng = stream("solver", 0, "cubic_census", f"cubic14#{number}", 0)
+        problem = task.problem(monitor=task.stops_at, rng=rng)
+        assert hcsolvers.npasa(problem, task.start(0, rng), restarts=100).status == Status.FOUND
 
 
 @given(small_graphs())

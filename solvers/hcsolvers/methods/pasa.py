@@ -27,7 +27,7 @@ from hcsolvers.parts.face import ACTIVE, LOWER, UPPER, Face, active_sides
 from hcsolvers.parts.projection import Projector
 from hcsolvers.parts.search import WolfeSearch, backtrack, line, sample, sample_finite
 
-STEP_RANGE = (1e-20, 1e20)  # for the Barzilai–Borwein step
+LONGEST_STEP = 1e6  # times the size of x; a point farther out has no digits left to project
 CONJUGATE_FLATNESS = 0.4
 TRUNCATION = 0.01  # η of Hager and Zhang's lower bound on β
 
@@ -74,7 +74,7 @@ class _Run:
             self._recent.clear()  # the face phase's gains are never given back
         if self.projections % max(self.options.cycle, 1) == 0:
             unit = max(1.0, sup_norm(self.x)) / sup_norm(self.gradient)
-            self._stride = float(np.clip(self._secant or unit, *STEP_RANGE))
+            self._stride = min(self._secant or unit, LONGEST_STEP * unit)
         self.projections += 1
         self._recent.append(self.value)
         direction = self._onto_region.project(self.x - self._stride * self.gradient) - self.x

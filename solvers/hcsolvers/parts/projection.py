@@ -14,7 +14,7 @@ from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts.normal import normal_solver
 
-DAQP_VARIABLES = 200  # the crossover that benchmarks/kernels.py measures
+DAQP_VARIABLES = 900  # near the crossover that benchmarks/kernels.py measures
 DAQP_INFINITY = 1e30
 DAQP_EQUALITY = 5
 FEASIBILITY = 1e-11
