@@ -1,8 +1,7 @@
 """`cayley_bb` against pymanopt's conjugate gradients: the time to reach one objective value.
 
-Both get the same start and the same code for the objective. pymanopt runs twice: with one evaluation
-serving both its cost and its gradient, as ours does, and with the two as separate functions, as its
-interface has them. The goal is 1e-5, relative, above the worst of the final values.
+Both get the same start and the same code for the objective, with one evaluation serving value and
+gradient. The goal is 1e-5, relative, above the worse of their two final values.
 """
 
 import common  # noqa: F401  # isort: skip
@@ -10,7 +9,6 @@ import common  # noqa: F401  # isort: skip
 import math
 import time
 from collections.abc import Callable
-from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -36,27 +34,22 @@ def logged(task: Task) -> tuple[Problem, list[tuple[float, float]]]:
     return Problem(objective, inner.manifold), log
 
 
-def conjugate_gradients(problem: Problem, x0: Array, shared: bool) -> None:
+def conjugate_gradients(problem: Problem, x0: Array) -> None:
     manifold = pymanopt.manifolds.Oblique(*x0.T.shape)  # unit columns, so points are transposed
     wrap = pymanopt.function.numpy(manifold)
-
-    def gradient(x: Array) -> Array:
-        return (problem.gradient(x.T) if shared else problem._objective(x.T).gradient()).T
-
     posed = pymanopt.Problem(
         manifold,
         wrap(lambda x: problem.value(x.T)),
-        euclidean_gradient=wrap(gradient),
+        euclidean_gradient=wrap(lambda x: problem.gradient(x.T).T),
     )
     pymanopt.optimizers.ConjugateGradient(max_iterations=400, verbosity=0).run(
         posed, initial_point=x0.T
     )
 
 
-def race(instance: Instance) -> Array:
-    task, totals = build_task(instance, {}, Protocol(), math.inf), np.zeros(3)
-    solvers: list[Callable[[Problem, Array], object]] = [cayley_bb]
-    solvers += [partial(conjugate_gradients, shared=shared) for shared in (True, False)]
+def race(instance: Instance) -> float:
+    task, totals = build_task(instance, {}, Protocol(), math.inf), np.zeros(2)
+    solvers: list[Callable[[Problem, Array], object]] = [cayley_bb, conjugate_gradients]
     for start in range(STARTS):
         x0, logs = task.start(start, np.random.default_rng(start)), []
         for solve in solvers:
@@ -66,7 +59,7 @@ def race(instance: Instance) -> Array:
         worse = max(min(value for _, value in log) for log in logs)
         goal = worse + 1e-5 * abs(worse)
         totals += [next(at for at, value in log if value <= goal) for log in logs]
-    return totals[1:] / totals[0]
+    return totals[1] / totals[0]
 
 
 def main() -> None:
@@ -81,8 +74,7 @@ def main() -> None:
         for name, graph in graphs.items()
     } | {f"thomson, {n} points": next(thomson(n)) for n in (100, 500)}
     for name, instance in instances.items():
-        shared, separate = race(instance)
-        print(f"{name}: pymanopt takes {shared:.1f} (shared) and {separate:.1f} times as long")
+        print(f"{name}: pymanopt takes {race(instance):.1f} times as long", flush=True)
 
 
 if __name__ == "__main__":
