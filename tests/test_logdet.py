@@ -10,7 +10,7 @@ import hcsolvers
 from hcbench import cycle_problem
 from hcbench.families.cubic import cubic_census
 from hcbench.families.hard_graphs import flower_snark, generalized_petersen, knight, snark_edges
-from hcbench.families.public_graphs import haythorpe
+from hcbench.families.public_graphs import fhcp, haythorpe
 from hcbench.families.random_graphs import nonregular, random_regular
 from hcbench.graphs.exact import settle
 from hcbench.graphs.graph import Graph
@@ -60,6 +60,12 @@ def test_it_solves_haythorpes_graphs_from_the_published_starts(public_data):
 def test_a_run_that_spends_its_budget_returns_its_best_descent():
     instances = list(random_regular(16, 10, 0, 4))
     assert all(attempt(i, hcsolvers.logdet, evals=100, stop="converged")[0] for i in instances)
+
+
+def test_the_centre_of_a_graph_with_40000_edges_is_found(public_data):
+    task = CycleTask(next(fhcp(public_data, [59])), {}, Protocol(), math.inf)
+    centre = task.start(0, None)
+    assert centre.min() > 0 and task.polytope.region.violation(centre) < 1e-10
 
 
 def test_every_factorization_is_counted(monkeypatch):

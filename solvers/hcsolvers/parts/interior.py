@@ -113,6 +113,7 @@ def _centre_from(region: Polyhedron, x: Array) -> Array | None:
     A, lower, upper = region.matrix, region.lower, region.upper
     if not ((x > lower) & (x < upper)).all():
         return None
+    previous = np.inf
     for _ in range(200):
         below, above = 1 / (x - lower), 1 / (upper - x)
         gradient, inverse_curvature = above - below, 1 / (below**2 + above**2)
@@ -121,8 +122,10 @@ def _centre_from(region: Polyhedron, x: Array) -> Array | None:
         multipliers = solve(residual + A @ (inverse_curvature * gradient))
         step = inverse_curvature * (A.T @ multipliers - gradient)
         decrement = norm(step / np.sqrt(inverse_curvature))
-        if decrement < 1e-10 and sup_norm(residual) < 1e-11:
+        # On large regions rounding error stops the decrement from falling that far.
+        if (decrement < 1e-10 or previous / 2 < decrement < 1e-5) and sup_norm(residual) < 1e-11:
             return x
+        previous = decrement
         reach = TO_BOUNDARY * step_to_bounds(x, step, lower, upper)
         x = x + (1.0 if decrement < 0.5 else min(1.0, 0.6 * reach)) * step
     return None
