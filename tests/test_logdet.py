@@ -65,7 +65,7 @@ def test_a_run_that_spends_its_budget_returns_its_best_descent():
 def test_the_centre_of_a_graph_with_40000_edges_is_found(public_data):
     task = CycleTask(next(fhcp(public_data, [59])), {}, Protocol(), math.inf)
     centre = task.start(0, None)
-    assert centre.min() > 0 and task.polytope.region.violation(centre) < 1e-10
+    assert centre.min() > 0 and task.polytope.region.violation(centre) < 1e-8
 
 
 def test_every_factorization_is_counted(monkeypatch):

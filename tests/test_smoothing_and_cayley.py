@@ -138,6 +138,7 @@ def test_smoothing_comes_near_brute_force_with_feasible_answers(options):
     instances = [*discrete.frequency(8, 3, 0, [3]), *discrete.biopsy(16, 3, 0, [4, 6])]
     verdicts = [outcome(instance, "smoothing", **options)[0] for instance in instances]
     gaps = np.array([v.objective / i.best - 1 for v, i in zip(verdicts, instances, strict=True)])
+    assert gaps[:3].min() < 1e-9  # their centre is stationary, so only curvature leads off it
     assert all(v.success for v in verdicts) and gaps.min() > -1e-12 and np.median(gaps) < 1e-9
 
 

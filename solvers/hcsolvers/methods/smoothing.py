@@ -78,6 +78,10 @@ class _Run:
         gradient += self.gamma * self.binary * (1 - 2 * z)
         metric = 1 / below**2 + 1 / above**2  # X_H
         stiffness = self.mu * metric
+        enough = max(options.accuracy * self.mu, options.tolerance)
+        stationary = norm(self._plain.reduce(gradient)) < enough
+        if stationary:  # Δx = 0, and the duals' own Newton step takes them to these values
+            self._duals = [self.mu / below, self.mu / above]
         if options.primal_dual:  # H₁ of (3.15)
             stiffness = self._duals[0] / below + self._duals[1] / above
         space = self._plain
@@ -92,8 +96,7 @@ class _Run:
                 raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
             return space.project(space.scales * (interior.padded(image) + diagonal * v))
 
-        enough = max(options.accuracy * self.mu, options.tolerance)
-        if norm(self._plain.reduce(gradient)) < enough:
+        if stationary:
             descent, bending = np.zeros(z.size), space.random_vector(self.problem.rng)
             bending = self._refined(product, space, bending, probing=True)
             if bending is None:

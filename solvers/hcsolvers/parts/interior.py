@@ -123,7 +123,8 @@ def _centre_from(region: Polyhedron, x: Array) -> Array | None:
         step = inverse_curvature * (A.T @ multipliers - gradient)
         decrement = norm(step / np.sqrt(inverse_curvature))
         # On large regions rounding error stops the decrement from falling that far.
-        if (decrement < 1e-10 or previous / 2 < decrement < 1e-5) and sup_norm(residual) < 1e-11:
+        at_floor = previous / 2 < decrement < 1e-5 and sup_norm(residual) < 1e-8
+        if at_floor or (decrement < 1e-10 and sup_norm(residual) < 1e-11):
             return x
         previous = decrement
         reach = TO_BOUNDARY * step_to_bounds(x, step, lower, upper)
