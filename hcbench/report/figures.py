@@ -127,7 +127,7 @@ def lines_by_size(
             if sizes[-1] >= 10 * sizes[0]:
                 log_axis(axes)
                 axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-            elif len(sizes) <= 8:
+            elif 8 * min(np.diff(sizes), default=1) >= sizes[-1] - sizes[0]:  # room for labels
                 axes.set_xticks(sizes)
             else:
                 axes.xaxis.set_major_locator(MaxNLocator(integer=True))
