@@ -7,7 +7,7 @@ cubic: .venv/run
 	$(BIN)/python -m hcbench +sweep=cubic
 
 test: .venv/dev
-	$(BIN)/python -m pytest -q -n auto --dist loadfile
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check .
