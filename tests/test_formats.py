@@ -1,5 +1,6 @@
 import gzip
 import io
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -185,7 +186,12 @@ def test_every_public_graph_file(public_data):
     assert sizes("formats/jagmesh7.mtx") == [(1138, (7450 - 1138) // 2)]
     assert sizes("formats/all_3_regular_graphs_12_vertices.g6") == [(12, 18)] * 94  # 9 in pieces
     census = [g for n in (10, 12, 14) for g in read_graphs(ROOT / f"datasets/census/cubic{n}.g6")]
-    assert sorted(sizes("haythorpe/hcp_data.mat")) == [(g.n, len(g.edges)) for g in census]
+    # The file holds the whole census, and three more graphs beside it.
+    theirs, ours = (
+        Counter(sizes("haythorpe/hcp_data.mat")),
+        Counter((g.n, len(g.edges)) for g in census),
+    )
+    assert theirs >= ours and theirs.total() == ours.total() + 3
 
 
 def test_every_qaplib_solution_reaches_its_cost_but_one(public_data, capsys):
