@@ -4,8 +4,6 @@ Rows of least degree are eliminated first, by compiled loops. On an expander gra
 of the rows then remain, all but full, and LAPACK takes that *core*. Importing this loads Numba.
 """
 
-import heapq
-import itertools
 import math
 
 import numpy as np
@@ -13,36 +11,7 @@ from scipy.linalg import lapack
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.parts import cholesky_kernels as kernels
-
-ALL_DENSE = 40  # rows; below this an ordering costs more than it saves
-CORE_DENSITY = 0.08  # a row this full is cheaper in the core than eliminated entry by entry
-
-
-def _least_degree_first(size: int, pairs: Array) -> tuple[list[int], list[set[int]]]:
-    """The rows to eliminate before the core, and each one's neighbours when its turn comes."""
-    neighbours: list[set[int]] = [set() for _ in range(size)]
-    for row, column in pairs.tolist():
-        if row != column:
-            neighbours[row].add(column)
-            neighbours[column].add(row)
-    waiting = [(len(near), row) for row, near in enumerate(neighbours)]
-    heapq.heapify(waiting)
-    chosen: dict[int, set[int]] = {}
-    while size - len(chosen) > ALL_DENSE:
-        degree, row = heapq.heappop(waiting)
-        near = neighbours[row]
-        if row in chosen or degree != len(near):
-            continue
-        if degree > 4 + CORE_DENSITY * (size - len(chosen)):
-            break
-        chosen[row] = near
-        for other in near:
-            joined = neighbours[other]
-            joined |= near
-            joined.remove(other)
-            joined.remove(row)
-            heapq.heappush(waiting, (len(joined), other))
-    return list(chosen), list(chosen.values())
+from hcsolvers.parts import ordering
 
 
 class Pattern:
@@ -55,20 +24,12 @@ class Pattern:
     def __init__(self, size: int, pairs: Array) -> None:
         self.size, self.order = size, np.arange(size)
         self.rank, self.rows, self.starts = self.order, self.order[:0], np.zeros(1, dtype=int)
-        if size > ALL_DENSE:
-            self._analyse(*_least_degree_first(size, pairs))
+        if size > ordering.ALL_DENSE:
+            these, those = np.array(pairs.T, np.int64, order="C")
+            self.order, self.starts, self.rows = ordering.least_degree_first(size, these, those)
+            self.rank = np.argsort(self.order)
         self.core_size = size - (self.starts.size - 1)
         self.entries = self.rows.size + self.core_size**2
-
-    def _analyse(self, first: list[int], fill: list[set[int]]) -> None:
-        self.order = np.concatenate([first, np.setdiff1d(self.order, first)]).astype(int)
-        self.rank = np.argsort(self.order)
-        lengths = np.array([len(near) for near in fill], dtype=int)
-        below = self.rank[np.fromiter(itertools.chain.from_iterable(fill), dtype=int)]
-        columns = np.arange(len(first))
-        keys = np.append(np.repeat(columns, lengths) * self.size + below, columns * (self.size + 1))
-        self.rows = np.sort(keys) % self.size
-        self.starts = np.append(0, np.cumsum(lengths + 1))
 
     def places(self, rows: Array, columns: Array) -> Array:
         """Where these entries, which must be in the pattern, stand in the flat array."""
@@ -76,12 +37,7 @@ class Pattern:
 
     def branches(self) -> Array:
         """For each row in elimination order, the last sparse row that it leads to."""
-        first, top = self.starts.size - 1, list(range(self.size))
-        starts, rows = self.starts.tolist(), self.rows.tolist()
-        for row in reversed(range(first)):
-            if starts[row] + 1 < starts[row + 1] and (parent := rows[starts[row] + 1]) < first:
-                top[row] = top[parent]
-        return np.array(top)
+        return ordering.branches(self.size, self.starts, self.rows)
 
     def core_of(self, flat: Array) -> Array:
         """A view for LAPACK, with the lower triangle in use."""

@@ -42,6 +42,10 @@ class Projector:
         """Raises `Stop`: as `infeasible` if the region is empty, or `stalled` if DAQP fails."""
         return self.project_within(point, self._region.all_lower, self._region.all_upper)
 
+    def project_sparsely(self, point: Array) -> Array | None:
+        """By Newton's method alone, for equality rows. None if it does not converge."""
+        return self._newton(point, self._region.all_lower, self._region.all_upper)
+
     def project_within(self, point: Array, lower: Array, upper: Array) -> Array:
         """Project with other limits on (x, Ax); the equalities must stay equalities."""
         size = self._region.size

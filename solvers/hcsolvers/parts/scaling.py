@@ -5,7 +5,7 @@ loads Numba.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -15,10 +15,12 @@ from hcsolvers.core.arrays import Array, Sparse, norm
 from hcsolvers.core.objective import Triangle
 from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts import scaling_kernels as kernels
-from hcsolvers.parts.cholesky import ALL_DENSE, Factor, Pattern
+from hcsolvers.parts.cholesky import Factor, Pattern
+from hcsolvers.parts.ordering import ALL_DENSE
 from hcsolvers.parts.trust_region import diagonal_step
 
 REGULARIZATIONS = (1e-12, 1e-9, 1e-6)  # of the diagonal, tried in turn: rows may be dependent
+FACTORED_CORE = 400  # rows; past this, conjugate gradients cost less than a factor
 
 
 class NormalMatrices:
@@ -43,6 +45,12 @@ class NormalMatrices:
     def solver(self, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
         return self.factor(weights, shift).solve
 
+    def rough_solver(self, weights: Array, shift: float) -> Callable[[Array], Array]:
+        """For a matrix that is used once, by a Newton step: it spares a large core's factor."""
+        if self._pattern.core_size <= FACTORED_CORE:
+            return self.solver(weights, shift)
+        return partial(kernels.conjugate_gradients, *self.rows, weights, shift)
+
     def scaled(self, scales: Array) -> "Scaled":
         return Scaled(self, scales)
 
@@ -61,18 +69,29 @@ class Scaled:
         kernels.project(self._space, v)
         return v
 
-    def trust_region_step(
-        self, hessian: Triangle, shift: Array, gradient: Array, radius: float, steps: int
-    ) -> Array:
-        """Minimizes the model with H + diag(shift) on a Krylov space. The rest is scaled."""
-        length = norm(gradient)
+    def _lanczos(
+        self, hessian: Triangle, shift: Array, start: Array, steps: int
+    ) -> tuple[Array, Array, Array]:
+        """The Ritz values in rising order, their vectors in the Krylov basis, and that basis."""
         vectors, diagonal, off_diagonal = kernels.lanczos(
-            self._space, *hessian, shift, gradient / length, steps
+            self._space, *hessian, shift, start / norm(start), steps
         )
         values, axes, failed = lapack.dstev(diagonal, off_diagonal)
         if failed or not abs(values[0]) < np.inf:
             raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
-        return axes @ diagonal_step(values, length * axes[0], radius) @ vectors
+        return values, axes, vectors
+
+    def trust_region_step(
+        self, hessian: Triangle, shift: Array, gradient: Array, radius: float, steps: int
+    ) -> Array:
+        """Minimizes the model with H + diag(shift) on a Krylov space. The rest is scaled."""
+        values, axes, vectors = self._lanczos(hessian, shift, gradient, steps)
+        return axes @ diagonal_step(values, norm(gradient) * axes[0], radius) @ vectors
+
+    def modes(self, hessian: Triangle, start: Array, steps: int) -> Array:
+        """Rows that approach the scaled Hessian's eigenvectors, from the least curvature up."""
+        _, axes, vectors = self._lanczos(hessian, np.zeros(start.size), start, steps)
+        return axes.T @ vectors
 
     def within(self, step: Array, below: Array, above: Array, stride: float, clips: int) -> Array:
         """The scaled step, overwritten by a true one that keeps its distance from the bounds."""
@@ -86,7 +105,10 @@ def load_kernels() -> None:
     rows = ALL_DENSE + 2
     chain = sparse.eye_array(rows, rows + 1) + sparse.eye_array(rows, rows + 1, k=1)
     ones, every = np.ones(rows + 1), np.arange(rows + 1)
-    space = NormalMatrices(chain.tocsr()).scaled(ones)
+    normal = NormalMatrices(chain.tocsr())
+    kernels.conjugate_gradients(*normal.rows, ones, 1.0, np.ones(rows))
+    normal.solver(ones)(np.ones(rows))
+    space = normal.scaled(ones)
     gradient = space.project(ones.copy())
     step = space.trust_region_step(Triangle(every, every, ones), ones, gradient, 1.0, 2)
     space.within(step, ones, ones, 0.5, 1)

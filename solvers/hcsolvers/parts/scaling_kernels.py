@@ -95,6 +95,37 @@ def clipped_step(
 
 
 @compiled
+def conjugate_gradients(
+    starts: Array, columns: Array, values: Array, weights: Array, shift: float, right: Array
+) -> Array:
+    """Solves with A diag(weights) Aᵀ + shift I, until a hundredth of the residual is left."""
+    result, residual, direction = np.zeros(right.size), right.copy(), right.copy()
+    image, spread = np.empty(right.size), np.empty(weights.size)
+    square = _dot(right, right)
+    goal = 1e-4 * square
+    for _ in range(right.size + 10):
+        spread[:] = 0.0
+        for row in range(right.size):
+            for p in range(starts[row], starts[row + 1]):
+                spread[columns[p]] += values[p] * direction[row]
+        for row in range(right.size):
+            total = shift * direction[row]
+            for p in range(starts[row], starts[row + 1]):
+                total += values[p] * weights[columns[p]] * spread[columns[p]]
+            image[row] = total
+        length, previous = square / _dot(direction, image), square
+        for row in range(right.size):
+            result[row] += length * direction[row]
+            residual[row] -= length * image[row]
+        square = _dot(residual, residual)
+        if not square > goal:
+            break
+        for row in range(right.size):
+            direction[row] = residual[row] + square / previous * direction[row]
+    return result
+
+
+@compiled
 def normal_terms(starts: Array, columns: Array, values: Array, size: int) -> tuple[Array, ...]:
     """The terms of one triangle of A diag(w) Aᵀ: two rows, a column, and the factor of its w."""
     counts, terms = np.zeros(size, np.int64), 0

@@ -1,9 +1,13 @@
+import itertools
+
 import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import null_space
 
 from hcsolvers.core.objective import Triangle
+from hcsolvers.parts import scaling
 from hcsolvers.parts.cholesky import Factor, Pattern
 from hcsolvers.parts.scaling import NormalMatrices
 from hcsolvers.parts.trust_region import krylov_step
@@ -67,3 +71,36 @@ def test_the_compiled_step_is_the_plain_one_and_stays_feasible():
         assert np.maximum(own / above, -own / below).max() == pytest.approx(0.6)
         assert np.abs(A @ own).max() < 1e-8
     assert np.linalg.norm(clipped) > 2 * np.linalg.norm(short)
+
+
+@pytest.mark.parametrize("graph", GRAPHS[1:4])
+def test_the_ordering_is_that_of_eliminating_least_degrees_by_hand(graph):
+    pattern, left = Pattern(len(graph), np.array(graph.edges)), graph.copy()
+    assert pattern.core_size < len(graph)
+    for column, node in enumerate(pattern.order[: len(graph) - pattern.core_size].tolist()):
+        assert left.degree[node] == min(degree for _, degree in left.degree)
+        rows = pattern.rows[pattern.starts[column] : pattern.starts[column + 1]]
+        assert rows.tolist() == sorted(pattern.rank[[node, *left[node]]])
+        left.add_edges_from(itertools.combinations(left[node], 2))
+        left.remove_node(node)
+
+
+def test_a_large_core_is_solved_to_a_hundredth_without_a_factor(monkeypatch):
+    A = sparse.csr_array(nx.incidence_matrix(GRAPHS[1]), dtype=float)
+    rng, normal = np.random.default_rng(0), NormalMatrices(A)
+    weights, right = rng.random(300), rng.normal(size=200)
+    monkeypatch.setattr(scaling, "FACTORED_CORE", 0)
+    monkeypatch.setattr(scaling, "Factor", None)
+    solution = normal.rough_solver(weights, 0.1)(right)
+    residual = A @ (weights * (A.T @ solution)) + 0.1 * solution - right
+    assert np.linalg.norm(residual) <= 0.01 * np.linalg.norm(right)
+
+
+def test_the_modes_are_the_eigenvectors_on_the_scaled_null_space():
+    rng = np.random.default_rng(0)
+    A, root, scales = rng.normal(size=(10, 30)), rng.normal(size=(30, 30)), rng.uniform(0.5, 1, 30)
+    hessian, basis = root + root.T, null_space(A * scales)
+    expected = basis @ np.linalg.eigh(basis.T @ (scales[:, None] * hessian * scales) @ basis)[1]
+    space = NormalMatrices(sparse.csr_array(A)).scaled(scales)
+    modes = space.modes(Triangle.of(hessian), space.project(rng.normal(size=30)), 20)
+    assert np.allclose(abs(modes @ expected), np.eye(20), atol=1e-6)
