@@ -69,6 +69,13 @@ class Evaluation(ABC):
         """A sparse stand-in for the Hessian, for solvers that ask for one by name; None if none."""
         return None
 
+    def restricted(self, x: Array, free: Array) -> "Objective | None":
+        """The same objective in the variables that `free` marks, with the others held as in x.
+
+        Define it where that is cheaper than the whole. x need not be this evaluation's point.
+        """
+        return None
+
 
 Objective: TypeAlias = Callable[[Array], Evaluation]
 

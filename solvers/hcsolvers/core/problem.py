@@ -109,6 +109,7 @@ class Problem:
         self._counters = [0] * len(COUNTERS) if counters is None else counters
         self._deadline = time.monotonic() + self.budget.seconds
         self._latest: tuple[bytes, Evaluation] | None = None
+        self._known: tuple[bytes, float] | None = None  # a restriction's values come here too
         self._derivatives: dict[int, Array] = {}
 
     def value(self, x: ArrayLike) -> float:
@@ -156,8 +157,7 @@ class Problem:
 
     def known_value(self, x: Array) -> float | None:
         """The objective at x if that is the latest point evaluated. It computes nothing."""
-        is_latest = self._latest is not None and self._latest[0] == x.tobytes()
-        return self._latest[1].value if self._latest and is_latest else None
+        return self._known[1] if self._known and self._known[0] == x.tobytes() else None
 
     def lift_time_limit(self) -> None:
         """For a debugger. A sweep's own clock is outside the problem, and runs on."""
@@ -254,6 +254,7 @@ class Problem:
             self._latest = None  # frees the old factorization before the new one is made
             self._derivatives = {}
             self._latest = key, self._objective(np.ndarray(self.shape, point.dtype, key))
+            self._known = key, self._latest[1].value
         return self._latest[1]
 
     def _derivative(self, counter: int, compute: Callable[[], Array]) -> Array:

@@ -60,14 +60,16 @@ class Edges(Formulation):
         self.region, self.pairs, self.forced = polytope.region, polytope.edges, polytope.forced
         self._keep, self._blossom_cuts = 1 - slack / graph.n, blossom_cuts
 
-    # The compiled parts are imported late, since planning a sweep should not load Numba.
+    # The compiled parts are imported late, so that a sweep without them does not load Numba.
 
     @cached_property
     def _trees(self) -> Objective:
         from hcbench.problems.cycle.edges import trees
+        from hcbench.problems.cycle.edges.network import Network
 
         trees.load_kernels()
-        return trees.TreeObjective(self.graph.n, self.pairs, self.forced, self._keep)
+        network = Network.of(self.graph.n, self.pairs, self.forced, self._keep)
+        return trees.TreeObjective(network, self._keep)
 
     @cached_property
     def _normal(self) -> Normal | None:

@@ -13,12 +13,12 @@ from hcsolvers.parts.cholesky_kernels import compiled
 
 
 @compiled
-def assemble(laplacian: Array, places: Array, x: Array, keep: float) -> float:
-    """Fills in the Laplacian, and returns Σ log(1 − κx)."""
+def assemble(laplacian: Array, places: Array, x: Array, keep: float, fixed: Array) -> float:
+    """Fills in the Laplacian, and returns Σ log(1 − κx). `fixed` are the last edges' weights."""
     total = 0.0
     for edge in range(len(places)):
-        dropped = 1 - keep * (x[edge] if edge < x.size else 1.0)
-        weight = 1 / dropped - 1
+        dropped = 1 - keep * x[edge] if edge < x.size else 1.0
+        weight = 1 / dropped - 1 if edge < x.size else fixed[edge - x.size]
         laplacian[places[edge, 0]] += weight
         laplacian[places[edge, 1]] += weight
         laplacian[places[edge, 2]] -= weight
@@ -120,3 +120,22 @@ def large_entries(
                 these[found], those[found], squares[found] = first + k, other, square
                 found += 1
     return these[:found], those[:found], squares[:found]
+
+
+@compiled
+def walk(edges: Array) -> Array:
+    """The cycle through node 0 of N edges on N nodes; empty unless every node has two of them."""
+    neighbours, degrees = np.empty((len(edges), 2), np.int64), np.zeros(len(edges), np.int64)
+    order = np.zeros(len(edges), np.int64)
+    for edge in range(len(edges)):
+        for side in range(2):
+            node = edges[edge, side]
+            if degrees[node] == 2:
+                return order[:0]
+            neighbours[node, degrees[node]] = edges[edge, 1 - side]
+            degrees[node] += 1
+    length, node = 1, neighbours[0].min()
+    while node != 0:
+        order[length] = node
+        length, node = length + 1, neighbours[node, 0] + neighbours[node, 1] - order[length - 1]
+    return order[:length]

@@ -14,14 +14,10 @@ def round_to_order(polytope: EdgePolytope, x: Array, rounding: Rounding) -> list
     chosen = x > 0.5 if rounding == "threshold" or not x.size else _heaviest_cover(polytope, x)
     if np.count_nonzero(chosen) + len(polytope.forced) != nodes:
         return None
-    ends = np.concatenate([polytope.edges[chosen], polytope.forced])
-    if (np.bincount(ends.ravel(), minlength=nodes) != 2).any():
-        return None
-    neighbours = ends[:, ::-1].ravel()[ends.ravel().argsort(kind="stable")].reshape(-1, 2).tolist()
-    order = [0, min(neighbours[0])]
-    while (following := sum(neighbours[order[-1]]) - order[-2]) != 0:
-        order.append(following)
-    return order if len(order) == nodes else None
+    from hcbench.problems.cycle.edges.kernels import walk  # it loads Numba
+
+    order = walk(np.concatenate([polytope.edges[chosen], polytope.forced]))
+    return order.tolist() if order.size == nodes else None
 
 
 def _heaviest_cover(polytope: EdgePolytope, x: Array) -> Array:

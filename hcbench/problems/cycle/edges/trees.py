@@ -12,8 +12,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from hcbench.problems.cycle.edges import kernels
+from hcbench.problems.cycle.edges.network import Network
 from hcsolvers.core.arrays import Array
-from hcsolvers.core.objective import Evaluation, Triangle
+from hcsolvers.core.objective import Evaluation, Objective, Triangle
 from hcsolvers.parts.cholesky import Factor, Pattern
 
 BLOCK = 64  # rows of Y at a time, so that the voltages stay in cache
@@ -25,11 +26,10 @@ SETTLED = 2e-3  # x(1 − x) of an edge whose row of the Hessian is all but its 
 
 
 class TreeObjective:
-    """`edges` have variables, and `forced` edges have x = 1."""
-
-    def __init__(self, nodes: int, edges: Array, forced: Array, keep: float) -> None:
-        self.nodes, self.keep, self.size = nodes, keep, len(edges)
-        pairs = np.vstack([edges, forced])
+    def __init__(self, network: Network, keep: float) -> None:
+        nodes, edges = network.nodes, network.edges
+        self.network, self.nodes, self.keep, self.size = network, nodes, keep, len(edges)
+        pairs = np.vstack([edges, network.fixed])
         self.pattern = pattern = Pattern(nodes, pairs)
         tails, heads = np.array(pairs.T, order="C")
         self.places = np.column_stack(
@@ -48,10 +48,15 @@ class _Trees(Evaluation):
     def __init__(self, objective: TreeObjective, x: Array) -> None:
         self._objective, self._x, self.value = objective, x, math.inf
         laplacian = np.zeros(objective.pattern.entries)
-        log_dropped = kernels.assemble(laplacian, objective.places, x, objective.keep)
+        fixed, offset = objective.network.conductances, objective.network.offset
+        log_dropped = kernels.assemble(laplacian, objective.places, x, objective.keep, fixed)
         self._factor = Factor(objective.pattern, laplacian)
         if self._factor.least_pivot > SINGULAR * objective.nodes and math.isfinite(log_dropped):
-            self.value = -self._factor.log_determinant - log_dropped
+            self.value = offset - self._factor.log_determinant - log_dropped
+
+    def restricted(self, x: Array, free: Array) -> Objective:
+        keep = self._objective.keep
+        return TreeObjective(self._objective.network.holding(keep * x, free), keep)
 
     @cached_property
     def _first_order(self) -> tuple[Array, Array, Array]:
@@ -142,6 +147,8 @@ def load_kernels() -> None:
     """Compiles them, or reads them from Numba's cache, so that no solver's clock pays for it."""
     for nodes in (3, 2 * WHOLE_HESSIAN):
         ring = np.column_stack([np.arange(nodes), np.roll(np.arange(nodes), 1)])
-        evaluation = TreeObjective(nodes, ring, ring[:0], 0.5)(np.full(nodes, 0.5))
+        evaluation = TreeObjective(Network.of(nodes, ring, ring[:0], 0.5), 0.5)(np.full(nodes, 0.5))
+        evaluation.restricted(np.ones(nodes), np.arange(nodes) == 0)
         evaluation.hessian()
+        kernels.walk(ring)
         evaluation.approximate_hessian()

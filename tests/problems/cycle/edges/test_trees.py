@@ -9,6 +9,7 @@ from hcbench import Edges, Graph
 from hcbench.problems.cycle.edges import trees
 from hcbench.problems.cycle.edges.control import EdgeControl
 from hcsolvers import Problem, check_derivatives
+from hcsolvers.core.restriction import Restriction
 from support import graph_of
 
 WITH_FORCED = Graph(7, [*nx.complete_graph(6).edges, (0, 6), (6, 1)], fixed=[(2, 3)])
@@ -99,3 +100,38 @@ def test_the_approximate_hessian_keeps_just_the_entries_that_matter():
     importance = found.hessian() * np.outer(scales, scales)
     assert np.allclose(kept[kept != 0], found.hessian()[kept != 0], rtol=1e-3)
     assert importance[kept == 0].max() < 1.01 * trees.NEGLIGIBLE and (kept != 0).mean() < 0.2
+
+
+@pytest.mark.parametrize("make", [Edges, EdgeControl])
+def test_on_a_face_the_objective_is_the_whole_ones(make):
+    graph = nx.random_regular_graph(3, 120, seed=1)
+    edges = make(Graph(120, list(graph.edges), fixed=list(graph.edges)[:1]))
+    rng, finite = np.random.default_rng(0), 0
+    for _ in range(15):
+        x = edges.project(rng.normal(0.5, 1.2, edges.region.size)).round(9)
+        free, whole = (x > 0) & (x < 1), edges.objective(x)
+        face = Restriction(Problem(edges.objective, edges.region), x, free)
+        assert 0 < free.sum() < x.size
+        assert face.value(x[free]) == pytest.approx(whole.value)
+        if math.isfinite(whole.value):
+            finite += 1
+            assert np.allclose(face.gradient(x[free]), whole.gradient()[free])
+            assert np.allclose(face.hessian(x[free]), whole.hessian()[np.ix_(free, free)])
+    assert finite > 5
+
+
+def test_a_face_that_holds_a_subtour_is_infinite():
+    edges = Edges(graph_of(nx.complete_graph(9)))
+    free, in_triangle = edges.pairs.min(axis=1) > 2, edges.pairs.max(axis=1) <= 2
+    x = 0.4 * free + in_triangle
+    assert edges.region.violation(x) < 1e-12
+    assert edges.objective(edges.centre).restricted(x, free)(x[free]).value == math.inf
+
+
+def test_paths_of_held_edges_leave_the_network():
+    edges = Edges(graph_of(nx.circular_ladder_graph(50)))
+    tours = [[*range(k, 50), *range(k)] for k in (0, 25)]
+    one, other = (edges.point_of([*tour, *(50 + node for node in tour[::-1])]) for tour in tours)
+    objective = edges.objective(edges.centre).restricted((one + other) / 2, one != other)
+    assert objective.nodes == 8
+    assert objective(one[one != other]).value == pytest.approx(-99 * math.log(0.99))
