@@ -26,7 +26,11 @@ from hcbench.running.progress import Progress
 
 EDGES = "constraints=[edges] start=perturbed max_evals=null "
 CUBIC = EDGES + "families=[random_cubic] "
-PEERS = "solver.sat_arcs.base=sat solver.sat_arcs.encoding=arcs solvers=[logdet,rotations,sat"
+PEERS = (
+    "solver.sat_arcs.base=sat solver.sat_arcs.encoding=arcs solver.no_narrowing.base=logdet "
+    "solver.no_narrowing.narrowing=false solvers=[logdet,no_narrowing,rotations,sat"
+)
+FHCP = EDGES + "families=[fhcp] time_limit=30 "
 RACES = {
     "descent": CUBIC + "sizes=[100] count=1000 solvers=[logdet_single]",
     "control": CUBIC + "sizes=[100] count=100 solvers=[logdet_single,active_set,barrier] "
@@ -35,9 +39,9 @@ RACES = {
     "small": CUBIC + f"sizes=[30,100,300] count=20 time_limit=30 {PEERS},sat_arcs,cpsat]",
     "1000": CUBIC + f"sizes=[1000] count=20 time_limit=30 {PEERS},sat_arcs,cpsat]",
     "3000": CUBIC + f"sizes=[3000] count=10 time_limit=60 {PEERS}]",
-    "10000": CUBIC + "sizes=[10000] count=5 time_limit=600 solvers=[logdet,rotations]",
+    "10000": CUBIC + "sizes=[10000] count=5 time_limit=600 solvers=[logdet,rotations,sat]",
     "tsplib": EDGES + "families=[tsplib] time_limit=600 solvers=[logdet]",
-    "fhcp": EDGES + "families=[fhcp] time_limit=30 solvers=[logdet]",
+    "fhcp": FHCP + "solver.no_modes.base=logdet solver.no_modes.modes=0 solvers=[logdet,no_modes]",
 }
 QUICK = ("descent", "control", "small")
 BY_SIZE = ("small", "1000", "3000", "10000")

@@ -4,6 +4,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import hcsolvers
 from hcbench import Edges, cycle_problem
@@ -16,7 +17,7 @@ from hcbench.problems.cycle.edges import trees
 from hcbench.problems.cycle.edges.control import EdgeControl
 from hcbench.problems.cycle.task import CycleTask
 from hcbench.problems.task import Protocol
-from hcsolvers import Budget, Unsupported
+from hcsolvers import Budget, FunctionObjective, Polyhedron, Problem, Unsupported
 from hcsolvers.methods.logdet.barrier import _Point
 from hcsolvers.parts.barrier import Interior
 from support import graph_of
@@ -67,6 +68,55 @@ def test_blossom_cuts_are_added_and_the_descent_goes_on():
         cut = [attempt(instance, solver, blossom_cuts=True) for instance in graphs]
         assert sum(p.region.rows for _, p in cut) > sum(p.region.rows for _, p in plain)
         assert sum(found for found, _ in cut) > sum(found for found, _ in plain)
+
+
+def sizes_evaluated(monkeypatch):
+    sizes, make = [], trees._Trees
+    trees.load_kernels()
+    monkeypatch.setattr(trees, "_Trees", lambda own, x: sizes.append(x.size) or make(own, x))
+    return sizes
+
+
+def test_narrowing_does_most_of_its_steps_on_small_faces(monkeypatch):
+    graphs, sizes, work = list(random_regular(800, 4, 5, 3)), sizes_evaluated(monkeypatch), {}
+    for narrowing in (True, False):
+        sizes.clear()
+        runs = [attempt(i, partial(hcsolvers.logdet, narrowing=narrowing)) for i in graphs]
+        assert all(found and not problem.read_graph for found, problem in runs)
+        assert len(sizes) == sum(problem.counts["nfev"] for _, problem in runs)
+        work[narrowing] = sum(size**2 for size in sizes)
+    assert work[True] < work[False] / 2
+
+
+def test_a_single_descent_does_not_narrow(monkeypatch):
+    sizes = sizes_evaluated(monkeypatch)
+    attempt(next(random_regular(400, 1, 5, 3)), single)
+    assert set(sizes) == {600}
+
+
+@pytest.mark.parametrize("steps", [0, 3, 6, 11])
+def test_a_narrowing_descent_keeps_to_its_iteration_limit(steps):
+    solver = partial(hcsolvers.logdet, restarts=1, max_iterations=steps, face_restarts=0)
+    assert attempt(next(random_regular(600, 1, 5, 3)), solver)[1].counts["nit"] <= 2 * steps
+
+
+def test_narrowing_takes_any_logarithmic_objective_on_a_box():
+    """The vertices of this product of simplices are its local minima."""
+    rows = sparse.kron(sparse.eye_array(60), np.ones((1, 4)), format="csr")
+    dome = FunctionObjective(lambda x: -x @ x, lambda x: -2 * x, hessp=lambda x, v: -2 * v)
+    problem = Problem(dome, Polyhedron(240, 0, 1, rows, 1, 1))
+    problem.is_logarithmic = True
+    x = hcsolvers.logdet(problem, np.full(240, 0.25), restarts=14).x
+    assert problem.region.violation(x) < 1e-6 and x @ x > 57
+
+
+def test_modes_solve_rings_that_random_restarts_do_not():
+    rings = [next(generalized_petersen(2 * ring, 1, 5)) for ring in (129, 135, 141)]
+    found, blind = (
+        sum(attempt(ring, partial(hcsolvers.logdet, modes=modes))[0] for ring in rings)
+        for modes in (40, 0)
+    )
+    assert found >= 2 and blind < found
 
 
 def test_every_factorization_and_hessian_is_counted(monkeypatch):

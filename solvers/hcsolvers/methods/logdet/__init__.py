@@ -10,7 +10,9 @@ tilted at random, because at a symmetric point the gradient is blind to that cur
 There are two kinds of descent. The *barrier* descent, used on arcs, is a primal-dual barrier
 method on −log(−f), and lowers μ at every step. The *scaling* descent, used on edges, has no
 barrier. It scales each variable by its distance from the bounds and gives the gradient little
-weight, so that it follows the curvature. It asks for the objective's approximate Hessian.
+weight, so that it follows the curvature. It asks for the objective's approximate Hessian. On a
+large problem it jumps to ever smaller faces of the region, and restarts inside them first. Late
+restarts go along eigenvectors of the Hessian too.
 """
 
 import math
@@ -21,17 +23,18 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
 from hcsolvers.methods.logdet.barrier import BarrierDescent
 from hcsolvers.methods.logdet.options import LogdetOptions
-from hcsolvers.methods.logdet.scaling import ScalingDescent, scaling_obstacle
+from hcsolvers.methods.logdet.scaling import scaling_obstacle
+from hcsolvers.methods.logdet.search import ScalingSearch
 from hcsolvers.parts.search import sample_finite
 
 __all__ = ["LogdetOptions", "logdet"]
 
 
-def _descent(problem: Problem, x: Array, options: LogdetOptions) -> BarrierDescent | ScalingDescent:
+def _descent(problem: Problem, x: Array, options: LogdetOptions) -> BarrierDescent | ScalingSearch:
     if options.descent == "barrier" or (options.descent == "auto" and options.tunes_barrier()):
         return BarrierDescent(problem, x, options)
     if (obstacle := scaling_obstacle(problem)) is None:
-        return ScalingDescent(problem, x, options)
+        return ScalingSearch(problem, x, options)
     if options.descent == "scaling":
         raise Unsupported(f"the scaling descent needs {obstacle}")
     return BarrierDescent(problem, x, options)

@@ -37,6 +37,9 @@ class LogdetOptions(Options):
         reach: *Scaling:* the trust region grows as this share of the root of Σ 4x(1 − x).
         scale_power: *Scaling:* a variable's scale is this power of 4x(1 − x).
         exact_hessian: *Scaling:* use the whole Hessian, in place of the approximate one.
+        narrowing: *Scaling:* with restarts, a large problem jumps to ever smaller faces.
+        face_restarts: *Scaling:* restarts inside each face, before the face around it gets one.
+        modes: *Scaling:* the eigenvectors of the Hessian that late restarts try; 0 for none.
     """
 
     restarts: int = 1_000_000  # so the budget ends a run
@@ -57,6 +60,9 @@ class LogdetOptions(Options):
     reach: float = 0.25
     scale_power: float = 0.75
     exact_hessian: bool = False
+    narrowing: bool = True
+    face_restarts: int = 1
+    modes: int = 40
 
     def fractions(self) -> tuple[str, ...]:
         return ("barrier", "last_barrier", "barrier_ratio", "to_boundary", "stride")

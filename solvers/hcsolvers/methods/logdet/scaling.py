@@ -19,7 +19,6 @@ from hcsolvers.parts.barrier import Interior
 LEAST_RADIUS = 6.0  # so that the last few variables can still cross from vertex to vertex
 WEIGHT_POWER = 0.3  # the gradient's weight grows as this power of 1 / mean(4x(1 − x))
 FADE = 0.995  # of the convexity at each step, lest it hold a descent inside
-USUAL_DESCENTS = 40
 # Steps may climb, so a descent is judged by its level, f + Σ x(1 − x).
 LEAST_CHANGE = 0.02
 AT_VERTEX = 0.02  # the largest x(1 − x)
@@ -37,22 +36,13 @@ class End(NamedTuple):
     value: float
 
 
-class _Style(NamedTuple):
-    stride: float
-    krylov_steps: int
-    convexity: float
-    chords: int  # random moves from the start to where a restart begins
+class Style(NamedTuple):
+    """How one descent differs from the options: each number multiplies its namesake there."""
 
-    def for_restart(self, restart: int) -> "_Style":
-        """A graph that resists the usual descents is mostly a long ring of like pieces.
-
-        A careful descent settles the whole ring in one pattern; a far start finds other patterns.
-        """
-        if restart < USUAL_DESCENTS:
-            return self
-        if restart % 2:
-            return self._replace(convexity=0.0, chords=3)
-        return _Style(self.stride / 2, 6 * self.krylov_steps, convexity=0.0, chords=1)
+    stride: float = 1.0
+    krylov_steps: int = 1
+    convexity: float = 1.0
+    tilt: float = 1.0
 
 
 def scaling_obstacle(problem: Problem) -> str | None:
@@ -74,42 +64,38 @@ def _has_settled(levels: list[float], patience: int) -> bool:
 
 
 class ScalingDescent:
-    def __init__(self, problem: Problem, x: Array, options: LogdetOptions) -> None:
+    """Descents on one problem. A point z has a slack for each inequality row of `interior`."""
+
+    def __init__(self, problem: Problem, interior: Interior, options: LogdetOptions) -> None:
         from hcsolvers.parts.scaling import NormalMatrices  # it loads Numba
 
-        self.problem, self.options = problem, options
-        self.interior = interior = Interior(problem)
-        self.start = interior.enter(x, share=0.3)
-        self._normal = NormalMatrices(interior.standard.A)
-        self._is_variable = interior.padded(np.ones(x.size))
-        freedom = max(self.start.size - interior.right.size, 1)
+        self.problem, self.interior, self.options = problem, interior, options
+        self.normal = NormalMatrices(interior.standard.A)
+        self._is_variable = interior.padded(np.ones(problem.region.size))
+        self.freedom = freedom = max(interior.standard.size - interior.right.size, 1)
         few, many = min(1.0, FEW / freedom) ** 2, max(0.0, 1 - MANY / freedom)
         self._patience = round(PATIENCE + many * (MANY_PATIENCE - PATIENCE))
         self._least_radius = LEAST_RADIUS + few * (FEW_RADIUS - LEAST_RADIUS)
         boldness = 1 + few * (FEW_WEIGHT - 1) + many * (MANY_WEIGHT - 1)
         self._weight = boldness * options.gradient_weight
-        self._usual = self._style = _Style(
-            options.stride + min(few + many, 1) * max(BOLD_STRIDE - options.stride, 0),
-            max(options.krylov_steps, 1),
-            (1 + few * (FEW_CONVEXITY - 1)) * (1 - many) * options.convexity,
-            chords=1,
-        )
-        self._restarts = 0
+        self._stride = options.stride + min(few + many, 1) * max(BOLD_STRIDE - options.stride, 0)
+        self._convexity = (1 + few * (FEW_CONVEXITY - 1)) * (1 - many) * options.convexity
 
-    def descend(self, z: Array) -> End:
+    def descend(self, z: Array, style: Style, steps: int) -> End:
         problem, interior = self.problem, self.interior
         x = interior.point(z)
         end = End(x, problem.value(x))
-        convexity, tilt = self._style.convexity * self._is_variable, self.options.tilt
+        convexity = style.convexity * self._convexity * self._is_variable
+        tilt = style.tilt * self.options.tilt
         levels: list[float] = []
-        for _ in range(self.options.max_iterations if math.isfinite(end.value) else 0):
-            spread = self._spread(z)
+        for _ in range(steps if math.isfinite(end.value) else 0):
+            spread = self.spread(z)
             levels.append(end.value + spread.sum())
             if len(levels) > 1 and (
                 spread.max() < AT_VERTEX or _has_settled(levels, self._patience)
             ):
                 break
-            if (step := self._step(z, spread, convexity, tilt)) is None:
+            if (step := self._step(z, spread, style, convexity, tilt)) is None:
                 break
             z = z + step
             x = interior.point(z)
@@ -120,16 +106,23 @@ class ScalingDescent:
             convexity, tilt = FADE * convexity, 0.0
         return end
 
-    def _spread(self, z: Array) -> Array:
+    def spread(self, z: Array) -> Array:
         """x(1 − x), and its like for the slack of a row."""
         if z.size == self.problem.region.size and self.interior.all_move:
             return z * (1 - z)
         below, above = self.interior.gaps(z)
         return np.minimum(1 / (1 / below + 1 / above), 0.25) * self.interior.moves
 
-    def _step(self, z: Array, spread: Array, convexity: Array, tilt: float) -> Array | None:
+    def hessian(self, x: Array) -> Triangle:
+        if self.options.exact_hessian:
+            return Triangle.of(self.problem.hessian(x))
+        return self.problem.approximate_hessian(x)
+
+    def _step(
+        self, z: Array, spread: Array, style: Style, convexity: Array, tilt: float
+    ) -> Array | None:
         problem, interior, options = self.problem, self.interior, self.options
-        x, space = interior.point(z), self._normal.scaled((4 * spread) ** options.scale_power / 2)
+        x, space = interior.point(z), self.normal.scaled((4 * spread) ** options.scale_power / 2)
         slope = interior.padded(problem.gradient(x)) + convexity * (2 * z - 1)
         room = 4 * spread.sum()
         weight = self._weight * (z.size / room) ** WEIGHT_POWER
@@ -139,24 +132,11 @@ class ScalingDescent:
             gradient += (tilt * norm(gradient) + 1e-6) / max(norm(noise), 1e-6) * noise
         if norm(gradient) <= 1e-12:
             return None
-        exact = options.exact_hessian
         step = space.trust_region_step(
-            Triangle.of(problem.hessian(x)) if exact else problem.approximate_hessian(x),
+            self.hessian(x),
             2 * convexity,
             gradient,
             math.hypot(self._least_radius, options.reach * math.sqrt(room)),
-            self._style.krylov_steps,
+            style.krylov_steps * max(options.krylov_steps, 1),
         )
-        return space.within(step, *interior.gaps(z), self._style.stride, 2 * options.bends)
-
-    def scattered(self) -> Array:
-        """The start of the next descent, whose style this chooses."""
-        self._restarts += 1
-        self._style, z = self._usual.for_restart(self._restarts), self.start
-        for _ in range(self._style.chords):
-            space = self._normal.scaled(4 * self._spread(z))
-            noise = self.problem.rng.standard_normal(z.size) * self.interior.moves
-            if norm(space.project(noise)) > 1e-7:
-                clips = 0 if self._style.chords == 1 else 2 * self.options.bends
-                z = z + space.within(noise, *self.interior.gaps(z), 0.7, clips)
-        return z
+        return space.within(step, *interior.gaps(z), style.stride * self._stride, 2 * options.bends)
