@@ -240,7 +240,8 @@ def draw_by_size(
 ) -> None:
     """A line for each name, from the columns n, value, and perhaps low, high and hollow."""
     sizes = sorted({int(n) for points in lines.values() for n in points["n"]})
-    for place, (name, points) in enumerate(lines.items()):
+    for place, (name, unordered) in enumerate(lines.items()):
+        points = unordered.sort_values("n")
         at, values = points["n"].to_numpy(float), points["value"].to_numpy(float)
         if "low" in points and sizes:
             at = _dodged(sizes, at, place, len(lines))

@@ -10,8 +10,16 @@ from scipy import stats
 from hcbench.cli.main import _parser
 from hcbench.report.convergence import quartiles, scaled_objective
 from hcbench.report.failures import Replays
-from hcbench.report.figures import make_figure
+from hcbench.report.figures import lines_by_size, make_figure
 from report_frames import items_of, page_of, runs
+
+
+def test_a_line_joins_sizes_from_small_to_large_whatever_order_they_ran_in():
+    points = pd.DataFrame({"n": [300, 30, 100], "value": [3, 1, 2], "hollow": [True, False, False]})
+    (axes,) = make_figure(lines_by_size({"graphs": {"ours": points}}, "Seconds", log=True)).axes
+    line, hollow = axes.lines
+    assert line.get_xydata().tolist() == [[30, 1], [100, 2], [300, 3]]
+    assert hollow.get_xydata().tolist() == [[300, 3]]
 
 
 def test_time_against_size_is_on_log_axes_and_pays_for_failures():
