@@ -89,6 +89,9 @@ class Formulation(ABC):
         """Inequalities row·x ≥ limit that x breaks and all cycles meet; asked between descents."""
         return []
 
+    def prepare_rounding(self) -> None:  # noqa: B027
+        """Like `prepare`, but for `round` alone: all that a search of the graph needs."""
+
     def prepare(self) -> None:  # noqa: B027
         """Work that the objective needs once, done outside the solver's time."""
 

@@ -131,6 +131,7 @@ class CycleTask(Task):
         return point
 
     def placeholder_start(self, index: int, rng: np.random.Generator) -> Array:
+        self.formulation.prepare_rounding()
         return np.zeros(self.formulation.region.size)
 
     def _fits(self) -> bool:

@@ -78,9 +78,15 @@ class Edges(Formulation):
         is_large = self.region.size > COMPILED_START and not self.region.has_inequality_rows
         return NormalMatrices(self.region.A).solver if is_large else None
 
+    def prepare_rounding(self) -> None:
+        from hcbench.problems.cycle.edges.kernels import walk
+
+        walk(np.array([[0, 1], [1, 2], [2, 0]]))
+
     def prepare(self) -> None:
         from hcsolvers.parts import scaling
 
+        self.prepare_rounding()
         scaling.load_kernels()
         if type(self).objective is Edges.objective:
             _ = self._trees
