@@ -1,8 +1,6 @@
 """Combinatorial references, behind the solvers' interface. They evaluate nothing."""
 
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +9,8 @@ from hcbench.problems.cycle.baselines.cpsat import cpsat_cycle
 from hcbench.problems.cycle.baselines.search import as_cycle_problem, ignores_start, search_graph
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.result import Result, Status, Unsupported
+from hcsolvers.core.result import Result, Status
+from hcsolvers.parts.foreign import optional_library
 
 
 @ignores_start
@@ -28,10 +27,8 @@ def backtracking(problem: Problem, x0: Array) -> Result:
     )
 
 
-def _elkai() -> ModuleType:
-    if find_spec("elkai") is None:
-        raise Unsupported("it needs the `lkh` extra, for non-commercial use: pip install '.[lkh]'")
-    return import_module("elkai")
+def _elkai() -> Any:
+    return optional_library("elkai", "pip install '.[lkh]', which is for non-commercial use")
 
 
 @ignores_start

@@ -150,5 +150,4 @@ def load_kernels() -> None:
         evaluation = TreeObjective(Network.of(nodes, ring, ring[:0], 0.5), 0.5)(np.full(nodes, 0.5))
         evaluation.restricted(np.ones(nodes), np.arange(nodes) == 0)
         evaluation.hessian()
-        kernels.walk(ring)
         evaluation.approximate_hessian()
