@@ -1,4 +1,4 @@
-"""A list in place of an option's value asks for a solver at each of those values."""
+"""A list in place of an option's value asks for a solver or formulation at each of the values."""
 
 import inspect
 import itertools
@@ -45,12 +45,20 @@ def takes_any_option(solver: Callable[..., Any]) -> bool:
 
 
 def grid_axes(solver: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """The values of each varied option. One that takes a list is varied by a list of lists."""
+    """The values of each of a solver's varied options."""
     declared = declared_options(solver)
     axes: dict[str, list[Any]] = {}
     for name, values in options.items():
         if isinstance(values, dict) and isinstance(solver, Method):  # such as Ipopt's `settings`
             axes |= grid_axes(solver, {f"{name}.{key}": own for key, own in values.items()})
+        axes |= list_axes(declared, {name: values})
+    return axes
+
+
+def list_axes(declared: Mapping[str, Option], options: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The options that are set to lists. One that takes a list is varied by a list of lists."""
+    axes: dict[str, list[Any]] = {}
+    for name, values in options.items():
         if not isinstance(values, list):
             continue
         is_nested = any(isinstance(value, list) for value in values)
@@ -86,9 +94,9 @@ def without(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any
     }
 
 
-def point_name(solver: str, point: Mapping[str, Any]) -> str:
+def point_name(base: str, point: Mapping[str, Any]) -> str:
     settings = ",".join(f"{name}={shown(value)}" for name, value in point.items())
-    return f"{solver}[{settings}]" if point else solver
+    return f"{base}[{settings}]" if point else base
 
 
 def shown(value: Any) -> str:

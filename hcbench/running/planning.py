@@ -13,10 +13,11 @@ from hcbench.common.log import note
 from hcbench.common.machine import version
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
-from hcbench.problems.cycle.checks import checked_rules, try_formulation
+from hcbench.problems.cycle.checks import try_formulation
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, TASKS, Protocol
 from hcbench.running import grids
+from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
 from hcbench.running.objects import code_of
 from hcbench.store.plan import (
     NATIVE,
@@ -45,9 +46,12 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     for name in settings.catalog["family"]:
         resolve("family", name, settings.catalog["family"])
     solvers = [spec for name in settings.solvers for spec in solver_specs(name, entries)]
+    sets = settings.catalog["constraint_set"]
+    refuse_misspelt_sets(sets)
     conditions = [
-        conditions_for(name, settings.catalog["constraint_set"], settings.protocol)
+        own
         for name in settings.constraints
+        for own in FormulationEntry(name, sets, settings.protocol).grid()
     ]
     conditions.append(Conditions(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol))
     instances, families = collect_instances(settings)
@@ -183,6 +187,5 @@ def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:
 
 
 def conditions_for(name: str, entries: Mapping[str, Any], protocol: Protocol) -> Conditions:
-    entry = resolve("constraint set", name, entries, needs_target=False)
-    rules = checked_rules(name, entry, protocol)
-    return Conditions(digest(name, rules, vars(protocol)), name, rules, protocol)
+    """The conditions of a constraint set whose options are single values."""
+    return FormulationEntry(name, entries, protocol).conditions()

@@ -46,6 +46,8 @@ class Conditions:
     protocol: Protocol
     # By kind of problem: all that poses it, runs a trial and judges it.
     code: dict[str, Code] = field(default_factory=dict)
+    base: str = ""  # the constraint set on whose grid of options this is a point
+    grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
     def key(self, kind: str) -> str:
         return f"{self.id}+{self.code[kind].digest}" if kind in self.code else self.id
@@ -122,4 +124,4 @@ class Plan:
 def _conditions(data: dict[str, Any]) -> Conditions:
     code = {kind: Code(**own) for kind, own in data.get("code", {}).items()}
     protocol = Protocol(**data["protocol"])
-    return Conditions(data["id"], data["constraints"], data["rules"], protocol, code)
+    return Conditions(**data | {"protocol": protocol, "code": code})

@@ -30,4 +30,5 @@ def layout_of(plan: Plan) -> str:
     kinds = dict.fromkeys(case.instance.kind for case in plan.cases)
     conditions = [own.key(kind) for own in plan.conditions for kind in kinds]
     solvers = [(solver.id, solver.name, solver.kind, solver.grid) for solver in plan.solvers]
+    conditions += [own.constraints for own in plan.conditions if own.grid]  # ids ignore these names
     return digest(cases, conditions, plan.starts, solvers)

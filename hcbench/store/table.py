@@ -20,6 +20,7 @@ MEASURED += ["ending", "violation", "variables"]
 # Columns that came after the first release, and what a row without them shows.
 LATER = {"read_graph": False, "setup_seconds": math.nan, "traceback": ""}
 OPTION_PREFIX = "option."
+FORMULATION_PREFIX = "constraint_option."
 TYPES: dict[str, Any] = dict.fromkeys(["n", "start", "variables", *COUNTERS], int) | {
     "success": bool
 }
@@ -52,6 +53,7 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     # Users' scripts may count on the places of the released columns.
     table = table[[*table.columns.drop(list(LATER)), *LATER]]
     table = _with_copies(_with_options(_readers_as_hybrids(table), plan), plan)
+    table = _with_formulation_options(table, plan)
     return table, pd.DataFrame(missing, columns=IDENTITY)
 
 
@@ -68,15 +70,31 @@ def _with_copies(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 
 def _with_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """A column for each option that a grid varies, empty for solvers that do not vary it."""
+    """The grids over solvers' options."""
+    points = {own.name: (own.base, own.grid) for own in plan.solvers}
+    return _with_grid(table, "solver", OPTION_PREFIX, points)
+
+
+def _with_formulation_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    points = {own.constraints: (own.base, own.grid) for own in plan.conditions}
+    return _with_grid(table, "constraints", FORMULATION_PREFIX, points)
+
+
+def _with_grid(
+    table: pd.DataFrame, key: str, prefix: str, points: dict[str, tuple[str, dict[str, Any]]]
+) -> pd.DataFrame:
+    """A column for each option that a grid varies, empty in rows that do not vary it.
+
+    `points` has the base and the varied options of each name in the column `key`.
+    """
     columns: dict[str, dict[str, Any]] = {}
-    if any(solver.grid for solver in plan.solvers):
-        columns["base_solver"] = {s.name: s.base or s.name for s in plan.solvers}
-    for solver in plan.solvers:
-        for option, value in solver.grid.items():
+    if any(grid for _, grid in points.values()):
+        columns[f"base_{key}"] = {name: base or name for name, (base, _) in points.items()}
+    for name, (_, grid) in points.items():
+        for option, value in grid.items():
             cell = json.dumps(value) if isinstance(value, list | tuple | dict) else value
-            columns.setdefault(OPTION_PREFIX + option, {})[solver.name] = cell
-    return table.assign(**{name: table["solver"].map(cells) for name, cells in columns.items()})
+            columns.setdefault(prefix + option, {})[name] = cell
+    return table.assign(**{name: table[key].map(cells) for name, cells in columns.items()})
 
 
 def _readers_as_hybrids(table: pd.DataFrame) -> pd.DataFrame:

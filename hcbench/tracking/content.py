@@ -14,7 +14,7 @@ from hcbench.report import profiles
 from hcbench.report.contest import CHANCE_MARK
 from hcbench.report.style import CHANCE_COLOUR, styles
 from hcbench.report.summary import CHANCE, PROBLEM, counted, shared, summarize
-from hcbench.store.plan import UNCOUNTED_KINDS, Plan, SolverSpec
+from hcbench.store.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.store.revision import Revision
 
 Series: TypeAlias = list[tuple[int, float]]  # steps and values
@@ -77,6 +77,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
         return
     solvers = {solver.name: solver for solver in plan.solvers}
     conditions = {own.constraints: [own.id, *map(own.key, own.code)] for own in plan.conditions}
+    posed = {own.constraints: own for own in plan.conditions}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
     trials, common = counted(table), counted(shared(table))
     series = _series(trials, common)
@@ -96,7 +97,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
             yield RunContent(
                 level,
                 " ".join(words if level == Level.TOTAL else [*words, params["size"]]),
-                params | _solver_params(solver),
+                params | _solver_params(solver) | _grid_params(posed[constraints]),
                 metrics,
                 series.get((solver.name, constraints), {}) if level == Level.TOTAL else {},
                 digest(solver.id, conditions[constraints]),
@@ -109,6 +110,12 @@ def _solver_params(solver: SolverSpec) -> dict[str, str]:
     return _flat(
         {"kind": solver.kind, "base_solver": solver.base or solver.name, "option": options}
     )
+
+
+def _grid_params(conditions: Conditions) -> dict[str, str]:
+    if not conditions.grid:
+        return {}
+    return _flat({"base_constraints": conditions.base, "constraint_option": conditions.grid})
 
 
 def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[Entrant, dict[str, Series]]:

@@ -1,0 +1,80 @@
+"""From the catalog's constraint sets to conditions, one for each point of a grid of options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hcbench.common.errors import unknown
+from hcbench.common.identity import digest
+from hcbench.common.targets import load
+from hcbench.config.catalog import resolve
+from hcbench.problems.cycle.arcs.formulation import Arcs
+from hcbench.problems.cycle.arcs.polytope import ConstraintSet
+from hcbench.problems.cycle.checks import checked_rules
+from hcbench.problems.cycle.task import ARCS
+from hcbench.problems.task import Protocol
+from hcbench.running import grids
+from hcbench.store.plan import Conditions
+
+NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
+
+
+class FormulationEntry:
+    """A constraint set of the catalog, from which come its conditions at any of its options."""
+
+    def __init__(self, name: str, entries: Mapping[str, Any], protocol: Protocol) -> None:
+        self.name, self._protocol = name, protocol
+        self.options = resolve("constraint set", name, entries, needs_target=False)
+        self.options.pop("description", None)
+        self.fixed = {key: self.options.pop(key) for key in NOT_OPTIONS if key in self.options}
+        self.formulation = load(str(self.fixed.get("target", ARCS)))
+        self.declared = _declared_options(self.formulation)
+
+    def axes(self) -> dict[str, list[Any]]:
+        """The values of each option that is set to a list."""
+        return grids.list_axes(self.declared, self.options)
+
+    def conditions(self, point: Mapping[str, Any] | None = None) -> Conditions:
+        """`point` replaces some options. The id ignores how they were set, so rows are shared."""
+        point = dict(point or {})
+        options = grids.with_point(self.options, point)
+        if self.declared and not grids.takes_any_option(self.formulation):
+            for option in sorted(options.keys() - {*self.declared, "start"}):
+                raise unknown(f"option of constraint set {self.name}", option, self.declared)
+        rules = checked_rules(self.name, self.fixed | options, self._protocol)
+        return Conditions(
+            digest(self.name, rules, vars(self._protocol)),
+            grids.point_name(self.name, point),
+            rules,
+            self._protocol,
+            base=self.name if point else "",
+            grid=point,
+        )
+
+    def grid(self) -> list[Conditions]:
+        """One for each point of the grid, and just one where no option is a list."""
+        return list(map(self.conditions, grids.grid_points(self.axes())))
+
+
+def _declared_options(formulation: Any) -> dict[str, grids.Option]:
+    """The keywords after `graph` and `protocol`, and a parent's where `**` may pass them on."""
+    declared: dict[str, grids.Option] = {}
+    for owner in getattr(formulation, "__mro__", (object,))[:-1]:
+        if owner is Arcs:
+            defaults = vars(ConstraintSet()).items()
+            return {k: grids.Option(v, type(v)) for k, v in defaults if k != "start"} | declared
+        if "__init__" in vars(owner):
+            declared = grids.declared_options(owner) | declared
+            if not grids.takes_any_option(owner):
+                break
+    return declared
+
+
+def refuse_misspelt_sets(entries: Mapping[str, Any]) -> None:
+    """An option set under a misspelt name makes a new set on arcs, which no sweep would run."""
+    on_arcs = {"description", "depends_on", *vars(ConstraintSet())}
+    for name, entry in entries.items():
+        is_on_arcs = (
+            isinstance(entry, dict) and not {"target", "base"} & {*entry} and ":" not in name
+        )
+        if is_on_arcs and entry.keys().isdisjoint(on_arcs) and entry:
+            raise unknown("constraint set", name, entries.keys() - {name})
