@@ -12,8 +12,10 @@ import pytest
 from hypothesis import settings
 
 from desk import Desk
+from hcbench.common.collector import collect_less_often
 from support import ROOT, Bench
 
+collect_less_often()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 PUBLIC_DATA = Path(os.environ.pop("HCBENCH_DATA_DIR", ROOT.parent / "shared" / "data"))

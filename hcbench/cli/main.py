@@ -8,6 +8,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from hcbench.common.collector import collect_less_often
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.common.machine import ONE_THREAD, version
@@ -86,6 +87,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     # Set before NumPy loads, so that nothing computed here depends on the number of cores.
     os.environ.update(ONE_THREAD)
+    collect_less_often()
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # for solvers=[module:function]
     if isinstance(sys.stdout, io.TextIOWrapper):

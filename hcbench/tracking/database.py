@@ -17,6 +17,7 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
+from hcbench.common.collector import collect_less_often
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.machine import version
@@ -217,5 +218,6 @@ def _repoint(path: Path, root: str) -> None:
 
 
 if __name__ == "__main__":
+    collect_less_often()
     with local_database(Path(sys.argv[1])):
         pass
