@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hcsolvers.core.derivatives import check_derivatives
+    from hcsolvers.core.jax_objective import JaxObjective
     from hcsolvers.core.objective import Evaluation, FunctionObjective
     from hcsolvers.core.polyhedron import Polyhedron
     from hcsolvers.core.problem import Budget, Problem
@@ -26,6 +27,7 @@ __all__ = [
     "Budget",
     "Evaluation",
     "FunctionObjective",
+    "JaxObjective",
     "Polyhedron",
     "Problem",
     "Result",
@@ -59,6 +61,7 @@ _HOMES = {
     "Budget": "core.problem",
     "Evaluation": "core.objective",
     "FunctionObjective": "core.objective",
+    "JaxObjective": "core.jax_objective",
     "Polyhedron": "core.polyhedron",
     "Problem": "core.problem",
     "Result": "core.result",

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
+from scipy.optimize import Bounds, HessianUpdateStrategy, LinearConstraint, OptimizeResult
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.differences import DIFFERENCE as DIFFERENCE
-from hcsolvers.core.differences import Differences
+from hcsolvers.core.differences import without_overshoot
 from hcsolvers.core.method import Method
 from hcsolvers.core.objective import FunctionObjective
 from hcsolvers.core.polyhedron import Polyhedron
@@ -49,7 +49,7 @@ CODES = (
     Status.ERROR,
 )
 ENDLESS = 10**9  # iterations; the compiled solvers count in 32 bits
-OVERSHOOT = 1e-7  # rounding error, and Ipopt's relaxed bounds, pass a bound by less than this
+APPROXIMATIONS = ("2-point", "3-point", "cs")  # SciPy's names; all get central differences here
 
 
 def minimize(
@@ -57,8 +57,8 @@ def minimize(
     x0: ArrayLike,
     args: Any = (),
     method: str | None = "arcopt",
-    jac: Callable[..., Any] | bool | None = None,
-    hess: Callable[..., Any] | None = None,
+    jac: Callable[..., Any] | bool | str | None = None,
+    hess: Callable[..., Any] | str | None = None,
     hessp: Callable[..., Any] | None = None,
     bounds: Any = None,
     constraints: Any = (),
@@ -68,8 +68,9 @@ def minimize(
 ) -> OptimizeResult:
     """Minimize a function under bounds and linear constraints, as `scipy.optimize.minimize` does.
 
-    Derivatives that are not given are found by differences, which stay within the bounds. The
-    difference along a fixed variable is taken as zero.
+    Derivatives that are not given are found by central differences, whichever of SciPy's
+    approximations is named. They stay within the bounds, and their points count toward
+    `max_evals`. The difference along a fixed variable is taken as zero.
 
     Args:
         fun: The objective, called as `fun(x, *args)`.
@@ -91,7 +92,8 @@ def minimize(
         An `OptimizeResult`. Its `status` is 0 for convergence, then 1 iteration limit,
         2 infeasible, 3 unbounded, 4 NaN or infinity, 5 stalled, 6 evaluation limit, 7 time limit,
         8 stopped by the callback, and 9 an error inside the solver. `nfev`, `njev` and `nhev` count
-        calls of the given functions.
+        calls of the given functions, with those made after the run for the result's `fun` and
+        `jac`.
 
     Example:
         >>> from scipy.optimize import LinearConstraint
@@ -117,18 +119,18 @@ def minimize(
     objective = _objective(given, args if isinstance(args, tuple) else (args,), region, calls)
     problem = Problem(objective, region, budget=budget, monitor=_monitor(callback, objective))
     result = METHODS[name](problem, start, **chosen)
-    x = _without_overshoot(result.x, region)
+    x = without_overshoot(result.x, region)
 
     with np.errstate(all="ignore"):
-        last = objective(x)
-        gradient = last.gradient()
+        unlimited = Problem(objective, region)  # the run's own may have spent its budget
+        value, gradient = unlimited.value(x), unlimited.gradient(x)
     status = result.status
-    if status == Status.CONVERGED and not np.isfinite([last.value, *gradient]).all():
+    if status == Status.CONVERGED and not np.isfinite([value, *gradient]).all():
         status = Status.NOT_FINITE
     text = "stopped by the callback" if status == Status.FOUND else status.value
     return OptimizeResult(
         x=x,
-        fun=last.value,
+        fun=value,
         jac=gradient,
         success=status == Status.CONVERGED,
         status=CODES.index(status),
@@ -141,40 +143,22 @@ def minimize(
     )
 
 
-def _without_overshoot(x: Array, region: Polyhedron) -> Array:
-    """A function may be undefined just past a bound, so such a point is put back on it."""
-    inside = np.clip(x, region.lower, region.upper)
-    return np.where(np.abs(x - inside) <= OVERSHOOT * np.maximum(1.0, np.abs(inside)), inside, x)
-
-
 def _objective(
     given: Mapping[str, Any], args: tuple[Any, ...], region: Polyhedron, calls: Counter[str]
 ) -> FunctionObjective:
     def counted(name: str) -> Any:
+        function = given[name]
+
         def call(x: Array, *vector: Array) -> Any:
             calls[name] += 1
-            return given[name](_without_overshoot(x, region), *vector, *args)
+            return function(without_overshoot(x, region), *vector, *args)
 
-        return call if callable(given[name]) else None
+        if callable(function):
+            return call
+        is_named = isinstance(function, str) and function in APPROXIMATIONS
+        return None if is_named or isinstance(function, HessianUpdateStrategy) else function
 
-    fun, jac, hess, hessp = map(counted, given)
-
-    def differences(function: Callable[[Array], Array], x: Array) -> Differences:
-        return Differences(function, _without_overshoot(x, region), region)
-
-    def difference_gradient(x: Array) -> Array:
-        return differences(lambda point: np.asarray(fun(point)), x).gradient()
-
-    def difference_product(x: Array, v: Array) -> Array:
-        return differences(lambda point: objective(point).gradient(), x).product(v)
-
-    objective = FunctionObjective(
-        fun,
-        given["jac"] is True or jac or difference_gradient,
-        hess,
-        hessp if hess or hessp else difference_product,
-    )
-    return objective
+    return FunctionObjective(*map(counted, given))
 
 
 def _region(size: int, bounds: Any, constraints: Any) -> Polyhedron:

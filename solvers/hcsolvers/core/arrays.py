@@ -1,4 +1,4 @@
-"""Array type names and two helpers that are cheap on the small arrays of inner loops."""
+"""Array type names and helpers that are cheap on the small arrays of inner loops."""
 
 import math
 from typing import Any, TypeAlias
@@ -17,3 +17,13 @@ def norm(v: Array) -> float:
 
 def sup_norm(v: Array) -> float:
     return float(np.abs(v).max()) if v.size else 0.0
+
+
+def real_coordinates(x: Array) -> Array:
+    """A copy of x as a real vector, in which a complex entry takes two places."""
+    return x.flatten().view(float)
+
+
+def from_coordinates(coordinates: Array, like: Array) -> Array:
+    """The inverse of `real_coordinates`, for an array with the shape and type of `like`."""
+    return np.ascontiguousarray(coordinates).view(like.dtype).reshape(like.shape)

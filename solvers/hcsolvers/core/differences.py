@@ -1,4 +1,4 @@
-"""Derivatives by second-order differences that stay within the bounds."""
+"""Derivatives by differences that stay within the bounds."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,21 +10,40 @@ from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.polyhedron import Polyhedron
 
 DIFFERENCE = 6e-6  # the cube root of the rounding unit suits second-order differences
+FORWARD = 1.5e-8  # and its square root suits first-order ones
+OVERSHOOT = 1e-7  # rounding error, and Ipopt's relaxed bounds, pass a bound by less than this
 NEAR_BOUND = 0.05  # of the distance to a bound, at which a function may be singular
 SHORTEST = 2e-8  # times the function's size; a shorter step is lost in rounding
 
 
-class Differences:
-    """Of a function with scalar or vector values, at x. Along a fixed variable they are zero."""
+def without_overshoot(x: Array, region: Polyhedron) -> Array:
+    """A function may be undefined just past a bound, so such a point is put back on it."""
+    inside = np.clip(x, region.lower, region.upper)
+    return np.where(np.abs(x - inside) <= OVERSHOOT * np.maximum(1.0, np.abs(inside)), inside, x)
 
-    def __init__(self, function: Callable[[Array], Any], x: Array, region: Polyhedron) -> None:
-        self._function, self._x = function, x
+
+class Differences:
+    """Of a function with scalar or vector values, at x. Along a fixed variable they are zero.
+
+    `at_x` gives the function at x, where the caller can do so without a new call.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Array], Any],
+        x: Array,
+        region: Polyhedron,
+        at_x: Callable[[], Any] | None = None,
+        is_forward: bool = False,
+    ) -> None:
+        self._function, self._x, self._is_forward = function, x, is_forward
         self._lower, self._upper = np.minimum(region.lower, x), np.maximum(region.upper, x)
-        self._at_x = cache(lambda: function(x.copy()))
+        self._at_x = cache(at_x or (lambda: function(x.copy())))
 
     def gradient(self) -> Array:
+        """Of a function with scalar values."""
         x = self._x
-        steps = DIFFERENCE * np.maximum(1.0, np.abs(x))
+        steps = (FORWARD if self._is_forward else DIFFERENCE) * np.maximum(1.0, np.abs(x))
         shorter = NEAR_BOUND * np.minimum(self._upper - x, x - self._lower)
         if (is_near := (shorter > SHORTEST) & (shorter < steps)).any():
             shortest = SHORTEST * np.maximum(np.abs(x), np.abs(self._at_x()).item())
@@ -38,6 +57,21 @@ class Differences:
         return np.zeros_like(v) + self._along(v, step)
 
     def _along(self, v: Array, step: float) -> Any:
+        return self._first_order(v, step) if self._is_forward else self._second_order(v, step)
+
+    def _first_order(self, v: Array, step: float) -> Any:
+        """(f(x + hv) − f(x)) / h. The variables that a bound blocks take a step backward."""
+        above, below = self._upper - self._x, self._x - self._lower
+        ahead, behind = np.where(v > 0, above, below), np.where(v > 0, below, above)
+        goes_ahead = ahead >= np.minimum(step * np.abs(v), behind)
+        derivative: Any = 0.0
+        for sign, room, goes in ((1.0, ahead, goes_ahead), (-1.0, behind, ~goes_ahead)):
+            if (chosen := goes & (room > 0) & (v != 0)).any():
+                length = sign * min(step, (room[chosen] / np.abs(v[chosen])).min())
+                derivative = derivative + (self._at(length * v * chosen) - self._at_x()) / length
+        return derivative
+
+    def _second_order(self, v: Array, step: float) -> Any:
         """Central where there is room. At a corner v may be blocked both ways, so it is split."""
         above, below = self._upper - self._x, self._x - self._lower
         is_central = np.minimum(above, below) >= step * np.abs(v)

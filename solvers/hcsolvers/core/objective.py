@@ -1,6 +1,6 @@
 """An objective is a function from a point to an `Evaluation`."""
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -10,7 +10,11 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from hcsolvers.core.arrays import Array, Sparse
-from hcsolvers.core.result import NoHessian
+from hcsolvers.core.result import NoGradient, NoHessian
+
+NO_GRADIENT = "the objective has no gradient of its own; a Problem finds it by differences"
+NO_HESSIAN = "the objective has no second derivatives; a Problem finds them by differences"
+FORWARD, CENTRAL = "2-point", "3-point"  # SciPy's names for the kinds of differences
 
 
 class Triangle(NamedTuple):
@@ -40,7 +44,8 @@ class Evaluation(ABC):
 
     Subclass it where the value and its derivatives share work, such as a factorization. Set `value`
     and define `gradient()`. For second-order solvers define `hessian_product(v)`, and `hessian()`
-    too if that is cheaper than a product for each variable.
+    too if that is cheaper than a product for each variable. A `Problem` finds any derivative that
+    is left out by differences, at a cost in evaluations.
 
     Attributes:
         value: The objective's value.
@@ -59,14 +64,19 @@ class Evaluation(ABC):
 
     value: float
 
-    @abstractmethod
-    def gradient(self) -> Array: ...
+    def gradient(self) -> Array:
+        raise NoGradient(NO_GRADIENT)
 
     def hessian_product(self, v: Array) -> Array:
-        raise NoHessian("the problem has no second derivatives")
+        raise NoHessian(NO_HESSIAN)
 
     def hessian(self) -> Array:
         return np.array([self.hessian_product(unit) for unit in np.eye(self.gradient().size)])
+
+    @property
+    def has_whole_hessian(self) -> bool:
+        """Whether `hessian()` is more than a product for each variable."""
+        return type(self).hessian is not Evaluation.hessian
 
     def approximate_hessian(self) -> Triangle | None:
         """A sparse stand-in for the Hessian, for solvers that ask for one by name; None if none."""
@@ -92,14 +102,26 @@ def _with_shape(result: Any, shape: tuple[int, ...], source: str) -> Array | Spa
     return array
 
 
+def _check_spelling(name: str, given: Any, choices: tuple[Any, ...]) -> None:
+    is_choice = isinstance(given, str | bool | None) and given in choices
+    if not (is_choice or callable(given)):
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be a function or one of {listed}, not {given!r}")
+
+
 class FunctionObjective:
     """An objective from plain functions, as SciPy takes them. Called at x, it evaluates there.
+
+    A `Problem` finds the derivatives that are left out by central differences, and counts each
+    point that they take as an evaluation. In place of a function, `jac` and `hess` may be
+    `"3-point"`, which means the same, or `"2-point"` for forward differences, which cost half as
+    much and are less accurate.
 
     Args:
         fun: The value at x.
         jac: The gradient at x, or True if `fun` returns it with the value.
         hess: The Hessian at x, as an array, a sparse matrix or a `LinearOperator`.
-        hessp: The Hessian at x times v. Second-order solvers need this or `hess`.
+        hessp: The Hessian at x times v. Either this or `hess` gives the other.
 
     Example:
         >>> import numpy as np
@@ -112,10 +134,15 @@ class FunctionObjective:
     def __init__(
         self,
         fun: Callable[[Array], Any],
-        jac: Callable[[Array], Any] | bool,
-        hess: Callable[[Array], Any] | None = None,
+        jac: Callable[[Array], Any] | bool | str | None = None,
+        hess: Callable[[Array], Any] | str | None = None,
         hessp: Callable[[Array, Array], Any] | None = None,
     ) -> None:
+        if not callable(fun):
+            raise ValueError(f"fun must be a function, not {fun!r}")
+        _check_spelling("jac", jac, (None, True, False, FORWARD, CENTRAL))
+        _check_spelling("hess", hess, (None, FORWARD, CENTRAL))
+        _check_spelling("hessp", hessp, (None,))
         self.fun, self.jac, self.hess, self.hessp = fun, jac, hess, hessp
 
     def __call__(self, x: Array) -> Evaluation:
@@ -134,17 +161,24 @@ class _FunctionEvaluation(Evaluation):
 
     def gradient(self) -> Array:
         jac = self._functions.jac
+        if jac is not True and not callable(jac):
+            raise NoGradient(NO_GRADIENT, is_forward=jac == FORWARD)
         gradient = jac(self._x.copy()) if callable(jac) else self._gradient
         return _with_shape(gradient, self._x.shape, "jac")
 
+    @property
+    def has_whole_hessian(self) -> bool:
+        return callable(self._functions.hess)
+
     @cached_property
     def _matrix(self) -> Sparse:
-        assert self._functions.hess is not None
+        if not callable(self._functions.hess):
+            raise NoHessian(NO_HESSIAN, is_forward=self._functions.hess == FORWARD)
         return _with_shape(self._functions.hess(self._x.copy()), (self._x.size,) * 2, "hess")
 
     def hessian(self) -> Array:
-        if self._functions.hess is None:
-            return super().hessian()
+        if not self.has_whole_hessian:
+            return np.array([self.hessian_product(unit) for unit in np.eye(self._x.size)])
         if isinstance(self._matrix, LinearOperator):
             return np.column_stack([self._matrix @ unit for unit in np.eye(self._x.size)])
         return self._matrix.toarray() if sparse.issparse(self._matrix) else self._matrix
@@ -153,4 +187,4 @@ class _FunctionEvaluation(Evaluation):
         if self._functions.hessp is not None:
             product = self._functions.hessp(self._x.copy(), v.copy())
             return _with_shape(product, self._x.shape, "hessp")
-        return super().hessian_product(v) if self._functions.hess is None else self._matrix @ v
+        return (self._matrix @ v.ravel()).reshape(v.shape)

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint
 
 from hcsolvers.core.arrays import Array, Sparse, sup_norm
+from hcsolvers.core.differencing import difference_product, gradient_of
 from hcsolvers.core.manifold import Manifold
 from hcsolvers.core.objective import Evaluation, Objective, Triangle
+from hcsolvers.core.own_derivatives import own_hessian
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.receipts import Receipts
-from hcsolvers.core.result import Status, Stop, TooLarge
+from hcsolvers.core.result import MissingDerivative, Status, Stop, TooLarge
 from hcsolvers.parts.projection import Projector
 
 COUNTERS = ("nfev", "ngev", "nhev", "nhvp", "nit")
@@ -64,6 +66,9 @@ class Problem:
     point is free. A point that is accepted and never evaluated counts too, so that guessing is not
     free. `ngev` and `nhev` count the points at which that derivative was used.
 
+    A derivative that the objective lacks is found by differences within the bounds, and each point
+    that they take counts in `nfev`. The set `differenced` then holds "gradient" or "hessian".
+
     Args:
         objective: A function from a point to an `Evaluation`, such as a `FunctionObjective`.
         region: A `Polyhedron`, or a manifold, whose points are then matrices.
@@ -107,6 +112,7 @@ class Problem:
         self.rng = np.random.default_rng(0) if rng is None else rng
         self.iterate: Array | None = None  # the last accepted one
         self.stopped: Stop | None = None
+        self.differenced: set[str] = set()
         self._objective = objective
         self._monitor = monitor
         self._counters = [0] * len(COUNTERS) if counters is None else counters
@@ -120,16 +126,18 @@ class Problem:
         return self._evaluation(x).value
 
     def gradient(self, x: ArrayLike) -> Array:
-        return self._derivative(_GRADIENTS, self._evaluation(x).gradient)
+        evaluation = self._evaluation(x)
+        return self._derivative(_GRADIENTS, lambda: gradient_of(self, evaluation, self.as_point(x)))
 
     def hessian(self, x: ArrayLike) -> Array:
         self.require_dense_hessian()
-        return self._derivative(_HESSIANS, self._evaluation(x).hessian)
+        evaluation = self._evaluation(x)
+        return self._derivative(_HESSIANS, lambda: self._hessian(evaluation, self.as_point(x)))
 
     def hessian_product(self, x: ArrayLike, v: ArrayLike) -> Array:
         evaluation = self._evaluation(x)
         self._counters[_PRODUCTS] += 1
-        return evaluation.hessian_product(self.as_point(v))
+        return self._product(evaluation, self.as_point(x), self.as_point(v))
 
     def approximate_hessian(self, x: ArrayLike) -> Triangle:
         """The objective's sparse stand-in, or else its whole Hessian. It counts in `nhev`."""
@@ -272,6 +280,35 @@ class Problem:
             self._latest = key, self._objective(np.ndarray(self.shape, point.dtype, key))
             self._known = key, self._latest[1].value
         return self._latest[1]
+
+    def _probe(self, point: Array) -> Evaluation:
+        """An evaluation for a difference. It is counted, but pays for no guess at that point."""
+        self.check_running()
+        self._count_point()
+        return self._objective(point)
+
+    def _count_gradient(self) -> None:
+        self._counters[_GRADIENTS] += 1
+
+    def _hessian(self, evaluation: Evaluation, x: Array) -> Array:
+        try:
+            return evaluation.hessian()
+        except MissingDerivative:
+            units = np.eye(x.size, dtype=x.dtype).reshape(-1, *x.shape)
+            columns = np.array([self._product(evaluation, x, unit).ravel() for unit in units])
+            return (columns + columns.T) / 2  # differences are symmetric only up to their error
+
+    def _product(self, evaluation: Evaluation, x: Array, v: Array) -> Array:
+        try:
+            return evaluation.hessian_product(v)
+        except MissingDerivative as missing:
+            is_forward = missing.is_forward
+        # A whole Hessian, whether the objective's or from earlier differences, costs no new point.
+        if _HESSIANS not in self._derivatives:
+            if (hessian := own_hessian(evaluation)) is None:
+                return difference_product(self, x, v, is_forward)
+            self._derivative(_HESSIANS, lambda: hessian)
+        return (self._derivatives[_HESSIANS] @ v.ravel()).reshape(v.shape)
 
     def _receipt(self, point: Array) -> int:
         return hash(point.tobytes())

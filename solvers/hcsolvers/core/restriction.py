@@ -29,7 +29,7 @@ class Restriction(Problem):
             counters=whole._counters,
         )
         self.is_logarithmic, self._deadline = whole.is_logarithmic, whole._deadline
-        self._receipts = whole._receipts
+        self._receipts, self.differenced = whole._receipts, whole.differenced
 
     def lift(self, x: ArrayLike) -> Array:
         """The whole problem's point."""

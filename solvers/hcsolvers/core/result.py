@@ -95,5 +95,20 @@ class TooLarge(Unsupported):
     """The solver's matrices would not fit in the memory allowed."""
 
 
-class NoHessian(Unsupported):
-    """The solver asked for second derivatives, and the objective has none."""
+class MissingDerivative(Unsupported):
+    """An `Evaluation` lacks a derivative. A `Problem` catches this, and takes differences.
+
+    They are forward differences if `is_forward`, and otherwise central ones.
+    """
+
+    def __init__(self, message: str = "", is_forward: bool = False) -> None:
+        super().__init__(message)
+        self.is_forward = is_forward
+
+
+class NoGradient(MissingDerivative):
+    """The objective has no gradient of its own."""
+
+
+class NoHessian(MissingDerivative):
+    """The objective has no second derivatives of its own."""
