@@ -10,6 +10,7 @@ nav:
       - Solve one graph: solve.md
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
+      - Bring your own problems: own-problems.md
       - Enter the standard benchmark: standard.md
       - Make reports: reports.md
       - Track and compare results: store.md

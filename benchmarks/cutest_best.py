@@ -17,9 +17,9 @@ import pandas as pd
 
 from hcbench import load_trials
 from hcbench.common.resources import dataset, resource
-from hcbench.families.cutest import RENAMED, WITHIN, choices, cutest
+from hcbench.families.cutest import RENAMED, choices, cutest
 from hcbench.problems.cutest import s2mpj_folder
-from hcbench.problems.smooth import FEASIBILITY
+from hcbench.problems.smooth import FEASIBILITY, WITHIN
 from hcbench.problems.task import Protocol, build_task
 from hcsolvers import Status
 from hcsolvers.core.arrays import Array

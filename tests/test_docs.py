@@ -110,6 +110,14 @@ def own_solver(desk, printed):
     assert set(desk.trials("prisms")["instance"]) == {"prism8", "prism12"}
 
 
+def own_problems(desk, printed):
+    assert "This is the same as the stored row." in printed
+    trials = desk.trials("textbook").query("solver == 'npasa'")
+    assert trials["success"].tolist() == [True] * 3
+    assert (desk.results / "textbook/report/figures/profile_evaluations.csv").exists()
+    assert desk.trials("eigenvalues")["success"].tolist() == [True] * 4
+
+
 def the_idea(desk, printed):
     assert "a success" in printed and (desk.folder / "descent.gif").exists()
 
@@ -120,6 +128,7 @@ def tutorial(_desk, printed):
 
 
 OUTCOMES = {"own-solver.md": own_solver, "index.md": the_idea, "tutorial.md": tutorial}
+OUTCOMES["own-problems.md"] = own_problems
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -10,6 +10,7 @@ from typing import Any
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.config.catalog import Entries
+from hcbench.families.own import is_one_problem
 from hcbench.running.objects import PREFIX
 from hcbench.running.packing import target_of
 
@@ -20,7 +21,7 @@ def enter(group: str, chosen: Any, entries: Entries) -> list[str]:
     """Adds to the group's `entries`, and returns the name of each thing chosen."""
     if isinstance(chosen, Mapping):
         return [_enter_as(str(name), group, thing, entries) for name, thing in chosen.items()]
-    is_one = isinstance(chosen, str) or _is_graph(chosen) or not isinstance(chosen, Iterable)
+    is_one = isinstance(chosen, str) or _is_instance(chosen) or not isinstance(chosen, Iterable)
     return [
         thing if isinstance(thing, str) else _enter_unnamed(group, thing, entries)
         for thing in ([chosen] if is_one else chosen)
@@ -60,11 +61,11 @@ def _entry(name: str, group: str, thing: Any, entries: Entries) -> dict[str, Any
         return _entry(name, group, thing.func, entries) | thing.keywords
     if base := _catalog_name(thing, entries):
         return {"base": base}
-    if group == "family" and _is_graph(thing):
+    if group == "family" and _is_instance(thing):
         thing = [thing]
     if group == "family" and not callable(thing) and isinstance(thing, Iterable):
-        graphs = list(thing.items() if isinstance(thing, Mapping) else thing)
-        return {"target": target_of(lambda: graphs, name, for_workers=False)}
+        members = list(thing.items() if isinstance(thing, Mapping) else thing)
+        return {"target": target_of(lambda: members, name, for_workers=False)}
     if not callable(thing):
         kind = "class" if group == "constraint_set" else "function"
         raise UsageError(f"a {_noun(group)} is a name or a {kind}, not a {type(thing).__name__}")
@@ -93,9 +94,9 @@ def _catalog_name(thing: Any, entries: Entries) -> str | None:
     return None
 
 
-def _is_graph(thing: Any) -> bool:
-    """Ours, or one of networkx, which would otherwise pass for a list of its nodes."""
-    return hasattr(thing, "edges") and not callable(thing)
+def _is_instance(thing: Any) -> bool:
+    """A problem, with or without its start, or a graph, which could pass for a list of nodes."""
+    return is_one_problem(thing) or (hasattr(thing, "edges") and not callable(thing))
 
 
 def _noun(group: str) -> str:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from hcbench.common.errors import NoSuchSize, UsageError, unknown
@@ -11,8 +11,16 @@ from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
 from hcbench.config.settings import Settings, listed, whole_number
 from hcbench.families.frozen import frozen_instances
+from hcbench.families.own import (
+    SPELLING,
+    holds_problem,
+    is_one_problem,
+    note_missing_starts,
+    problem_instance,
+)
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.task import graph_instance
+from hcbench.problems.own_checks import try_problems
 from hcbench.problems.task import Instance
 
 
@@ -61,16 +69,38 @@ class _Family:
 
     def _call(self, arguments: dict[str, Any], prefix: str) -> Iterator[Instance]:
         try:
-            for k, item in enumerate(self._function(**arguments), 1):
-                name, made = item if isinstance(item, tuple) else (f"{prefix}#{k}", item)
-                if not isinstance(made, Instance):
-                    graph = made if isinstance(made, Graph) else Graph.from_networkx(made)
-                    made = graph_instance(str(name), graph)
-                yield made
+            for k, item in enumerate(_items(self._function(**arguments)), 1):
+                yield self._instance(item, f"{prefix}#{k}")
         except (UsageError, OSError):
             raise
         except Exception as error:
-            raise UsageError(f"family {self.name}: {type(error).__name__}: {error}") from error
+            cause = f"{type(error).__name__}: {error}"
+            if "Problem.__init__()" in cause:  # most likely, it was given the start as a keyword
+                cause += f"; {SPELLING}"
+            raise UsageError(f"family {self.name}: {cause}") from error
+
+    def _instance(self, item: Any, default_name: str) -> Instance:
+        if holds_problem(item):
+            return problem_instance(item, self.name, default_name)
+        is_named = isinstance(item, tuple) and len(item) == 2
+        name, made = item if is_named else (default_name, item)
+        if isinstance(made, Instance):
+            return made
+        if isinstance(made, Graph):
+            return graph_instance(str(name), made)
+        if not hasattr(made, "edges"):
+            raise UsageError(
+                f"family {self.name} yields a {type(made).__name__}, which is neither a graph nor "
+                f"a problem. For a networkx graph, write `yield name, graph`; otherwise {SPELLING}"
+            )
+        return graph_instance(str(name), Graph.from_networkx(made))
+
+
+def _items(returned: Any) -> Iterable[Any]:
+    """A family may also return its one problem, or a dict of instances by name."""
+    if isinstance(returned, Mapping):
+        return returned.items()
+    return [returned] if is_one_problem(returned) else returned
 
 
 def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], dict[str, Any]]:
@@ -83,6 +113,7 @@ def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], di
         families = [f for f in families if "files" in f.takes] or [_Family("files", settings)]
     found = {family.name: _limited(family.instances(), settings.limit) for family in families}
     for family in families:
+        note_missing_starts(family.name, found[family.name])
         for size, error in family.lacks.items():
             if all(size in other.lacks for other in families):
                 raise error
@@ -92,6 +123,8 @@ def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], di
                 raise UsageError(f"family {family.name} has {uses} instances named {name!r}")
     if not any(found.values()):
         raise UsageError(f"no instances in {', '.join(found)}")
+    for name, instances in found.items():
+        try_problems(name, instances, settings.setup_seconds)
     return found, {family.name: family.entry for family in families}
 
 

@@ -12,6 +12,7 @@ from hcbench.common.log import note
 from hcbench.common.resources import dataset
 from hcbench.config.settings import listed
 from hcbench.problems.cutest import s2mpj_folder
+from hcbench.problems.smooth import WITHIN
 from hcbench.problems.task import Instance
 
 RENAMED = {"3PK": "n3PK"} | {f"DIXMAAN{letter}": f"DIXMAAN{letter}1" for letter in "AEI"}
@@ -28,7 +29,6 @@ PAIRED_ARGUMENTS = {
     },
     "QUDLIN": {n: [float(n), n / 2] for n in (12, 120, 1200, 5000)},
 }
-WITHIN = 1e-4  # of the best value: Henderson's tolerance, but relative for values above 1
 
 
 class Choice(NamedTuple):

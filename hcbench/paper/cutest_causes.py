@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hcbench.families.cutest import WITHIN
 from hcbench.paper.cutest_tables import Costs, cutest_costs, cutest_trials
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Cause, Check, failed
+from hcbench.problems.smooth import WITHIN
 from hcbench.report import profiles
 from hcbench.report.page import Table
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hcbench.families.cutest import WITHIN
 from hcbench.paper.lab import Lab
 from hcbench.paper.plots import OURS, PUBLISHED, profiles_beside
 from hcbench.paper.verdicts import (
@@ -17,6 +16,7 @@ from hcbench.paper.verdicts import (
     same_cost,
     same_solved,
 )
+from hcbench.problems.smooth import WITHIN
 from hcbench.report import profiles
 from hcbench.report.page import Plot, Table
 from hcbench.report.published import published

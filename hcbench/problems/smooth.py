@@ -1,5 +1,6 @@
 """Tasks that are plainly a smooth function over a polyhedron, and Henderson's two saddles."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 from hcbench.problems.task import Instance, Protocol, Task, Verdict
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
 from hcsolvers.core.arrays import Array, sup_norm
+from hcsolvers.core.manifold import Manifold
 from hcsolvers.core.objective import Objective
 from hcsolvers.core.result import OUT_OF_BUDGET
 
 FEASIBILITY = 1e-6
+WITHIN = 1e-4  # of the best value: Henderson's tolerance, but relative for values above 1
 
 
 class SmoothTask(Task):
@@ -23,20 +26,34 @@ class SmoothTask(Task):
 
     def start(self, index: int, rng: np.random.Generator) -> Array:
         """The problem's own start, and then points scattered around it."""
-        if index == 0:
-            return self._x0
-        scatter = 0.1 * np.maximum(1.0, np.abs(self._x0)) * rng.standard_normal(self._x0.size)
-        return np.clip(self._x0 + scatter, self._region.lower, self._region.upper)
+        return self._x0 if index == 0 else scattered(self._x0, self._region, rng)
 
     def judge(self, x: Array, status: Status) -> Verdict:
-        """As Henderson has it, a run that is cut off has failed, however low it got."""
-        with np.errstate(all="ignore"):
-            value, violation = self._objective(x).value, self._region.violation(x)
-        feasible = violation <= FEASIBILITY * max(1.0, sup_norm(x))
-        if status in OUT_OF_BUDGET:
-            return Verdict(False, value, "", violation, "budget")
-        sound = feasible and status not in (Status.UNBOUNDED, Status.NOT_FINITE)
-        return Verdict(sound, value, "", violation, "" if sound else "other")
+        return judged(self._objective, self._region, x, status)
+
+
+def scattered(x0: Array, region: Polyhedron, rng: np.random.Generator) -> Array:
+    """A random point near x0, within the bounds."""
+    scatter = 0.1 * np.maximum(1.0, np.abs(x0)) * rng.standard_normal(x0.size)
+    return np.clip(x0 + scatter, region.lower, region.upper)
+
+
+def is_feasible(x: Array, violation: float) -> bool:
+    """The tolerance is relative to the largest entry of x, where that exceeds 1."""
+    return violation <= FEASIBILITY * max(1.0, sup_norm(x))
+
+
+def judged(
+    objective: Objective, region: Polyhedron | Manifold, x: Array, status: Status
+) -> Verdict:
+    """As Henderson has it, a run that is cut off has failed, however low it got."""
+    with np.errstate(all="ignore"):
+        value, violation = float(objective(x).value), region.violation(x)
+    if status in OUT_OF_BUDGET:
+        return Verdict(False, value, "", violation, "budget")
+    is_finite = math.isfinite(value) and status not in (Status.UNBOUNDED, Status.NOT_FINITE)
+    sound = is_finite and is_feasible(x, violation)
+    return Verdict(sound, value, "", violation, "" if sound else "other")
 
 
 def saddle_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:

@@ -17,6 +17,7 @@ from hcsolvers.core.result import Result, Status
 StartKind: TypeAlias = Literal["centre", "lp", "random", "perturbed"]
 Rounding: TypeAlias = Literal["threshold", "assignment"]
 CYCLE = "cycle"
+OWN = "own"  # a problem that a user's family yields
 # Stores name a kind of problem by its key, so the keys never change.
 TASKS = {
     CYCLE: "hcbench.problems.cycle.task:CycleTask",
@@ -34,6 +35,7 @@ TASKS = {
     "thomson": "hcbench.problems.orthogonal:thomson_task",
     "cutest": "hcbench.problems.cutest:cutest_task",
     "saddle": "hcbench.problems.smooth:saddle_task",
+    OWN: "hcbench.problems.own:OwnTask",
 }
 
 

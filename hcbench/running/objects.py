@@ -1,20 +1,23 @@
-"""Solvers, families and formulations that no worker could import: those of scripts and notebooks.
+"""What no worker could import: users' problems, and the functions of scripts and notebooks.
 
 Each gets a target in this module, `hcbench.running.objects:NAME_DIGEST`, and is loaded like any
 other. Workers are sent its pickle, and the store keeps that for `hcbench replay`.
 """
 
 import base64
+import contextlib
+import importlib
 import json
 import linecache
 import pickle
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from hcbench.common.errors import UsageError
+from hcbench.problems.task import OWN
 from hcbench.running.source_digest import read_code, text_digest
 from hcbench.store.files import replace_file
 from hcbench.store.plan import Code, Plan
@@ -31,6 +34,7 @@ class Packed:
     source: str  # of its functions, where Python still has that
     files: dict[str, str]  # the cells and scripts that define them, for tracebacks
     python: str = PYTHON
+    copied: list[str] = field(default_factory=list)  # modules of which the pickle holds parts
 
 
 Shipment: TypeAlias = Mapping[str, Packed]  # by target
@@ -67,6 +71,11 @@ def _unpack(packed: Packed) -> Any:
             f"{packed.label} was defined in a script or notebook under Python {packed.python}, "
             f"and cannot run under {PYTHON}"
         )
+    # An import may set up a library, as by switching JAX to double precision. The pickle is whole
+    # without it, so a problem can be replayed after its module is gone.
+    for module in packed.copied:
+        with contextlib.suppress(Exception):
+            importlib.import_module(module)
     for file, text in packed.files.items():
         linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
     return pickle.loads(base64.b64decode(packed.pickled))
@@ -75,6 +84,8 @@ def _unpack(packed: Packed) -> Any:
 def _targets(plan: Plan) -> list[str]:
     targets = [solver.target for solver in plan.solvers]
     targets += [conditions.rules.get("target", "") for conditions in plan.conditions]
+    problems = [case.instance for case in plan.cases if case.instance.kind == OWN]
+    targets += [instance.data.get("target", "") for instance in problems]  # an outline has no data
     return [target for target in targets if target.startswith(PREFIX)]
 
 

@@ -7,24 +7,30 @@ import inspect
 import io
 import linecache
 import marshal
+import pickle
 import re
 import sys
 import textwrap
-from types import CodeType
+from dataclasses import replace
+from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
 
 from hcbench.common.errors import UsageError
+from hcbench.common.log import note
 from hcbench.running.fingerprint import CACHED_FUNCTION, Fingerprint
-from hcbench.running.objects import PREFIX, Packed, register
+from hcbench.running.objects import PREFIX, Packed, code_of, register
+from hcbench.running.source_digest import is_installed, is_ours
 
 LOCAL = "local"  # in place of the digest of an object that cannot be examined
+STEM_CHARACTERS = 200
 
 
 def target_of(thing: Any, label: str, for_workers: bool = True) -> str:
     """The target changes when the object's code does, or a value that the code uses."""
-    stem = PREFIX + re.sub(r"\W", "_", label, flags=re.ASCII)
+    stem = _stem(label)
     try:
         found = Fingerprint(thing)
         if for_workers and (name := found.importable_name(thing)):
@@ -33,13 +39,62 @@ def target_of(thing: Any, label: str, for_workers: bool = True) -> str:
         packed = _pack(thing, label, found) if for_workers else None
     except Exception as error:
         if for_workers:
-            raise UsageError(
-                f"{label} cannot be sent to a worker process ({type(error).__name__}: {error}); "
-                "have it make that value itself, or move it to a module"
-            ) from error
+            raise _cannot_be_sent(label, error) from error
         target, packed = f"{stem}_{LOCAL}", None
     register(target, thing, packed)
     return target
+
+
+def snapshot_of(thing: Any, label: str) -> tuple[str, str]:
+    """The target of a copy of the object as it is now, and a digest of the code that it imports.
+
+    The copy holds what the object uses of the user's own modules too. Workers that imported those
+    could read other data from a file, or draw other random numbers, under the same key.
+    """
+    try:
+        target = _register_copy(thing, label, _DeepFingerprint(thing))
+    except Exception as obstacle:  # such as a handle to a C library, which each worker must open
+        try:
+            target = _register_copy(thing, label, Fingerprint(thing))
+        except Exception as error:
+            raise _cannot_be_sent(label, error) from error
+        note(
+            f"{label} cannot be copied whole ({obstacle}), so workers import its module; "
+            "after a change to a file which that module reads, use force=true"
+        )
+    return target, code_of([target]).digest
+
+
+class _DeepFingerprint(Fingerprint):
+    """Stops at libraries and compiled modules, and follows the user's other modules."""
+
+    def _can_import(self, module: ModuleType) -> bool:
+        file = Path(getattr(module, "__file__", None) or "")
+        is_users = file.suffix == ".py" and not (is_ours(module.__name__) or is_installed(file))
+        if is_users and module.__name__ != "__main__":
+            self.stranded.add(module)
+        return super()._can_import(module)
+
+
+def _register_copy(thing: Any, label: str, found: Fingerprint) -> str:
+    target = f"{_stem(label)}_{found.digest}"
+    copied = sorted(module.__name__ for module in found.stranded)
+    packed = replace(_pack(thing, label, found), copied=copied)
+    # This process uses a copy too: the original's closure may change, as a loop's variable does.
+    register(target, pickle.loads(base64.b64decode(packed.pickled)), packed)
+    return target
+
+
+def _stem(label: str) -> str:
+    """It is part of a file's name, and so must be short."""
+    return PREFIX + re.sub(r"\W", "_", label, flags=re.ASCII)[:STEM_CHARACTERS]
+
+
+def _cannot_be_sent(label: str, error: Exception) -> UsageError:
+    return UsageError(
+        f"{label} cannot be sent to a worker process ({type(error).__name__}: {error}); "
+        "have it make that value itself, or move it to a module"
+    )
 
 
 def _pack(thing: Any, label: str, found: Fingerprint) -> Packed:
@@ -80,7 +135,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached, (thing.__wrapped__, settings["maxsize"], settings["typed"])
         if type(thing) is functools.cached_property:
             return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
-        return super().reducer_override(thing)
+        reduced = super().reducer_override(thing)
+        if isinstance(thing, type) and isinstance(reduced, tuple) and len(reduced) > 2:
+            # With its tracking id, a class that is unpickled here would overwrite the user's own.
+            make, (*arguments, _tracking_id, extra), *state = reduced
+            return make, (*arguments, None, extra), *state
+        return reduced
 
 
 def _cached(function: Any, size: int | None, is_typed: bool) -> Any:

@@ -175,7 +175,7 @@ class _Closure:
             return [], []
         files = [Path(spec.origin)] if spec.origin and spec.has_location else []
         folders = list(map(Path, spec.submodule_search_locations or []))
-        is_library = name not in self._own_packages and any(map(_is_installed, files + folders))
+        is_library = name not in self._own_packages and any(map(is_installed, files + folders))
         return ([], []) if is_library else (files, folders)
 
 
@@ -187,5 +187,6 @@ def _is_bystander(module: str) -> bool:
     return f"{module}.".startswith(BYSTANDERS)
 
 
-def _is_installed(path: Path) -> bool:
+def is_installed(path: Path) -> bool:
+    """Whether a file or folder belongs to a library."""
     return "site-packages" in path.parts or not LIBRARY_FOLDERS.isdisjoint(path.parents)

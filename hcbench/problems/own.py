@@ -1,0 +1,87 @@
+"""A user's own problem: what is kept of it, and how it is started and judged."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hcbench.common.targets import load
+from hcbench.problems.smooth import judged, scattered
+from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcsolvers import Polyhedron, Problem, Status
+from hcsolvers.core.arrays import Array
+from hcsolvers.core.manifold import Manifold
+from hcsolvers.core.objective import Objective
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A `Problem` without the state of a run: no counts, budget, monitor or random stream."""
+
+    objective: Objective
+    region: Polyhedron | Manifold
+    x0: Array | None
+    binary: Array | None
+    permutation_order: int | None
+    is_logarithmic: bool
+    has_ridges: bool
+
+    @classmethod
+    def of(cls, problem: Problem, x0: Array | None) -> "Definition":
+        """Equal problems give equal definitions, whether or not they have been solved."""
+        old = problem.region
+        rows = old.A.copy()
+        rows.sum_duplicates()  # SciPy does this in place, to a matrix that is in use
+        region = Polyhedron(old.size, old.lower, old.upper, rows, old.row_lower, old.row_upper)
+        return cls(
+            problem._objective,
+            problem.manifold or region,
+            x0,
+            problem.binary,
+            problem.permutation_order,
+            problem.is_logarithmic,
+            problem.has_ridges,
+        )
+
+    def __call__(self, **run: Any) -> Problem:
+        """A fresh problem; `run` holds the keywords of `Problem`."""
+        problem = Problem(
+            self.objective,
+            copy.copy(self.region),
+            binary=self.binary,
+            permutation_order=self.permutation_order,
+            **run,
+        )
+        problem.is_logarithmic, problem.has_ridges = self.is_logarithmic, self.has_ridges
+        return problem
+
+
+class OwnTask(Task):
+    """Judged as the CUTEst problems are."""
+
+    def __init__(
+        self, instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float
+    ) -> None:
+        definition = load(instance.data["target"])
+        assert isinstance(definition, Definition)
+        self.definition = definition
+
+    def problem(self, **run: Any) -> Problem:
+        return self.definition(**run)
+
+    def start(self, index: int, rng: np.random.Generator) -> Array:
+        """The user's start and then points around it, or else random feasible points."""
+        x0, region = self.definition.x0, self.definition.region
+        if x0 is not None and index == 0:
+            return x0
+        if x0 is not None and isinstance(region, Polyhedron):
+            return scattered(x0, region, rng)
+        return self.problem(rng=rng).random_point()
+
+    def judge(self, x: Array, status: Status) -> Verdict:
+        binary = self.definition.binary
+        if binary is not None:
+            x = np.where(binary, x > 0.5, x)
+        return judged(self.definition.objective, self.definition.region, x, status)
