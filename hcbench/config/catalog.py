@@ -11,6 +11,7 @@ from hcbench.common.errors import UsageError, unknown
 from hcbench.common.resources import resource
 
 Entries = dict[str, dict[str, Any]]
+PROGRAM = "hcbench.running.programs.solver:solve"  # the target of a solver that has a `command`
 ENTRY_POINTS = {
     "solver": "hcbench.solvers",
     "family": "hcbench.families",
@@ -80,10 +81,11 @@ def resolve(
         elif not needs_target:
             if current not in entries:
                 raise unknown(what, current, entries)
+        elif what == "solver" and "command" in entry and "base" not in entry:
+            merged.setdefault("target", PROGRAM)
         elif "target" not in merged and "base" not in entry:
-            known = [
-                k for k, v in entries.items() if isinstance(v, dict) and {"target", "base"} & {*v}
-            ]
+            defining = {"target", "base", "command"}
+            known = [k for k, v in entries.items() if isinstance(v, dict) and defining & {*v}]
             raise unknown(what, current, known)
         base = merged.pop("base", None)
         current = None if base is None else str(base)

@@ -25,6 +25,7 @@ from hcbench.problems.task import CYCLE, Task
 from hcbench.running.jobs import error_record
 from hcbench.running.objects import code_of, restore_objects
 from hcbench.running.planning import with_code
+from hcbench.running.programs.solver import program_ready
 from hcbench.running.progress import Progress
 from hcbench.running.records import Iterate, TrialRecord, WeightedEdges
 from hcbench.running.sandbox import GRACE_SECONDS
@@ -100,7 +101,7 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
     attempt.is_timed, error = is_timed, None
     progress.start_job()
     try:
-        with observer.debuggable():
+        with program_ready(trial.solver, keep=False), observer.debuggable():
             record = attempt.run()
     except (KeyboardInterrupt, bdb.BdbQuit):
         raise KeyboardInterrupt from None

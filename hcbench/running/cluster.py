@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import os
 import pickle
 import threading
 import uuid
@@ -31,8 +32,9 @@ _dask: Any = distributed  # its functions are mostly untyped
 class _Slot:
     """One Dask thread's sandbox for one sweep: a later sweep may bring newer solver code."""
 
-    def __init__(self, folders: Sequence[str], objects: Shipment) -> None:
-        self.sandbox = Sandbox(folders, objects)
+    def __init__(self, folders: Sequence[str], objects: Shipment, home: str) -> None:
+        # A command's relative paths start from the sweep's folder, where this machine has it.
+        self.sandbox = Sandbox(folders, objects, home if os.path.isdir(home) else None)
         self._busy = threading.Lock()
         self._timer = threading.Timer(IDLE_SECONDS, self.close)
 
@@ -53,8 +55,11 @@ class _Slot:
 _slots: dict[tuple[str, int], _Slot] = {}
 
 
-def _run(job: Job[Answer], sweep: str, folders: Sequence[str], objects: Shipment) -> Answer:
-    return _slots.setdefault((sweep, threading.get_ident()), _Slot(folders, objects)).run(job)
+def _run(
+    job: Job[Answer], sweep: str, folders: Sequence[str], objects: Shipment, home: str
+) -> Answer:
+    slot = _slots.setdefault((sweep, threading.get_ident()), _Slot(folders, objects, home))
+    return slot.run(job)
 
 
 def _release(sweep: str) -> None:
@@ -90,13 +95,13 @@ class DaskExecutor:
         self._objects = self._client.submit(pickle.loads, pickle.dumps(objects or {}), pure=False)
 
     def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
-        waiting, folders = iter(jobs), import_path()
+        waiting, folders, home = iter(jobs), import_path(), os.getcwd()
         running: dict[Any, Job[Answer]] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         while True:
             for job in itertools.islice(waiting, QUEUED_JOBS - len(running)):
                 future = self._client.submit(
-                    _run, job, self._sweep, folders, self._objects, pure=False
+                    _run, job, self._sweep, folders, self._objects, home, pure=False
                 )
                 running[future] = job
                 future.add_done_callback(ended.put)

@@ -13,6 +13,8 @@ from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.running.code_guard import EditedDuringSweep, require_planned_code
+from hcbench.running.programs.process import ProgramError
+from hcbench.running.programs.solver import program_ready
 from hcbench.running.progress import Progress
 from hcbench.running.records import SettleRecord, TrialRecord
 from hcbench.running.tracing import Tracer, weighted_edges
@@ -72,9 +74,10 @@ class TrialJob:
         attempt = Attempt(self.trial, self.memory, progress, tracer, self.deadline)
         try:
             self._load_planned_code()
-            record = attempt.run()
+            with program_ready(self.trial.solver):
+                record = attempt.run()
             require_planned_code(self.trial)  # the trial may have imported more
-        except EditedDuringSweep as error:
+        except (EditedDuringSweep, ProgramError) as error:
             record = attempt.failed(Status.ERROR, str(error))
         except BaseException as error:  # a solver may call sys.exit()
             record = error_record(attempt, error)

@@ -19,6 +19,7 @@ from hcbench.problems.task import CYCLE, TASKS, Protocol
 from hcbench.running import grids
 from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
 from hcbench.running.objects import code_of
+from hcbench.running.programs import solver as programs
 from hcbench.store.plan import (
     NATIVE,
     SOLVER_KINDS,
@@ -145,6 +146,8 @@ class SolverEntry:
     def _checked(self, options: dict[str, Any]) -> dict[str, Any]:
         function = self.function
         try:
+            if self.target == programs.TARGET:
+                programs.check_options(options)
             if not grids.takes_any_option(function):
                 declared = grids.declared_options(function)
                 for option in options:

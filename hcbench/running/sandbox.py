@@ -18,9 +18,10 @@ from typing import Any
 import psutil
 
 from hcbench.common.machine import ONE_THREAD
-from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Answer, Job
+from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Answer, Job, TrialJob
 from hcbench.running.messages import Sender
 from hcbench.running.objects import Shipment
+from hcbench.running.programs.solver import Command, command_of
 from hcbench.running.progress import SIZE, Progress
 from hcbench.running.records import TrialRecord
 from hcsolvers.core.result import Status
@@ -40,7 +41,7 @@ class _Failure(Exception):
 
 
 class _Worker:
-    def __init__(self, import_path: Sequence[str]) -> None:
+    def __init__(self, import_path: Sequence[str], folder: str | None) -> None:
         self.connection, theirs = Pipe()
         self._crash_log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `close`)
         with theirs, tempfile.TemporaryFile() as shared:
@@ -53,6 +54,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | ONE_THREAD | {"PYTHONHASHSEED": "0"},
+                cwd=folder,
                 pass_fds=descriptors,
                 start_new_session=True,
             )
@@ -61,6 +63,8 @@ class _Worker:
         self._answers = select.poll()  # `Connection.poll` would build one for each call
         self._answers.register(self.connection, select.POLLIN)
         self.is_ready = False
+        self.programs: dict[Command, int] = {}  # the session of each that it keeps between trials
+        self._idle_sessions: set[int] = set()
         self._processes: list[psutil.Process] = []
         self._counted = -math.inf
 
@@ -71,17 +75,27 @@ class _Worker:
     def has_answered(self, seconds: float) -> bool:
         return bool(self._answers.poll(1000 * seconds))
 
+    def begin(self, job: Job[Answer]) -> None:
+        """Clears the last job's progress, and notes which programs are no part of this one."""
+        self.progress.reset()
+        own = command_of(job.trial.solver) if isinstance(job, TrialJob) else None
+        self._idle_sessions = {s for command, s in self.programs.items() if command != own}
+
     def uses_over(self, limit: float) -> bool:
-        """Whether the worker and the processes that it has started hold more bytes than this."""
+        """Whether the worker and the processes that it has started hold more bytes than this.
+
+        The programs of other solvers, which only wait for their next trial, do not count.
+        """
         if time.monotonic() - self._counted > CENSUS_SECONDS:
             self._counted = time.monotonic()
             with contextlib.suppress(psutil.Error):
                 self._processes = psutil.Process(self.guardian.pid).children(recursive=True)
-        if _total_bytes(self._processes, "memory_info") <= limit:
+        processes = [own for own in self._processes if _session(own) not in self._idle_sessions]
+        if _total_bytes(processes, "memory_info") <= limit:
             return False
         # Forked processes share pages, which only the slower measure counts once.
-        alone = len(self._processes) == 1
-        return alone or _total_bytes(self._processes, "memory_full_info") > limit
+        alone = len(processes) == 1
+        return alone or _total_bytes(processes, "memory_full_info") > limit
 
     def cause_of_death(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -105,6 +119,13 @@ class _Worker:
         self._crash_log.close()
 
 
+def _session(process: psutil.Process) -> int | None:
+    try:
+        return os.getsid(process.pid)
+    except OSError:
+        return None
+
+
 def _total_bytes(processes: Iterable[psutil.Process], measure: str) -> int:
     total = 0
     for process in processes:
@@ -115,20 +136,22 @@ def _total_bytes(processes: Iterable[psutil.Process], measure: str) -> int:
 
 
 class Sandbox:
-    """For one thread at a time, except `interrupt`."""
+    """For one thread at a time, except `interrupt`. Jobs run in `folder`, or else in this one."""
 
-    def __init__(self, import_path: Sequence[str], objects: Shipment | None = None) -> None:
-        self._import_path, self._objects = import_path, objects or {}
+    def __init__(
+        self, import_path: Sequence[str], objects: Shipment | None = None, folder: str | None = None
+    ) -> None:
+        self._import_path, self._objects, self._folder = import_path, objects or {}, folder
         self._worker: _Worker | None = None
         self._interrupted = False
 
     def run(self, job: Job[Answer]) -> Answer:
         if self._worker is not None and self._worker.is_dead:
             self.close()  # it died between jobs, through no fault of this one
-        worker = self._worker = self._worker or _Worker(self._import_path)
-        worker.progress.reset()
+        worker = self._worker = self._worker or _Worker(self._import_path, self._folder)
+        worker.begin(job)
         try:
-            record, left_processes = self._exchange(worker, job)
+            record, left_processes, worker.programs = self._exchange(worker, job)
         except _Failure as failure:
             record = job.failed(failure.status, failure.reason, worker.progress)
             if isinstance(record, TrialRecord) and failure.status == Status.ERROR:
@@ -139,7 +162,7 @@ class Sandbox:
             self.close()
         return record
 
-    def _exchange(self, worker: _Worker, job: Job[Answer]) -> tuple[Any, bool]:
+    def _exchange(self, worker: _Worker, job: Job[Answer]) -> tuple[Any, bool, dict[Command, int]]:
         try:
             if not worker.is_ready:  # sending a large job would block until it is
                 self._receive(worker, job)

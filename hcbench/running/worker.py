@@ -13,6 +13,7 @@ import select
 import signal
 import sys
 import threading
+from collections.abc import Collection
 from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -38,6 +39,17 @@ def _has_children() -> bool:
     except ChildProcessError:
         return False
     return True
+
+
+def _has_strays(sessions: Collection[int]) -> bool:
+    """Whether a child is alive outside the sessions of the programs that are kept on purpose."""
+    if not _has_children():
+        return False
+    for child in psutil.Process().children():
+        with contextlib.suppress(OSError):
+            if os.getsid(child.pid) not in sessions:
+                return True
+    return False
 
 
 def _kill(processes: set[psutil.Process]) -> None:
@@ -89,6 +101,7 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
     import hcbench.running.jobs  # noqa: F401 (now, so that no trial's set-up pays for it)
     import hcsolvers
     from hcbench.running.objects import receive
+    from hcbench.running.programs.solver import kept_sessions
     from hcbench.running.progress import Progress
 
     hcsolvers.load_all()  # so that no solver imports them on the clock
@@ -101,7 +114,8 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
             progress.start_job()
             record = job.run(progress)
             sys.stdout.flush()
-            connection.send((record, _has_children()))
+            programs = kept_sessions()
+            connection.send((record, _has_strays(programs.values()), programs))
 
 
 def main(connection_descriptor: int, progress_descriptor: int, crash_descriptor: int) -> None:

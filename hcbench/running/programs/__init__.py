@@ -1,0 +1,1 @@
+"""Solvers that are programs, in any language. docs/other-languages.md gives the protocol."""
