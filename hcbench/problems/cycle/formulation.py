@@ -11,7 +11,7 @@ from hcbench.problems.task import Protocol, StartKind
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.polyhedron import Polyhedron
-from hcsolvers.parts.interior import analytic_centre, lp_point
+from hcsolvers.parts.interior import analytic_centre, lp_point, relative_centre
 from hcsolvers.parts.projection import Projector
 
 
@@ -81,7 +81,10 @@ class Formulation(ABC):
     @cached_property
     def centre(self) -> Array:
         """The point farthest from the bounds, in that it maximizes the product of the slacks."""
-        return analytic_centre(self.region)
+        try:
+            return analytic_centre(self.region)
+        except ValueError:  # on some graphs an inequality is tight all over the region
+            return relative_centre(self.region)
 
     def project(self, point: Array) -> Array:
         """The nearest feasible point."""

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts.dense import independent_columns
 from hcsolvers.parts.normal import Normal, normal_solver
 
 TO_BOUNDARY = 0.95
@@ -135,6 +136,23 @@ def analytic_centre(
     if centre is None:
         raise ValueError("the region has no analytic centre: it is unbounded or has no interior")
     return centre[: region.size]
+
+
+def relative_centre(region: Polyhedron) -> Array:
+    """The analytic centre of a region that may have no interior, or dependent rows.
+
+    The slacks that are 0 all over the region are left out of the product.
+    """
+    standard = tighten(region).with_slacks()
+    is_free = standard.lower < standard.upper
+    x = np.where(is_free, 0.0, standard.lower)
+    if is_free.any():
+        A = standard.A[:, np.flatnonzero(is_free)]
+        rows = np.sort(independent_columns(A.toarray().T))
+        right = (standard.row_lower - standard.A @ x)[rows]
+        lower, upper = standard.lower[is_free], standard.upper[is_free]
+        x[is_free] = analytic_centre(Polyhedron(lower.size, lower, upper, A[rows], right, right))
+    return x[: region.size]
 
 
 def _centre_from(region: Polyhedron, x: Array, normal: Normal) -> Array | None:
