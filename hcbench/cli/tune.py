@@ -12,18 +12,27 @@ import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.compose import compose_settings
+from hcbench.config.overrides import PLURALS
 from hcbench.config.settings import Settings, sweep_name, whole_number
 from hcbench.experiments.compare import PairedResult
-from hcbench.experiments.search_space import Range, default_values, parse_range, search_space
+from hcbench.experiments.search_space import (
+    Range,
+    chosen_formulation,
+    default_values,
+    formulation_space,
+    parse_range,
+    search_space,
+)
 from hcbench.experiments.tune import SEARCH_SUFFIX, Goal, Request, Tuning, tune
 from hcbench.report.summary import GRAPH
 from hcbench.report.tables import number, to_terminal
 from hcbench.running import grids
+from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.grids import shown
 from hcbench.running.planning import SolverEntry
 from hcbench.store.plan import NATIVE
 
-OPTION = re.compile(r"\+*(solver\.([\w.]+:\w+|[^.=]+)\.([^=]+))=(.*)", re.DOTALL)
+OPTION = re.compile(r"\+*((solver|constraint_set)\.([\w.]+:\w+|[^.=]+)\.([^=]+))=(.*)", re.DOTALL)
 RANGES = """\
 It takes a sweep's keys. These say what to search (quote them in the shell):
 
@@ -33,7 +42,9 @@ It takes a sweep's keys. These say what to search (quote them in the shell):
   solver.NAME.OPTION=[a,b,c]                      these values
 
 With none of them, every option is searched around its default, except max_iterations,
-tolerance, restarts and those that you set."""
+tolerance, restarts and those that you set.
+
+constraint_set.NAME.OPTION= takes the same forms, and tunes a formulation for one solver."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -76,11 +87,21 @@ def _request(options: Namespace) -> Request:
     settings = compose_settings(plain)
     if not any(key.lstrip("+").startswith("name=") for key in plain):
         settings = replace(settings, name=sweep_name(f"{settings.name}-tuned"))
-    entry = SolverEntry(_chosen_solver(settings, list(ranges)), settings.catalog["solver"])
-    has_ranges = entry.name in ranges or grids.grid_axes(entry.function, entry.options)
-    space = search_space(entry, ranges.get(entry.name, {}), fixed.get(entry.name, []))
+    entry: SolverEntry | FormulationEntry
+    of_solvers, of_sets = ranges["solver"], ranges["constraint_set"]
+    if formulation := chosen_formulation(settings, of_sets):
+        if of_solvers:
+            raise UsageError("tune searches a solver's options or a formulation's, but not both")
+        entry, has_ranges = formulation, True
+        space = formulation_space(entry, of_sets.get(entry.name, {}))
+    else:
+        entry = SolverEntry(_chosen_solver(settings, list(of_solvers)), settings.catalog["solver"])
+        has_ranges = entry.name in of_solvers or bool(
+            grids.grid_axes(entry.function, entry.options)
+        )
+        space = search_space(entry, of_solvers.get(entry.name, {}), fixed.get(entry.name, []))
     stem = re.sub(r"[^\w-]", "_", entry.name.rpartition(":")[2])
-    folder = settings.results_dir / settings.name / "solver"
+    folder = settings.results_dir / settings.name / entry.group
     output = options.output or folder / f"{stem}_tuned.yaml"
     if output.suffix != ".yaml" or output.is_dir():
         raise UsageError(f"--output must be a file whose name ends in .yaml, not {output}")
@@ -100,18 +121,19 @@ def _request(options: Namespace) -> Request:
 
 def _split_keys(
     keys: Sequence[str],
-) -> tuple[list[str], dict[str, dict[str, Range]], dict[str, list[str]]]:
-    """The sweep's own keys; and by solver, the ranges and the options that are set."""
+) -> tuple[list[str], dict[str, dict[str, dict[str, Range]]], dict[str, list[str]]]:
+    """The sweep's own keys; the ranges, by group and name; and by solver, the options set."""
     plain: list[str] = []
-    ranges: dict[str, dict[str, Range]] = {}
+    ranges: dict[str, dict[str, dict[str, Range]]] = {"solver": {}, "constraint_set": {}}
     fixed: dict[str, list[str]] = {}
     for key in keys:
         if match := OPTION.fullmatch(key):
-            path, solver, option, text = match.groups()
+            path, group, name, option, text = match.groups()
             if (own := parse_range(path, text)) is not None:
-                ranges.setdefault(solver, {})[option] = own
+                ranges[group].setdefault(name, {})[option] = own
                 continue
-            fixed.setdefault(solver, []).append(option)
+            if group == "solver":
+                fixed.setdefault(name, []).append(option)
         plain.append(key)
     return plain, ranges, fixed
 
@@ -127,6 +149,7 @@ def _chosen_solver(settings: Settings, ranged: list[str]) -> str:
 
 def _as_text(request: Request, tuning: Tuning) -> str:
     entry, output, store = request.entry, request.output, tuning.store
+    noun = entry.group.replace("_", " ")
     unit = "success" if (tuning.table["constraints"] == NATIVE).all() else "cycle"
     lines = [f"\nTried {tuning.tried} settings beside the defaults."]
     if tuning.ruled_out:
@@ -142,9 +165,9 @@ def _as_text(request: Request, tuning: Tuning) -> str:
         lines.append("None beat the defaults on the training instances, so those are written.")
     parts = {"training": tuning.on_training, "held out": tuning.on_held_out}
     rows = [
-        _row(part, solver, result, side, unit)
+        _row(part, {noun: name}, result, side, unit)
         for part, result in parts.items()
-        for side, solver in enumerate((entry.name, output.stem))
+        for side, name in enumerate((entry.name, output.stem))
     ]
     test = tuning.on_held_out
     lines += [
@@ -154,11 +177,11 @@ def _as_text(request: Request, tuning: Tuning) -> str:
         f"Held out, {output.stem} against {entry.name}: {test.verdict}.",
         f"  Success: {test.gained} gained and {test.lost} lost, p = {test.success_p:.2g}. "
         f"Evaluations a {unit}: p = {test.cost_p:.2g}.",
-        "  The training rows flatter the tuned solver, which was chosen on them.",
-        f"Solver: {output}",
+        f"  The training rows flatter the tuned {noun}, which was chosen on them.",
+        f"{noun.capitalize()}: {output}",
     ]
-    if output.parent.name == "solver":
-        keys = ["--config-dir", str(output.parents[1]), f"solvers=[{output.stem}]"]
+    if output.parent.name == entry.group:
+        keys = ["--config-dir", str(output.parents[1]), f"{PLURALS[entry.group]}=[{output.stem}]"]
         lines.append(f"  Use it with: {shlex.join(keys)}")
     lines.append(f"Search: {store.folder}{SEARCH_SUFFIX}/trials.csv")
     lines.append(f"Trials: {store.folder / 'trials.csv'}")
@@ -167,10 +190,12 @@ def _as_text(request: Request, tuning: Tuning) -> str:
     return "\n".join(lines)
 
 
-def _row(part: str, solver: str, result: PairedResult, side: int, unit: str) -> dict[str, Any]:
+def _row(
+    part: str, named: dict[str, str], result: PairedResult, side: int, unit: str
+) -> dict[str, Any]:
     return {
         "instances": f"{result.trials.groupby(GRAPH).ngroups} {part}",
-        "solver": solver,
+        **named,
         "solved": result.solved[side],
         "of": result.pairs,
         f"evals per {unit}": number(result.cost[side]) if result.solved[side] else "",

@@ -1,4 +1,4 @@
-"""The values that `hcbench tune` may give to a solver's options."""
+"""The values that `hcbench tune` may give to the options of a solver or a formulation."""
 
 import contextlib
 import math
@@ -10,9 +10,11 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
-from hcbench.common.errors import UsageError
+from hcbench.common.errors import UsageError, unknown
+from hcbench.config.settings import Settings
 from hcbench.problems.task import build_task
 from hcbench.running import grids
+from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
 from hcbench.store.plan import Plan
 from hcsolvers.core.method import Method
@@ -124,10 +126,41 @@ def search_space(
             f"solver {entry.name} has no option whose default suggests a range; "
             f"give one, as in {EXAMPLE.format(entry.name)}"
         )
-    for name, own in space.items():
-        for value in own.extremes:
-            entry.spec({name: value})  # refuses a wrong name or value before anything runs
+    for point in corners(space):
+        entry.spec(point)  # refuses a wrong name or value before anything runs
     return space
+
+
+def chosen_formulation(settings: Settings, ranged: Collection[str]) -> FormulationEntry | None:
+    """The constraint set that has ranges (those named in `ranged`) or lists; None if none has."""
+    for name in ranged:
+        if name not in settings.constraints:
+            raise unknown("constraint set of this sweep", name, settings.constraints)
+    sets = settings.catalog["constraint_set"]
+    entries = [FormulationEntry(name, sets, settings.protocol) for name in settings.constraints]
+    varied = [entry for entry in entries if entry.name in ranged or entry.axes()]
+    if len(varied) > 1:
+        names = ", ".join(entry.name for entry in varied)
+        raise UsageError(
+            f"tune takes one constraint set; choose from {names} with constraints=[..]"
+        )
+    return varied[0] if varied else None
+
+
+def formulation_space(entry: FormulationEntry, given: Mapping[str, Range]) -> dict[str, Range]:
+    """The ranges given and the options set to lists. The entry loses those lists."""
+    lists = entry.axes()
+    entry.options = grids.without(entry.options, lists)
+    space: dict[str, Range] = {name: Choice(values) for name, values in lists.items()}
+    space |= {name: _typed(own, entry.declared.get(name)) for name, own in given.items()}
+    for point in corners(space):
+        entry.conditions(point)  # refuses a wrong name before anything runs
+    return space
+
+
+def corners(space: Mapping[str, Range]) -> list[dict[str, Any]]:
+    """The points that set one option to one of its extremes."""
+    return [{name: value} for name, own in space.items() for value in own.extremes]
 
 
 def one_algorithm(
@@ -142,8 +175,7 @@ def one_algorithm(
     if is_default and isinstance(method, Method) and (problem := _first_problem(plan)):
         left_out = method.options(**entry.options).not_worth_tuning(problem)
         space = {name: own for name, own in space.items() if name not in left_out}
-    corners = ({name: value} for name, own in space.items() for value in own.extremes)
-    entry.make_explicit(corners, varied=space)
+    entry.make_explicit(corners(space), varied=space)
     return dict(space)
 
 
@@ -169,8 +201,12 @@ def _counts(option: grids.Option) -> bool:
     return "float" not in kind and (type(option.default) is int or "int" in kind)
 
 
-def default_values(entry: SolverEntry) -> dict[str, Any]:
-    declared = grids.declared_options(entry.function)
+def default_values(entry: SolverEntry | FormulationEntry) -> dict[str, Any]:
+    """The value of each option where a search does not set it."""
+    if isinstance(entry, FormulationEntry):
+        declared = entry.declared
+    else:
+        declared = grids.declared_options(entry.function)
     return {name: option.default for name, option in declared.items()} | entry.options
 
 

@@ -1,8 +1,10 @@
-"""Searches a solver's options on some instances, and tests the best against the defaults on others.
+"""Searches options on some instances, and tests the best against the defaults on others.
+
+The options are one solver's or one formulation's, and `subjects.py` has all that differs.
 
 Optuna keeps nothing between runs. Its sampler is seeded, so a second run proposes the same
 settings, finds their rows in the store, and goes on from where the first one stopped. An edit to
-the solver therefore starts the search afresh, as it reruns a sweep.
+the code therefore starts the search afresh, as it reruns a sweep.
 """
 
 import math
@@ -22,14 +24,15 @@ from hcbench.common.log import note
 from hcbench.config.settings import Settings
 from hcbench.experiments.compare import PairedResult, compare_trials
 from hcbench.experiments.pipeline import publish, run_sweep
-from hcbench.experiments.search_space import Range, default_values, one_algorithm
+from hcbench.experiments.search_space import Range, default_values
+from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
 from hcbench.report.summary import counted
-from hcbench.running.grids import with_point
-from hcbench.running.planning import SolverEntry, make_plan, with_solvers
+from hcbench.running.constraint_sets import FormulationEntry
+from hcbench.running.planning import SolverEntry
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.store.copies import originals
 from hcbench.store.files import replace_file
-from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS, Case, Plan, SolverSpec
+from hcbench.store.plan import UNCOUNTED_KINDS, Case, Plan
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 
@@ -40,12 +43,12 @@ SEARCH_SUFFIX = "-search"
 @dataclass(frozen=True)
 class Request:
     settings: Settings  # its name is that of the sweep on the held-out instances
-    entry: SolverEntry
+    entry: SolverEntry | FormulationEntry
     space: Mapping[str, Range]
     goal: Goal
     candidates: int
     held_out: float  # the share of the instances
-    output: Path  # the YAML file, whose stem names the tuned solver
+    output: Path  # the YAML file, whose stem names the tuned solver or constraint set
     command: str
     is_default_space: bool = False  # the user named no ranges
 
@@ -65,42 +68,43 @@ def tune(request: Request) -> Tuning:
     if find_spec("optuna") is None:
         raise Unavailable("tuning needs the `tune` extra: pip install '.[tune]' in the clone")
     settings, entry = request.settings, request.entry
-    _check(request, entry.spec())
-    plan = make_plan(replace(settings, solvers=[]), request.command)
-    space = one_algorithm(entry, request.space, plan, is_default=request.is_default_space)
-    request, defaults = replace(request, space=space), entry.spec()
-    plan = with_solvers(plan, [defaults])
-    if len({trial.conditions.constraints for trial in replace(plan, starts=1).trials()}) > 1:
-        posed = ", ".join(own.constraints for own in plan.conditions if own.constraints != NATIVE)
-        raise UsageError(
-            f"tune takes one kind of problem under one constraint set; choose from {posed} with "
-            "constraints=[NAME], and keep graphs apart from other families"
+    _check(request)
+    subject: Subject[Any]
+    if isinstance(entry, FormulationEntry):
+        subject = FormulationSubject(entry, request.space, settings, request.command)
+    else:
+        subject = SolverSubject(
+            entry, request.space, settings, request.command, request.is_default_space
         )
+    request, plan, defaults = replace(request, space=subject.space), subject.plan, subject.defaults
+    (solver,) = plan.solvers
+    if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
+        raise UsageError(f"{solver.name} makes no counted evaluations; use --goal success")
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     store = Store(settings.results_dir / settings.name)
     note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")
     for name, own in request.space.items():
         note(f"  {name}: {own}")
-    search = _Search(request, replace(plan, name=plan.name + SEARCH_SUFFIX, cases=training))
+    search_plan = replace(plan, name=plan.name + SEARCH_SUFFIX, cases=training)
+    search = _Search(request, subject, search_plan)
     winner, rows = search.run()
 
-    written = _write_solver(request, winner.grid, len(training))
-    tuned = SolverEntry(request.output.stem, {request.output.stem: written}).spec()
-    table = run_sweep(
-        settings, store, with_solvers(replace(plan, cases=held_out), [defaults, tuned])
-    )
+    written = _write_entry(request, subject.as_entry(winner.grid), len(training))
+    tuned = subject.from_entry(request.output.stem, written)
+    test_plan = subject.with_candidates(replace(plan, cases=held_out), [defaults, tuned])
+    table = run_sweep(settings, store, test_plan)
     return Tuning(
         winner.grid,
         len(search.losses) - 1,
         len(search.ruled_out),
-        _paired(rows, defaults, winner),
-        _paired(table, defaults, tuned),
+        compare_trials(subject.rows(rows, defaults), subject.rows(rows, winner)),
+        compare_trials(subject.rows(table, defaults), subject.rows(table, tuned)),
         table,
         store,
     )
 
 
-def _check(request: Request, defaults: SolverSpec) -> None:
+def _check(request: Request) -> None:
     if request.settings.benchmark:
         raise UsageError(
             "a benchmark's frozen graphs are never tuned on; add benchmark=null and sizes=[..] "
@@ -108,10 +112,8 @@ def _check(request: Request, defaults: SolverSpec) -> None:
         )
     if request.settings.force:
         raise UsageError("tune takes no force=true; another name= starts a search afresh")
-    if request.goal == "evaluations" and defaults.kind in UNCOUNTED_KINDS:
-        raise UsageError(f"{defaults.name} makes no counted evaluations; use --goal success")
-    if request.output.stem == defaults.name:
-        raise UsageError(f"--output would name the tuned solver {defaults.name} too")
+    if request.output.stem == request.entry.name:
+        raise UsageError(f"--output would name the tuned one {request.entry.name} too")
 
 
 def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[Case]]:
@@ -150,16 +152,16 @@ def loss(rows: pd.DataFrame, goal: Goal) -> float:
 
 
 class _Search:
-    def __init__(self, request: Request, plan: Plan) -> None:
-        self._request, self._plan = request, plan
+    def __init__(self, request: Request, subject: Subject[Any], plan: Plan) -> None:
+        self._request, self._subject, self._plan = request, subject, plan
         self._store = Store(request.settings.results_dir / plan.name)
-        (self._defaults,) = plan.solvers
-        self._specs: dict[str, SolverSpec] = {}  # by id, as are the losses
+        self._defaults: Candidate = subject.defaults
+        self._candidates: dict[str, Candidate] = {}  # by id, as are the losses
         self.losses: dict[str, float] = {}
         self.ruled_out: set[str] = set()
         self._trials_run = 0
 
-    def run(self) -> tuple[SolverSpec, pd.DataFrame]:
+    def run(self) -> tuple[Candidate, pd.DataFrame]:
         """The best setting, and the rows of all. The defaults win a tie."""
         settings, store = self._request.settings, self._store
         with store.writing(), closing(Runner(store, settings, shows_progress=False)) as runner:
@@ -169,7 +171,7 @@ class _Search:
             except (KeyboardInterrupt, OSError):
                 note("the trials that ended are kept; the same command goes on with the search")
                 raise
-            plan = with_solvers(self._plan, list(self._specs.values()))
+            plan = self._subject.with_candidates(self._plan, list(self._candidates.values()))
             runner.record_drafts(plan)
             table, missing = read_table(store, plan)
             kept = len(table) - self._trials_run
@@ -180,7 +182,7 @@ class _Search:
                 f"no setting solved any training instance, so none is best; see "
                 f"{store.folder / 'trials.csv'}, and try smaller sizes or a larger budget"
             )
-        return self._specs[min(self.losses, key=self.losses.__getitem__)], table
+        return self._candidates[min(self.losses, key=self.losses.__getitem__)], table
 
     def _propose(self, runner: Runner) -> None:
         import optuna
@@ -200,41 +202,36 @@ class _Search:
             for number in range(1, request.candidates + 1):
                 trial = study.ask()
                 point = {name: own.suggest(trial, name) for name, own in space.items()}
-                spec = replace(request.entry.spec(point), name=f"{request.entry.name}#{number}")
-                study.tell(trial, self._evaluate(runner, spec))
+                candidate = self._subject.candidate(point, f"{request.entry.name}#{number}")
+                study.tell(trial, self._evaluate(runner, candidate))
                 bar.update()
 
-    def _evaluate(self, runner: Runner, spec: SolverSpec) -> float:
-        if spec.id in self.losses:
-            return self.losses[spec.id]
-        self._trials_run += runner.run_missing(replace(self._plan, solvers=[spec]), draft=True)
+    def _evaluate(self, runner: Runner, candidate: Candidate) -> float:
+        subject, key = self._subject, candidate.id
+        if key in self.losses:
+            return self.losses[key]
+        alone = subject.with_candidates(self._plan, [candidate])
+        self._trials_run += runner.run_missing(alone, draft=True)
         # Beside the defaults, which set the standard where an instance has no known best value.
-        pair = {own.id: own for own in (self._defaults, spec)}
-        table = read_table(self._store, replace(self._plan, solvers=list(pair.values())))[0]
+        pair = {own.id: own for own in (self._defaults, candidate)}
+        table = read_table(self._store, subject.with_candidates(self._plan, [*pair.values()]))[0]
+        rows = subject.rows(table, candidate)
+        self._candidates[key] = candidate
+        self.losses[key] = loss(counted(rows), self._request.goal)
         # To refuse or to crash on the hard instances must not pass for being cheap.
-        unanswered = table["status"].isin(["error", "skipped"]).groupby(table["solver"]).sum()
-        if unanswered[spec.name] > unanswered[self._defaults.name]:
-            self.ruled_out.add(spec.id)
-        own = loss(counted(table[table["solver"] == spec.name]), self._request.goal)
-        self._specs[spec.id] = spec
-        self.losses[spec.id] = math.inf if spec.id in self.ruled_out else own
-        return self.losses[spec.id]
+        if _unanswered(rows) > _unanswered(subject.rows(table, self._defaults)):
+            self.ruled_out.add(key)
+            self.losses[key] = math.inf
+        return self.losses[key]
 
 
-def _paired(table: pd.DataFrame, first: SolverSpec, second: SolverSpec) -> PairedResult:
-    return compare_trials(*(table[table["solver"] == own.name] for own in (first, second)))
+def _unanswered(rows: pd.DataFrame) -> int:
+    return int(rows["status"].isin(["error", "skipped"]).sum())
 
 
-def _write_solver(request: Request, best: Mapping[str, Any], instances: int) -> dict[str, Any]:
-    """The entry stands alone: its base may have been set on the command line."""
-    entry = request.entry
-    content: dict[str, Any] = {
-        "description": f"{entry.name}, tuned for {request.goal} on {instances} instances",
-        "target": entry.target,
-        "kind": entry.kind,
-    }
-    content |= {"libraries": list(entry.libraries)} if entry.libraries else {}
-    content |= with_point(entry.options, best)
+def _write_entry(request: Request, entry: Mapping[str, Any], instances: int) -> dict[str, Any]:
+    description = f"{request.entry.name}, tuned for {request.goal} on {instances} instances"
+    content = {"description": description, **entry}
     origin = "".join(f"# {line}\n" for line in request.command.splitlines())
     replace_file(request.output, origin + yaml.safe_dump(content, sort_keys=False))
     return content

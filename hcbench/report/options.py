@@ -13,14 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hcbench.report import figures
-from hcbench.report.contest import Contest
+from hcbench.report.contest import CHANCE_MARK, Contest
 from hcbench.report.page import Plot, Section
 from hcbench.report.statistics import TIME_MARGIN, ratio_interval
 from hcbench.report.style import in_turn
-from hcbench.report.summary import graph_numbers, success_interval
+from hcbench.report.summary import CHANCE, graph_numbers, success_interval
 from hcbench.report.tables import three_digits
 from hcbench.store.plan import UNCOUNTED_KINDS
-from hcbench.store.table import OPTION_PREFIX
+from hcbench.store.table import FORMULATION_PREFIX, OPTION_PREFIX
 
 COSTS = {
     "nfev": "Evaluations",
@@ -33,17 +33,18 @@ INTERVALS = "Bars are 95% intervals, which take a graph as one observation."
 
 @dataclass(frozen=True)
 class Grid:
-    """One solver's trials over its options."""
+    """The trials of one solver, or of one formulation, over its options."""
 
-    solver: str
-    trials: pd.DataFrame  # its `option.` columns hold text
+    name: str
+    series: str  # the column that tells the curves apart: `constraints`, or `solver`
+    trials: pd.DataFrame  # its columns of options hold text
     values: Mapping[str, list[str]]  # of each such column, in order
     best: Mapping[str, str]  # the top-ranked point
     labels: Mapping[str, str]  # of the measures worth showing, by column
 
     def points(self, columns: Sequence[str], intervals: bool) -> pd.DataFrame:
         """A row for each setting of `columns` and each measure; other options are at their best."""
-        trials, keys = self.trials, ["constraints", *columns]
+        trials, keys = self.trials, [self.series, *columns]
         for column in self.values.keys() - set(columns):
             trials = trials[trials[column] == self.best[column]]
         return pd.DataFrame(
@@ -58,7 +59,7 @@ class Grid:
 
 
 def _name(column: str) -> str:
-    return column.removeprefix(OPTION_PREFIX)
+    return column.removeprefix(OPTION_PREFIX).removeprefix(FORMULATION_PREFIX)
 
 
 def _text(value: Any) -> str:
@@ -84,28 +85,40 @@ def _estimates(
 
 
 def _grids(contest: Contest) -> Iterator[Grid]:
-    columns = [column for column in contest.trials if str(column).startswith(OPTION_PREFIX)]
-    if not columns or "base_solver" not in contest.trials:
-        return
-    for base, trials in contest.trials.groupby("base_solver", sort=False):
-        values = {}
-        for column in map(str, columns):
-            own = trials[column].drop_duplicates()
+    every = contest.trials
+    if "base_solver" in every:
+        for base, trials in every.groupby("base_solver", sort=False):
+            first = trials.iloc[0]
+            label = first["solver"].removesuffix(first["stored_solver"].removeprefix(str(base)))
+            yield _grid(contest, label, "constraints", trials, OPTION_PREFIX)
+    if "base_constraints" in every:
+        # A solver that never evaluates does the same under every formulation.
+        evaluating = every[~every["kind"].isin(UNCOUNTED_KINDS)]
+        for base, trials in evaluating.groupby("base_constraints", sort=False):
+            names = trials["solver"].mask(trials["kind"] == CHANCE, trials["solver"] + CHANCE_MARK)
+            yield _grid(
+                contest, str(base), "solver", trials.assign(solver=names), FORMULATION_PREFIX
+            )
+
+
+def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix: str) -> Grid:
+    """Over those columns that begin with `prefix`, and vary among these trials."""
+    values = {}
+    for column in map(str, trials.columns):
+        if column.startswith(prefix) and len(own := trials[column].drop_duplicates()) > 1:
             numbers = pd.to_numeric(own, errors="coerce")
-            if len(own) > 1:
-                order = np.argsort(numbers.to_numpy(float), kind="stable")
-                values[column] = list(map(_text, own.iloc[order]))
-        trials = trials.assign(**{column: trials[column].map(_text) for column in values})
-        top = next(name for name in contest.standings.index if (trials["entrant"] == name).any())
-        best = trials[trials["entrant"] == top].iloc[0]
-        is_counted = best["kind"] not in UNCOUNTED_KINDS
-        labels = {"success": "Success rate"} | {
-            cost: f"{label} a {contest.goal}"
-            for cost, label in COSTS.items()
-            if cost == "seconds" or (is_counted and trials[cost].any())
-        }
-        label = best["solver"].removesuffix(best["stored_solver"].removeprefix(str(base)))
-        yield Grid(label, trials, values, {column: best[column] for column in values}, labels)
+            order = np.argsort(numbers.to_numpy(float), kind="stable")
+            values[column] = list(map(_text, own.iloc[order]))
+    trials = trials.assign(**{column: trials[column].map(_text) for column in values})
+    top = next(own for own in contest.standings.index if (trials["entrant"] == own).any())
+    best = trials[trials["entrant"] == top].iloc[0]
+    is_counted = best["kind"] not in UNCOUNTED_KINDS
+    labels = {"success": "Success rate"} | {
+        cost: f"{label} a {contest.goal}"
+        for cost, label in COSTS.items()
+        if cost == "seconds" or (is_counted and trials[cost].any())
+    }
+    return Grid(name, series, trials, values, {column: best[column] for column in values}, labels)
 
 
 def section(contest: Contest) -> Iterator[Section]:
@@ -120,19 +133,20 @@ def section(contest: Contest) -> Iterator[Section]:
     for grid in _grids(contest):
         for column in grid.values:
             points = grid.points([column], intervals=True)
-            caption = f"{grid.solver} against {_name(column)}.{grid.held([column])} {INTERVALS}"
-            words = ["option", grid.solver, _name(column)]
+            caption = f"{grid.name} against {_name(column)}.{grid.held([column])} {INTERVALS}"
+            words = ["option", grid.name, _name(column)]
             add(words, caption, _lines(grid, column, points), points)
         for pair in itertools.combinations(grid.values, 2):
             everywhere = grid.points(pair, intervals=False)
-            for constraints, points in everywhere.groupby("constraints", sort=False):
-                under = [str(constraints)] * (everywhere["constraints"].nunique() > 1)
+            for series, points in everywhere.groupby(grid.series, sort=False):
+                under = [str(series)] * (everywhere[grid.series].nunique() > 1)
+                joint = " on " if grid.series == "constraints" else " with "
                 caption = (
-                    f"{' on '.join([grid.solver, *under])} against {_name(pair[0])} and "
+                    f"{joint.join([grid.name, *under])} against {_name(pair[0])} and "
                     f"{_name(pair[1])}.{grid.held(pair)} Brighter is better, and the best is bold, "
                     f"as is any time within a factor of {TIME_MARGIN:g} of the least."
                 )
-                words = ["heat", grid.solver, *map(_name, pair), *under]
+                words = ["heat", grid.name, *map(_name, pair), *under]
                 add(words, caption, _heat_maps(grid, pair, points), points)
     if plots:
         yield Section("options", "Options", items=list(plots.values()))
@@ -149,12 +163,12 @@ def _mark_values(axes: Axes, which: str, column: str, values: Sequence[str]) -> 
 
 def _lines(grid: Grid, column: str, points: pd.DataFrame) -> figures.Drawing:
     def draw(figure: Figure) -> None:
-        values, names = grid.values[column], list(points["constraints"].unique())
+        values, names = grid.values[column], list(points[grid.series].unique())
         looks = in_turn(names)
         panels = figures.panels(figure, len(grid.labels), 2 if len(grid.labels) == 4 else 3)
         for axes, (measure, label) in zip(panels, grid.labels.items(), strict=True):
             for place, name in enumerate(names):
-                own = points[(points["measure"] == measure) & (points["constraints"] == name)]
+                own = points[(points["measure"] == measure) & (points[grid.series] == name)]
                 own = own.assign(at=own[column].map(values.index)).sort_values("at")
                 at = own["at"] + (place - (len(names) - 1) / 2) * min(0.1, 0.5 / len(names))
                 axes.plot(at, own["value"], **looks[name])

@@ -21,6 +21,8 @@ NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
 class FormulationEntry:
     """A constraint set of the catalog, from which come its conditions at any of its options."""
 
+    group = "constraint_set"  # its key in the config
+
     def __init__(self, name: str, entries: Mapping[str, Any], protocol: Protocol) -> None:
         self.name, self._protocol = name, protocol
         self.options = resolve("constraint set", name, entries, needs_target=False)
@@ -71,10 +73,7 @@ def _declared_options(formulation: Any) -> dict[str, grids.Option]:
 
 def refuse_misspelt_sets(entries: Mapping[str, Any]) -> None:
     """An option set under a misspelt name makes a new set on arcs, which no sweep would run."""
-    on_arcs = {"description", "depends_on", *vars(ConstraintSet())}
+    meaningful = {"target", "base", "description", "depends_on", *vars(ConstraintSet())}
     for name, entry in entries.items():
-        is_on_arcs = (
-            isinstance(entry, dict) and not {"target", "base"} & {*entry} and ":" not in name
-        )
-        if is_on_arcs and entry.keys().isdisjoint(on_arcs) and entry:
+        if ":" not in name and isinstance(entry, dict) and entry and meaningful.isdisjoint(entry):
             raise unknown("constraint set", name, entries.keys() - {name})

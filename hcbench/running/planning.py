@@ -94,6 +94,8 @@ def with_solvers(plan: Plan, solvers: list[SolverSpec]) -> Plan:
 class SolverEntry:
     """A solver of the catalog, from which come its specs at any values of its options."""
 
+    group = "solver"  # its key in the config
+
     def __init__(self, name: str, entries: Mapping[str, Any]) -> None:
         self.name, self.options = name, resolve("solver", name, entries)
         self.options.pop("description", None)
