@@ -11,6 +11,7 @@ nav:
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
       - Bring your own problems: own-problems.md
+      - Files that a solver depends on: depends-on.md
       - Enter the standard benchmark: standard.md
       - Make reports: reports.md
       - Track and compare results: store.md

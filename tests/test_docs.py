@@ -127,8 +127,14 @@ def tutorial(_desk, printed):
     assert "Held out, tuned against mine:descend: better." in printed
 
 
+def depends_on(desk, printed):
+    assert "tabled:solve: files changed: limit.txt" in printed
+    assert desk.store().revision_numbers() == [1, 2]  # the call from Python ran nothing
+
+
 OUTCOMES = {"own-solver.md": own_solver, "index.md": the_idea, "tutorial.md": tutorial}
 OUTCOMES["own-problems.md"] = own_problems
+OUTCOMES["depends-on.md"] = depends_on
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -61,10 +61,26 @@ def sweep_text(name: str, folders: Iterable[Path] = ()) -> str:
     return text.removeprefix("# @package _global_").strip()
 
 
+def dependency_patterns(owner: str, depends_on: Any) -> list[str]:
+    """The value of an entry's `depends_on`, as a list. A single name stands for a list of one."""
+    if depends_on is None:
+        return []
+    patterns = depends_on if isinstance(depends_on, list) else [depends_on]
+    if not all(isinstance(pattern, str) and pattern for pattern in patterns):
+        raise UsageError(
+            f"{owner}: depends_on must list the names of files, as in "
+            f"depends_on=[step.m,tables], not {depends_on!r}"
+        )
+    return patterns
+
+
 def resolve(
     what: str, name: str, entries: Mapping[str, Any], needs_target: bool = True
 ) -> dict[str, Any]:
-    """The entry with those it names as `base` filled in beneath it."""
+    """The entry with those it names as `base` filled in beneath it.
+
+    Its `depends_on` adds to theirs, since it runs their code. Every other key replaces theirs.
+    """
     chain: list[str] = []
     merged: dict[str, Any] = {}
     current: str | None = name
@@ -75,6 +91,11 @@ def resolve(
         entry = entries.get(current, {})
         if not isinstance(entry, dict):
             raise UsageError(f"set an option of {what} {current!r} as {what}.{current}.OPTION=")
+        if "depends_on" in entry and "depends_on" in merged:
+            lists = (
+                dependency_patterns(f"{what} {name}", e["depends_on"]) for e in (entry, merged)
+            )
+            merged["depends_on"] = [pattern for own in lists for pattern in own]
         merged = entry | merged
         if ":" in current:
             merged.setdefault("target", current)

@@ -49,6 +49,7 @@ def run_sweep(
             `solvers`, `families` and `constraints` may hold functions and classes beside names,
             even ones from a script or a notebook cell; a dict gives them names of your choice.
             Options go in `solver={"npasa": {"memory": 3}}`, where a list makes a grid.
+            So does `depends_on`, the files whose content decides whether a trial reruns.
 
     Returns:
         A row for each trial, as `load_trials` gives it.

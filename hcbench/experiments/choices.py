@@ -78,7 +78,7 @@ def _sets_plain_options(bound: "functools.partial[Any]") -> bool:
         type(value) in (bool, int, float, type(None)) or (type(value) is str and "$" not in value)
         for value in bound.keywords.values()
     )
-    reserved = {"target", "base", "kind", "description", "libraries"}
+    reserved = {"target", "base", "kind", "description", "libraries", "depends_on"}
     return plain and not bound.args and reserved.isdisjoint(bound.keywords)
 
 

@@ -22,6 +22,7 @@ from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
 from hcbench.common.targets import load
 from hcbench.problems.task import CYCLE, Task
+from hcbench.running.dependencies import read_again, with_dependencies
 from hcbench.running.jobs import error_record
 from hcbench.running.objects import code_of, restore_objects
 from hcbench.running.planning import with_code
@@ -231,6 +232,8 @@ def _causes(
         return ["the sweep did not run this trial, since the graph has no Hamiltonian cycle"]
     solver, then = trial.solver, replace(plan, conditions=[trial.conditions])
     today = replace(solver, code=code_of([solver.target]) if solver.code.digest else Code())
+    if declared := solver.code.dependencies:
+        today = replace(today, code=with_dependencies(today.code, read_again(declared)))
     causes = [f"{solver.name}: {text}" for text in solver_differences(solver, today)]
     now = replace(then, conditions=[with_code(trial.conditions, {trial.case.instance.kind})])
     causes += task_code_differences(then, now)
@@ -243,6 +246,7 @@ def _causes(
     shared = [key for key in here if key in before and key not in ("cores", "git_commit")]
     causes += changed_values(*({key: own[key] for key in shared} for own in (before, here)))
     return causes or [
-        "the code and versions are the same, so the solver may depend on the clock, a file, "
-        "random numbers that are not problem.rng's, the order of a set, or an earlier trial"
+        "the code and versions are the same, so the solver may depend on the clock, a file "
+        "that depends_on lacks, random numbers that are not problem.rng's, the order of a set, "
+        "or an earlier trial"
     ]

@@ -11,9 +11,10 @@ from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet
 from hcbench.problems.cycle.checks import checked_rules
 from hcbench.problems.cycle.task import ARCS
-from hcbench.problems.task import Protocol
+from hcbench.problems.task import CYCLE, Protocol
 from hcbench.running import grids
-from hcbench.store.plan import Conditions
+from hcbench.running.dependencies import declared_dependencies
+from hcbench.store.plan import Code, Conditions
 
 NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
 
@@ -30,6 +31,8 @@ class FormulationEntry:
         self.fixed = {key: self.options.pop(key) for key in NOT_OPTIONS if key in self.options}
         self.formulation = load(str(self.fixed.get("target", ARCS)))
         self.declared = _declared_options(self.formulation)
+        files = declared_dependencies(f"formulation {name}", self.fixed.get("depends_on"))
+        self._code = {CYCLE: Code(dependencies=files)} if files else {}  # `with_code` completes it
 
     def axes(self) -> dict[str, list[Any]]:
         """The values of each option that is set to a list."""
@@ -42,12 +45,14 @@ class FormulationEntry:
         if self.declared and not grids.takes_any_option(self.formulation):
             for option in sorted(options.keys() - {*self.declared, "start"}):
                 raise unknown(f"option of constraint set {self.name}", option, self.declared)
-        rules = checked_rules(self.name, self.fixed | options, self._protocol)
+        entry = grids.without(self.fixed | options, ["depends_on"])
+        rules = checked_rules(self.name, entry, self._protocol)
         return Conditions(
             digest(self.name, rules, vars(self._protocol)),
             grids.point_name(self.name, point),
             rules,
             self._protocol,
+            self._code,
             base=self.name if point else "",
             grid=point,
         )

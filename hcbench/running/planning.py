@@ -18,6 +18,12 @@ from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, TASKS, Protocol
 from hcbench.running import grids
 from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
+from hcbench.running.dependencies import (
+    declared_dependencies,
+    read_again,
+    require_apart_from_results,
+    with_dependencies,
+)
 from hcbench.running.objects import code_of
 from hcbench.running.programs import solver as programs
 from hcbench.store.plan import (
@@ -25,6 +31,7 @@ from hcbench.store.plan import (
     SOLVER_KINDS,
     UNCOUNTED_KINDS,
     Case,
+    Code,
     Conditions,
     Plan,
     SolverSpec,
@@ -70,7 +77,9 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         "constraint_set": {c.constraints: c.rules for c in conditions if c.constraints != NATIVE},
     }
     plan = Plan(settings.name, command, config, cases, conditions, settings.starts, [])
-    return with_solvers(plan, solvers)
+    plan = with_solvers(plan, solvers)
+    require_apart_from_results(plan.codes(), settings.results_dir)
+    return plan
 
 
 def _try(conditions: Conditions, cases: list[Case], seconds: float) -> None:
@@ -107,7 +116,10 @@ class SolverEntry:
         if self.kind not in SOLVER_KINDS:
             raise unknown(f"kind of solver {name}", self.kind, SOLVER_KINDS)
         self.function = load(self.target)
-        self._code = code_of([self.target])
+        self.dependencies = declared_dependencies(
+            f"solver {name}", self.options.pop("depends_on", None)
+        )
+        self._code = with_dependencies(code_of([self.target]), self.dependencies)
 
     def spec(self, point: Mapping[str, Any] | None = None) -> SolverSpec:
         """`point` replaces some options. The id ignores how they were set, so rows are shared."""
@@ -188,6 +200,8 @@ def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:
     else:
         targets = {CYCLE: [TASKS[CYCLE], conditions.rules.get("target", ARCS)]}
     code = {kind: code_of([TRIAL_RUNNER, *own]) for kind, own in targets.items()}
+    if declared := conditions.code.get(CYCLE, Code()).dependencies:
+        code[CYCLE] = with_dependencies(code[CYCLE], read_again(declared))
     return dataclasses.replace(conditions, code=code)
 
 

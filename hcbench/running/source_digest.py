@@ -67,6 +67,12 @@ def text_digest(source: bytes) -> str:
     return hashlib.blake2b(source, digest_size=8).hexdigest()
 
 
+def keep_source(source: bytes) -> str:
+    """Holds a user's text for `users_sources`, and returns its digest."""
+    _sources[text_digest(source)] = source
+    return text_digest(source)
+
+
 def users_sources(plan: Plan) -> dict[str, bytes]:
     """The text from which this process planned, by its digest, of each module that is not ours."""
     digests = {text for code in plan.codes() for text in code.texts.values()}
@@ -139,7 +145,7 @@ class _Closure:
         syntax = parse(source, package)
         if is_ours(name):
             return syntax.imports
-        _sources[self._text_digests[name]] = source
+        keep_source(source)
         if syntax.computes_imports and package:  # as a package does that discovers its plug-ins
             return {*syntax.imports, f"{package}.*"}
         return syntax.imports

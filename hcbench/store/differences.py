@@ -83,6 +83,21 @@ def _shown(value: Any) -> str:
 def _source_change(old: Code, new: Code) -> str | None:
     if old.digest == new.digest:
         return None
+    files = (code.dependencies.files if code.dependencies else {} for code in (old, new))
+    changes = file_changes(*files)
+    if old.reached != new.reached:
+        changes.insert(0, _module_change(old, new))
+    return "; ".join(changes) or "source changed"
+
+
+def file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    """How two sets of files differ, given their digests by name."""
+    edited = [name for name in new if name in old and old[name] != new[name]]
+    changes = [f"files changed: {some(edited)}"] if edited else []
+    return [*changes, *_membership("files", old, new)]
+
+
+def _module_change(old: Code, new: Code) -> str:
     both = old.reached.keys() & new.reached.keys()
     edited = [module for module in both if old.reached[module] != new.reached[module]]
     return f"source changed ({some(sorted(edited or old.reached.keys() ^ new.reached.keys()))})"

@@ -20,6 +20,16 @@ UNCOUNTED_KINDS = ("combinatorial", "reference")  # they work on the instance, n
 
 
 @dataclass(frozen=True)
+class Dependencies:
+    """The files, other than Python modules, that decide a solver's or a formulation's rows."""
+
+    patterns: list[str]  # of `depends_on`, as they were given
+    command: list[str]  # of a solver in another language
+    folder: str  # where relative names begin; it is no part of any key
+    files: dict[str, str] = field(default_factory=dict)  # by name: a digest of the content
+
+
+@dataclass(frozen=True)
 class Code:
     """The source that some targets reach. It is empty in plans of store format 1."""
 
@@ -27,6 +37,7 @@ class Code:
     targets: list[str] = field(default_factory=list)
     reached: dict[str, str] = field(default_factory=dict)  # by module: a digest of what is reached
     texts: dict[str, str] = field(default_factory=dict)  # by module: a digest of its whole text
+    dependencies: Dependencies | None = None  # their files are part of `digest`
 
 
 @dataclass(frozen=True)
@@ -107,7 +118,8 @@ class Plan:
     def to_json(self) -> dict[str, Any]:
         # Not `asdict` throughout: it would copy every edge list.
         cases = [vars(case) | {"instance": vars(case.instance)} for case in self.cases]
-        return dataclasses.asdict(dataclasses.replace(self, cases=[])) | {"cases": cases}
+        rest = dataclasses.asdict(dataclasses.replace(self, cases=[]), dict_factory=_fields)
+        return rest | {"cases": cases}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Plan":
@@ -115,13 +127,24 @@ class Plan:
             "cases": [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]],
             "conditions": list(map(_conditions, data["conditions"])),
             "solvers": [
-                SolverSpec(**s | {"code": Code(**s.get("code", {}))}) for s in data["solvers"]
+                SolverSpec(**s | {"code": _code(s.get("code", {}))}) for s in data["solvers"]
             ],
         }
         return cls(**{**data, **parts})
 
 
+def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Code without dependencies is written as it was before they existed."""
+    return {name: value for name, value in pairs if name != "dependencies" or value is not None}
+
+
+def _code(data: dict[str, Any]) -> Code:
+    if "dependencies" in data:
+        data = data | {"dependencies": Dependencies(**data["dependencies"])}
+    return Code(**data)
+
+
 def _conditions(data: dict[str, Any]) -> Conditions:
-    code = {kind: Code(**own) for kind, own in data.get("code", {}).items()}
+    code = {kind: _code(own) for kind, own in data.get("code", {}).items()}
     protocol = Protocol(**data["protocol"])
     return Conditions(**data | {"protocol": protocol, "code": code})
