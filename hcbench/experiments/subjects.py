@@ -86,6 +86,7 @@ class SolverSubject(Subject[SolverSpec]):
         entry = self._entry
         content: dict[str, Any] = {"target": entry.target, "kind": entry.kind}
         content |= {"libraries": list(entry.libraries)} if entry.libraries else {}
+        content |= {"depends_on": entry.depends_on} if entry.depends_on else {}
         return content | with_point(entry.options, point)
 
     def from_entry(self, name: str, entry: dict[str, Any]) -> SolverSpec:

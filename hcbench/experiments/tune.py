@@ -28,6 +28,7 @@ from hcbench.experiments.search_space import Range, default_values
 from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
 from hcbench.report.summary import counted
 from hcbench.running.constraint_sets import FormulationEntry
+from hcbench.running.dependencies import require_apart_from_results
 from hcbench.running.planning import SolverEntry
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.store.copies import originals
@@ -80,6 +81,7 @@ def tune(request: Request) -> Tuning:
     (solver,) = plan.solvers
     if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
         raise UsageError(f"{solver.name} makes no counted evaluations; use --goal success")
+    require_apart_from_results(plan.codes(), settings.results_dir)
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     store = Store(settings.results_dir / settings.name)
     note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")

@@ -116,10 +116,9 @@ class SolverEntry:
         if self.kind not in SOLVER_KINDS:
             raise unknown(f"kind of solver {name}", self.kind, SOLVER_KINDS)
         self.function = load(self.target)
-        self.dependencies = declared_dependencies(
-            f"solver {name}", self.options.pop("depends_on", None)
-        )
-        self._code = with_dependencies(code_of([self.target]), self.dependencies)
+        self.depends_on = self.options.pop("depends_on", None)
+        self._source = code_of([self.target])
+        self._codes: dict[tuple[Any, ...], Code] = {}  # by command, which a grid may vary
 
     def spec(self, point: Mapping[str, Any] | None = None) -> SolverSpec:
         """`point` replaces some options. The id ignores how they were set, so rows are shared."""
@@ -127,17 +126,25 @@ class SolverEntry:
         options = self._checked(grids.with_point(self.options, point))
         restarts = isinstance(self.function, Method) and options["restarts"]
         is_counted = self.kind not in UNCOUNTED_KINDS  # which decides what its answer costs
+        code = self._code(tuple(options["command"]) if self.target == programs.TARGET else ())
         return SolverSpec(
-            digest(self.name, self.target, options, self._code.digest, self.libraries, is_counted),
+            digest(self.name, self.target, options, code.digest, self.libraries, is_counted),
             grids.point_name(self.name, point),
             self.target,
             "restarting" if restarts and self.kind == "descent" else self.kind,
             options,
-            self._code,
+            code,
             self.libraries,
             base=self.name if point else "",
             grid=point,
         )
+
+    def _code(self, command: tuple[Any, ...]) -> Code:
+        """The files are read once, so that all the points of a grid or a search share them."""
+        if command not in self._codes:
+            files = declared_dependencies(f"solver {self.name}", self.depends_on, command)
+            self._codes[command] = with_dependencies(self._source, files)
+        return self._codes[command]
 
     def make_explicit(self, points: Iterable[Mapping[str, Any]], varied: Collection[str]) -> None:
         """Sets, for all the points, any option that one of them would change by implication.

@@ -9,6 +9,7 @@ from hcbench.common.errors import UsageError
 from hcbench.config.catalog import resolve
 from hcbench.running import code_guard
 from hcbench.running.dependencies import declared_dependencies
+from hcbench.running.planning import solver_specs
 
 # It makes as many evaluations as the file says. `meddle` edits the file as it runs.
 CODE = """
@@ -137,3 +138,15 @@ def test_bad_entries_are_refused_before_anything_runs(reader, depends_on, messag
     with pytest.raises(UsageError, match=message):
         reader.sweep("reader:solve", solver={"reader:solve": {"depends_on": depends_on}})
     assert not reader.results.exists()
+
+
+def test_each_command_of_a_grid_has_the_key_of_its_own_script(inside):
+    def keys():
+        entries = {"s": {"command": [["sh", "a.sh"], ["sh", "b.sh"]]}}
+        return [spec.id for spec in solver_specs("s", entries)]
+
+    inside.write("a.sh", "true")
+    inside.write("b.sh", "true")
+    before = keys()
+    inside.write("b.sh", "false")
+    assert [old == new for old, new in zip(before, keys(), strict=True)] == [True, False]
