@@ -13,7 +13,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from importlib.machinery import ModuleSpec
-from types import CodeType, FunctionType, ModuleType
+from types import ClassMethodDescriptorType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -173,6 +173,8 @@ def _contents(thing: Any) -> Any:
         return thing.__wrapped__
     if isinstance(thing, functools.cached_property):
         return thing.func
+    if isinstance(thing, ClassMethodDescriptorType):  # these cannot be pickled
+        return thing.__qualname__
     if type(thing).__module__.startswith("numba.") and hasattr(thing, "py_func"):
         return thing.py_func, thing.targetoptions
     special: Mapping[type, Any] = cloudpickle.Pickler.dispatch_table
