@@ -9,6 +9,10 @@ from hcbench.common.moved import MovedModules
 if TYPE_CHECKING:
     from hcbench.experiments.answer import solve
     from hcbench.experiments.api import run_sweep
+    from hcbench.experiments.compare_api import compare
+    from hcbench.experiments.merge_api import merge
+    from hcbench.experiments.replay_api import replay
+    from hcbench.experiments.tune_api import tune
     from hcbench.files.graphs import read_graphs
     from hcbench.graphs.cycles import is_hamiltonian_cycle
     from hcbench.graphs.graph import Graph
@@ -26,16 +30,20 @@ __all__ = [
     "Edges",
     "Formulation",
     "Graph",
+    "compare",
     "cycle_problem",
     "is_hamiltonian_cycle",
     "load_reference",
     "load_traces",
     "load_trials",
+    "merge",
     "performance_profile",
     "read_graphs",
+    "replay",
     "run_sweep",
     "solve",
     "summarize",
+    "tune",
     "write_report",
 ]
 
@@ -44,16 +52,20 @@ _HOMES = {
     "Edges": "problems.cycle.edges.formulation",
     "Formulation": "problems.cycle.formulation",
     "Graph": "graphs.graph",
+    "compare": "experiments.compare_api",
     "cycle_problem": "problems.cycle.task",
     "is_hamiltonian_cycle": "graphs.cycles",
     "load_reference": "store.reference",
     "load_traces": "store.traces",
     "load_trials": "store.table",
+    "merge": "experiments.merge_api",
     "performance_profile": "report.api",
     "read_graphs": "files.graphs",
+    "replay": "experiments.replay_api",
     "run_sweep": "experiments.api",
     "solve": "experiments.answer",
     "summarize": "report.api",
+    "tune": "experiments.tune_api",
     "write_report": "report.api",
 }
 

@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
-from hcbench.experiments.compare import compare
-from hcbench.experiments.compare_report import COSTS, as_text, write_comparison
-from hcbench.store.store import open_store
+from hcbench.experiments.compare_api import compare
+from hcbench.experiments.compare_report import COSTS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,13 +24,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    first, second = (open_store(n, options.results_dir) for n in (options.first, options.second))
     comparison = compare(
-        first, second, cost=options.cost, solvers=options.solvers, constraints=options.constraints
+        options.first,
+        options.second,
+        solvers=options.solvers,
+        constraints=options.constraints,
+        cost=options.cost,
+        results_dir=options.results_dir,
     )
-    print(as_text(comparison), flush=True)
-    name = "-vs-".join([first.label, second.label])
-    print(f"\nPage: {write_comparison(comparison, options.results_dir / 'comparisons' / name)}")
+    print(comparison, flush=True)
+    print(f"\nPage: {comparison.write_page()}")
     if not options.check:
         return 0
     if comparison.is_worse:
@@ -40,4 +42,4 @@ def run(options: Namespace) -> int:
         print(f"The check fails: {comparison.faults[0]}.")
     else:
         print("B is not significantly worse than A.")
-    return int(comparison.is_worse or bool(comparison.faults))
+    return int(not comparison.passes)

@@ -1,15 +1,9 @@
 """`hcbench merge A B ... --name NEW`."""
 
-import shlex
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
-from hcbench.common.errors import UsageError
-from hcbench.config.settings import sweep_name
-from hcbench.experiments.merge import MERGE_COMMAND, merge
-from hcbench.experiments.pipeline import publish
-from hcbench.store.store import Store, open_store
-from hcbench.store.table import read_table
+from hcbench.experiments.merge_api import merge
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,18 +22,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    if len(options.sweeps) < 2:
-        raise UsageError("merge needs two sweeps or more")
-    sources = [open_store(name, options.results_dir) for name in options.sweeps]
-    store = Store(options.results_dir / sweep_name(options.name))
-    arguments = [*options.sweeps, "--name", options.name, *["--mixed-code"] * options.mixed_code]
-    plan = merge(sources, store, MERGE_COMMAND + shlex.join(arguments), options.mixed_code)
-    with store.writing():
-        table, missing = read_table(store, plan)
-        report, tracking = not options.no_report, not options.no_tracking
-        publish(store, plan, table, missing, report=report, tracking=tracking)
-    print(f"{store.label}: {len(table)} trials; {len(missing)} were run by none of the sweeps")
-    print(f"Trials: {store.outputs / 'trials.csv'}")
-    if report:
-        print(f"Report: {store.outputs / 'report' / 'index.html'}")
+    table = merge(
+        options.sweeps,
+        options.name,
+        mixed_code=options.mixed_code,
+        report=not options.no_report,
+        tracking=not options.no_tracking,
+        results_dir=options.results_dir,
+    )
+    folder, missing = options.results_dir / options.name, table.attrs["missing"]
+    print(f"{options.name}: {len(table)} trials; {missing} were run by none of the sweeps")
+    print(f"Trials: {folder / 'trials.csv'}")
+    if not options.no_report:
+        print(f"Report: {folder / 'report' / 'index.html'}")
     return 0

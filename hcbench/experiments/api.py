@@ -1,28 +1,16 @@
 """`hcbench.run_sweep`: what the command does, from Python."""
 
-import contextlib
-import importlib
-import os
-import shlex
-import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hcbench.common.log import note
-from hcbench.common.targets import load
-from hcbench.config.catalog import load_catalog, resolve
-from hcbench.config.compose import compose_settings, split_arguments
-from hcbench.config.overrides import PLURALS, plain_value
-from hcbench.config.settings import Settings
-from hcbench.experiments.choices import enter
+from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
 from hcbench.experiments.pipeline import run_sweeps
-from hcbench.problems.cycle.task import ARCS
 from hcbench.report.leaderboard import text
 from hcbench.report.leaderboard.board import Board, sweep_board
-from hcbench.running.module_values import require_values_as_in_files
 
 
 def run_sweep(
@@ -49,7 +37,7 @@ def run_sweep(
             `solvers`, `families` and `constraints` may hold functions and classes beside names,
             even ones from a script or a notebook cell; a dict gives them names of your choice.
             Options go in `solver={"npasa": {"memory": 3}}`, where a list makes a grid.
-            So does `depends_on`, the files whose content decides whether a trial reruns.
+            `depends_on`, the files whose content joins a trial's key, goes there too.
 
     Returns:
         A row for each trial, as `load_trials` gives it.
@@ -70,20 +58,9 @@ def run_sweep(
         >>> trials.groupby("solver")["success"].sum().to_dict()
         {'idle': 0, 'logdet': 2}
     """
-    arguments = shlex.split(overrides) if isinstance(overrides, str) else list(overrides)
-    arguments += [] if config_dir is None else ["--config-dir", str(config_dir)]
-    imported = set(sys.modules)
-    with _imports_afresh():
-        catalog = load_catalog(split_arguments(arguments).folders)
-        chosen = {
-            key: enter(group, keys[key], catalog[group])
-            for group, key in PLURALS.items()
-            if keys.get(key) is not None
-        }
-        first = [] if sweep is None else [f"+sweep={sweep}"]
-        settings = compose_settings([*first, *arguments], keys | chosen, catalog)
-        require_values_as_in_files(_targets(settings), imported)
-        command = command or _call(sweep, arguments, keys | chosen)
+    arguments = as_arguments(overrides, config_dir)
+    with sweep_of_call(sweep, arguments, keys) as (settings, named):
+        command = command or call_text("run_sweep", sweep, arguments, named)
         ((_, store, table),) = run_sweeps([settings], command)
     errors = table[table["status"] == "error"]
     for solver, rows in errors.groupby("solver", sort=False):
@@ -101,44 +78,3 @@ def _note_standings(board: Board) -> None:
             note(text.standing(board, entrant))
     for warning in text.warnings(board):
         note(warning)
-
-
-def _targets(settings: Settings) -> list[str]:
-    """The solvers and formulations that workers will load."""
-    solvers, formulations = settings.catalog["solver"], settings.catalog["constraint_set"]
-    entries = [resolve("solver", name, solvers) for name in settings.solvers]
-    for name in settings.constraints:
-        entries.append(resolve("constraint set", name, formulations, needs_target=False))
-    return [str(entry.get("target", ARCS)) for entry in entries]
-
-
-def _call(sweep: str | None, arguments: list[str], keys: Mapping[str, Any]) -> str:
-    named = ({"overrides": arguments} if arguments else {}) | dict(keys)
-    shown = {key: plain_value(key, value) for key, value in named.items()}
-    words = [f"{k}={v!r}" if k.isidentifier() else f"**{ {k: v}!r}" for k, v in shown.items()]
-    return f"hcbench.run_sweep({', '.join([repr(sweep), *words])})"
-
-
-@contextlib.contextmanager
-def _imports_afresh() -> Iterator[None]:
-    """As in the command, `module:function` is found in this folder, and as it is now."""
-    here, known = os.getcwd(), set(sys.modules)
-    is_added = here not in sys.path
-    sys.path += [here] * is_added
-    importlib.invalidate_caches()
-    load.cache_clear()
-    try:
-        yield
-    finally:
-        if is_added:
-            sys.path.remove(here)
-        for name in sys.modules.keys() - known:
-            if _is_users(name, Path(here)):
-                del sys.modules[name]
-
-
-def _is_users(module: str, folder: Path) -> bool:
-    file = Path(str(getattr(sys.modules[module], "__dict__", {}).get("__file__")))
-    top = module.partition(".")[0]
-    beside = file.is_relative_to(folder / top) or file == folder / f"{top}.py"
-    return beside and top not in ("hcbench", "hcsolvers")

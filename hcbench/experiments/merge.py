@@ -83,7 +83,10 @@ def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
     if found := list(task_code_differences(first.plan, second.plan)):
         text = f"{both} may not have been posed and judged alike: {'; '.join(found)}"
         if not mixed_code and records_code(first.plan) and records_code(second.plan):
-            raise UsageError(f"{text}. Run one of them again, or accept that with --mixed-code")
+            raise UsageError(
+                f"{text}. Run one of them again, or accept that with --mixed-code "
+                "(mixed_code=True in Python)"
+            )
         note(f"warning: {text}")
 
 

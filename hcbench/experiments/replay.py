@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 import traceback
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import FrameType
@@ -77,8 +78,8 @@ def find_trial(
     solvers = {spec.name: spec for spec in plan.solvers}
     if solver not in solvers:
         raise unknown("solver", solver, solvers)
-    if not 0 <= start < plan.starts:
-        raise UsageError(f"there is no start {start}; they run from 0 to {plan.starts - 1}")
+    if start not in range(plan.starts):
+        raise UsageError(f"there is no start {start!r}; they run from 0 to {plan.starts - 1}")
     narrowed = replace(plan, cases=named, starts=1, solvers=[solvers[solver]])
     trials = {trial.conditions.constraints: trial for trial in narrowed.trials()}
     if constraints is None:
@@ -87,7 +88,7 @@ def find_trial(
             note(f"replaying under {constraints}; --constraints chooses from {', '.join(trials)}")
     if constraints not in trials:
         raise unknown("constraint set", constraints, trials)
-    return trials[constraints]._replace(start=start)
+    return trials[constraints]._replace(start=int(start))  # it may be NumPy's, from a table
 
 
 def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Replay:
@@ -98,7 +99,9 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
     progress, gigabytes = Progress(), plan.config.get("memory_limit")
     memory = 1e9 * gigabytes if gigabytes else total_memory() / 2
     observer = _Observer(progress, trial.conditions.protocol.seconds)
-    attempt = observer.attempt = Attempt(trial, memory, progress, observer)
+    # Trials with one id share the posed problem, and an earlier replay's may predate an edit.
+    unshared = trial._replace(conditions=replace(trial.conditions, id=uuid.uuid4().hex))
+    attempt = observer.attempt = Attempt(unshared, memory, progress, observer)
     attempt.is_timed, error = is_timed, None
     progress.start_job()
     try:
@@ -108,7 +111,7 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
         raise KeyboardInterrupt from None
     except BaseException as raised:  # a solver may call sys.exit()
         record, error = error_record(attempt, raised), raised
-    record = replace(record, trace=observer.finish())
+    record = replace(record, key=trial.key, trace=observer.finish())
     stored = next(iter(store.latest_rows([trial.key])), None)
     differences = [] if stored is None else _differences(stored, record)
     causes = _causes(store, plan, trial, stored, record) if stored and differences else []
