@@ -10,6 +10,7 @@ nav:
       - Solve one graph: solve.md
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
+      - Supply derivatives: derivatives.md
       - Bring your own problems: own-problems.md
       - Files that a solver depends on: depends-on.md
       - Enter the standard benchmark: standard.md

@@ -41,6 +41,7 @@ workers: null         # null is one a core
 executor: local       # local or dask
 scheduler: null       # a Dask scheduler's address; null starts a cluster on this machine
 force: false
+check_derivatives: true  # of users' objectives, before anything runs
 trace: false          # keep each trial's iterations
 report: true
 tracking: true

@@ -132,7 +132,18 @@ def depends_on(desk, printed):
     assert desk.store().revision_numbers() == [1, 2]  # the call from Python ran nothing
 
 
-OUTCOMES = {"own-solver.md": own_solver, "index.md": the_idea, "tutorial.md": tutorial}
+def derivatives(desk, printed):
+    rows = desk.trials("short").fillna({"differences": ""}).groupby("differences")["nfev"].sum()
+    assert rows["gradient"] > 10 * rows[""] > 0
+    assert re.search("short_cycles:Mistaken.*the gradient is wrong", printed)
+
+
+OUTCOMES = {
+    "derivatives.md": derivatives,
+    "own-solver.md": own_solver,
+    "index.md": the_idea,
+    "tutorial.md": tutorial,
+}
 OUTCOMES["own-problems.md"] = own_problems
 OUTCOMES["depends-on.md"] = depends_on
 

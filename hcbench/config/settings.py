@@ -22,6 +22,7 @@ LEAST_SETUP_SECONDS = 30.0  # a new installation compiles its kernels in the fir
 UNTIMED_SETUP_SECONDS = 1800.0
 # A config from the first release lacks these.
 ADDED_KEYS: dict[str, Any] = {"perturbation": Protocol.perturbation, "trace": False}
+ADDED_KEYS |= {"check_derivatives": True}
 ADDED_KEYS |= dict.fromkeys(("format", "directed", "setup_limit", "benchmark"))
 
 
@@ -55,6 +56,7 @@ class Settings:
     trace: bool = False
     setup_limit: float | None = None
     benchmark: str | None = None  # with its version; `config` has it as it was given
+    check_derivatives: bool = True
 
     @property
     def setup_seconds(self) -> float:
@@ -172,6 +174,7 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
         config={key: value for key, value in config.items() if key not in ENTRY_POINTS},
         format=optional("format", lambda _, name: str(name)),
         directed=optional("directed", _flag),
+        check_derivatives=_flag("check_derivatives", config["check_derivatives"]),
         trace=_flag("trace", config["trace"]),
         setup_limit=optional("setup_limit", positive_number),
         benchmark=optional("benchmark", lambda _, name: versioned_name(str(name))),

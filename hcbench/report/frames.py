@@ -13,7 +13,7 @@ from hcbench.report.summary import PROBLEM, counted
 from hcbench.store.plan import NATIVE, SOLVER_KINDS
 
 TEXTS = {"family": "all", "constraints": NATIVE, "kind": "descent"} | dict.fromkeys(
-    ("instance", "solver", "status", "ending", "reason", "copy_of"), ""
+    ("instance", "solver", "status", "ending", "reason", "copy_of", "differences"), ""
 )
 NUMBERS = dict.fromkeys(("n", "start", "variables", "nfev", "nhvp", "nhev"), 0) | dict.fromkeys(
     ("seconds", "objective", "violation", "best", "gap"), math.nan

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.problems.cycle.endings import ENDINGS
-from hcbench.report import chance
+from hcbench.report import chance, differences
 from hcbench.report.contest import (
     FULLY_COUNTED_KINDS,
     Contest,
@@ -82,6 +82,7 @@ def _summary_cells(
     table = table.assign(stored_solver=table.get("stored_solver", table["solver"]))
     names = [*group, "kind", "solver", "stored_solver"]
     cells = summarize(table, names, intervals)
+    cells["differences"] = differences.by_group(table, names)
     cells["group"] = cells.groupby(group, sort=False).ngroup()
     scores = on_shared_problems(cells, table, names, group)
     cells["is_shared"] = scores["trials"] == cells["trials"]
@@ -127,6 +128,7 @@ def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.Dat
         ],
         **{f"{key} per {goal}": costs[key] for key in ("nhvp", "nhev", unit)},
         "read the graph": np.where(cells["solver"].isin(readers), "yes", ""),
+        "differences": cells["differences"],
     }
     shown = cells[names].assign(**columns)
     uniform = [key for key in ("constraints", "kind") if shown[key].nunique() == 1]
@@ -142,7 +144,7 @@ def summary_table(
 
 def _for_reading(text: pd.DataFrame) -> pd.DataFrame:
     """With the costs side by side, and no total among them."""
-    last = ["read the graph", "non-Hamiltonian", "skipped", "errors", "published"]
+    last = ["read the graph", "differences", "non-Hamiltonian", "skipped", "errors", "published"]
     first = [key for key in text if key not in ("seconds", *last)]
     return text[[*first, *(key for key in last if key in text)]]
 
@@ -211,6 +213,7 @@ def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
             f"{mark} {listed(readers)} read the graph, which costs no evaluations. Such a solver "
             "is ranked with the hybrids."
         ).strip()
+    yield from differences.remarks(table)
     yield from saddle_remarks(table)
 
 

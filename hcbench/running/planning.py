@@ -69,7 +69,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         for instance in members
     ]
     for own in conditions:
-        _try(own, cases, settings.setup_seconds)
+        _try(own, cases, settings)
     kinds = {case.instance.kind for case in cases}
     conditions = [with_code(own, kinds) for own in conditions]
     config = settings.config | {
@@ -82,12 +82,13 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     return plan
 
 
-def _try(conditions: Conditions, cases: list[Case], seconds: float) -> None:
+def _try(conditions: Conditions, cases: list[Case], settings: "Settings") -> None:
     """Ours are not cut short: they may be compiling their kernels, for the workers to share."""
-    name, rules = conditions.constraints, conditions.rules
+    name, rules, seconds = conditions.constraints, conditions.rules, settings.setup_seconds
+    instances = (case.instance for case in cases)
     is_ours = rules.get("target", ARCS).startswith("hcbench.problems.")
     with cut_off_after(math.inf if is_ours else seconds) as alarm:
-        try_formulation(name, rules, conditions.protocol, (case.instance for case in cases))
+        try_formulation(name, rules, conditions.protocol, instances, settings.check_derivatives)
     if alarm.has_rung:
         note(
             f"the check of formulation {name} passed the setup_limit of {seconds:g} s, "

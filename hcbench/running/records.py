@@ -84,6 +84,7 @@ class TrialRecord(_ReadsAsDict):
     retry: bool = False  # the ending may depend on the machine, so the next run tries again
     trace: tuple[Iterate, ...] | None = None  # these two only if the job asked for them
     last_point: WeightedEdges | None = None
+    differences: str = ""
 
     def to_row(self) -> dict[str, Any]:
         row = vars(self) | {"status": self.status.value}

@@ -21,7 +21,7 @@ from hcbench.store.plan import UNCOUNTED_KINDS, Trial
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.problem import Budget, Problem
-from hcsolvers.core.result import NoHessian, Result, Status, Stop, TooLarge, Unsupported
+from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
 
 _latest_task: dict[tuple[str, str], Task] = {}  # consecutive trials mostly share one
 
@@ -89,8 +89,8 @@ class Attempt:
         except Stop as stop:  # the constraints alone rule a cycle out
             return self.failed(stop.status, stop.message)
         except Unsupported as refusal:
-            # These two come from the objective, and so can show only at the first evaluation.
-            allowance = 1 if isinstance(refusal, TooLarge | NoHessian) else 0
+            # A matrix's size may show only at the first evaluation.
+            allowance = 1 if isinstance(refusal, TooLarge) else 0
             record = self._refused(str(refusal), allowance)
             return replace(record, retry=isinstance(refusal, TooLarge))
 
@@ -107,10 +107,16 @@ class Attempt:
 
     def failed(self, status: Status, reason: str) -> TrialRecord:
         record = failure(self._trial, status, reason, self._progress)
-        return replace(record, read_graph=self._has_read_graph())
+        return replace(record, **self._marks())
 
-    def _has_read_graph(self) -> bool:
-        return getattr(self._problem, "read_graph", False)
+    def _marks(self) -> dict[str, Any]:
+        """What a reader must know to compare this row's counts with those of others."""
+        if self._problem is None:
+            return {}
+        return {
+            "read_graph": getattr(self._problem, "read_graph", False),
+            "differences": "+".join(sorted(self._problem.differenced)),
+        }
 
     def _shared_task(self) -> Task:
         case, conditions, _, _ = self._trial
@@ -183,7 +189,7 @@ class Attempt:
             Status(result.status),
             str(result.message),
             x0.size,
-            read_graph=self._has_read_graph(),
+            **self._marks(),
             **verdict._asdict(),
             **progress.measurements(),
         )

@@ -18,7 +18,7 @@ IDENTITY = ["family", "instance", "n", "constraints", "solver", "start"]
 MEASURED = ["status", "success", *COUNTERS, "seconds", "objective", "solution", "reason"]
 MEASURED += ["ending", "violation", "variables"]
 # Columns that came after the first release, and what a row without them shows.
-LATER = {"read_graph": False, "setup_seconds": math.nan, "traceback": ""}
+LATER = {"read_graph": False, "setup_seconds": math.nan, "traceback": "", "differences": ""}
 OPTION_PREFIX = "option."
 FORMULATION_PREFIX = "constraint_option."
 TYPES: dict[str, Any] = dict.fromkeys(["n", "start", "variables", *COUNTERS], int) | {
@@ -54,6 +54,7 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     table = table[[*table.columns.drop(list(LATER)), *LATER]]
     table = _with_copies(_with_options(_readers_as_hybrids(table), plan), plan)
     table = _with_formulation_options(table, plan)
+    table = table[[*table.columns.drop("differences"), "differences"]]  # the newest comes last
     return table, pd.DataFrame(missing, columns=IDENTITY)
 
 

@@ -18,6 +18,7 @@ from hcbench.problems.cycle.arcs.polytope import ConstraintSet
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.cycle.formulation import Formulation
 from hcbench.problems.cycle.task import FEASIBLE_START, CycleTask, graph_instance
+from hcbench.problems.derivative_check import require_right_derivatives
 from hcbench.problems.task import CYCLE, Instance, Protocol, StartKind
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
@@ -76,16 +77,28 @@ def _arc_rules(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[
 
 
 def try_formulation(
-    name: str, rules: Mapping[str, Any], protocol: Protocol, instances: Iterable[Instance]
+    name: str,
+    rules: Mapping[str, Any],
+    protocol: Protocol,
+    instances: Iterable[Instance],
+    check_derivatives: bool = True,
 ) -> None:
-    """Use each part once on a small graph of the sweep, or on a prism if they are all large."""
+    """Use each part once on a small graph of the sweep, or on a prism if they are all large.
+
+    A user's derivatives are checked too, on the first graph whose region leaves room for that.
+    """
     if "target" not in rules:
         return
     graphs = [case for case in instances if case.kind == CYCLE]
     small = sorted((case for case in graphs if case.n <= LARGEST_TRIED), key=lambda case: case.n)
     for instance in [*small[:GRAPHS_TRIED], _prism()] if graphs else []:
         try:
-            if _works(CycleTask(instance, rules, protocol, math.inf)):
+            task = CycleTask(instance, rules, protocol, math.inf)
+            works = _works(task)
+            if check_derivatives and not task.is_shipped and task.formulation.region.size:
+                x0 = task.start(0, np.random.default_rng(0))
+                works &= require_right_derivatives(task.problem(), x0)
+            if works:
                 return
         except (Unsupported, Stop):
             continue
@@ -128,9 +141,12 @@ def _check_objective(evaluation: object, x: Array) -> None:
         raise ValueError(f"its objective must return an hcsolvers.Evaluation, not {found}")
     if np.isnan(_shaped("the value", evaluation.value, ())):
         raise ValueError("the value at the start is NaN")
-    with contextlib.suppress(Unsupported):  # it may have no second derivatives
+    # Any of the derivatives may be left out, whichever others are given.
+    with contextlib.suppress(Unsupported):
         _shaped("the gradient", evaluation.gradient(), x.shape)
+    with contextlib.suppress(Unsupported):
         _shaped("a Hessian product", evaluation.hessian_product(np.ones(x.size)), x.shape)
+    with contextlib.suppress(Unsupported):
         _shaped("the Hessian", evaluation.hessian(), x.shape * 2)
 
 

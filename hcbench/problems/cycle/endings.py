@@ -4,7 +4,7 @@ import numpy as np
 
 from hcbench.problems.cycle.formulation import Formulation
 from hcsolvers.core.arrays import Array, norm, sup_norm
-from hcsolvers.core.problem import Problem
+from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import OUT_OF_BUDGET, Status, Stop, Unsupported
 from hcsolvers.parts.curvature import ReducedHessian
 from hcsolvers.parts.face import Face, active_sides
@@ -14,12 +14,13 @@ ENDINGS = (
     *("odd cycles", "cut short"),
 )
 NEARLY = 1e-3  # loose, because interior methods stop short of the boundary
+MOST_EVALUATIONS = 2000  # for derivatives by differences; with more, the ending is left unnamed
 
 
 def cycle_ending(formulation: Formulation, x: Array, status: Status) -> str:
     """Where the variables are weights on the graph, what is left of them names the ending."""
     region = formulation.region
-    problem = Problem(formulation.objective, region)
+    problem = Problem(formulation.objective, region, budget=Budget(max_evals=MOST_EVALUATIONS))
     has_weights = len(formulation.pairs) == region.size and region.violation(x) <= NEARLY
     if status in OUT_OF_BUDGET or not has_weights:
         return classify_ending(problem, x, status)

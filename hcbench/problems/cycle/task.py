@@ -20,6 +20,7 @@ from hcsolvers.core.method import run
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Result, Status, Stop
+from hcsolvers.core.warm_up import warm_up
 
 ARCS = "hcbench.problems.cycle.arcs.formulation:Arcs"  # where a constraint set names no target
 CUTS_PER_NODE = 2
@@ -92,15 +93,21 @@ class CycleTask(Task):
         self._protocol, self._memory = protocol, Budget(memory=memory)
         self._start = protocol.start or rules.get("start") or self.formulation.default_start
         self._published = instance.data.get("starts", []) if protocol.start is None else []
-        self._is_warm = False
+        # Which of the work that trials share is done, and whether any has had a real start.
+        self._has_start = self._is_judge_warm = self._is_objective_warm = False
 
     def __getattr__(self, name: str) -> Any:
         if name in ("polytope", "rules"):  # released as the task's own
             return getattr(self.formulation, name)
         raise AttributeError(f"a CycleTask has no attribute {name!r}")
 
+    @property
+    def is_shipped(self) -> bool:
+        """Whether the formulation is one of ours, whose `prepare` does all the shared work."""
+        return type(self.formulation).__module__.startswith("hcbench.")
+
     def evaluate(self, x: Array) -> Evaluation:
-        self._memory.require(self.formulation.memory_needed, "the objective's matrices")
+        """The objective at x. `start` has checked that it fits in memory."""
         return self.formulation.objective(x)
 
     def problem(self, **keywords: Any) -> CycleProblem:
@@ -123,6 +130,7 @@ class CycleTask(Task):
         # Finding a start takes factors as large as the objective's, so the skip comes first.
         self._memory.require(formulation.memory_needed, "the objective's matrices")
         formulation.prepare()
+        self._has_start = True
         if index < len(self._published):
             point = formulation.from_arcs(np.array(self._published[index]))
             if point is not None:
@@ -140,14 +148,16 @@ class CycleTask(Task):
         return np.zeros(self.formulation.region.size)
 
     def warm_up(self, x0: Array) -> None:
-        """Uses the judge once, so that its tables are built and its libraries loaded."""
-        if self._is_warm:
-            return
-        _ = self.formulation.graph.arcs
-        is_hamiltonian_cycle(self.graph, range(self.graph.n))
-        if x0.any():  # a placeholder is not worth rounding
+        """Uses the judge and a user's objective once, so that they are built and compiled."""
+        if not self._is_judge_warm:
+            _ = self.formulation.graph.arcs
+            is_hamiltonian_cycle(self.graph, range(self.graph.n))
+            self._is_judge_warm = True
+        if self._has_start and not self._is_objective_warm:  # a placeholder is not worth rounding
             self.cycle_at(x0.copy())
-            self._is_warm = True
+            if not self.is_shipped:
+                warm_up(self.problem(budget=self._memory), x0)
+            self._is_objective_warm = True
 
     def _fits(self) -> bool:
         return self.formulation.memory_needed <= self._memory.memory

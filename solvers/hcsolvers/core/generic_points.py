@@ -12,6 +12,7 @@ CORNERS = 8
 LONGEST_STEP = 1 / (2 * CORNERS)  # the least weight of a corner
 COORDINATES = 12  # the most directions along single variables
 TANGENT_STEP = 1e-5
+DUST = 1e-12  # of the largest variable
 NEGLIGIBLE = 1e-6  # a projection's error is below this share of the distance moved
 
 
@@ -35,7 +36,9 @@ def generic_point(
     if problem.manifold is not None:
         return _on_manifold(problem.manifold, rng)
     region, centre = problem.region, problem.project(x0)
-    is_zero = np.abs(centre) <= np.finfo(float).eps * np.abs(centre).max()
+    # A zero has no size to go by, and projecting onto rows leaves rounding errors in its place.
+    dust = DUST * np.abs(centre).max() if region.rows else 0.0
+    is_zero = np.abs(centre) <= dust
     sizes = np.minimum(np.where(is_zero, 1.0, np.abs(centre)), region.upper - region.lower)
     scattered = centre + reach * sizes * rng.uniform(-1, 1, (CORNERS, centre.size))
     corners = np.clip([problem.project(point) for point in scattered], region.lower, region.upper)
