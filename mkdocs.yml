@@ -11,6 +11,7 @@ nav:
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
       - Supply derivatives: derivatives.md
+      - Add your own formulation: own-formulation.md
       - Bring your own problems: own-problems.md
       - Files that a solver depends on: depends-on.md
       - Enter the standard benchmark: standard.md

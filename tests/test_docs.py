@@ -1,7 +1,9 @@
 """Runs each page's blocks, in order, in an empty folder. CONTRIBUTING.md has the rules."""
 
+import itertools
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -14,6 +16,8 @@ import yaml
 
 from hcbench.cli.main import COMMANDS
 from hcbench.config.catalog import load_catalog, sweep_descriptions
+from hcbench.graphs.graph import Graph
+from hcbench.problems.cycle.occupation import Occupation
 from hcbench.report.provenance import AUTHOR, TITLE
 from support import ROOT
 
@@ -118,6 +122,19 @@ def own_problems(desk, printed):
     assert desk.trials("eigenvalues")["success"].tolist() == [True] * 4
 
 
+def own_formulation(desk, printed):
+    assert desk.trials("weights")["constraint_option.weight"].unique().tolist() == [0, 1, 4]
+    assert "Held out, gentle_tuned against gentle" in printed
+    measures = desk.trials("measures")
+    assert measures.query("solver == 'sampling'")["success"].tolist() == [True] * 10
+    # The example has the region and the objective of the shipped formulation.
+    graph = Graph(4, list(itertools.combinations(range(4), 2)))
+    example, shipped = runpy.run_path("my_measures.py")["Measures"](graph), Occupation(graph)
+    assert example.centre == pytest.approx(shipped.centre)
+    x = shipped.centre
+    assert example.objective(x).value == pytest.approx(shipped.objective(x).value)
+
+
 def the_idea(desk, printed):
     assert "a success" in printed and (desk.folder / "descent.gif").exists()
 
@@ -144,6 +161,7 @@ OUTCOMES = {
     "index.md": the_idea,
     "tutorial.md": tutorial,
 }
+OUTCOMES["own-formulation.md"] = own_formulation
 OUTCOMES["own-problems.md"] = own_problems
 OUTCOMES["depends-on.md"] = depends_on
 

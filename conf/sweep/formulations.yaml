@@ -1,10 +1,10 @@
 # @package _global_
-description: arcs, edges and the edges' control, on the census and on random graphs of several sizes
+description: arcs, edges, the edges' control, trace and occupation, on the census and on random graphs of several sizes
 families: [cubic_census, random_cubic, random_quartic, nonregular_sparse]
-constraints: [doubly_stochastic, edges, edges_control]
+constraints: [doubly_stochastic, edges, edges_control, trace, occupation]
 solvers: [active_set, logdet_single, sampling]
 start: perturbed
-count: 12
+count: 8  # most of the time goes to the projections of `sampling` on occupation
 max_evals: 300  # active_set can crawl for thousands on arcs, which would double the time
 family:
   random_cubic: {sizes: [20, 40, 60]}

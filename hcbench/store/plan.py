@@ -147,4 +147,5 @@ def _code(data: dict[str, Any]) -> Code:
 def _conditions(data: dict[str, Any]) -> Conditions:
     code = {kind: _code(own) for kind, own in data.get("code", {}).items()}
     protocol = Protocol(**data["protocol"])
-    return Conditions(**data | {"protocol": protocol, "code": code})
+    parts: dict[str, Any] = {"protocol": protocol, "code": code}
+    return Conditions(**data | parts)

@@ -1,4 +1,9 @@
-"""One variable an edge. docs/formulations.md has the formulas and the proof."""
+"""One variable an edge. docs/formulations.md has the formulas and the proof.
+
+De Klerk, Pasechnik and Sotirov bound the spanning-tree determinant of a fractional tour from below,
+and Gutekunst and Williamson (arXiv 1907.11669) show that the subtour constraints imply that bound.
+This objective differs from that determinant in its weights y/(1 − y).
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
