@@ -22,6 +22,7 @@ from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.own_checks import try_problems
 from hcbench.problems.task import Instance
+from hcbench.running.dependencies import declared_dependencies
 
 
 class _Family:
@@ -30,11 +31,19 @@ class _Family:
         self.entry = resolve("family", name, settings.catalog["family"])
         self._function = load(self.entry["target"])
         self.takes = inspect.signature(self._function).parameters
+        self._arguments = {
+            k: v for k, v in self.entry.items() if k not in ("target", "description")
+        }
+        self._files: dict[str, str] = {}  # the digests of those that its problems depend on
+        if "depends_on" not in self.takes:
+            depends_on = self._arguments.pop("depends_on", None)
+            if declared := declared_dependencies(f"family {name}", depends_on):
+                self._files = declared.files
         self.lacks: dict[int, NoSuchSize] = {}
 
     def instances(self) -> list[Instance]:
         settings = self._settings
-        arguments = {k: v for k, v in self.entry.items() if k not in ("target", "description")}
+        arguments = dict(self._arguments)
         sizes = arguments.pop("sizes", None)
         if sizes := settings.sizes or sizes:
             sizes = [whole_number("a size", size) for size in listed("sizes", sizes)]
@@ -81,7 +90,7 @@ class _Family:
 
     def _instance(self, item: Any, default_name: str) -> Instance:
         if holds_problem(item):
-            return problem_instance(item, self.name, default_name)
+            return problem_instance(item, self.name, default_name, self._files)
         is_named = isinstance(item, tuple) and len(item) == 2
         name, made = item if is_named else (default_name, item)
         if isinstance(made, Instance):
@@ -124,7 +133,7 @@ def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], di
     if not any(found.values()):
         raise UsageError(f"no instances in {', '.join(found)}")
     for name, instances in found.items():
-        try_problems(name, instances, settings.setup_seconds)
+        try_problems(name, instances, settings.setup_seconds, settings.check_derivatives)
     return found, {family.name: family.entry for family in families}
 
 

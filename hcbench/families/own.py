@@ -37,8 +37,13 @@ def is_one_problem(thing: Any) -> bool:
     return sum(isinstance(part, Problem) for part in parts) == 1
 
 
-def problem_instance(item: Any, family: str, default_name: str) -> Instance:
-    """The instance for `[name,] problem [, x0 [, best]]`. UsageError shows the right spelling."""
+def problem_instance(
+    item: Any, family: str, default_name: str, files: Mapping[str, str]
+) -> Instance:
+    """The instance for `[name,] problem [, x0 [, best]]`. UsageError shows the right spelling.
+
+    `files` holds the digests of the family's `depends_on`, which join the instance's key.
+    """
     name, parts = _named_parts(item, default_name)
     label = f"problem {name} of family {family}"
     if len(parts) > 3 or not isinstance(parts[0], Problem):
@@ -52,7 +57,7 @@ def problem_instance(item: Any, family: str, default_name: str) -> Instance:
     except ValueError as error:
         raise UsageError(f"{label}: {error}") from error
     target, code = snapshot_of(definition, f"problem {name}")
-    data = {"target": target, "code": code, "has_start": x0 is not None}
+    data = {"target": target, "code": code, "files": dict(files), "has_start": x0 is not None}
     return Instance(name, problem.region.size, OWN, data, best=best, tolerance=WITHIN)
 
 

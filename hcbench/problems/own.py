@@ -10,10 +10,11 @@ import numpy as np
 from hcbench.common.targets import load
 from hcbench.problems.smooth import judged, scattered
 from hcbench.problems.task import Instance, Protocol, Task, Verdict
-from hcsolvers import Polyhedron, Problem, Status
+from hcsolvers import Budget, Polyhedron, Problem, Status
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.manifold import Manifold
 from hcsolvers.core.objective import Objective
+from hcsolvers.core.warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,12 @@ class OwnTask(Task):
     """Judged as the CUTEst problems are."""
 
     def __init__(
-        self, instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float
+        self, instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float
     ) -> None:
         definition = load(instance.data["target"])
         assert isinstance(definition, Definition)
         self.definition = definition
+        self._budget, self._is_warm = Budget(memory=memory), False
 
     def problem(self, **run: Any) -> Problem:
         return self.definition(**run)
@@ -79,6 +81,12 @@ class OwnTask(Task):
         if x0 is not None and isinstance(region, Polyhedron):
             return scattered(x0, region, rng)
         return self.problem(rng=rng).random_point()
+
+    def warm_up(self, x0: Array) -> None:
+        """Uses the objective once, so that no solver is timed while it compiles."""
+        if not self._is_warm:
+            warm_up(self.problem(budget=self._budget), x0)
+            self._is_warm = True
 
     def judge(self, x: Array, status: Status) -> Verdict:
         binary = self.definition.binary

@@ -8,20 +8,23 @@ import numpy as np
 from hcbench.common.alarm import cut_off_after
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
+from hcbench.problems.derivative_check import require_right_derivatives
 from hcbench.problems.own import OwnTask
 from hcbench.problems.task import OWN, Instance, Protocol
 from hcsolvers import Evaluation, Status
 from hcsolvers.core.result import Stop, Unsupported
 
 
-def try_problems(family: str, instances: Iterable[Instance], seconds: float) -> None:
+def try_problems(
+    family: str, instances: Iterable[Instance], seconds: float, check_derivatives: bool
+) -> None:
     """Tries each of the user's problems among the instances, for at most so many seconds."""
     for instance in instances:
         if instance.kind != OWN:
             continue
         label = f"problem {instance.name} of family {family}"
         with cut_off_after(seconds) as alarm:
-            _refuse_if_broken(label, instance)
+            _refuse_if_broken(label, instance, check_derivatives)
         if alarm.has_rung:
             note(
                 f"the check of {label} passed the setup_limit of {seconds:g} s, "
@@ -29,9 +32,9 @@ def try_problems(family: str, instances: Iterable[Instance], seconds: float) -> 
             )
 
 
-def _refuse_if_broken(label: str, instance: Instance) -> None:
+def _refuse_if_broken(label: str, instance: Instance, check_derivatives: bool) -> None:
     try:
-        _try(OwnTask(instance, {}, Protocol(), math.inf))
+        _try(OwnTask(instance, {}, Protocol(), math.inf), check_derivatives)
     except Unsupported:
         return
     except Stop as stop:
@@ -42,7 +45,7 @@ def _refuse_if_broken(label: str, instance: Instance) -> None:
         raise UsageError(f"{label}, tried at its start: {cause}") from error
 
 
-def _try(task: OwnTask) -> None:
+def _try(task: OwnTask, check_derivatives: bool) -> None:
     """Evaluates the objective at the feasible point nearest to the start."""
     problem = task.problem()
     if problem.region.has_crossed_limits:
@@ -57,3 +60,5 @@ def _try(task: OwnTask) -> None:
         )
     if math.isnan(evaluation.value):
         raise ValueError("the value is NaN")
+    if check_derivatives:
+        require_right_derivatives(problem, x)

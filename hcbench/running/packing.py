@@ -60,7 +60,7 @@ def snapshot_of(thing: Any, label: str) -> tuple[str, str]:
             raise _cannot_be_sent(label, error) from error
         note(
             f"{label} cannot be copied whole ({obstacle}), so workers import its module; "
-            "after a change to a file which that module reads, use force=true"
+            "name any files which that module reads in the family's depends_on"
         )
     return target, code_of([target]).digest
 

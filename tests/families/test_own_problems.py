@@ -9,6 +9,7 @@ import pytest
 import hcbench
 from hcbench.common.errors import UsageError
 from hcbench.families.own import problem_instance
+from hcbench.problems.task import Protocol, build_task
 from hcsolvers import Budget, Evaluation, FunctionObjective, Polyhedron, Problem, Spheres, npasa
 
 BARE = {"report": False, "tracking": False, "name": "own"}
@@ -47,8 +48,8 @@ def sweep(family, solvers=("npasa",), **keys):
     return hcbench.run_sweep(families={"f": family}, solvers=solvers, **BARE | keys)
 
 
-def rerun(capsys):
-    hcbench.run_sweep(overrides=COMMAND)
+def rerun(capsys, *overrides):
+    hcbench.run_sweep(overrides=[*COMMAND, *overrides])
     return capsys.readouterr().err
 
 
@@ -125,7 +126,7 @@ def test_trials_ignore_the_state_of_the_users_problem(desk):
     table = sweep([("used", used, [3, 4], 0), ("new", bowl(), [3, 4], 0)])
     assert table["success"].all() and table["nfev"].nunique() == 1
     assert used.counts == counts
-    keys = [problem_instance((own, [3, 4]), "f", "p").data for own in (used, bowl())]
+    keys = [problem_instance((own, [3, 4]), "f", "p", {}).data for own in (used, bowl())]
     assert keys[0] == keys[1]
     assert sweep([(bowl(), [3, 4], 25)], max_evals=1)["ending"].tolist() == ["budget"]
 
@@ -163,13 +164,42 @@ def test_solvers_share_their_random_starts(desk):
     assert table["violation"].max() == 0
 
 
+def test_a_wrong_gradient_is_refused_by_name_unless_the_check_is_skipped(desk):
+    matrix = np.array([[1.0, 2.0], [0.0, 1.0]])
+    untransposed = FunctionObjective(
+        lambda x: np.sum((matrix @ x) ** 2), lambda x: 2 * matrix @ matrix @ x
+    )
+    family = [bowl(), ("slip", Problem(untransposed, Polyhedron(2)), [1, 1])]
+    with pytest.raises(UsageError, match=r"problem slip of family f.*the gradient is wrong"):
+        sweep(family, [idle])
+    assert len(sweep(family, [idle], check_derivatives=False)) == 2
+
+
+def test_missing_derivatives_are_differenced_and_marked(desk):
+    row = sweep([(Problem(FunctionObjective(lambda x: x @ x), Polyhedron(2)), [3, 4], 0)]).iloc[0]
+    assert row["success"] and "gradient" in row["differences"] and row["nfev"] >= 5
+
+
+def test_the_objective_is_warmed_up_inside_its_region(tmp_path):
+    log = tmp_path / "calls"
+
+    def logged(x):
+        log.write_text(str(x[0]))
+        return x @ x
+
+    problem = Problem(FunctionObjective(logged, lambda x: 2 * x), Polyhedron(1, lower=1))
+    task = build_task(problem_instance(problem, "f", "p", {}), {}, Protocol(), math.inf)
+    task.warm_up(np.zeros(1))
+    assert float(log.read_text()) >= 1
+
+
 def test_copying_leaves_the_users_class_alone():
     class Flat(Evaluation):
         def gradient(self):
             return np.zeros(2)
 
     method = Flat.gradient
-    problem_instance(Problem(Flat, Polyhedron(2)), "f", "p")
+    problem_instance(Problem(Flat, Polyhedron(2)), "f", "p", {})
     assert Flat.gradient is method
 
 
@@ -195,10 +225,13 @@ def test_an_edit_reruns_its_own_problem_and_nothing_else_does(desk, capsys):
 
 
 def test_a_module_that_cannot_be_copied_is_imported(desk, capsys):
+    depends_on = "family.theirs:family.depends_on=[centre.txt]"
     locked = MODULE.replace("+ 0", "+ LOCK.locked()") + "    LOCK = __import__('threading').Lock()"
     desk.write("theirs.py", locked)
     desk.write("centre.txt", "1 2")
-    assert "problem moved cannot be copied whole" in rerun(capsys)
+    assert "problem moved cannot be copied whole" in rerun(capsys, depends_on)
     assert desk.trials("own")["success"].all()
     desk.edit("+ LOCK", "- LOCK", "theirs.py")
-    assert "1 trials run" in rerun(capsys)
+    assert "1 trials run" in rerun(capsys, depends_on)
+    desk.edit("2", "3", "centre.txt")
+    assert "2 trials run" in rerun(capsys, depends_on)
