@@ -81,7 +81,7 @@ def tune(request: Request) -> Tuning:
     (solver,) = plan.solvers
     if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
         raise UsageError(f"{solver.name} makes no counted evaluations; use --goal success")
-    require_apart_from_results(plan.codes(), settings.results_dir)
+    require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     store = Store(settings.results_dir / settings.name)
     note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")

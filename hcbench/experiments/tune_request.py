@@ -47,6 +47,7 @@ def split_ranges(arguments: Sequence[str]) -> tuple[list[str], dict[str, Range]]
 
 def python_range(key: str, value: Any) -> Range:
     """A list or `range` of values, a pair of ends, or text in the command's grammar."""
+    text: Any
     match value:
         case list([_, *_]):
             return Choice(plain_value(key, value))

@@ -61,7 +61,7 @@ def with_dependencies(code: Code, dependencies: Dependencies | None) -> Code:
 
 
 def require_apart_from_results(codes: Sequence[Code], results: Path) -> None:
-    """Each run writes to `results`, and so would change its own keys."""
+    """Each run writes to `results`, its sweep's folder, and so would change its own keys."""
     results = results.resolve()
     for dependencies in filter(None, (code.dependencies for code in codes)):
         for pattern in dependencies.patterns:

@@ -78,7 +78,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     }
     plan = Plan(settings.name, command, config, cases, conditions, settings.starts, [])
     plan = with_solvers(plan, solvers)
-    require_apart_from_results(plan.codes(), settings.results_dir)
+    require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     return plan
 
 
