@@ -91,13 +91,15 @@ def try_formulation(
         return
     graphs = [case for case in instances if case.kind == CYCLE]
     small = sorted((case for case in graphs if case.n <= LARGEST_TRIED), key=lambda case: case.n)
+    checks: list[bool] = []  # for each graph tried, whether its derivatives could be checked
     for instance in [*small[:GRAPHS_TRIED], _prism()] if graphs else []:
         try:
             task = CycleTask(instance, rules, protocol, math.inf)
             works = _works(task)
             if check_derivatives and not task.is_shipped and task.formulation.region.size:
                 x0 = task.start(0, np.random.default_rng(0))
-                works &= require_right_derivatives(task.problem(), x0)
+                checks.append(require_right_derivatives(task.problem(), x0))
+                works = works and any(checks)
             if works:
                 return
         except (Unsupported, Stop):
@@ -105,6 +107,11 @@ def try_formulation(
         except (Exception, SystemExit) as error:
             cause = error if type(error) is ValueError else f"{type(error).__name__}: {error}"
             raise UsageError(f"formulation {name}, tried on {instance.name}: {cause}") from error
+    if checks and not any(checks):
+        note(
+            f"the derivatives of formulation {name} are not checked: "
+            "no two feasible points with a finite value were found"
+        )
 
 
 def _prism() -> Instance:

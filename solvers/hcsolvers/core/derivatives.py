@@ -64,7 +64,8 @@ def check_derivatives(problem: Problem, x: ArrayLike, step: float = 1e-5) -> Der
         return DerivativeErrors(None, None, None)
 
     def value_and_gradient(trial: Array) -> Array:
-        return np.append(problem.value(trial), flat(problem.gradient(trial)))
+        own = real_coordinates(problem.as_point(problem.gradient(trial)))
+        return np.append(problem.value(trial), own)
 
     def slopes_at(trial: Array) -> Array:
         return _central(problem.value, trial, SECOND_STEP * step)
