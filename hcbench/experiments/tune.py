@@ -70,13 +70,7 @@ def tune(request: Request) -> Tuning:
         raise Unavailable("tuning needs the `tune` extra: pip install '.[tune]' in the clone")
     settings, entry = request.settings, request.entry
     _check(request)
-    subject: Subject[Any]
-    if isinstance(entry, FormulationEntry):
-        subject = FormulationSubject(entry, request.space, settings, request.command)
-    else:
-        subject = SolverSubject(
-            entry, request.space, settings, request.command, request.is_default_space
-        )
+    subject = _subject(request)
     request, plan, defaults = replace(request, space=subject.space), subject.plan, subject.defaults
     (solver,) = plan.solvers
     if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
@@ -104,6 +98,13 @@ def tune(request: Request) -> Tuning:
         table,
         store,
     )
+
+
+def _subject(request: Request) -> Subject[Any]:
+    entry, space, settings = request.entry, request.space, request.settings
+    if isinstance(entry, FormulationEntry):
+        return FormulationSubject(entry, space, settings, request.command)
+    return SolverSubject(entry, space, settings, request.command, request.is_default_space)
 
 
 def _check(request: Request) -> None:

@@ -60,7 +60,7 @@ def test_the_store_the_report_and_mlflow_know_each_point(desk):
     said = desk.sweep("npasa", **keys, constraint_set={"trace": {"epsilon": [0.5, 0.01]}})
     assert "5 trials run, 10 already" in said
     table = load_trials("smoke", desk.results)
-    assert list(table.columns[-2:]) == ["base_constraints", "constraint_option.epsilon"]
+    assert set(table["base_constraints"]) == {"trace", "edges"}
     costs = table.groupby("constraint_option.epsilon")["nfev"].sum()
     assert costs.index.tolist() == [0.01, 0.5] and costs.nunique() == 2
 
