@@ -10,6 +10,7 @@ nav:
       - Solve one graph: solve.md
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
+      - Use another language: other-languages.md
       - Supply derivatives: derivatives.md
       - Add your own formulation: own-formulation.md
       - Bring your own problems: own-problems.md

@@ -5,6 +5,7 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -19,6 +20,7 @@ from hcbench.config.catalog import load_catalog, sweep_descriptions
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.occupation import Occupation
 from hcbench.report.provenance import AUTHOR, TITLE
+from hcbench.running.programs.solver import close_programs
 from support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -155,6 +157,15 @@ def derivatives(desk, printed):
     assert re.search("short_cycles:Mistaken.*the gradient is wrong", printed)
 
 
+def other_languages(desk, _printed):
+    close_programs()
+    totals = desk.trials("twins").groupby("solver")[["success", "nfev"]].sum()
+    assert totals.loc["in_c"].tolist() == totals.loc["in_octave"].tolist()
+    assert totals.loc["in_c", "success"] > 10
+    assert desk.trials("steps").groupby("solver")["nfev"].sum().nunique() == 2
+
+
+NEEDS = {"other-languages.md": ("cc", "octave-cli")}
 OUTCOMES = {
     "derivatives.md": derivatives,
     "own-solver.md": own_solver,
@@ -164,10 +175,13 @@ OUTCOMES = {
 OUTCOMES["own-formulation.md"] = own_formulation
 OUTCOMES["own-problems.md"] = own_problems
 OUTCOMES["depends-on.md"] = depends_on
+OUTCOMES["other-languages.md"] = other_languages
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_works_as_written(page, desk, capsys):
+    if missing := [tool for tool in NEEDS.get(page.name, ()) if not shutil.which(tool)]:
+        pytest.skip(f"{missing[0]} is not installed")
     printed = run_page(page.read_text(encoding="utf-8"), desk, capsys)
     if page.name in OUTCOMES:
         OUTCOMES[page.name](desk, printed)

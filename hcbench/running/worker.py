@@ -23,6 +23,7 @@ import psutil
 STDIN, STDOUT, STDERR = range(3)
 PR_SET_CHILD_SUBREAPER = 36
 CENSUS_SECONDS = 0.2
+DYING_SECONDS = 0.1  # for processes that have just been killed to go
 
 
 def _adopt_orphans() -> bool:
@@ -45,11 +46,13 @@ def _has_strays(sessions: Collection[int]) -> bool:
     """Whether a child is alive outside the sessions of the programs that are kept on purpose."""
     if not _has_children():
         return False
+    strays = []
     for child in psutil.Process().children():
         with contextlib.suppress(OSError):
             if os.getsid(child.pid) not in sessions:
-                return True
-    return False
+                strays.append(child)
+    _, alive = psutil.wait_procs(strays, DYING_SECONDS)
+    return bool(alive)
 
 
 def _kill(processes: set[psutil.Process]) -> None:

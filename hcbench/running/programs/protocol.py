@@ -85,7 +85,7 @@ def trial_messages(problem: Problem, x0: Array, options: Mapping[str, Any]) -> b
     seed = problem.rng.spawn(1)[0].integers(SEEDS)
     evaluations_left = problem.budget.max_evals - problem.counts["nfev"]
     binary = np.zeros(region.size) if problem.binary is None else problem.binary
-    parts = [
+    parts: list[Any] = [
         [region.size, region.rows, entries.nnz, len(options)],
         [seed, evaluations_left, problem.seconds_left],
         *(x0, region.lower, region.upper, binary),

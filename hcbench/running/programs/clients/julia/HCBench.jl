@@ -135,6 +135,7 @@ function serve(solver; defaults...)
     # Compiling now keeps that time off the first trial's clock.
     precompile(solver, (Problem, Vector{Float64}, typeof(options)))
     precompile(run_trial, (typeof(solver), Pipes, typeof(options)))
+    sparse([1], [1], [1.0], 1, 1)  # `precompile` does not reach inside it
     while true
         send(pipes, READY, Float64[PROTOCOL_VERSION])
         run_trial(solver, pipes, options)
