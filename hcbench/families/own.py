@@ -49,7 +49,8 @@ def problem_instance(
     if len(parts) > 3 or not isinstance(parts[0], Problem):
         found = ", ".join(type(part).__name__ for part in parts)
         raise UsageError(f"{label} is given as ({found}); {SPELLING}")
-    problem, x0, best = (*parts, None, None)[:3]
+    problem = parts[0]
+    x0, best = (*parts[1:], None, None)[:2]
     try:
         _require_plain(problem)
         definition = Definition.of(problem, _start(problem, x0, label))

@@ -8,11 +8,13 @@ import pytest
 
 import hcbench
 from hcbench.common.errors import UsageError
+from hcbench.common.targets import load
 from hcbench.families.own import problem_instance
 from hcbench.problems.task import Protocol, build_task
 from hcsolvers import Budget, Evaluation, FunctionObjective, Polyhedron, Problem, Spheres, npasa
 
 BARE = {"report": False, "tracking": False, "name": "own"}
+IDLE = "mine:idle"  # it returns its start
 MODULE = """
     import numpy as np
     from hcsolvers import FunctionObjective, Polyhedron, Problem
@@ -38,10 +40,6 @@ def bowl(region=None, centre=0.0, **keywords):
         lambda x: 2 * np.eye(x.size),
     )
     return Problem(objective, region or Polyhedron(2), **keywords)
-
-
-def idle(problem, x0):
-    return x0
 
 
 def sweep(family, solvers=("npasa",), **keys):
@@ -85,7 +83,7 @@ def test_lists_dicts_and_single_problems_are_families(desk):
         "dict": {"c": bowl(), "d": (bowl(), [1, 1], 0)},
         "returned": lambda: ("e", bowl(), [1, 1]),
     }
-    table = hcbench.run_sweep(families=families, solvers=[idle], **BARE)
+    table = hcbench.run_sweep(families=families, solvers=[IDLE], **BARE)
     assert table["instance"].tolist() == ["one#1", "list#1", "b", "c", "d", "e"]
 
 
@@ -105,6 +103,7 @@ class Uncounted(Problem):
         (lambda: bowl(x0=[1, 1]), "write `yield name, problem, x0, best`"),
         (lambda: FunctionObjective(sum, abs), "neither a graph nor a problem"),
         (lambda: Problem(np.sum, Polyhedron(2)), r"write Problem\(FunctionObjective"),
+        (lambda: bowl([(0, 1), (0, 1)]), r"not list; write Polyhedron\(size\)"),
         (lambda: Uncounted(np.sum, Polyhedron(2)), "replaces Problem.value"),
         (lambda: hcbench.cycle_problem(hcbench.Graph.from_networkx(nx.cubical_graph())), "graph"),
         (lambda: bowl(Polyhedron(2, 0, 1, [[1, 1]], 3)), "no point satisfies"),
@@ -144,7 +143,7 @@ def test_only_a_feasible_finite_value_succeeds_or_sets_the_best(desk):
             value = FunctionObjective(lambda x: cliff() if x[0] > 9 else x @ x, lambda x: 2 * x)  # noqa: B023
             yield name, Problem(value, Polyhedron(2, lower=1)), [2, 2]
 
-    table = sweep(family, ["pasa", outside, far, idle])
+    table = sweep(family, ["pasa", outside, far, IDLE])
     assert table["success"].tolist() == [True, False, False, False] * 3
     assert table["best"].tolist() == pytest.approx([2] * 12)
     assert table["ending"].tolist() == ["", "other", "other", "higher value"] * 3
@@ -154,11 +153,11 @@ def test_only_a_feasible_finite_value_succeeds_or_sets_the_best(desk):
 
 def test_binary_variables_are_rounded_before_they_are_judged(desk):
     relaxed = bowl(Polyhedron(2, 0, 1), centre=0.7, binary=[True, False])
-    assert sweep([(relaxed, [0.7, 0.7])], [idle])["objective"].item() == pytest.approx(0.09)
+    assert sweep([(relaxed, [0.7, 0.7])], [IDLE])["objective"].item() == pytest.approx(0.09)
 
 
 def test_solvers_share_their_random_starts(desk):
-    table = sweep([bowl(Polyhedron(2, 1, 3))], {"a": idle, "b": lambda _, x0: x0}, starts=3)
+    table = sweep([bowl(Polyhedron(2, 1, 3))], {"a": IDLE, "b": lambda _, x0: x0}, starts=3)
     values = table.pivot(index="start", columns="solver", values="objective")
     assert values["a"].equals(values["b"]) and values["a"].nunique() == 3
     assert table["violation"].max() == 0
@@ -171,8 +170,8 @@ def test_a_wrong_gradient_is_refused_by_name_unless_the_check_is_skipped(desk):
     )
     family = [bowl(), ("slip", Problem(untransposed, Polyhedron(2)), [1, 1])]
     with pytest.raises(UsageError, match=r"problem slip of family f.*the gradient is wrong"):
-        sweep(family, [idle])
-    assert len(sweep(family, [idle], check_derivatives=False)) == 2
+        sweep(family, [IDLE])
+    assert len(sweep(family, [IDLE], check_derivatives=False)) == 2
 
 
 def test_missing_derivatives_are_differenced_and_marked(desk):
@@ -203,7 +202,7 @@ def test_copying_leaves_the_users_class_alone():
     assert Flat.gradient is method
 
 
-def test_an_edit_reruns_its_own_problem_and_nothing_else_does(desk, capsys):
+def test_an_edit_reruns_its_own_problem_and_nothing_else_does(desk, capsys, monkeypatch):
     desk.write("theirs.py", MODULE)
     desk.write("centre.txt", "1 2")
     assert "2 trials run" in desk.start(*COMMAND).communicate()[1]  # in real workers
@@ -220,8 +219,10 @@ def test_an_edit_reruns_its_own_problem_and_nothing_else_does(desk, capsys):
         assert f"{trials} trials run" in rerun(capsys), new
     assert desk.trials("own")["success"].all()
     (desk.folder / "theirs.py").unlink()
-    replayed = desk.start("replay", "own", "moved", "pasa").communicate()
-    assert "This is the same as the stored row." in "".join(replayed)
+    for registry in ("_objects", "_packed"):  # so that the problem must come from the store
+        monkeypatch.setattr(f"hcbench.running.objects.{registry}", {})
+    load.cache_clear()
+    assert "This is the same as the stored row." in desk.run("replay", "own", "moved", "pasa")
 
 
 def test_a_module_that_cannot_be_copied_is_imported(desk, capsys):

@@ -101,6 +101,11 @@ class Problem:
         rng: np.random.Generator | None = None,
         counters: Any = None,
     ) -> None:
+        if not isinstance(region, Polyhedron | Manifold):
+            raise TypeError(
+                f"the region must be a Polyhedron or a manifold, not {type(region).__name__}; "
+                "write Polyhedron(size) for no constraints, or Polyhedron(size, lower, upper)"
+            )
         self.manifold = region if isinstance(region, Manifold) else None
         self.shape = region.shape if isinstance(region, Manifold) else (region.size,)
         self.region = (
