@@ -33,6 +33,6 @@ def remarks(table: pd.DataFrame) -> list[str]:
     objectives = marked["constraints"].mask(marked["constraints"] == NATIVE, marked["family"])
     solvers, places = (listed(list(own.unique()), NAMED) for own in (marked["solver"], objectives))
     return [
-        f"On {places}, {solvers} used derivatives found by differences. Each point that a "
+        f"{solvers} used derivatives found by differences on {places}. Each point that a "
         "difference takes counts as an evaluation, so exact derivatives would cost fewer."
     ]
