@@ -24,8 +24,11 @@ MODULE = """
     def distance(x):
         return (x - CENTRE) @ (x - CENTRE) + 0
 
+    def slope(x):
+        return 2 * (x - CENTRE)
+
     def family():
-        moved = FunctionObjective(distance, lambda x: 2 * (x - CENTRE))
+        moved = FunctionObjective(distance, slope)
         yield "moved", Problem(moved, Polyhedron(2, upper=9)), [5, 5], 0.0
         yield "fixed", Problem(FunctionObjective(lambda x: x @ x, lambda x: 2 * x), Polyhedron(2))
 """
