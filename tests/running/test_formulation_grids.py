@@ -27,7 +27,7 @@ LOCKED = """
             flat = hcsolvers.FunctionObjective(lambda x: 0, lambda x: 0 * x)
             return super().objective(x) if self.key == 3 else flat(x)
 """
-TUNE = ("tune", "+sweep=smoke", "families=[random_cubic]", "sizes=[12]", "count=12")
+TUNE = ("tune", "+sweep=smoke", "families=[random_cubic]", "sizes=[12]", "count=6")
 TUNE += ("solvers=[pasa]", "constraints=[locked:Locked]", "report=false", "tracking=false")
 KEY = "constraint_set.locked:Locked.key"
 

@@ -102,6 +102,7 @@ def test_the_zeros_of_occupation_are_the_cycles(graph):
     corners = vertices(posed.region)
     values = np.array([posed.objective(x).value for x in corners])
     assert values.min() > -1e-9 and values.max() > 0.01
+    assert (corners @ posed.region.A[-graph.n :].T).min() == pytest.approx(0.8 ** (graph.n - 1))
     assert sorted(map(posed.round, corners[values < 1e-9])) == cycles(graph)
 
 
