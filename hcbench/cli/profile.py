@@ -26,7 +26,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--problem", metavar="A[,B]", help="the columns that name a problem, or none"
     )
-    parser.add_argument("--success", metavar="COLUMN", help="the column of true or false, or none")
+    parser.add_argument(
+        "--success", metavar="COLUMN", help="the column of true and false or of statuses, or none"
+    )
+    parser.add_argument(
+        "--solved", metavar="WORD[,WORD]", help="the statuses that mean success; all others fail"
+    )
     add_presentation(parser)
 
 
@@ -46,13 +51,18 @@ def run(options: Namespace) -> int:
 def _page(options: Namespace) -> Page:
     style, source = profile_style(options), named_source(options.costs)
     title = f"Profiles of {source.path.name}"
-    if not (options.problem or options.success) and (trials := read_trials(source)) is not None:
+    words = getattr(options, "solved", None)
+    solved = words.split(",") if words else ()
+    if (
+        not (options.problem or options.success or solved)
+        and (trials := read_trials(source)) is not None
+    ):
         cost = options.cost or "nfev"
         trials = with_all_costs(as_trials(trials, [cost]))
         solvers = parse_choice(options.solvers, solver_names(trials)) if options.solvers else None
         return trials_page(title, trials, cost, style, solvers)
     problem = options.problem.split(",") if options.problem else ()
-    costs = read_costs(source, options.cost, problem, options.success)
+    costs = read_costs(source, options.cost, problem, options.success, solved)
     solvers = parse_choice(options.solvers, list(costs.columns)) if options.solvers else None
     if len(missing := missing_runs(costs[list(solvers or costs.columns)])):
         problem, solver = missing.iloc[0]

@@ -5,30 +5,34 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from hcbench.common.errors import unknown
-from hcbench.files.cells import INFINITE, MISSING, is_integer, is_value
+from hcbench.files.cells import MISSING, is_integer, is_number
+from hcbench.files.outcomes import (
+    FAILURE_NAMES,
+    FAILURES,
+    SUCCESS_NAMES,
+    TRUTH,
+    by_given_words,
+    is_cost,
+    marks_failure,
+    meaning,
+    unknown_words,
+)
 from hcbench.files.source import Source
-from hcbench.files.table import INDEX_NAMES
+from hcbench.files.table import INDEX_NAMES, counts_up
 
 Columns = dict[str, list[str]]
 
 NONE = "none"
-FAILURES = MISSING | INFINITE
-TRUTH = dict.fromkeys(["true", "yes", "1", "1.0", "t", "y"], True) | dict.fromkeys(
-    ["false", "no", "0", "0.0", "f", "n"], False
-)
 PROBLEM_NAMES = ("problem", "instance", "prob", "graph", "case", "test", "benchmark", "dataset")
 # These name the problems only at the left of a wide table.
 ROW_NAMES = (*PROBLEM_NAMES, "", "n", "size", "no", "nr", "p", "seed", "run", "trial", "row")
 SOLVER_NAMES = ("solver", "method", "algorithm", "algo", "optimizer", "optimiser")
-SUCCESS_NAMES = (
-    *("success", "solved", "succeeded", "successful", "converged", "ok", "found", "optimal"),
-    *("passed", "finished", "completed", "done"),
+# How the name of a column of statuses ends, as in `runstatus` and `exit_code`.
+STATUS_NAMES = (
+    *("status", "statuscode", "state", "outcome", "result", "verdict", "termination"),
+    *("terminationcondition", "exit", "exitcode", "exitflag", "returncode", "retcode"),
 )
-FAILURE_NAMES = ("failed", "fail", "failure", "unsolved", "timeout", "timedout", "error", "crashed")
-STATUS_NAMES = ("status", "result", "outcome", "exit", "termination")
-STATUSES = dict.fromkeys((*SUCCESS_NAMES, "pass", "firstorder"), True) | dict.fromkeys(
-    (*FAILURE_NAMES, "timelimit", "maxtime", "maxiter", "maxeval", "infeasible", "diverged"), False
-)
+COUNTED_ROWS = 5  # so many costs are never 1, 2, 3, … by chance
 
 
 class Named(NamedTuple):
@@ -37,6 +41,7 @@ class Named(NamedTuple):
     cost: str | None = None
     problem: Sequence[str] = ()
     success: str | None = None
+    solved: Sequence[str] = ()  # the words in that column that mean success
 
 
 def role(name: str) -> str:
@@ -63,7 +68,10 @@ def problem_columns(source: Source, line: int, columns: Columns, named: Named) -
     if name := first_with_role(columns, PROBLEM_NAMES):
         return [name]
     first, cells = next(iter(columns.items()))
-    if role(first) in ROW_NAMES or INDEX_NAMES.fullmatch(first) or not all(map(is_value, cells)):
+    if role(first) in ROW_NAMES or INDEX_NAMES.fullmatch(first) or not all(map(is_cost, cells)):
+        return [first]
+    if len(cells) >= COUNTED_ROWS and len(columns) > 1 and counts_up(cells):
+        source.note(f"the column {first!r} counts the rows, so it is taken to number the problems")
         return [first]
     if all(map(is_integer, cells)) and len(set(cells)) == len(cells):
         raise source.error(
@@ -79,7 +87,7 @@ def refuse_flags(source: Source, line: int, solvers: Columns) -> None:
     """In a wide table, a column of successes would be taken for a very cheap solver."""
     for name, cells in solvers.items():
         says_so = role(name).endswith((*SUCCESS_NAMES, *FAILURE_NAMES, "status"))
-        if says_so and all(cell.lower() in TRUTH or not cell for cell in cells):
+        if says_so and all(meaning(cell, True) is not None or not cell for cell in cells):
             raise source.error(
                 line,
                 f"{name!r} seems to mark successes, but here each column is a solver; leave a "
@@ -92,22 +100,44 @@ def successes(
 ) -> tuple[list[str], list[bool]]:
     """The columns that tell success from failure, and for each row whether all say success."""
     flags = _success_columns(columns, named)
+    if named.solved and len(flags) != 1:
+        raise source.error(None, "--solved needs one column of statuses; name it with --success")
     verdicts = [True] * len(lines)
     for name in flags:
-        is_inverse = role(name) in FAILURE_NAMES
-        for k, cell in enumerate(columns[name]):
-            if cell.lower() in TRUTH:
-                verdicts[k] &= TRUTH[cell.lower()] != is_inverse
-            elif role(cell) in STATUSES:
-                verdicts[k] &= STATUSES[role(cell)]
-            elif cell.lower() not in MISSING or costs[k].lower() not in FAILURES:
-                cause = f"{name} must be true or false, not {cell[:40]!r}"
-                raise source.error(lines[k], f"{cause}; --success {NONE} ignores the column")
+        if named.solved:
+            own = by_given_words(source, name, columns[name], named.solved)
+        else:
+            own = _by_known_words(source, lines, name, columns[name], costs, bool(named.success))
+        verdicts = [so_far and verdict for so_far, verdict in zip(verdicts, own, strict=True)]
         if name.lower() != "success" and not named.success:
-            source.note(
-                f"the column {name!r} says which runs {'fail' if is_inverse else 'succeed'}"
-            )
+            verb = "fail" if role(name) in FAILURE_NAMES else "succeed"
+            source.note(f"the column {name!r} says which runs {verb}")
     return flags, verdicts
+
+
+def _by_known_words(
+    source: Source, lines: list[int], name: str, cells: list[str], costs: list[str], is_chosen: bool
+) -> list[bool]:
+    true_means: bool | None = role(name) not in FAILURE_NAMES
+    is_binary = all(cell.lower() in TRUTH for cell in cells if is_number(cell))
+    if role(name).endswith(STATUS_NAMES) and not (is_chosen and is_binary):
+        true_means = None
+    meanings = [meaning(cell, true_means) for cell in cells]
+    # A run with neither a status nor a cost has failed, whatever the column's words are.
+    unclear = [
+        k
+        for k, cell in enumerate(cells)
+        if meanings[k] is None and not (cell.lower() in MISSING and _has_failed(costs[k]))
+    ]
+    if unclear:
+        raise unknown_words(source, lines[unclear[0]], name, [cells[k] for k in unclear], cells)
+    if is_chosen and role(name).endswith(STATUS_NAMES) and any(map(is_number, cells)):
+        source.note(f"in the column {name!r}, 1 is taken as success; otherwise use --solved 0")
+    return list(map(bool, meanings))
+
+
+def _has_failed(cost: str) -> bool:
+    return cost.lower() in FAILURES or marks_failure(cost)
 
 
 def _success_columns(columns: Columns, named: Named) -> list[str]:
@@ -115,12 +145,17 @@ def _success_columns(columns: Columns, named: Named) -> list[str]:
         return [] if named.success == NONE else [chosen_column(columns, named.success)]
     if name := first_with_role(columns, SUCCESS_NAMES[:5]):
         return [name]
+    return [name for name, cells in columns.items() if _tells_success(name, cells)]
 
-    def is_flag(name: str) -> bool:
-        cells = {cell for cell in columns[name] if cell.lower() not in MISSING}
-        if role(name) in STATUS_NAMES:  # where 0 may mean either
-            return bool(cells) and all(role(cell) in STATUSES for cell in cells)
-        is_named = role(name) in (*SUCCESS_NAMES, *FAILURE_NAMES)
-        return is_named and bool(cells) and all(cell.lower() in TRUTH for cell in cells)
 
-    return list(filter(is_flag, columns))
+def _tells_success(name: str, cells: list[str]) -> bool:
+    """Its name must say so. But `result`, `error` and `timeout` may also hold measurements."""
+    filled = {cell for cell in cells if cell.lower() not in MISSING}
+    numbers = set(filter(is_number, filled))
+    is_binary = all(number in TRUTH for number in numbers)
+    if role(name).endswith(("result", "state")):  # as in `random_state`
+        return bool(filled - numbers) or (role(name) == "result" and bool(filled) and is_binary)
+    if role(name).endswith(STATUS_NAMES):
+        return bool(filled)
+    is_named = role(name) in (*SUCCESS_NAMES, *FAILURE_NAMES)
+    return is_named and is_binary and any(meaning(cell, True) is not None for cell in filled)

@@ -10,7 +10,6 @@ import pandas as pd
 from hcbench.common.errors import UsageError
 from hcbench.files import archives
 from hcbench.files.cells import Row, is_integer, is_number, is_value, refuse_totals
-from hcbench.files.cost_columns import FAILURES as FAILURES
 from hcbench.files.cost_columns import (
     NONE,
     PROBLEM_NAMES,
@@ -21,9 +20,12 @@ from hcbench.files.cost_columns import (
     first_with_role,
     problem_columns,
     refuse_flags,
+    role,
     successes,
 )
-from hcbench.files.cost_columns import TRUTH as TRUTH
+from hcbench.files.outcomes import FAILURES as FAILURES
+from hcbench.files.outcomes import TRUTH as TRUTH
+from hcbench.files.outcomes import listing, marks_failure
 from hcbench.files.source import Source
 from hcbench.files.table import INDEX_NAMES, Table, text_table, with_index_named
 from hcbench.files.table import TITLE_LINES as TITLE_LINES
@@ -31,6 +33,8 @@ from hcbench.store.csv_text import unescape_formula
 from hcbench.store.plan import UNCOUNTED_KINDS
 
 TRIAL_COLUMNS = {"family", "instance", "constraints", "solver", "start", "status", "success"}
+# Programs that cannot write infinity write the largest float, 1.797…e308, perhaps rounded.
+LARGEST_COST = 1e308
 
 
 class Run(NamedTuple):
@@ -45,12 +49,14 @@ def read_costs(
     cost: str | None = None,
     problem: Sequence[str] = (),
     success: str | None = None,
+    solved: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Problems by solvers. A failure is infinite, and a run that is not listed is NaN.
 
     `cost`, `problem` and `success` name columns, where their own names do not say what they hold.
+    `solved` lists the words of a status column that mean success; all its others are then failures.
     """
-    named = Named(cost, problem, success)
+    named = Named(cost, problem, success, [solved] if isinstance(solved, str) else solved)
     if not archives.is_workbook(source):
         return _costs(text_table(source, has_header=True), named)
     sheets = archives.sheets(source)
@@ -102,6 +108,8 @@ def _costs(table: Table, named: Named) -> pd.DataFrame:
         listed[key] = run
     if not listed:
         raise source.error(top, "there is a header, but no costs to compare below it")
+    if marks := [run.cost for run in listed.values() if marks_failure(run.cost)]:
+        source.note(f"costs given as {listing(marks)} are failures: {len(marks):,}")
     commas = [run.cost for run in listed.values() if "," in run.cost]
     values = pd.Series(
         {key: _cost(source, r.line, r.cost, commas, table.separator) for key, r in listed.items()}
@@ -109,7 +117,19 @@ def _costs(table: Table, named: Named) -> pd.DataFrame:
     problems, solvers = (list(dict.fromkeys(key[k] for key in listed)) for k in (0, 1))
     for names in (problems, solvers):
         source.note_lookalikes(names, "names")
-    return values.unstack().reindex(index=problems, columns=solvers)
+    costs = values.unstack().reindex(index=problems, columns=solvers)
+    _note_virtual_best(source, costs)
+    return costs
+
+
+def _note_virtual_best(source: Source, costs: pd.DataFrame) -> None:
+    """Published tables often end in the least cost of each row, which would win every ranking."""
+    for name in costs.columns:
+        if role(name) in ("vbs", "virtualbest", "virtualbestsolver"):
+            source.note(
+                f"{name!r} seems to be the best of the other solvers on each problem, but is "
+                "ranked as one of them; --solvers can leave it out"
+            )
 
 
 def _columns(table: Table) -> tuple[int, list[int], Columns]:
@@ -161,7 +181,8 @@ def _header(table: Table) -> Row:
         below = table.rows[k + 1 :]
         if len(row.cells) > 1 and len(_names(table, row, below)) == widest:
             is_numbered = not row.cells[0] and all(map(is_integer, row.cells[1:]))
-            if is_numbered or not any(map(is_value, row.cells[1:])):
+            has_costs = any(map(is_value, row.cells[1:])) or all(map(marks_failure, row.cells[1:]))
+            if is_numbered or not has_costs:
                 return row
             break
     if commented := table.commented_header():
@@ -178,8 +199,9 @@ def _joined(columns: Columns, names: Sequence[str]) -> list[str]:
 
 def _wide(table: Table, top: int, lines: list[int], columns: Columns, named: Named) -> list[Run]:
     source = table.source
-    if named.cost or named.success not in (None, NONE):
-        raise source.error(top, "--cost and --success are for a table with a column named solver")
+    if named.cost or named.solved or named.success not in (None, NONE):
+        cause = "--solved, --cost and --success are for a table with a column named solver"
+        raise source.error(top, cause)
     naming = problem_columns(source, top, columns, named)
     solvers = {name: cells for name, cells in columns.items() if name not in naming}
     refuse_flags(source, top, solvers)
@@ -255,17 +277,23 @@ def _entrants(trials: Columns) -> list[str]:
 
 
 def _cost(source: Source, line: int, text: str, commas: list[str], separator: str) -> float:
-    if text.lower() in FAILURES:
+    if text.lower() in FAILURES or marks_failure(text):
         return math.inf
     if text.lower() in ("-inf", "-infinity") or (
         is_number(text) and re.match(r"-[0.,]*[1-9]", text)
     ):
         raise source.error(line, f"the cost {text} is negative")
     if not is_number(text):
-        raise source.error(line, f"the cost {text[:40]!r} is not a number; leave a failure empty")
+        raise source.error(
+            line, f"the cost {text[:40]!r} is not a number; leave a failure empty, or write TO"
+        )
     grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)
     if grouped and (separator != ";" if grouped[1] == "," else bool(commas)):
         raise source.error(
             line, f"{text} may be a decimal or a thousand; write it without grouping"
         )
-    return float(text.replace(",", "."))
+    cost = float(text.replace(",", "."))
+    if cost >= LARGEST_COST:
+        source.note("the largest floating-point number is taken as a failure")
+        return math.inf
+    return cost

@@ -149,3 +149,71 @@ def test_profile_says_when_nothing_was_solved(tmp_path, capsys):
     assert "Nothing was solved" in (tmp_path / "index.html").read_text(encoding="utf-8")
     points = list(csv.DictReader((tmp_path / "profile.csv").read_text().splitlines()))
     assert {(row["solver"], float(row["fraction"])) for row in points} == {("A", 0), ("B", 0)}
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "solved"),
+    [
+        ("profile_status_TO.csv", ["--cost", "seconds"], {"a": 2, "b": 0}),
+        ("profile_status_TO.csv", ["--cost", "seconds", "--success", "status"], {"a": 2, "b": 0}),
+        ("profile_status_TO.csv", ["--cost", "seconds", "--solved", "OK,er"], {"a": 2, "b": 1}),
+        ("profile_TO.csv", [], {"a": 2, "b": 1}),
+        ("profile_maxfloat.csv", [], {"a": 1, "b": 2}),
+    ],
+)
+def test_failures_are_not_counted_as_solved(name, flags, solved, tmp_path, monkeypatch):
+    pages = []
+    monkeypatch.setattr("hcbench.cli.profile.write_page", lambda _, page, owned: pages.append(page))
+    assert main(["profile", str(CASES / name), "--out", str(tmp_path), *flags]) == 0
+    rows = [line.split() for line in pages[0].overview.as_text().splitlines()]
+    assert {row[0]: int(row[1]) for row in rows if row and row[0] in solved} == solved
+
+
+@pytest.mark.parametrize("mark", ["TO", "t/o", "M.O.", "OOM", "Time out", "-", "—", ">3600"])
+def test_a_word_for_failure_may_stand_in_place_of_a_cost(mark):
+    assert costs_of(f"problem,a,b\np,1.5,3\nq,{mark},2\n") == EXPECTED
+    assert list(costs_of(f"a,b\n1.5,3\n{mark},2\n")) == ["a", "b"]
+    with pytest.raises(ValueError, match="expected a header"):
+        costs_of(f"p,{mark},{mark}\nq,1,2\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "yes", "no"),
+    [
+        ("status", "ok", "gave up"),
+        ("runstatus", "SAT", "TO"),
+        ("result", "SAT", "UNKNOWN"),
+        ("exit_code", "0", "137"),
+        ("status", "0", "1"),
+        ("timeout", "no", "perhaps"),
+    ],
+)
+def test_an_unknown_status_is_refused_until_its_meaning_is_given(name, yes, no):
+    text = long_with(name, yes, no)
+    with pytest.raises(ValueError, match=f"holds '{yes}', '{no}'.*--solved"):
+        costs_of(text)
+    assert costs_of(text, solved=[yes]) == EXPECTED
+    with pytest.raises(ValueError, match="never holds 'typo'"):
+        costs_of(text, solved=["typo"])
+
+
+@pytest.mark.parametrize("name", ["result", "error", "timeout", "random_state"])
+def test_a_column_of_measurements_is_not_a_status(name):
+    assert costs_of(long_with(name, 60, 0))["a"]["q"] == 7
+
+
+@pytest.mark.parametrize(
+    ("name", "solved"),
+    [
+        ("existing-work", {"asp": 942, "crt-420": 666, "picat": 428}),
+        ("proposed-cegar-sinz-cpu", {"asp2-fix-2loop-2opt3-cadical-sinz": 937}),
+        (
+            "proposed-cegar-ccadical-cpu",
+            {"proposed-cegar-ffi-2loop-lowest-asymmetry3-2opt3-cadical": 957},
+        ),
+    ],
+)
+def test_published_times_give_the_published_counts(name, solved, public_data):
+    costs = pd.DataFrame(costs_of((public_data / "fhcp-times" / f"{name}.csv").read_bytes()))
+    assert list(costs.index) == [str(number) for number in range(1, 1002)]
+    assert (costs[list(solved)] < math.inf).sum().to_dict() == solved
