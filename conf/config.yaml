@@ -17,6 +17,7 @@ limit: null       # keep only the first so many of each family and size
 files: null
 format: null      # of the files; null lets their content decide
 directed: null    # true or false, in place of what the files say
+zero_weight: null # edge or no-edge: what a pair of weight 0 in the files is
 starts: 1
 
 # The protocol, the same for every solver.

@@ -18,7 +18,17 @@ from hcbench.running.planning import solver_specs
 from hcsolvers.core.description import describe
 
 # The sweep passes these to a family, so they are keys and not the family's options.
-SWEEP_KEYS = ("size", "sizes", "count", "seed", "files", "format", "directed", "data_dir")
+SWEEP_KEYS = (
+    "size",
+    "sizes",
+    "count",
+    "seed",
+    "files",
+    "format",
+    "directed",
+    "zero_weight",
+    "data_dir",
+)
 SECTION = r"(?m)^(?:{}):\n(?:(?: +.*)?(?:\n|\Z))+"  # of a docstring
 SECTIONS = re.compile(SECTION.format("Args|Attributes|Example"))
 

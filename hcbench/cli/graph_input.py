@@ -9,6 +9,7 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.files.graphs.build import counted
 from hcbench.files.graphs.reading import FORMAT_NAMES, checked_choices, read_source
+from hcbench.files.graphs.weights import ZERO_WEIGHTS
 from hcbench.files.source import named_source
 from hcbench.graphs.graph import Graph
 
@@ -23,11 +24,14 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
         direction.add_argument(
             flag, dest="directed", action="store_const", const=value, help=f"each pair is {text}"
         )
+    parser.add_argument(
+        "--zero-weight", choices=ZERO_WEIGHTS, help="what a listed pair of weight 0 is"
+    )
 
 
 def read_one_graph(options: Namespace) -> tuple[Path, Graph]:
     """The file and its chosen graph. One line on standard error says how it was read."""
-    choices = checked_choices(options.format, options.directed)
+    choices = checked_choices(options.format, options.directed, options.zero_weight)
     numbered = (
         None if os.path.exists(options.file) else re.fullmatch(r"(.+)#(\d{1,9})", options.file)
     )

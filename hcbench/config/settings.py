@@ -23,7 +23,7 @@ UNTIMED_SETUP_SECONDS = 1800.0
 # A config from the first release lacks these.
 ADDED_KEYS: dict[str, Any] = {"perturbation": Protocol.perturbation, "trace": False}
 ADDED_KEYS |= {"check_derivatives": True}
-ADDED_KEYS |= dict.fromkeys(("format", "directed", "setup_limit", "benchmark"))
+ADDED_KEYS |= dict.fromkeys(("format", "directed", "zero_weight", "setup_limit", "benchmark"))
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Settings:
     setup_limit: float | None = None
     benchmark: str | None = None  # with its version; `config` has it as it was given
     check_derivatives: bool = True
+    zero_weight: str | None = None
 
     @property
     def setup_seconds(self) -> float:
@@ -174,6 +175,7 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
         config={key: value for key, value in config.items() if key not in ENTRY_POINTS},
         format=optional("format", lambda _, name: str(name)),
         directed=optional("directed", _flag),
+        zero_weight=optional("zero_weight", lambda _, name: str(name)),
         check_derivatives=_flag("check_derivatives", config["check_derivatives"]),
         trace=_flag("trace", config["trace"]),
         setup_limit=optional("setup_limit", positive_number),

@@ -50,7 +50,8 @@ class _Family:
         for key in arguments.keys() - self.takes.keys():
             raise unknown(f"option of family {self.name}", key, {*self.takes, "sizes"} - {"size"})
         offered: dict[str, Any] = {"seed": settings.protocol.seed, "data_dir": settings.data_dir}
-        given = {key: getattr(settings, key) for key in ("count", "files", "format", "directed")}
+        keys = ("count", "files", "format", "directed", "zero_weight")
+        given = {key: getattr(settings, key) for key in keys}
         offered |= {
             k: value for k, value in (given | {"sizes": sizes}).items() if value is not None
         }

@@ -62,10 +62,13 @@ def numbered(name: str, k: int, total: int) -> str:
 
 
 def graph_files(
-    files: Sequence[str] | None, format: str | None = None, directed: bool | None = None
+    files: Sequence[str] | None,
+    format: str | None = None,
+    directed: bool | None = None,
+    zero_weight: str | None = None,
 ) -> Iterator[Instance]:
-    wanted = partial(holds_graphs, choices=checked_choices(format, directed))
+    wanted = partial(holds_graphs, choices=checked_choices(format, directed, zero_weight))
     for name, path in expand(files, wanted).items():
-        graphs = read_graphs(path, format=format, directed=directed)
+        graphs = read_graphs(path, format=format, directed=directed, zero_weight=zero_weight)
         for k, graph in enumerate(graphs, 1):
             yield graph_instance(numbered(name, k, len(graphs)), graph)

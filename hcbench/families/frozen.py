@@ -91,7 +91,7 @@ def frozen_instances(benchmark: str, settings: Settings) -> dict[str, list[Insta
 
 def _refuse_ignored_keys(benchmark: str, families: Sequence[str], settings: Settings) -> None:
     """A key that shapes generated graphs, or names files, can do nothing to frozen ones."""
-    keys = ("count", "files", "format", "directed")
+    keys = ("count", "files", "format", "directed", "zero_weight")
     ignored = [f"{key}=" for key in keys if getattr(settings, key) is not None]
     shipped = load_catalog()["family"]
     for family in families:

@@ -1,6 +1,7 @@
-"""Checks the framing of a MATLAB level 5 file, since SciPy's reader trusts it and can crash."""
+"""Recognises MATLAB's files, and checks their framing, which SciPy trusts and can crash on."""
 
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -14,11 +15,28 @@ PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 # Classes of array, and how many elements hold the values of each.
 SPARSE, OPAQUE = 5, 17
 VALUE_ELEMENTS = dict.fromkeys(range(4, 16), 1) | {SPARSE: 3}
-COMPLEX_FLAG = 0x800
+COMPLEX_FLAG, LOGICAL_FLAG = 0x800, 0x200
+
+
+def is_level_4(source: Source) -> bool:
+    """It has no mark, but starts with a type, two sizes, a flag, and the length of a name."""
+    name = re.match(rb"(?s).{20}([A-Za-z_]\w*\0)", source.data[:100])
+    if name is None:
+        return False
+    headers = (struct.unpack_from(f"{order}5I", source.data) for order in "<>")
+    return any(
+        kind < 2000 and flag < 2 and size == len(name[1]) for kind, _, _, flag, size in headers
+    )
+
+
+def is_matlab(source: Source) -> bool:
+    return (source.data.startswith(b"MATLAB ") and b"\0" in source.data) or is_level_4(source)
 
 
 def check_framing(source: Source) -> None:
     """Raises a UsageError for a file past the limits, and other errors for a damaged one."""
+    if is_level_4(source):  # which SciPy reads in plain Python
+        return
     order = "<" if source.data[HEADER_BYTES - 2 : HEADER_BYTES] == b"IM" else ">"
     room = MAX_BYTES
     for kind, content in _elements(memoryview(source.data)[HEADER_BYTES:], order):
@@ -64,6 +82,9 @@ def _check_array(source: Source, data: memoryview, order: str, depth: int) -> No
         if not (2 <= len(sizes) <= 32 and min(sizes) >= 0 and math.prod(sizes) <= len(data)):
             raise ValueError("an array declares more entries than it holds")
     values = VALUE_ELEMENTS.get(array_class)
+    if values == 1 and flags & LOGICAL_FLAG and len(parts) == 2 + VALUE_ELEMENTS[SPARSE]:
+        cause = "Octave marks a sparse logical matrix as dense here; save double(A), or use -text"
+        raise source.error(None, cause)
     if values and len(parts) != 2 + values + bool(flags & COMPLEX_FLAG):
         raise ValueError("an array lacks some of its parts")
     for kind, content in parts:

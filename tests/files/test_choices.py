@@ -42,13 +42,14 @@ def size(graph):
 def test_two_readings_are_both_named_and_the_flag_chooses(file, text, readings):
     with pytest.raises(ValueError, match=".*".join(f"--format {name}" for name in readings)):
         read_graphs(file(text))
-    assert {name: size(*read_graphs(file(text), format=name)) for name in readings} == readings
+    for name, expected in readings.items():
+        assert size(*read_graphs(file(text), format=name, zero_weight="edge")) == expected
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("%%MatrixMarket\n3 3 1\n1 2\n", "line 1: the %%MatrixMarket banner ends"),
+        ("%%MatrixMarket\n3 3 2\n1 2\n3 1\n", "line 1: the %%MatrixMarket banner ends"),
         ("5 9\n1 2\n2 3\n3 4\n4 5\n", "declares 9 edges but lists 4"),
         ("# may be directed or not\n" + TRIANGLE, "line 1.*--directed or --undirected"),
         ("% bip unweighted\n1 1\n1 2\n", "bipartite"),

@@ -2,6 +2,7 @@
 
 import itertools
 
+import networkx as nx
 import pytest
 
 from files.samples import HOUSE, NAMES, SAMPLES
@@ -60,6 +61,26 @@ REPORTED = {
     "yed_labels.graphml": "Rome-Oslo-Bern-Rome",
     "blank_matrix.csv": "a-b-c-d-a",
     "case.csv": "Oslo-Rome-Bern-oslo",
+    "r_long_matrix_zeros.csv": "a-b-c",
+    "r_which_rownames.txt": "1-2-3-1",
+    "r_table_noquote.tsv": "1-2-3-4-1-3",
+    "octave_int8_text.mat": "1-2-3-1",
+    "octave_v4.mat": "1-2-3-1",
+    "octave_edges.mat": "1-2-3-1",
+    "asp_counts.lp": "1-2-3-1",
+    "dimacs_p_nodes_only.col": "1-2-3-1",
+    "bare_banner.mtx": "1-2-3-1",
+    "pajek_relation_prefix.net": "a>b>c>a",
+    "octave/DI_text.mat": "1>2>3>1",
+    "octave/DS_text.mat": "1>2>3>1",
+    "octave/D_v4.mat": "1>2>3>1",
+    "octave/DS_v4.mat": "1>2>3>1",
+    "octave/P_text.mat": "1>4>3>2>1",
+    "octave/SL_text.mat": "1-2-3-4-1",
+    "octave/many_text.mat": "1-2-3-4-1",
+    "octave/c_text.mat": "1-2-3-4-1",
+    "octave/En_text.mat": "1-2-3-4-1",
+    "octave/En_v7.mat": "1-2-3-4-1",
 }
 
 
@@ -71,6 +92,34 @@ def test_the_reported_files(name):
     (graph,) = read_graphs(CASES / name)
     assert (graph.directed, set(graph.labels)) == (directed, set(walk))
     assert arcs_of(graph) == (pairs if directed else with_reverses(pairs))
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("showg_aq_10_nodes.txt", nx.petersen_graph()),
+        ("showg_e.txt", nx.cubical_graph()),
+        ("igraph_adjlist_cubic.json", nx.cubical_graph()),
+    ],
+)
+def test_the_reported_cubic_graphs(name, expected):
+    (graph,) = read_graphs(CASES / name)
+    assert (graph.n, graph.directed) == (len(expected), False)
+    assert nx.is_isomorphic(nx.Graph(graph.edges.tolist()), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("count_after_zero_line.txt", "line 2: it seems to count the nodes and the edges"),
+        ("incremental.s6", "line 2: it is incremental sparse6"),
+        ("octave/A_binary.mat", "Octave's binary format"),
+        ("octave/SL_v7.mat", "sparse logical"),
+    ],
+)
+def test_the_reported_files_that_are_refused(name, words):
+    with pytest.raises(ValueError, match=words):
+        read_graphs(CASES / name)
 
 
 def test_names_that_differ_by_case_get_a_note_and_by_composition_are_one(tmp_path, capsys):

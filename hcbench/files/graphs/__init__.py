@@ -11,7 +11,11 @@ from hcbench.graphs.graph import Graph
 
 
 def read_graphs(
-    path: str | Path, *, format: str | None = None, directed: bool | None = None
+    path: str | Path,
+    *,
+    format: str | None = None,
+    directed: bool | None = None,
+    zero_weight: str | None = None,
 ) -> list[Graph]:
     """Read every graph in a file.
 
@@ -26,6 +30,8 @@ def read_graphs(
             None leaves it to the content.
         directed: True makes each listed pair an arc, and False an edge. None follows the file,
             and takes pairs for edges where it does not say.
+        zero_weight: What a listed pair of weight 0 is: `"edge"` or `"no-edge"`. None refuses such
+            a file, unless it lists every entry of a matrix of 0 and 1.
 
     Returns:
         The graphs in the file's order, at least one, with the file's names for nodes as `labels`.
@@ -43,7 +49,7 @@ def read_graphs(
         >>> graph.labels, graph.edges.tolist()
         (['Rome', 'Oslo', 'Bern'], [[0, 1], [1, 2], [2, 0]])
     """
-    choices = checked_choices(format, directed)
+    choices = checked_choices(format, directed, zero_weight)
     readings = read_source(Source(path), choices)
     remarks = {(reading.place, text): None for reading in readings for text in reading.notes}
     for place, text in remarks:

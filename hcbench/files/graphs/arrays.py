@@ -12,8 +12,8 @@ from scipy import sparse
 from hcbench.common.errors import UsageError
 from hcbench.files.archives import is_zip, member_names, members
 from hcbench.files.graphs.build import Choices
-from hcbench.files.graphs.direction import listed_graph
 from hcbench.files.graphs.matrices import checked, graph_of_matrix
+from hcbench.files.graphs.weights import weighted_graph
 from hcbench.files.source import MAX_BYTES, Source
 from hcbench.graphs.graph import Graph
 from hcsolvers.core.arrays import Array
@@ -128,10 +128,11 @@ def graphs_of_array(
         raise source.error(None, f"the {shape} array is not square, and its entries are no nodes")
     if listed and not {*tails, *heads} <= set(listed):
         raise source.error(None, "its edges name nodes that are not in its list of nodes")
-    if rows.shape[1] == 3:
+    weights = list(map(str, rows[:, 2:].ravel().tolist()))
+    if weights:
         source.note("weights are ignored")
     pairs = list(zip(tails, heads, strict=True))
-    return [listed_graph(source, listed or (), pairs, choices.directed)]
+    return [weighted_graph(source, listed or (), pairs, weights, choices)]
 
 
 def _is_matrix(source: Source, array: Array, choices: Choices) -> bool:

@@ -24,6 +24,7 @@ class Choices(NamedTuple):
 
     format: str | None = None
     directed: bool | None = None
+    zero_weight: str | None = None  # "edge" or "no-edge"
 
 
 def counted(count: int, noun: str) -> str:

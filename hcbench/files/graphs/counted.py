@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from hcbench.files.cells import Row, is_integer
 from hcbench.files.graphs.build import Choices, whole
-from hcbench.files.graphs.direction import listed_graph
-from hcbench.files.graphs.edge_list import below_titles, check_widths, table_direction
+from hcbench.files.graphs.edge_list import below_titles, check_widths, table_direction, third_column
 from hcbench.files.graphs.fit import Fit
 from hcbench.files.graphs.header import title_count
+from hcbench.files.graphs.weights import weighted_graph
 from hcbench.files.source import MAX_NODES
 from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph
@@ -38,7 +38,7 @@ class Counts(NamedTuple):
 
 def _counts(table: Table) -> Counts | None:
     rows = table.rows[title_count(table) :]
-    first = rows[0]
+    first = Row(rows[0].number, [whole(cell) for cell in rows[0].cells])
     if table.with_attributes or not all(is_integer(c) and c[0] != "-" for c in first.cells):
         return None
     numbers, body = [int(cell) for cell in first.cells], rows[1:]
@@ -51,7 +51,7 @@ def _counts(table: Table) -> Counts | None:
     return Counts(first.number, numbers[0], numbers[1] if numbers[1:] else None, body)
 
 
-def _first_node(names: set[str], n: int) -> int | None:
+def first_node(names: set[str], n: int) -> int | None:
     """1 if the names are among 1..n, 0 if among 0..n−1, and else None."""
     if not all(is_integer(name) and name == str(int(name)) for name in names):
         return None
@@ -71,7 +71,7 @@ def counted_fit(table: Table) -> Fit:
         return Fit.NO
     names = set(map(whole, {cell for _, cells in body for cell in cells[:2]}))
     is_exact = len(names) == n
-    in_range = is_exact or (n <= MAX_NODES and _first_node(names, n) is not None)
+    in_range = is_exact or (n <= MAX_NODES and first_node(names, n) is not None)
     if m is None:
         if is_exact:
             return Fit.CERTAIN
@@ -106,11 +106,12 @@ def read_counted(table: Table, choices: Choices) -> list[Graph]:
         counts = counts._replace(nodes=len(names))  # the one number counts the edges
     check_widths(table, counts.body)
     n = source.node_count(counts.line, counts.nodes)
-    first = _first_node(names, n)
+    first = first_node(names, n)
     if first is None and len(names) != n:
         cause = f"it declares {n} nodes, but the edges name {len(names)}, not all in 1..{n}"
         raise source.error(counts.line, cause)
     nodes = [] if first is None else [str(k) for k in range(first, first + n)]
     source.note(f"line {counts.line} gives the size")
     directed = table_direction(table, counts.line, choices.directed)
-    return [listed_graph(source, nodes, pairs, directed)]
+    weights = third_column(counts.body)
+    return [weighted_graph(source, nodes, pairs, weights, choices._replace(directed=directed))]

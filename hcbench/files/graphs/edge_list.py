@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, compress
 
 from hcbench.files.cells import (
     MISSING,
@@ -15,8 +15,10 @@ from hcbench.files.cells import (
     usual_width,
 )
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, counted, named_graph, whole
-from hcbench.files.graphs.direction import listed_graph, stated_direction
-from hcbench.files.graphs.header import Header, find_header, forced_header, title_count
+from hcbench.files.graphs.direction import stated_direction
+from hcbench.files.graphs.header import ROW_NUMBERS, Header, find_header, forced_header, title_count
+from hcbench.files.graphs.stray_counts import refuse_stray_counts
+from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
 from hcbench.files.source import Line, Source
 from hcbench.files.table import INDEX_NAMES, Table, counts_up
 from hcbench.graphs.graph import Graph
@@ -43,7 +45,16 @@ def read_edge_list(table: Table, choices: Choices) -> list[Graph]:
         return [_under_header(table, header, choices)]
     rows = below_titles(table, title_count(table))
     check_widths(table, rows)
-    return [graph_of_ends(table, _first_two(rows), choices, bare=True)]
+    if choices.format is None:
+        refuse_stray_counts(table.source, rows)
+    return [graph_of_ends(table, _first_two(rows), third_column(rows), choices, bare=True)]
+
+
+def third_column(rows: list[Row]) -> list[str]:
+    """The weight of each row, or nothing if no row has one."""
+    if all(len(row.cells) < 3 for row in rows):
+        return []
+    return ["".join(row.cells[2:3]) for row in rows]
 
 
 def _first_two(rows: list[Row]) -> list[Row]:
@@ -58,7 +69,7 @@ def read_indexed(table: Table, choices: Choices) -> list[Graph]:
     rows = [Row(number, cells[1:]) for number, cells in table.rows]
     check_widths(table, rows)
     table.source.note("the first column numbers the rows")
-    return [graph_of_ends(table, _first_two(rows), choices, bare=True)]
+    return [graph_of_ends(table, _first_two(rows), third_column(rows), choices, bare=True)]
 
 
 def may_be_indexed(rows: list[Row]) -> bool:
@@ -115,18 +126,30 @@ def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
         padded = cells + [""] * len(names)
         ends.append(Row(number, [padded[header.tail], padded[header.head]]))
     _account_for_columns(table, header, body)
+    pairs = [(whole(cells[0]), whole(cells[1])) for _, cells in ends]
+    columns = {
+        name: ["".join(row.cells[k : k + 1]) for row in body]
+        for k, name in enumerate([*names, "weight"] if len(names) == 2 else names)
+        if k not in (header.tail, header.head) and not (k == 0 and _names_rows(header))
+    }
+    weights = weight_column(source, pairs, columns, choices)
     kinds = _kinds(names, body)
     if choices.directed is None and len(set(kinds)) == 2:
         source.note("its undirected edges are each an arc both ways")
-        pairs = [(whole(cells[0]), whole(cells[1])) for _, cells in ends]
+        present = are_edges(source, pairs, weights, choices)
+        links = list(compress(zip(pairs, kinds, strict=True), present))
         edges, arcs = (
-            [pair for pair, kind in zip(pairs, kinds, strict=True) if kind == side and all(pair)]
-            for side in (False, True)
+            [pair for pair, kind in links if kind == side and all(pair)] for side in (False, True)
         )
         nodes = [name for pair in pairs for name in pair if name]
         return named_graph(source, nodes, both_kinds(edges, arcs), True)
     stated = kinds[0] if kinds and choices.directed is None else choices.directed
-    return graph_of_ends(table, ends, choices._replace(directed=stated), first=top.number)
+    return graph_of_ends(table, ends, weights, choices._replace(directed=stated), first=top.number)
+
+
+def _names_rows(header: Header) -> bool:
+    first = header.row.cells[0]
+    return bool(INDEX_NAMES.fullmatch(first) or ROW_NUMBERS.fullmatch(first) or first == "X")
 
 
 def _account_for_columns(table: Table, header: Header, body: list[Row]) -> None:
@@ -146,6 +169,8 @@ def _account_for_columns(table: Table, header: Header, body: list[Row]) -> None:
             cause = f"the ends may be {first} and {second}, or {second} and {third}"
             raise source.error(header.row.number, f"{cause}; head them `source` and `target`")
         source.note(f"line {header.row.number} is taken for a header")
+    if len(names) == 2 and any(len(row.cells) > 2 for row in body):
+        source.note("the third field, which has no name, is taken for a weight")
     if others:
         listed = ", ".join(repr(names[k][:20]) for k in others[:5])
         source.note(f"ignored column{'s' * (len(others) > 1)}: {listed}")
@@ -204,7 +229,12 @@ def check_widths(table: Table, rows: list[Row], quiet: bool = False) -> None:
 
 
 def graph_of_ends(
-    table: Table, rows: list[Row], choices: Choices, bare: bool = False, first: int | None = None
+    table: Table,
+    rows: list[Row],
+    weights: list[str],
+    choices: Choices,
+    bare: bool = False,
+    first: int | None = None,
 ) -> Graph:
     """From rows of one or two names. A `bare` list has no header to vouch for it."""
     source = table.source
@@ -232,7 +262,8 @@ def graph_of_ends(
         lone = next(row.number for row, names in zip(rows, named, strict=True) if len(names) == 1)
         count = counted(len(rows) - len(pairs), "line")
         source.note(f"{count} with a node but no edge, from line {lone} on")
-    return listed_graph(source, uses, pairs, directed)
+        weights = list(compress(weights, (len(names) == 2 for names in named)))
+    return weighted_graph(source, uses, pairs, weights, choices._replace(directed=directed))
 
 
 def _line_of(rows: list[Row], name: str) -> int | None:

@@ -4,15 +4,45 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hcbench.files.graphs import arrays, dimacs, dot, lines, literals, markup, matrices, nauty
+from hcbench.files.graphs import (
+    arrays,
+    asp,
+    dimacs,
+    dot,
+    lines,
+    literals,
+    markup,
+    matrices,
+    nauty,
+    octave,
+    showg,
+    workspace,
+)
 from hcbench.files.graphs.build import Choices
 from hcbench.files.graphs.direction import redirected
 from hcbench.files.graphs.pajek import read_pajek
 from hcbench.files.graphs.tsplib import read_tsplib
+from hcbench.files.matlab import is_matlab
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
 Reader = Callable[[Source], list[Graph]]
+# How files start that name a format which is not read, and what to do about each.
+FOREIGN = {
+    rb"Octave-1-[LB]": "Octave's binary format; save it with -v7 or -text",
+    rb"\x89HDF\r\n": "HDF5; in MATLAB or Octave, save it with -v7",
+    rb"RD[AX][23]\n|X\n\0\0\0[\x02\x03]": "R's own format; save the edges with write.csv",
+    rb"(#.*\n|\s)*+LEDA\.GRAPH": "LEDA's format; save it as GraphML",
+    rb"(?i)\s*dl[\s,]+n[rm]? ?=": "UCINET's DL format; save it as Pajek or GraphML",
+    rb"(!.*\n|\s)*+n=\d+ (\$=\d+ )?d?g\b": "input for dreadnaut; use the graph6 file itself",
+}
+
+
+def refuse_foreign(source: Source) -> None:
+    """Such a file must not be left to the readers of tables, which might find pairs in it."""
+    for mark, kind in FOREIGN.items():
+        if re.match(mark, source.data[:10_000]):
+            raise source.error(None, f"it is in a format that is not read: {kind}")
 
 
 class Format(NamedTuple):
@@ -44,13 +74,10 @@ def _overruled(
 
 # In this order: binary data has no text, and a DOT file may hold GML's mark, `graph [`.
 FORMATS = (
-    Format(
-        "matlab",
-        "MATLAB data",
-        lambda source: source.data.startswith(b"MATLAB ") and b"\0" in source.data,
-        _stating(matrices.read_matlab),
-    ),
+    Format("matlab", "MATLAB data", is_matlab, workspace.read_matlab, holds_layouts=True),
     Format("numpy", "NumPy data", arrays.is_numpy, arrays.read_numpy, (".npy", ".npz"), True),
+    Format("octave", "Octave's text", octave.is_octave_text, workspace.read_octave, (), True),
+    Format("showg", "showg's output", showg.is_showg, showg.read_showg),
     Format("dot", "DOT", dot.is_dot, _overruled(dot.read_dot), (".dot", ".gv")),
     Format(
         "gexf",
@@ -111,7 +138,7 @@ FORMATS = (
         (".json", ".jsonl", ".cyjs"),
         True,
     ),
-    Format("asp", "ASP facts", lines.has_facts, lines.read_facts, (".lp", ".asp")),
+    Format("asp", "ASP facts", asp.has_facts, asp.read_facts, (".lp", ".asp")),
     Format("arrows", "a list of arrows", lines.has_arrows, _overruled(lines.read_arrows)),
     Format("colon-lists", "lists of neighbours", lines.has_colon_lists, lines.read_colon_lists),
 )

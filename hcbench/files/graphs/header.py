@@ -9,6 +9,7 @@ from hcbench.files.table import (
     INDEX_NAMES,
     TITLE_LINES,
     Table,
+    counts_up,
     has_index,
     is_default_header,
     with_index_named,
@@ -106,18 +107,45 @@ def _naming_ends(table: Table, position: int) -> Header | None:
             return None
         tail, head = map(row.cells.index, names)
         return Header(position, row, tail, head, is_certain=False, names_ends=True)
-    # Three cells under two names are an edge and its weight, unless the first numbers the rows.
     indexed = with_index_named(row, body)
-    if indexed != row and len(row.cells) == 2 and all(is_value(r.cells[2]) for r in body):
-        indexed = indexed if _are_row_names(table, body) else row
-        if indexed != row and '"' not in table.source.text[:2] and not table.sheet:
-            raise table.source.error(
-                row.number,
-                "the header has 2 names and the rows 3 fields, so either the first field numbers "
-                "the rows or the last is a weight; give the header a third name",
-            )
+    if len(row.cells) == 2 and body and all(len(other.cells) == 3 for other in body):
+        is_indexed = _starts_with_row_names(table, row, body)
+        indexed = Row(row.number, ["", *row.cells]) if is_indexed else row
     tail, head = map(indexed.cells.index, names)
     return Header(position, indexed, tail, head, is_certain=True, names_ends=True)
+
+
+def _starts_with_row_names(table: Table, header: Row, body: list[Row]) -> bool:
+    """Three cells under two names are an edge after R's row name, or an edge and its weight."""
+    firsts, seconds, thirds = ([row.cells[k] for row in body] for k in range(3))
+    is_distinct = len(set(firsts)) == len(body)
+    if not all(map(is_value, thirds)):
+        return is_distinct
+    if not all(map(is_integer, [*seconds, *thirds])):
+        return False
+    # R's `which(A, arr.ind = TRUE)` heads its columns so, and repeats the names of the rows.
+    if not (is_distinct or _ends_come_last(body) or firsts == seconds):
+        return False
+    is_quoted = not table.sheet and table.source.lines[0].text.startswith('"')
+    if is_quoted or (header.cells == ["row", "col"] and not is_distinct):
+        return True
+    # Read with weights, numbered rows would make a loop, or a node that only its own row names.
+    is_simple = len(set(zip(seconds, thirds, strict=True))) == len(body)
+    is_simple = is_simple and all(map(str.__ne__, seconds, thirds))
+    is_odd = any(map(str.__eq__, firsts, seconds)) or len({*seconds, *thirds}) < len(body)
+    if counts_up(firsts) and is_simple and is_odd:
+        return True
+    raise table.source.error(
+        header.number,
+        "the header has 2 names and the rows 3 fields, so either the first field names "
+        "the rows or the last is a weight; give the header a third name",
+    )
+
+
+def _ends_come_last(body: list[Row]) -> bool:
+    """Whether the second column shares its names with the third, and none with the first."""
+    first, second, third = ({"".join(row.cells[k : k + 1]) for row in body} for k in range(3))
+    return first.isdisjoint(second) and len(second & third) > 1
 
 
 def _are_row_names(table: Table, body: list[Row]) -> bool:
@@ -245,5 +273,7 @@ def _is_title(table: Table, position: int) -> bool:
     if table.separator != " " or len(cells) == width:
         return False
     if len(cells) == width - 1:  # R's header, above row names
-        return not (is_default_header(cells) or _are_row_names(table, below))
+        return not (
+            is_default_header(cells) or _are_row_names(table, below) or _ends_come_last(below)
+        )
     return len(cells) > 3 or not is_value(cells[-1]) or all(map(is_number, below[-1].cells))

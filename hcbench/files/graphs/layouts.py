@@ -9,6 +9,7 @@ from hcbench.files.graphs.build import Choices, counted
 from hcbench.files.graphs.counted import counted_fit, read_counted
 from hcbench.files.graphs.fit import Fit
 from hcbench.files.graphs.header import find_header
+from hcbench.files.graphs.weights import ZeroWeightError
 from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph
 
@@ -80,6 +81,11 @@ class Attempt(NamedTuple):
     notes: list[str]
     error: UsageError | None
 
+    @property
+    def fits(self) -> bool:
+        """A doubt about zeros is no reason to prefer another layout."""
+        return self.error is None or isinstance(self.error, ZeroWeightError)
+
     def shape(self) -> list[tuple[list[str], bool, bytes]]:
         return [(graph.labels, graph.directed, graph.edges.tobytes()) for graph in self.graphs]
 
@@ -98,13 +104,14 @@ def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
     chosen = [layout for layout in LAYOUTS if layout.name == choices.format]
     attempts = [_attempt(layout, table, choices) for layout in chosen or _candidates(table)]
     # A count that does not add up is a sign of damage, which no other reading may hide.
-    live = [a for a in attempts if not a.error or a.layout.insists]
+    live = [a for a in attempts if a.fits or a.layout.insists]
     if not any(attempt.graphs for attempt in live):
         if not chosen and attempts[-1].layout is EDGE_LIST and text_matrix.is_mostly_values(table):
             raise table.source.error(*text_matrix.why_not_square(table))
-        assert attempts[-1].error
-        raise attempts[-1].error
-    live = [a for a in live if a.graphs or any(b.layout is EDGE_LIST for b in live)]
+        last = (live or attempts)[-1]
+        assert last.error
+        raise last.error
+    live = [a for a in live if a.fits or any(b.layout is EDGE_LIST for b in live)]
     if any(attempt.shape() != live[0].shape() for attempt in live):
         readings = " or as ".join(map(str, live))
         cause = f"it can be read as {readings}. Choose one (in a sweep, with format=NAME)"

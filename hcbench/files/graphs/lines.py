@@ -1,15 +1,13 @@
-"""Lists whose punctuation marks them: `a -> b`, `1: 2 3` and the facts `edge(1,2).`."""
+"""Lists whose punctuation marks them: `a -> b` and `1: 2 3`."""
 
 import itertools
-import math
 import re
-from collections import Counter
 
 from hcbench.files.cells import SAMPLE_LINES, choose_separator, is_number, split_cells
 from hcbench.files.comments import plain_comments
-from hcbench.files.graphs.build import Choices, Pair, both_kinds, counted, named_graph
-from hcbench.files.graphs.direction import graph_of_lists, listed_graph, stated_direction
-from hcbench.files.source import MAX_NODES, Line, Source
+from hcbench.files.graphs.build import Choices, Pair, both_kinds, named_graph
+from hcbench.files.graphs.direction import graph_of_lists, stated_direction
+from hcbench.files.source import Line, Source
 from hcbench.files.table import TITLE_LINES
 from hcbench.graphs.graph import Graph
 
@@ -20,9 +18,6 @@ HYPHENED = re.compile(
 )
 QUOTED = re.compile(r'(?<!\\)"(?:[^"\\]|\\.)*+"')
 LIST = re.compile(r"""("[^"]*"|[^:,;|"{}\t]++):(?:[ \t]|(?=[\d\[])|$)([^:]*)""")
-FACT = re.compile(r'\s*+([a-z]\w*+)\(((?:"(?:[^"\\\n]|\\.)*+"|[^".]|\.\.){1,5000}?)\)\s*\.(?!\.)')
-EDGE_FACTS = {"edge": None, "e": None, "link": None, "arc": True}
-NODE_FACTS = {"node", "vertex", "vtx", "v", "n"}
 
 
 def _sample(source: Source) -> list[Line]:
@@ -133,89 +128,3 @@ def read_colon_lists(source: Source, choices: Choices) -> list[Graph]:
             cause = "no name after a colon has a line of its own, so these may not be nodes"
             raise source.error(None, f"{cause}; --format colon-lists reads them as nodes")
     return [graph_of_lists(source, lists, directed) for lists in graphs]
-
-
-def has_facts(source: Source) -> bool:
-    starts = (FACT.match(text) for _, text in _sample(source))
-    return any(start and start[1] in {*EDGE_FACTS, *NODE_FACTS} for start in starts)
-
-
-def read_facts(source: Source, choices: Choices) -> list[Graph]:
-    """Answer set programming's `edge(1,2).`, `arc(1,2).` and `node(1..5).`."""
-    remarks = plain_comments(source.lines).comments
-    text = re.sub(
-        rf"{QUOTED.pattern}|%\*(?s:.*?)(?:\*%|\Z)|%.*|#show\b.*",
-        lambda m: m[0] if m[0].startswith('"') else "\n" * m[0].count("\n"),
-        source.text,
-    ).rstrip()
-    nodes: list[str] = []
-    pairs: dict[bool | None, list[Pair]] = {None: [], True: []}
-    skipped: Counter[str] = Counter()
-    position, line = 0, 1
-    while position < len(text):
-        fact = FACT.match(text, position)
-        if fact is None or ":-" in QUOTED.sub("", fact[2]):
-            line += text[position : len(text) - len(text[position:].lstrip())].count("\n")
-            raise source.error(line, "expected a fact such as `edge(1,2).`; rules are not run")
-        line, position = line + fact[0].count("\n"), fact.end()
-        if fact[1] not in EDGE_FACTS and fact[1] not in NODE_FACTS:
-            skipped[fact[1]] += 1
-            continue
-        for terms in _instances(source, line, fact[2]):
-            if len(terms) not in ((1,) if fact[1] in NODE_FACTS else (2, 3)):
-                raise source.error(line, f"{fact[1]} cannot have {counted(len(terms), 'argument')}")
-            nodes += terms[:2]
-            if len(terms) > 1:
-                pairs[EDGE_FACTS[fact[1]]].append((terms[0], terms[1]))
-        if len(nodes) > len(text) + 2 * MAX_NODES:
-            raise source.error(line, "too large: its ranges stand for too many facts")
-    for name, count in skipped.most_common(5):
-        source.note(f"{counted(count, repr(name) + ' fact')} skipped")
-    if not any(pairs.values()) and skipped:
-        raise source.error(None, "it has no `edge` or `arc` facts")
-    if pairs[True] and not choices.directed:
-        return [named_graph(source, nodes, both_kinds(*pairs.values()), choices.directed is None)]
-    directed = stated_direction(source, remarks, choices.directed)
-    return [listed_graph(source, nodes, pairs[None] + pairs[True], directed)]
-
-
-def _instances(source: Source, line: int, arguments: str) -> list[tuple[str, ...]]:
-    """What a fact's arguments stand for, with its pools `(a;b)` and ranges `1..5` spelled out."""
-    found: list[tuple[str, ...]] = []
-    for alternative in _split(arguments, ";"):
-        terms = _split(alternative, ",")
-        if len(terms) > 3:
-            raise source.error(line, f"a node or an edge cannot have {len(terms)} arguments")
-        columns = [_values(source, line, term) for term in terms]
-        if len(found) + math.prod(map(len, columns)) > MAX_NODES:
-            raise source.error(line, f"too large: it stands for more than {MAX_NODES} facts")
-        found += itertools.product(*columns)
-    return found
-
-
-def _split(text: str, mark: str) -> list[str]:
-    """At the marks outside quotes and brackets."""
-    parts, depth = [""], 0
-    for token in re.findall(rf'{QUOTED.pattern}|[^"(),;]+|.', text):
-        depth += (token == "(") - (token == ")")
-        if token == mark and not depth:
-            parts.append("")
-        else:
-            parts[-1] += token
-    return [part.strip() for part in parts]
-
-
-def _values(source: Source, line: int, term: str) -> list[str]:
-    values: list[str] = []
-    is_pool = term.startswith("(") and term.endswith(")")
-    for value in _split(term[1:-1], ";") if is_pool else [term]:
-        if span := re.fullmatch(r"(-?\d{1,18}) ?\.\. ?(-?\d{1,18})", value):
-            source.node_count(line, len(values) + int(span[2]) - int(span[1]) + 1)
-            values += map(str, range(int(span[1]), int(span[2]) + 1))
-        elif QUOTED.fullmatch(value) or re.fullmatch(r"'[^']+'", value):  # the latter is Prolog's
-            values.append(re.sub(r"\\(.)", r"\1", value[1:-1]))
-        elif re.fullmatch(r"-?\d+|_*[a-z][\w']*(\([\w, ]+\))?|\w+(, ?\w+)+", value):
-            values.append(value.replace(" ", ""))
-        else:
-            raise source.error(line, f"{value[:40]!r} is not a constant; rules are not run")
-    return values

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import scipy.io
 from scipy import sparse
 
 from hcbench.common.errors import UsageError
+from hcbench.files.cells import is_integer
+from hcbench.files.comments import plain_comments
 from hcbench.files.graphs.build import build_graph
 from hcbench.files.matlab import check_framing
-from hcbench.files.source import Source
+from hcbench.files.source import Line, Source
 from hcbench.graphs.graph import Graph
 from hcsolvers.core.arrays import Array, Sparse
 
@@ -81,6 +84,8 @@ def _banner(source: Source) -> tuple[int, list[str]]:
         raise source.error(None, "no %%MatrixMarket line says what it holds")
     number, text = source.lines[place]
     words = text.lower().partition("%matrixmarket")[2].split()
+    if not words and (words := _implied_banner(source.lines[place + 1 :])):
+        source.note(f"the banner is bare, and is taken for `{' '.join(words)}`")
     for k, allowed in enumerate(BANNER_WORDS):
         if k >= len(words) or words[k] not in allowed:
             found = f"has {words[k][:40]!r}" if k < len(words) else "ends"
@@ -94,6 +99,21 @@ def _banner(source: Source) -> tuple[int, list[str]]:
             raise source.error(number, f"the banner has a word too many: {' '.join(extra)[:40]!r}")
         source.note(f"{' '.join(extra)[:40]!r} at the end of the banner is ignored")
     return place, words[: len(BANNER_WORDS)]
+
+
+def _implied_banner(lines: list[Line]) -> list[str]:
+    """The words for entries that fill one triangle, or both alike; none for any others."""
+    rows = [text.split() for _, text in plain_comments(lines).data]
+    widths = {len(row) for row in rows[1:]}
+    if widths not in ({2}, {3}) or len(rows[0]) != 3:
+        return []
+    if not all(is_integer(word) for row in rows for word in row[:2]):
+        return []
+    places = {(int(row[0]), int(row[1])) for row in rows[1:]}
+    words = ["matrix", "coordinate", "pattern" if widths == {2} else "real"]
+    if all(i >= j for i, j in places) or all(i <= j for i, j in places):
+        return [*words, "symmetric"]
+    return [*words, "general"] if all((j, i) in places for i, j in places) else []
 
 
 def _matrix_market(source: Source) -> Any:
@@ -143,30 +163,11 @@ def matlab_variables(source: Source) -> dict[str, Any]:
         raise source.error(None, "MATLAB's -v7.3 format is not read; save it with -v7")
     try:
         check_framing(source)
-        return scipy.io.loadmat(io.BytesIO(source.data), simplify_cells=True)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "We do not support byte ordering")
+            warnings.simplefilter("error", RuntimeWarning)  # from sizes that overflow
+            return scipy.io.loadmat(io.BytesIO(source.data), simplify_cells=True)
     except UsageError:
         raise
     except Exception as error:  # SciPy's reader raises many kinds on a damaged file
         raise source.error(None, f"the MATLAB data is damaged or cut short: {error}") from error
-
-
-def _square_matrices(value: Any) -> Iterator[Any]:
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-        for item in value if isinstance(value, list) else value.flat:
-            yield from _square_matrices(item)
-    elif getattr(value, "ndim", 0) == 2 and value.shape[0] == value.shape[1] > 1:
-        if value.dtype.kind in "biuf":
-            yield value
-    elif hasattr(value, "_fieldnames"):
-        yield from _square_matrices([getattr(value, name) for name in value._fieldnames])
-
-
-def read_matlab(source: Source) -> list[Graph]:
-    """Every square matrix, in the file's order, inside structs and cells too."""
-    matrices = _square_matrices(matlab_variables(source))
-    graphs = [graph_of_matrix(source, checked(source, matrix)) for matrix in matrices]
-    if not graphs:
-        raise source.error(None, "it holds no square matrix; of a graph G, save adjacency(G)")
-    return graphs

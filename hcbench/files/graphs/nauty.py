@@ -9,7 +9,7 @@ from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
 HEADER = re.compile(r"^>>(graph6|sparse6|digraph6)<<", re.IGNORECASE)
-ENCODED = re.compile(r"([:&]?)([?-~]+)")
+ENCODED = re.compile(r"([:&;]?)([?-~]+)")
 
 
 def looks_like_nauty(source: Source) -> bool:
@@ -48,6 +48,9 @@ def read_nauty(source: Source) -> list[Graph]:
 
 
 def _decode(source: Source, line: int, kind: str, code: bytes) -> Graph:
+    if kind == ";":
+        cause = "it is incremental sparse6, which is not read; convert it with nauty's `copyg -s`"
+        raise source.error(line, cause)
     n, body = _size(code)
     source.node_count(line, n)
     if kind == ":":

@@ -5,6 +5,7 @@ networkx's own readers must each be told the layout, and make a node of anything
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ import numpy as np
 from hcbench.files.cells import is_integer
 from hcbench.files.graphs.arrays import graphs_of_array
 from hcbench.files.graphs.build import Choices, Pair, declared_graph, whole
-from hcbench.files.graphs.direction import ASSUMED, graph_of_lists, listed_graph, redirected
+from hcbench.files.graphs.direction import ASSUMED, graph_of_lists, redirected
 from hcbench.files.graphs.header import end_columns
+from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
 EDGE_KEYS, NODE_KEYS = ("edges", "links", "arcs"), ("nodes", "vertices")
+MAX_FIELDS = 200
 NO_GRAPH = (
     "it holds no graph: expected `nodes` with `edges` or `links`, a list of edges, a square "
     "matrix, or each node's list of neighbours"
@@ -68,7 +71,25 @@ def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]
     names = {name for pair in pairs for name in pair}
     if pairs[0][0].startswith("(") and len(names) == 2 * len(pairs):
         raise source.error(None, "its inner tuples may be nodes or edges; write one list of edges")
-    return [listed_graph(source, (), pairs, choices.directed)]
+    return [_listed(source, items, pairs, choices)]
+
+
+def _listed(source: Source, items: Sequence[Any], pairs: list[Pair], choices: Choices) -> Graph:
+    """The graph of rows or records, whose other fields may be weights."""
+    fields = [_other_fields(_record(item)) for item in items]
+    names = dict.fromkeys(name for own in fields for name in own)
+    if len(names) > MAX_FIELDS:
+        raise source.error(None, f"its edges have more than {MAX_FIELDS} different fields")
+    columns = {str(name): [str(own.get(name)) for own in fields] for name in names}
+    weights = weight_column(source, pairs, columns, choices)
+    return weighted_graph(source, (), pairs, weights, choices)
+
+
+def _other_fields(edge: Any) -> dict[Any, Any]:
+    if isinstance(edge, dict):
+        ends = _end_keys(tuple(edge)) or ()
+        return {key: value for key, value in edge.items() if key not in ends}
+    return {"weight": edge[2]} if len(edge) == 3 else {}
 
 
 def _by_position(
@@ -77,19 +98,28 @@ def _by_position(
     """Lists of neighbours, if the k-th item is that of node k and all are mutual."""
     if "(" in source.text or choices.format in ("edgelist", "matrix"):
         return None
-    lists = {str(k): [whole(str(entry)) for entry in item] for k, item in enumerate(items)}
-    arcs = {(node, other) for node, others in lists.items() for other in others}
+    entries = {entry for item in items for entry in item}
+    first = int(0 not in entries and len(items) in entries)  # R and Julia count from 1
+    lists = {str(k): [whole(str(entry)) for entry in item] for k, item in enumerate(items, first)}
     if choices.format == "adjlist":
         return lists
-    if len(arcs) < sum(map(len, items)) or not all(a != b and (b, a) in arcs for a, b in arcs):
+    arcs = {(node, other) for node, others in lists.items() for other in others}
+    is_simple = len(arcs) == sum(map(len, items)) and all(a != b and b in lists for a, b in arcs)
+    if len(items) <= 3 or not is_simple:
         return None
-    if {len(item) for item in items} in ({2}, {3}) and len(items) > 3:
+    widths = {len(item) for item in items}
+    is_mutual = all((b, a) in arcs for a, b in arcs)
+    # Weighted edges are not mutual by chance, but the pairs of a ring may well be.
+    if is_mutual and widths != {2}:
+        return lists
+    may_be_arcs = widths == {2, 3} or (widths == {3} and all(i == sorted(i) for i in items))
+    if is_mutual or may_be_arcs:
         raise source.error(
             None,
             "it can be read as an edge list (--format edgelist) or as the neighbours of nodes "
-            "0, 1, … (--format adjlist). Choose one",
+            f"{first}, {first + 1}, … (--format adjlist). Choose one",
         )
-    return lists if len(items) > 3 else None
+    return lists if not widths <= {2, 3} and widths != {len(items)} else None
 
 
 def _key(mapping: Mapping[Any, Any], keys: Sequence[str]) -> str | None:
@@ -124,13 +154,25 @@ def _records(value: dict[Any, Any]) -> list[Any] | None:
             return None
         is_named = all(isinstance(end, str | int | float) for end in tails + heads)
         is_lists = is_named and value.keys() >= set(tails + heads)  # of nodes named as columns are
-        return list(zip(tails, heads, strict=True)) if is_named and not is_lists else None
+        if not is_named or is_lists:
+            return None
+        columns = {key: _column(value, key, ends[0]) for key in value}
+        full = {key: cells for key, cells in columns.items() if len(cells) == len(tails)}
+        return [dict(zip(full, row, strict=True)) for row in zip(*full.values(), strict=True)]
     rows = list(value.values())
     is_indexed = all(
         isinstance(row, dict) and _end_keys(tuple(row)) and not any(map(is_container, row.values()))
         for row in rows
     )
     return rows if is_indexed and all(is_integer(str(key)) for key in value) else None
+
+
+def _column(table: dict[Any, Any], key: Any, leading: Any) -> list[Any]:
+    """A column's cells, in the order of the rows of the column `leading`."""
+    cells, rows = table[key], table[leading]
+    if isinstance(cells, dict) and isinstance(rows, dict):
+        return [cells.get(row) for row in rows]
+    return cells if isinstance(cells, list) else []
 
 
 def _pairs(source: Source, items: Any) -> list[Pair]:
@@ -163,7 +205,7 @@ def _of_mapping(source: Source, value: dict[Any, Any], choices: Choices) -> list
     if _key(value, (*EDGE_KEYS, "adjacency")) and not _is_lists(value):
         return [_node_link(source, value, choices)]
     if records := _records(value):
-        return [listed_graph(source, (), _pairs(source, records), choices.directed)]
+        return [_listed(source, records, _pairs(source, records), choices)]
     for wrapper in ("graph", "graphs"):  # the JSON Graph Format
         if wrapper in value and len(value) == 1 and value[wrapper]:
             return graphs_of_value(source, value[wrapper], choices)
@@ -177,7 +219,16 @@ def _of_mapping(source: Source, value: dict[Any, Any], choices: Choices) -> list
     if others and others.isdisjoint(lists):
         raise source.error(None, NO_GRAPH)
     if any(0 in own.values() for own in value.values() if isinstance(own, dict)):
-        raise source.error(None, "a neighbour has the value 0, so it may be no neighbour; omit it")
+        pairs = [(node, other) for node, own in lists.items() for other in own]
+        weights = [
+            str(own[other]) if isinstance(own, dict) else "1"
+            for own in value.values()
+            for other in own
+        ]
+        present = are_edges(source, pairs, weights, choices)
+        lists = {node: [] for node in lists}
+        for node, other in compress(pairs, present):
+            lists[node].append(other)
     return [graph_of_lists(source, lists, choices.directed)]
 
 

@@ -46,6 +46,9 @@ def read_pajek(source: Source) -> list[Graph]:
             arcs += [(matrix_row, k) for k, word in enumerate(words) if word.strip("-+0.")]
             matrix_row += 1
         elif section in LINK_SECTIONS:
+            if re.fullmatch(r"\d+:", words[0]) and words[1:]:
+                source.note("the numbers of the relations are ignored")
+                words.pop(0)
             is_list = section.endswith("list")
             if len(words) < 2 and not is_list:
                 raise source.error(number, "an edge needs two nodes")

@@ -10,6 +10,7 @@ import numpy as np
 
 from hcbench.files.graphs.build import Choices
 from hcbench.files.graphs.direction import graph_of_numbers
+from hcbench.files.graphs.stray_counts import LEADING_ROWS
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 from hcsolvers.core.arrays import Array
@@ -39,7 +40,7 @@ def read_plain_pairs(source: Source, choices: Choices) -> Graph | None:
 
 
 def _is_doubtful(pairs: Array, mark: bytes, has_header: bool) -> bool:
-    """Whether the first or the last row may be something other than an edge."""
+    """Whether one of the first rows or the last may be something other than an edge."""
     may_be_end_mark = not pairs[-1].any()
     may_be_matrix = pairs[:2].max() <= 1
     if has_header:
@@ -47,5 +48,9 @@ def _is_doubtful(pairs: Array, mark: bytes, has_header: bool) -> bool:
     # A count of the rows is at least half their number, and a count of nodes may name no node.
     first, others = pairs[0], pairs[1:]
     may_be_counts = first.max() >= len(others) // 2 or not np.isin(first, others).all()
+    may_be_counts |= pairs[-1, 1] == len(others) or any(
+        n > 2 and 1 < m < len(pairs) - k and pairs[k + 1 : k + 1 + m].max() <= n
+        for k, (n, m) in enumerate(pairs[:LEADING_ROWS].tolist())
+    )
     may_be_pandas_header = first.tolist() == [0, 1] and mark != b" "
     return bool(may_be_end_mark or may_be_matrix or may_be_counts or may_be_pandas_header)

@@ -11,11 +11,12 @@ from hcbench.common.log import note
 from hcbench.files import archives
 from hcbench.files.graphs.arrays import is_numpy
 from hcbench.files.graphs.build import Choices, counted
-from hcbench.files.graphs.formats import FORMATS, Format
+from hcbench.files.graphs.formats import FORMATS, Format, refuse_foreign
 from hcbench.files.graphs.header import find_header
 from hcbench.files.graphs.layouts import EDGE_LIST, LAYOUTS, read_table
 from hcbench.files.graphs.objects import NO_GRAPH
 from hcbench.files.graphs.plain_pairs import read_plain_pairs
+from hcbench.files.graphs.weights import ZERO_WEIGHTS
 from hcbench.files.source import MAX_BYTES, MAX_NODES, MAX_REMARKS, Source, plain_name
 from hcbench.files.table import text_table
 from hcbench.graphs.graph import Graph
@@ -56,7 +57,9 @@ class Reading(NamedTuple):
         return "; ".join([f"read {self.place} as {self.format}: {size}", *remarks])
 
 
-def checked_choices(format: str | None, directed: bool | None) -> Choices:
+def checked_choices(
+    format: str | None, directed: bool | None, zero_weight: str | None = None
+) -> Choices:
     name = format if format is None else str(format).lower()
     name = None if name in CONTAINERS else name
     name = name if name in FORMAT_NAMES else OTHER_NAMES.get(name or "", name)
@@ -64,7 +67,9 @@ def checked_choices(format: str | None, directed: bool | None) -> Choices:
         raise unknown("format", format, FORMAT_NAMES)
     if directed is not None and not isinstance(directed, bool | np.bool_):
         raise UsageError(f"directed must be true, false or left out, not {directed!r}")
-    return Choices(name, None if directed is None else bool(directed))
+    if zero_weight is not None and zero_weight not in ZERO_WEIGHTS:
+        raise UsageError(f"zero_weight must be edge, no-edge or left out, not {zero_weight!r}")
+    return Choices(name, None if directed is None else bool(directed), zero_weight)
 
 
 def is_graph_file(path: Path) -> bool:
@@ -96,6 +101,8 @@ def read_source(source: Source, choices: Choices) -> list[Reading]:
             title, graphs = EDGE_LIST.title, [graph]
         elif known := _format(source, choices):
             title, graphs = known.title, known.read(source, choices)
+            if choices.zero_weight and not known.holds_layouts and known.name != "asp":
+                source.note("the format itself says which pairs are edges, whatever they weigh")
         else:
             title, graphs = read_table(text_table(source), choices)
     return [Reading(graph, source.path, title, notes) for graph in graphs]
@@ -105,6 +112,7 @@ def _format(source: Source, choices: Choices) -> Format | None:
     """The marked format that is chosen, recognised or named; None for a table."""
     if chosen := [known for known in FORMATS if known.name == choices.format]:
         return chosen[0]
+    refuse_foreign(source)
     if choices.format:
         return next((f for f in FORMATS if f.holds_layouts and f.recognises(source)), None)
     marked = next((known for known in FORMATS if known.recognises(source)), None)

@@ -1,0 +1,113 @@
+"""What nauty's showg and listg print: lists of neighbours, matrices (-a, -A) or edges (-e)."""
+
+import re
+
+from hcbench.files.cells import Row
+from hcbench.files.graphs.build import Choices
+from hcbench.files.graphs.counted import first_node
+from hcbench.files.graphs.direction import graph_of_lists, listed_graph
+from hcbench.files.graphs.text_matrix import read_matrix
+from hcbench.files.source import Line, Source
+from hcbench.files.table import Table
+from hcbench.graphs.graph import Graph
+
+TITLE = re.compile(r"Graph \d+, order (\d+)\.")
+# With -q, only the size stands above each graph.
+QUIET = re.compile(
+    r"\d{1,7}\n[01]{3,}\n[01]+\n"
+    r"|\d{1,7}\n\d+ : [\d \n]*;"
+    r"|\d{1,7} \d+\n\d+ \d+  \d+ \d+(  \d+ \d+)*\n"
+    r"|\d{1,7}\n(?:[01](?: [01]){2,}\n){3,}+\d+\n"
+)
+NUMBER = re.compile(r"[0-9]{1,9}")
+
+
+def _lines(source: Source, limit: int | None = None) -> list[Line]:
+    return [Line(number, text.strip()) for number, text in source.lines[:limit]]
+
+
+def is_showg(source: Source) -> bool:
+    head = "".join(f"{text}\n" for _, text in _lines(source, 200))
+    return bool(TITLE.match(head) or QUIET.match(head))
+
+
+def read_showg(source: Source, choices: Choices) -> list[Graph]:
+    """Each reader takes its graph's lines from the end of the reversed list."""
+    rest, graphs = _lines(source)[::-1], []
+    while rest:
+        number, text = rest.pop()
+        title = TITLE.fullmatch(text)
+        sizes = [title[1]] if title else text.split()
+        if title and rest and _is_size(rest[-1].text, title[1]):
+            number, text = rest.pop()
+            sizes = text.split()
+        if len(sizes) > 2 or not all(map(NUMBER.fullmatch, sizes)):
+            raise source.error(number, "expected the size of a graph, or `Graph K, order N.`")
+        n = source.node_count(number, int(sizes[0]))
+        if len(sizes) == 2:
+            graphs.append(_edges(source, rest, n, int(sizes[1]), choices))
+        elif rest and ":" in rest[-1].text:
+            graphs.append(_lists(source, rest, n, choices))
+        else:
+            graphs.append(_matrix(source, rest, n, choices))
+    return graphs
+
+
+def _is_size(text: str, order: str) -> bool:
+    return len(text.split()) == 2 and text.split()[0] == order
+
+
+def _take(source: Source, rest: list[Line]) -> Line:
+    if not rest:
+        raise source.error(None, "its last graph is cut short")
+    return rest.pop()
+
+
+def _nodes(source: Source, line: int, text: str) -> list[str]:
+    return [str(source.integer(line, word)) for word in text.split()]
+
+
+def _edges(source: Source, rest: list[Line], n: int, m: int, choices: Choices) -> Graph:
+    ends: list[str] = []
+    while len(ends) < 2 * m:
+        ends += _nodes(source, *_take(source, rest))
+    names = set(ends)
+    first = first_node(names, n) if str(n) in names else first_node({"0", *names}, n)
+    if len(ends) != 2 * m or (first is None and len(names) != n):
+        raise source.error(None, f"a graph does not have its declared {n} nodes and {m} edges")
+    nodes = [] if first is None else [str(k) for k in range(first, first + n)]
+    pairs = list(zip(ends[::2], ends[1::2], strict=True))
+    directed = choices.directed
+    if directed is None and any(int(tail) > int(head) for tail, head in pairs):
+        source.note("nauty lists an edge from its smaller end, so these pairs are arcs")
+        directed = True
+    return listed_graph(source, nodes, pairs, directed)
+
+
+def _lists(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
+    lists: dict[str, list[str]] = {}
+    for _ in range(n):
+        number, text = _take(source, rest)
+        while not text.endswith(";"):  # a long list runs over several lines
+            text += " " + _take(source, rest).text
+        node, _, others = text.removesuffix(";").partition(":")
+        lists[str(source.integer(number, node.strip()))] = _nodes(source, number, others)
+    if len(lists) != n or not all(other in lists for own in lists.values() for other in own):
+        raise source.error(None, f"a graph does not have one list for each of its {n} nodes")
+    return graph_of_lists(source, lists, choices.directed)
+
+
+def _matrix(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
+    is_triangle = bool(rest) and len(rest[-1].text.replace(" ", "")) == n - 1  # by -t
+    rows = []
+    for k in range(n - is_triangle):
+        number, text = _take(source, rest)
+        entries, width = list(text.replace(" ", "")), n - 1 - k if is_triangle else n
+        if len(entries) != width or not set(entries) <= {"0", "1"}:
+            raise source.error(number, f"expected a row of {width} entries, each 0 or 1")
+        rows.append(entries)
+    if is_triangle:
+        upper = [["0"] * (n - len(row)) + row for row in [*rows, []]]
+        rows = [[max(upper[i][j], upper[j][i]) for j in range(n)] for i in range(n)]
+    table = Table(source, [Row(k, row) for k, row in enumerate(rows, 1)], " ")
+    return read_matrix(table, choices)[0]

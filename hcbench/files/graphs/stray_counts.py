@@ -1,0 +1,57 @@
+"""Lines `NODES EDGES` in other places than the top, which must not be taken for edges."""
+
+from hcbench.files.cells import Row, is_integer
+from hcbench.files.source import Source
+
+LEADING_ROWS = 4  # a count is looked for among so many
+
+
+def _block_end(rows: list[Row], start: int) -> int | None:
+    """Where the edges end that the row at `start` counts; None if it is no such count."""
+    cells = rows[start].cells
+    if len(cells) != 2 or not all(map(is_integer, cells)):
+        return None
+    n, m = map(int, cells)
+    if n < 3 or not 2 <= m < len(rows) - start:
+        return None
+    ends = (cell for row in rows[start + 1 : start + 1 + m] for cell in row.cells[:2])
+    return start + 1 + m if all(is_integer(end) and int(end) <= n for end in ends) else None
+
+
+def _counted_blocks(rows: list[Row], start: int) -> int:
+    """How many counts, each above its edges, make up all rows from `start` on; else 0."""
+    blocks = 0
+    while start < len(rows):
+        if (end := _block_end(rows, start)) is None:
+            return 0
+        start, blocks = end, blocks + 1
+    return blocks
+
+
+def _names_a_new_node(rows: list[Row], position: int) -> bool:
+    others = {cell for row in rows[:position] + rows[position + 1 :] for cell in row.cells[:2]}
+    return not others.issuperset(rows[position].cells)
+
+
+def refuse_stray_counts(source: Source, rows: list[Row]) -> None:
+    """Refuses several graphs below their sizes, a size below other numbers, and one at the end."""
+    overrule = "--format edgelist reads every line as an edge"
+    for start in range(min(LEADING_ROWS, len(rows))):
+        blocks = _counted_blocks(rows, start)
+        follows_no_edge = all(len(set(row.cells)) == 1 for row in rows[:start])
+        if blocks > 1 and follows_no_edge:
+            cause = f"it seems to hold {blocks} graphs, each below its size; put one in each file"
+            raise source.error(rows[start].number, f"{cause} ({overrule})")
+        if blocks == 1 and start and (follows_no_edge or _names_a_new_node(rows, start)):
+            cause = "it seems to count the nodes and the edges below it; remove the lines above it"
+            raise source.error(rows[start].number, f"{cause} ({overrule})")
+    *body, last = rows
+    if last.cells[1:] == [str(len(body))]:
+        names = {cell for row in body for cell in row.cells[:2]}
+        if (
+            last.cells[0] == str(len(names))
+            and last.cells[1] not in names
+            and len(body) > len(names)
+        ):
+            cause = "it seems to count the nodes and the edges above it; move it to the top"
+            raise source.error(last.number, f"{cause} ({overrule})")
