@@ -113,6 +113,9 @@ def _published_rows(name, hagers):
         case ["report", *_, "lp"]:
             rows = _cycles("Course report", "1")
             return [r for r in rows if r["n"] == 16 and r["constraints"] != "stochastic_centered"]
+        case ["report", "figure" | "no" | "newton" | "combined", *_]:
+            rows = _cycles("Course report", "1")
+            return [r for r in rows if r["n"] != 16 and r["constraints"] == "stochastic"]
         case ["report", *_]:
             return _cycles("Course report", "1")
         case ["henderson", "census"]:
@@ -127,8 +130,10 @@ def _published_rows(name, hagers):
             return with_ipopt(_cycles(*haythorpe), False)
         case ["hager", "cutest"]:
             return [{"instance": "HS9", "solver": solver} for solver in ("npasa", "ipopt")]
-        case ["hager", kind, *_]:
-            return with_ipopt(_cycles(*census), kind == "off")
+        case ["hager", "random"]:
+            return _cycles(*census)
+        case ["hager", *_]:
+            return with_ipopt(_cycles(*census), False)
         case ["saddle"]:
             return _saddles()
         case ["cutest", kind]:

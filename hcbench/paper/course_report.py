@@ -1,8 +1,9 @@
 """The course report's Table 1, iteration tables and Figures 1 to 5."""
 
 import math
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,12 @@ from matplotlib.figure import Figure
 from scipy import optimize
 
 from hcbench.common.resources import published_values
-from hcbench.families.random_graphs import nonregular, random_regular
-from hcbench.graphs.graph import Graph
-from hcbench.paper.cycle_tables import control_table, cycle_table
+from hcbench.paper.course_figures import FOUR_DECIMALS, figure_3, figure_4, recovered_figure
+from hcbench.paper.course_problem import EPSILON
+from hcbench.paper.cycle_tables import compared, control_table, cycle_table
 from hcbench.paper.lab import Lab
 from hcbench.paper.plots import CONTOUR_COLOUR
-from hcbench.paper.verdicts import Cause, Check, Finding, Item, illustrated, judged, not_comparable
-from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Instance, Protocol, StartKind
-from hcbench.report.drawings import draw_graph, positions
+from hcbench.paper.verdicts import Cause, Check, Finding, Item, judged
 from hcbench.report.page import Plot, Table
 from hcbench.report.style import COLOURS
 from hcbench.report.tables import rounded
@@ -33,15 +31,9 @@ QUARTIC = FunctionObjective(
     lambda x: 12 * (TWIST @ x) ** 2 * np.outer(TWIST, TWIST) + np.diag([4, 2]),
 )
 SOURCE = "Course report"
-GRAPHS = 20
-FOUR_DECIMALS = 5e-5
+ITS_PROBLEM = "hcbench.paper.course_problem:ReportArcs"
 TWO_DIGITS = 0.05  # the most that rounding to two digits changes a number, as a share of it
 ROUNDING_ERROR = 1e-12
-# From the incidence matrix in its section 4.1, with nodes from 1.
-FIGURE_4_EDGES = (
-    *((1, 3), (1, 6), (1, 10), (2, 4), (2, 8), (2, 9), (3, 5), (3, 7)),
-    *((4, 9), (4, 10), (5, 7), (5, 10), (6, 8), (6, 9), (7, 8)),
-)
 
 
 def _path(objective: FunctionObjective, start: float, **options: Any) -> pd.DataFrame:
@@ -105,63 +97,6 @@ def _rosenbrock(_: Lab) -> Finding:
     return judged(checks, rule, [plot], "The report prints no values for steepest descent.")
 
 
-class _Descent(NamedTuple):
-    task: CycleTask
-    x: Array
-    log: pd.DataFrame
-
-    @property
-    def succeeds(self) -> bool:
-        return self.task.cycle_at(self.x) is not None
-
-
-def _descend(instance: Instance, columns: bool, start: StartKind) -> _Descent:
-    task = CycleTask(instance, {"columns": columns}, Protocol(start=start), math.inf)
-    log: list[dict[str, Any]] = []
-
-    def record(x: Array, notes: Any) -> bool:
-        log.append({"k": len(log) + 1, **notes})
-        return task.stops_at(x, notes)
-
-    x = active_set(task.problem(monitor=record), task.start(0, np.random.default_rng(0))).x
-    return _Descent(task, x, pd.DataFrame(log))
-
-
-def _descent_parts(descent: _Descent, caption: str) -> list[Table | Plot]:
-    graph, formulation = descent.task.graph, descent.task.formulation
-    heavy = np.vstack([formulation.pairs[descent.x > 0.5], formulation.forced])
-
-    def draw(figure: Figure) -> None:
-        places, (left, right) = positions(graph), figure.subplots(1, 2)
-        draw_graph(left, graph, places, heavy[:0], "The graph")
-        draw_graph(right, graph, places, heavy, "Arcs of weight above 1/2 at the end")
-
-    iterations = Table("iterations", "The iterations.", rounded(descent.log, 4), folded=True)
-    return [Plot("graph", caption, draw), iterations]
-
-
-def _first_success(_: Lab, *, size: int, cubic: bool, columns: bool) -> Finding:
-    graphs = random_regular(size, GRAPHS, 0, 3) if cubic else nonregular(size, GRAPHS, 0)
-    for number, instance in enumerate(graphs, 1):
-        descent = _descend(instance, columns, "centre" if cubic else "lp")
-        if descent.succeeds:
-            parts = _descent_parts(descent, f"Random graph {number}: the first that it solves.")
-            return illustrated("its graph is not printed, so we chose a success of our own", parts)
-    return not_comparable(f"its graph is not printed, and we solved none of {GRAPHS} like it")
-
-
-def _figure_4(_: Lab) -> Finding:
-    graph = Graph(10, np.array(FIGURE_4_EDGES) - 1)
-    descent = _descend(graph_instance("figure 4", graph), columns=False, start="centre")
-    value = -graph.n if descent.succeeds else descent.task.evaluate(descent.x).value
-    return illustrated(
-        "the start is symmetric, so ties decide where one run ends",
-        _descent_parts(descent, "The report's own graph, from its incidence matrix."),
-        "The report's run ends at φ = -9, on a cycle that misses one node. "
-        f"Ours ends at {value:.4g}.",
-    )
-
-
 def _constraints(lab: Lab, name: str, protocol: str) -> pd.DataFrame:
     count = lab.pick("count=5", "count=20", "count=20")
     return lab.trials(name, ["+sweep=constraints objective=det", protocol, count])
@@ -186,6 +121,45 @@ def _table_1(lab: Lab) -> Finding:
     return cycle_table(_from_its_starts(lab), SOURCE, "1", remark)
 
 
+def _its_algorithm(
+    lab: Lab, name: str, epsilon: float = EPSILON, direction: str = "curvature"
+) -> pd.DataFrame:
+    """The run that matches its Figure 5, on ten times as many cubic graphs as its table has."""
+    problem = (
+        f"constraints=[report] constraint_set.report.target={ITS_PROBLEM} "
+        f"constraint_set.report.columns=false constraint_set.report.epsilon={epsilon:g}"
+    )
+    graphs = "families=[random_cubic] sizes=[10,20] count=200"
+    solver = f"solvers=[active_set] solver.active_set.direction={direction}"
+    trials = lab.trials(f"report-{name}", [graphs, problem, solver, "objective=det start=centre"])
+    return trials.assign(constraints="stochastic")
+
+
+def _own_algorithm_control(lab: Lab) -> tuple[str, Table]:
+    runs = {
+        "as in Figure 5": _its_algorithm(lab, "figure-5"),
+        "ε = 0": _its_algorithm(lab, "no-epsilon", epsilon=0),
+        "Newton's direction": _its_algorithm(lab, "newton", direction="newton"),
+        "both directions": _its_algorithm(lab, "combined", direction="combined"),
+    }
+    small, large = (
+        f"{cell.found} of {cell.tried} graphs on {cell.label} "
+        f"(published: {cell.row.successes / cell.row.trials:.0%})"
+        for cell in compared(runs["as in Figure 5"], SOURCE, "1")
+    )
+    text = (
+        f"With every weight at least ε = {EPSILON:g}, our solver gives the values of φ that the "
+        "report prints under its Figures 2 and 5, so we take it for their algorithm. The "
+        "second table of controls runs it as in Figure 5, on more cubic graphs. It solves "
+        f"{small}, but {large}. The table also tries ε = 0 and the other directions of the "
+        "report's section 4.6.2. So the published rate on 20 nodes does not follow from the "
+        "report's own algorithm, and we do not know how it was obtained."
+    )
+    table = control_table(runs, SOURCE, "1")
+    caption = f"The report's own algorithm, with row sums alone. {table.caption}"
+    return text, replace(table, name="own-algorithm", caption=caption)
+
+
 def _table_1_cause(lab: Lab) -> Cause:
     runs = {
         "ours": _from_its_starts(lab),
@@ -194,6 +168,7 @@ def _table_1_cause(lab: Lab) -> Cause:
         "assignment rounding": _from_its_starts(lab, "report-assignment", "rounding=assignment"),
     }
     largest = runs["ours"].query("n == 20 and constraints == 'stochastic' and not success")
+    own_algorithm, own_table = _own_algorithm_control(lab)
     paragraphs = [
         "On non-regular graphs, with row sums alone, the start decides. Our linear program returns "
         "a vertex, and the first control shows the centre. The report's solver probably returned "
@@ -202,10 +177,14 @@ def _table_1_cause(lab: Lab) -> Cause:
         "On 20 nodes, with row sums alone, runs end as in the report's Figure 4: on one cycle, "
         f"into which the other nodes lead. It holds {-largest['objective'].mean():.1f} of the 20 "
         "nodes on average. No start that we tried gives the report's rate. Rounding to the nearest "
-        "permutation helps, but the report does not round so. This row stays unexplained.",
+        "permutation helps, but the report does not round so.",
+        own_algorithm,
     ]
-    summary = "the start, on non-regular graphs; the 20-node row is unexplained"
-    return Cause(summary, paragraphs, [control_table(runs, SOURCE, "1")])
+    summary = (
+        "the start, on non-regular graphs; its 60% on 20 nodes does not follow from its own "
+        "algorithm"
+    )
+    return Cause(summary, paragraphs, [control_table(runs, SOURCE, "1"), own_table])
 
 
 ITEMS = [
@@ -215,17 +194,13 @@ ITEMS = [
     Item(
         "report-figure-2",
         "A cycle in a 16-node cubic graph",
-        partial(_first_success, size=16, cubic=True, columns=True),
+        partial(recovered_figure, figure=2, columns=True),
     ),
-    Item(
-        "report-figure-3",
-        "A cycle in a 14-node non-regular graph",
-        partial(_first_success, size=14, cubic=False, columns=True),
-    ),
-    Item("report-figure-4", "A failure under stochastic constraints", _figure_4),
+    Item("report-figure-3", "A cycle in a 14-node non-regular graph", figure_3),
+    Item("report-figure-4", "A failure under stochastic constraints", figure_4),
     Item(
         "report-figure-5",
         "A success under stochastic constraints",
-        partial(_first_success, size=10, cubic=True, columns=False),
+        partial(recovered_figure, figure=5, columns=False),
     ),
 ]

@@ -17,7 +17,7 @@ from hcbench.paper.cycle_runs import (
     on_census,
     on_haythorpe,
 )
-from hcbench.paper.cycle_tables import compared, control_table, cycle_table
+from hcbench.paper.cycle_tables import Cell, compared, control_table, cycle_table
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Cause, Finding, Item, failed, illustrated, same_cost
 from hcbench.report.page import Table
@@ -53,27 +53,42 @@ def _table_1(lab: Lab) -> Finding:
     return cycle_table(_census(lab), SOURCE, "1", RECONSTRUCTED + remark)
 
 
+def _cells(trials: pd.DataFrame) -> list[Cell]:
+    return list(compared(trials, SOURCE, "1"))
+
+
+def _pasa_in_all(trials: pd.DataFrame) -> Cell:
+    return next(c for c in _cells(trials) if c.row.solver == "pasa" and c.label == "all")
+
+
+def _misses(trials: pd.DataFrame) -> str:
+    return failed([check for cell in _cells(trials) for check in cell.checks])
+
+
 def _table_1_cause(lab: Lab) -> Cause:
     first_cycle = f"{THEIR_SOLVERS} objective=minor stop=first_cycle max_iterations=1000"
+    near_centre = _census(lab)
+    at_random = on_census(lab, "hager-random", f"{SOLVERS} {TO_CONVERGENCE}", "start=random")
     runs = {
-        "ours": _census(lab),
+        "ours": near_centre,
+        "from a random point": at_random,
         "ended at the first cycle": on_census(lab, "hager-first-cycle", first_cycle),
-        "started 1% off the centre": on_census(
-            lab,
-            "hager-off-centre",
-            f"solvers=[ipopt] {TO_CONVERGENCE}",
-            "start=perturbed perturbation=0.01",
-        ),
     }
+    before, after = _pasa_in_all(near_centre), _pasa_in_all(at_random)
     paragraphs = [
-        "Costs turn on two things that the paper does not give. One is when a run ends: the first "
-        "control stops it once its point rounds to a cycle. The other is the start. The centre is "
-        "a saddle, and a solver that takes no step along negative curvature spends evaluations on "
-        "leaving it: the second control starts Ipopt 1% of the way to a random point.",
-        "PASA stays dearer than published under the first control, and we have not found why. Its "
-        "face phase is not the CG_DESCENT code that the paper ran.",
+        "The paper does not give its start. Ours lies beside the centre, which is a saddle, and a "
+        "solver that takes no step along negative curvature spends evaluations on leaving it. The "
+        f"first control starts at a random point. PASA then solves {after.found} graphs at "
+        f"{after.costs.mean():.1f} evaluations, where beside the centre it solves {before.found} "
+        f"at {before.costs.mean():.1f}; the paper has {after.row.successes} at "
+        f"{after.row.mean_evaluations:g}. The table then misses in {_misses(at_random)}, against "
+        f"{_misses(near_centre)}. That the authors started at random is our guess, made after "
+        "seeing these costs, so the verdict does not rest on it.",
+        "Nor does the paper say when a run ends. The second control stops it once its point rounds "
+        "to a cycle, which saves PASA far less. Our PASA's face phase is also not the CG_DESCENT "
+        "code that the paper ran.",
     ]
-    summary = "the paper gives neither its start nor when a run ends; PASA's cost is unexplained"
+    summary = "mostly the start, which the paper does not give; a random one lowers PASA's cost"
     return Cause(summary, paragraphs, [control_table(runs, SOURCE, "1")])
 
 

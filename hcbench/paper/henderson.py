@@ -46,6 +46,14 @@ WHICH_CENTRE = (
     "such graphs from the exact centre, and on {near} with that noise."
 )
 QUICK_STOP = 10
+RUN_BY_RUN = (
+    " Our `arcopt` matches his totals, but not his individual runs. Against the results stored "
+    "with his program (commit 44ebc48), it has the same outcome on 421 of the 571 graphs, where "
+    "chance would give 386; our Ipopt has on 512, where chance would give 286. On the four graphs "
+    "of Table 5.3 neither agrees more often than chance. These counts come from a separate "
+    "comparison: hcbench does not hold his stored results, and `hcbench paper` does not "
+    "recompute them."
+)
 HIS_STARTS = "The starts are his own: the centre and 19 random points on each graph."
 AT_SADDLE = 1e-6  # both problems have the value 0 there
 
@@ -81,12 +89,15 @@ def _table_5_2(lab: Lab) -> Finding:
         ((own["n"] == 10) & (own["nfev"] <= QUICK_STOP)).sum() for own in starts.values()
     )
     evidence = WHICH_CENTRE.format(quick=QUICK_STOP, exact=exact, near=near)
-    finding = cycle_table(trials, SOURCE, "5.2", REMARK + CENTRE + evidence)
+    finding = cycle_table(trials, SOURCE, "5.2", REMARK + CENTRE + evidence + RUN_BY_RUN)
     return replace(finding, parts=[*finding.parts, control_table(starts, SOURCE, "5.2")])
 
 
 def _table_5_3(lab: Lab) -> Finding:
-    remark = f"{REMARK}{HIS_STARTS} Means are over the successful runs."
+    remark = (
+        f"{REMARK}{HIS_STARTS} Means are over the successful runs. Only totals are compared: as "
+        "Table 5.2 explains, the starts that succeed need not be the ones that did for him."
+    )
     return cycle_table(henderson_haythorpe(lab), SOURCE, "5.3", remark, successes_only=True)
 
 

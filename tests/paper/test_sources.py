@@ -9,7 +9,7 @@ import pytest
 
 from hcbench.common.resources import dataset
 from hcbench.families.cutest import choices, cutest
-from hcbench.paper import course_report
+from hcbench.paper import course_figures
 from hcbench.paper.cutest_tables import costs_by_his_test
 from hcbench.paper.henderson_problem import HendersonArcs
 from hcbench.paper.value_tables import NG, printed
@@ -40,7 +40,7 @@ def test_hendersons_failures_add_up_to_his_printed_totals():
 
 
 def test_the_reports_graph_is_cubic_and_holds_the_arcs_of_its_figure_4():
-    graph = nx.Graph(course_report.FIGURE_4_EDGES)
+    graph = nx.Graph(course_figures.edges_of(4))
     listed = [(3, 1), (5, 3), (7, 5), (8, 7), (9, 2), (10, 4), (2, 8), (6, 8), (4, 9), (1, 10)]
     assert nx.is_k_regular(graph, 3) and all(graph.has_edge(*arc) for arc in listed)
 

@@ -122,7 +122,7 @@ EDGES = [
     ("wen-yin-table-5.12", *gaps("sko100a", 3)),
     ("wen-yin-table-5.12", *gaps("tai256c", 1.342)),
 ]
-WITHOUT_SWEEPS = ["report-iterations", "report-figure-1"]
+WITHOUT_SWEEPS = ["report-iterations", "report-figure-1", "report-figure-2", "report-figure-5"]
 
 
 @pytest.mark.parametrize(("name", "near", "wrong"), EDGES, ids=[edge[0] for edge in EDGES])
@@ -157,7 +157,7 @@ def test_no_item_is_reproduced_without_a_test_that_it_can_fail():
     others = {name: item.find(lab).outcome for name, item in BY_NAME.items() if name not in tested}
     assert set(others.values()) == {Outcome.ILLUSTRATED, Outcome.NOT_COMPARABLE}
     assert others["wen-yin-table-5.4"] is Outcome.NOT_COMPARABLE
-    assert others["hager-figure-1"] is others["report-figure-2"] is Outcome.ILLUSTRATED
+    assert others["hager-figure-1"] is others["report-figure-3"] is Outcome.ILLUSTRATED
 
 
 def test_one_failed_comparison_makes_an_item_differ():

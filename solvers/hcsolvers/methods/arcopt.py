@@ -6,6 +6,8 @@ leave a saddle. B is its basis matrix, and EXPAND its guard against cycling, whi
 Paper: Henderson, "Arc Search Methods for Linearly Constrained Optimization", PhD thesis, Stanford
 University (2012), chapter 4; the quasi-Newton variants are those of §5.4.
 
+On his cycle problems it matches his totals, but not his individual runs: see docs/papers.md.
+
 Departures:
 
 - B is factorized afresh at each exchange (by SuperLU; by LAPACK up to 60 rows), where LUSOL
