@@ -1,61 +1,152 @@
-"""Rebuilds results/reference/paper from the output of a whole run of `hcbench paper`.
+"""Rebuilds the gallery in results/reference/paper from the output of a whole `hcbench paper` run.
 
-python benchmarks/paper_reference.py results/paper
+    python benchmarks/paper_reference.py results/paper
+
+It writes an index, and a Markdown page for each paper with its tables and figures in place.
+`--preview FOLDER` writes them to a new folder instead, and takes a quick or partial run too.
 """
 
+import html
+import json
+import re
 import shutil
 import sys
+from argparse import ArgumentParser
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import pandas as pd
 from PIL import Image
 
-from hcbench.paper.book import ITEMS
-from hcbench.paper.verdicts import Outcome
+from hcbench.paper.book import CONTENTS, ITEMS, PAPERS, WHOSE
+from hcbench.paper.verdicts import MEANINGS, Outcome
+from hcbench.report.tables import MARKDOWN
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference" / "paper"
 WIDTH, COLOURS = 900, 64
-GALLERY = {
-    "henderson-figure-5.1-profile": "Henderson, Figure 5.1: the 571 cubic graphs",
-    "henderson-figure-5.2-by_size": "Henderson, Figure 5.2: evaluations against size",
-    "henderson-figure-5.3-profile": "Henderson, Figure 5.3: unconstrained CUTEst problems",
-    "ng-figure-6.1-by_size": "Ng, Figure 6.1: what the preconditioner saves",
-    "report-figure-2-graph": "Course report, Figure 2: a cycle in a 16-node cubic graph",
-    "wen-yin-figure-5.1-history": "Wen and Yin, Figure 5.1: electrons on a sphere",
-}
+LONG_TABLE = 25  # rows; a longer table is folded, so that the text around it stays in view
+CODE = re.compile(r"(`[^`]+`)")
 INTRODUCTION = """# The papers, rerun
 
-A default run of `hcbench paper` gives {tally}.
-[verdicts.md](verdicts.md) lists them, the other files here hold the tables, and
-[the manual](../../../docs/papers.md) says what a verdict means. Where a figure has both, solid
-lines are ours and dashed ones the paper's.
+A {scale} run of `hcbench paper` gives {tally}.
+Each paper has a page with every item's verdict, explanation, tables and figures.
+[The manual](../../../docs/papers.md) gives the rules, and says how to repeat the run.
+"(reduced)" marks an item that ran on smaller problems than the paper's.
 """
 
+Outline = dict[str, Any]  # an item, or one of its parts, as contents.json describes it
 
-def _shrink(source: Path, target: Path) -> None:
-    with Image.open(source) as image:
+
+def _prose(text: str) -> str:
+    """Text that Markdown shows as it stands, except that `code` stays code."""
+    return "".join(
+        piece if CODE.fullmatch(piece) else MARKDOWN.sub(r"\\\g<0>", piece)
+        for piece in CODE.split(text)
+    )
+
+
+def _tally(items: Sequence[Outline]) -> str:
+    counts = Counter(item["outcome"] for item in items)
+    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
+
+
+def _anchor(heading: str) -> str:
+    """The name that GitHub gives to a heading."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def _verdicts(items: Sequence[Outline], page: str = "") -> str:
+    rows = [
+        f"| [{_prose(item['title'])}]({page}#{_anchor(item['title'])}) | {item['outcome']} "
+        f"| {_prose(item['in_brief'])} |"
+        for item in items
+    ]
+    return "\n".join(["| item | verdict | detail |", "|:--|:--|:--|", *rows])
+
+
+def _figure(part: Outline, run: Path, gallery: Path) -> str:
+    """Copies a figure in a small size, and returns the Markdown that shows it."""
+    file = f"figures/{part['name']}.png"
+    with Image.open(run / file) as image:
         small = image.convert("RGB")
     small.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
-    small.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
+    small.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(gallery / file, optimize=True)
+    return f"![{part['name']}]({file})"
 
 
-def main(folder: Path) -> None:
-    verdicts = pd.read_csv(folder / "tables" / "verdicts.csv").set_index("item")["verdict"]
-    if len(verdicts) < len(ITEMS):
-        sys.exit(f"{folder} holds {len(verdicts)} of {len(ITEMS)} items; run without --only")
-    shutil.rmtree(REFERENCE, ignore_errors=True)
-    REFERENCE.mkdir(parents=True)
-    for table in (folder / "tables").glob("*.md"):
-        if not table.stem.endswith(("-comparisons", "-iterations")):
-            shutil.copyfile(table, REFERENCE / table.name)
-    tally = ", ".join(f"{(verdicts == outcome).sum()} {outcome}" for outcome in Outcome)
-    parts = [INTRODUCTION.format(tally=tally)]
-    for name, title in GALLERY.items():
-        _shrink(folder / "figures" / f"{name}.png", REFERENCE / f"{name}.png")
-        verdict = verdicts[title.partition(":")[0]]
-        parts.append(f"## {title}\n\nVerdict: {verdict}.\n\n![{title}]({name}.png)\n")
-    (REFERENCE / "README.md").write_text("\n".join(parts), encoding="utf-8")
+def _part(part: Outline, run: Path, gallery: Path) -> str:
+    table, folded = run / "tables" / part["name"], part["folded"]
+    if part["kind"] == "figure":
+        body = _figure(part, run, gallery)
+    elif part["name"].endswith("-sweeps"):
+        commands = "\n".join(pd.read_csv(f"{table}.csv")["command"])
+        body = f"```text\n{commands}\n```"
+    else:
+        body = Path(f"{table}.md").read_text(encoding="utf-8").strip()
+        folded = folded or len(pd.read_csv(f"{table}.csv")) > LONG_TABLE
+    if folded:  # a summary is HTML, and not Markdown
+        summary = html.escape(part["caption"], quote=False)
+        return f"<details>\n<summary>{summary}</summary>\n\n{body}\n\n</details>"
+    return f"*{_prose(part['caption'])}*\n\n{body}"
+
+
+def _paper_page(key: str, items: Sequence[Outline], run: Path, gallery: Path) -> str:
+    authors, title = PAPERS[key]
+    blocks = [
+        f"# {authors}, rerun",
+        f"{title[0].upper()}{title[1:]}. [All papers](README.md).",
+        f"{_tally(items)}. {WHOSE}",
+        _verdicts(items),
+    ]
+    for item in items:
+        blocks.append(f"## {_prose(item['title'])}")
+        blocks.append(f"**{item['outcome'].capitalize()}:** {_prose(item['detail'])}.")
+        blocks += map(_prose, item["paragraphs"])
+        blocks += (_part(part, run, gallery) for part in item["parts"])
+    return "\n\n".join(blocks) + "\n"
+
+
+def write_gallery(contents: Outline, run: Path, gallery: Path) -> None:
+    """`run` is the folder that `contents` describes, and `gallery` one that does not yet exist."""
+    (gallery / "figures").mkdir(parents=True)
+    index = [
+        INTRODUCTION.format(scale=contents["scale"], tally=_tally(contents["items"])).strip(),
+        "\n".join(f"- **{name.capitalize()}:** {meaning}." for name, meaning in MEANINGS.items()),
+    ]
+    for key, paper in PAPERS.items():
+        if items := [item for item in contents["items"] if item["paper"] == key]:
+            page = f"{key}.md"
+            (gallery / page).write_text(_paper_page(key, items, run, gallery), encoding="utf-8")
+            index += [f"## [{paper.authors}]({page})", f"{_tally(items)}.", _verdicts(items, page)]
+    (gallery / "README.md").write_text("\n\n".join(index) + "\n", encoding="utf-8")
+
+
+def main(run: Path, preview: Path | None = None) -> None:
+    if not (run / CONTENTS).is_file():
+        sys.exit(f"{run} has no {CONTENTS}; give the folder that `hcbench paper` wrote")
+    contents = json.loads((run / CONTENTS).read_text(encoding="utf-8"))
+    if preview is not None:
+        if preview.exists():
+            sys.exit(f"{preview} exists; name a new folder")
+        write_gallery(contents, run, preview)
+        return
+    if len(contents["items"]) < len(ITEMS) or contents["scale"] == "quick":
+        sys.exit(
+            f"{run} holds {len(contents['items'])} of {len(ITEMS)} items at the "
+            f"{contents['scale']} scale; run without --only and --quick, or use --preview"
+        )
+    # The old gallery goes only once the new one is whole.
+    with TemporaryDirectory() as temporary:
+        write_gallery(contents, run, new := Path(temporary) / "paper")
+        shutil.rmtree(REFERENCE, ignore_errors=True)
+        shutil.copytree(new, REFERENCE)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    parser = ArgumentParser(description="Rebuild the gallery of the papers' results.")
+    parser.add_argument("run", type=Path, help="the folder that `hcbench paper` wrote")
+    parser.add_argument("--preview", type=Path, metavar="FOLDER", help="write to this new folder")
+    main(**vars(parser.parse_args()))

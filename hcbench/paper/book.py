@@ -1,10 +1,11 @@
 """Gathers the papers' items into a table of verdicts, and a page for each paper."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -23,6 +24,7 @@ from hcbench.paper.verdicts import (
 )
 from hcbench.report.page import Link, Page, Plot, Section, Table, write_pages
 from hcbench.report.provenance import describe_runs
+from hcbench.store.files import replace_file
 
 
 class Paper(NamedTuple):
@@ -57,6 +59,7 @@ PAPERS = {
         "Wen and Yin", "A Feasible Method for Optimization with Orthogonality Constraints"
     ),
 }
+CONTENTS = "contents.json"
 REDUCED = " (reduced)"
 WHOSE = "Columns and lines marked published are the paper's figures, and all others are ours."
 
@@ -179,6 +182,35 @@ def _verdict_table(entries: Sequence[Entry]) -> Table:
     )
 
 
+def _outline(entry: Entry) -> dict[str, Any]:
+    item, finding, section = entry
+    parts = [
+        {
+            "kind": "table" if isinstance(part, Table) else "figure",
+            "name": part.name,
+            "caption": part.caption,
+            "folded": part.folded,
+        }
+        for part in section.items
+    ]
+    return {
+        "name": item.name,
+        "paper": _paper_of(item),
+        "title": section.title,
+        "outcome": finding.outcome,
+        "detail": finding.verdict.detail,
+        "in_brief": _in_brief(finding),
+        "paragraphs": list(section.paragraphs),
+        "parts": parts,
+    }
+
+
+def _write_contents(path: Path, lab: Lab, entries: Sequence[Entry]) -> None:
+    """The pages' text, and the names of their files in `tables/` and `figures/`, for programs."""
+    contents = {"scale": lab.scale, "items": [_outline(entry) for entry in entries]}
+    replace_file(path, json.dumps(contents, indent=1))
+
+
 def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
     """Runs the items, and writes `paper/index.html` with a page beside it for each paper."""
     entries = [_run(lab, item) for item in items]
@@ -209,4 +241,6 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
     folder = lab.results_dir / "paper"
     for key in PAPERS.keys() - papers.keys():  # its figures are about to go
         (folder / f"{key}.html").unlink(missing_ok=True)
-    return write_pages(folder, pages), findings
+    index = write_pages(folder, pages)
+    _write_contents(folder / CONTENTS, lab, entries)
+    return index, findings
