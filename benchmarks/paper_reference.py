@@ -27,7 +27,7 @@ from hcbench.report.tables import MARKDOWN
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference" / "paper"
 WIDTH, COLOURS = 900, 64
-LONG_TABLE = 25  # rows; a longer table is folded, so that the text around it stays in view
+LONG_TABLE = 30  # lines; a longer table is folded, so that the text around it stays in view
 CODE = re.compile(r"(`[^`]+`)")
 INTRODUCTION = """# The papers, rerun
 
@@ -86,7 +86,7 @@ def _part(part: Outline, run: Path, gallery: Path) -> str:
         body = f"```text\n{commands}\n```"
     else:
         body = Path(f"{table}.md").read_text(encoding="utf-8").strip()
-        folded = folded or len(pd.read_csv(f"{table}.csv")) > LONG_TABLE
+        folded = folded or len(body.splitlines()) > LONG_TABLE
     if folded:  # a summary is HTML, and not Markdown
         summary = html.escape(part["caption"], quote=False)
         return f"<details>\n<summary>{summary}</summary>\n\n{body}\n\n</details>"

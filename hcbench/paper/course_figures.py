@@ -168,10 +168,11 @@ def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
 
 
 def figure_3(_: Lab) -> Finding:
-    for place, instance in enumerate(nonregular(14, GRAPHS, 0), 1):
+    # The numbers of its printed arcs show that the report's graph is undirected.
+    for place, instance in enumerate(nonregular(14, GRAPHS, 0, directed=False), 1):
         descent = _descend(instance, {"columns": True}, "lp")
         if descent.succeeds:
-            parts = _descent_parts(descent, f"Random graph {place}: the first that it solves.")
+            parts = _descent_parts(descent, f"Random undirected graph {place}: the first solved.")
             return illustrated("its graph is not printed, so we chose a success of our own", parts)
     return not_comparable(f"its graph is not printed, and we solved none of {GRAPHS} like it")
 

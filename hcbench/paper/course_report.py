@@ -161,11 +161,13 @@ def _own_algorithm_control(lab: Lab) -> tuple[str, Table]:
 
 
 def _table_1_cause(lab: Lab) -> Cause:
+    undirected = _from_its_starts(lab, "report-undirected", "family.nonregular.directed=false")
     runs = {
         "ours": _from_its_starts(lab),
         "from the centre": _constraints(lab, "report", "start=centre"),
         "from a random point": _constraints(lab, "report-random", "start=random"),
         "assignment rounding": _from_its_starts(lab, "report-assignment", "rounding=assignment"),
+        "undirected": undirected.query("family == 'nonregular'"),
     }
     largest = runs["ours"].query("n == 20 and constraints == 'stochastic' and not success")
     own_algorithm, own_table = _own_algorithm_control(lab)
@@ -173,7 +175,9 @@ def _table_1_cause(lab: Lab) -> Cause:
         "On non-regular graphs, with row sums alone, the start decides. Our linear program returns "
         "a vertex, and the first control shows the centre. The report's solver probably returned "
         "a point well inside, since its Figure 3 opens with a step of 0.71. With column sums too, "
-        "we solve more than it did from any start; the graphs are not the same.",
+        "we solve more than it did from any start; the graphs are not the same. Ours are "
+        "directed, as its section 4.1 says. Going by its arc numbers, the one in its Figure 3 is "
+        "not, so the last control takes undirected ones.",
         "On 20 nodes, with row sums alone, runs end as in the report's Figure 4: on one cycle, "
         f"into which the other nodes lead. It holds {-largest['objective'].mean():.1f} of the 20 "
         "nodes on average. No start that we tried gives the report's rate. Rounding to the nearest "
