@@ -88,6 +88,7 @@ SQUARE, ARCS = (4, 4, False), (3, 4, True)
     [
         ("Source,Target,Id,Weight\na,b,0,1\nb,c,1,1\nc,d,2,1\nd,a,3,1\n", [SQUARE]),
         ("row col\nb 2 1\nd 4 1\nc 3 2\nd 4 3\n", [SQUARE]),
+        ("from to\n1 1.0 2.0\n2 2.0 3.0\n3 3.0 4.0\n4 4.0 1.0\n", [SQUARE]),
         ("4.0 5.0\n0 1\n1 2\n2 3\n3 0\n0 2\n", [(4, 5, False)]),
         ("4 4\n0 2  0 3  1 2  1 3\n3 4\n0 1  0 2  1 0  2 1\n", [SQUARE, ARCS]),
         ("4\n0011\n0011\n1100\n1100\n3\n011\n100\n010\n", [SQUARE, ARCS]),
@@ -112,6 +113,8 @@ def test_headers_and_counts_are_read_as_such(file, text, expected):
         ("2\n3 3\n1 2\n2 3\n3 1\n4 3\n1 2\n2 3\n3 4\n", "2 graphs"),
         ("0 1\n1 2\n2 3\n3 0\n0 2\n4 5\n", "line 6.*move it to the top"),
         ("from to\n5 1 2\n2 1 3\n4 2 3\n", "give the header a third name"),
+        ("dim1 dim2\nb 2 1\nc 3 1\na 1 2\nc 3 2\n", "line 1: it seems to be a header"),
+        ("dim1 dim2\n2 2 1\n3 3 1\n1 1 2\n3 3 2\n", "line 1: it seems to be a header"),
         ("from,to,km,toll\na,b,0,1\nb,c,1,0\n", "'km' and 'toll' both hold zeros"),
         ("[[1,2],[0,2,3],[0,3],[0,1]]", "--format adjlist"),
         ("n(3). e(3).\nedge(1,2). edge(2,3).\n", "counts more than its 2 edges"),

@@ -200,6 +200,11 @@ def check_widths(table: Table, rows: list[Row], quiet: bool = False) -> None:
         raise source.error(rows[0].number, "no line has two nodes, and no other format fits")
     width = usual_width(edges)
     is_konect = any(re.match("% ?a?sym ", line.text) for line in table.comments[:1])
+    top = edges[0]
+    is_short = table.width(top) < width and not any(map(is_number, top.cells))
+    if is_short and all(table.uses[cell] == 1 for cell in top.cells):
+        cause = f"it seems to be a header, with {len(top.cells)} names for {width} fields"
+        raise source.error(top.number, f"{cause}; name each, and the ends `source` and `target`")
     for row in edges:
         number, cells = row
         if len(cells) == width == 2:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hcbench.files.cells import Row, is_integer, is_number, is_value, usual_width
+from hcbench.files.graphs.build import whole
 from hcbench.files.table import (
     INDEX_NAMES,
     TITLE_LINES,
@@ -117,15 +118,13 @@ def _naming_ends(table: Table, position: int) -> Header | None:
 
 def _starts_with_row_names(table: Table, header: Row, body: list[Row]) -> bool:
     """Three cells under two names are an edge after R's row name, or an edge and its weight."""
-    firsts, seconds, thirds = ([row.cells[k] for row in body] for k in range(3))
+    firsts, seconds, thirds = _three_columns(body)
     is_distinct = len(set(firsts)) == len(body)
     if not all(map(is_value, thirds)):
         return is_distinct
-    if not all(map(is_integer, [*seconds, *thirds])):
+    if not _may_name_rows(body):
         return False
-    # R's `which(A, arr.ind = TRUE)` heads its columns so, and repeats the names of the rows.
-    if not (is_distinct or _ends_come_last(body) or firsts == seconds):
-        return False
+    # R's `which(A, arr.ind = TRUE)` heads its columns `row` and `col`, and repeats row names.
     is_quoted = not table.sheet and table.source.lines[0].text.startswith('"')
     if is_quoted or (header.cells == ["row", "col"] and not is_distinct):
         return True
@@ -142,10 +141,17 @@ def _starts_with_row_names(table: Table, header: Row, body: list[Row]) -> bool:
     )
 
 
-def _ends_come_last(body: list[Row]) -> bool:
-    """Whether the second column shares its names with the third, and none with the first."""
-    first, second, third = ({"".join(row.cells[k : k + 1]) for row in body} for k in range(3))
-    return first.isdisjoint(second) and len(second & third) > 1
+def _three_columns(body: list[Row]) -> list[list[str]]:
+    return [[whole("".join(row.cells[k : k + 1])) for row in body] for k in range(3)]
+
+
+def _may_name_rows(body: list[Row]) -> bool:
+    """Whether the first column may name the rows, and the next two hold the numbers of nodes."""
+    firsts, seconds, thirds = _three_columns(body)
+    if not all(map(is_integer, [*seconds, *thirds])):
+        return False
+    is_apart = set(firsts).isdisjoint(seconds) and len(set(seconds) & set(thirds)) > 1
+    return is_apart or firsts == seconds or len(set(firsts)) == len(body)
 
 
 def _are_row_names(table: Table, body: list[Row]) -> bool:
@@ -274,6 +280,6 @@ def _is_title(table: Table, position: int) -> bool:
         return False
     if len(cells) == width - 1:  # R's header, above row names
         return not (
-            is_default_header(cells) or _are_row_names(table, below) or _ends_come_last(below)
+            is_default_header(cells) or _are_row_names(table, below) or _may_name_rows(below)
         )
     return len(cells) > 3 or not is_value(cells[-1]) or all(map(is_number, below[-1].cells))
