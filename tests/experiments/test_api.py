@@ -89,7 +89,8 @@ def test_a_grid_gives_option_columns_after_the_released_ones(scripted):
     exported = scripted.trials()
     grid = exported[exported["base_solver"] == "samples"]
     assert (grid["nfev"] == 3 + grid["option.extra"].astype(float)).all() and len(grid) == 4
-    assert exported.columns[-2] == "option.extra" and exported["setup_seconds"].gt(0).all()
+    assert list(exported.columns[-3:]) == ["option.extra", "copy_of", "differences"]
+    assert exported["setup_seconds"].gt(0).all()
 
 
 def test_a_trace_has_each_iteration_and_ends_at_the_trials_cost(scripted):
