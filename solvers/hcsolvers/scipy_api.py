@@ -18,6 +18,7 @@ from hcsolvers.core.objective import FunctionObjective
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Status
+from hcsolvers.keep_feasible import KeptLimits, KeptProblem
 from hcsolvers.methods.active_set import active_set
 from hcsolvers.methods.arcopt import arcopt, bfgs_arc, bfgs_line, sr1_arc
 from hcsolvers.methods.ipopt import ipopt
@@ -72,6 +73,11 @@ def minimize(
     approximations is named. They stay within the bounds, and their points count toward
     `max_evals`. The difference along a fixed variable is taken as zero.
 
+    With `Bounds(keep_feasible=True)`, no method calls the functions outside the bounds. The same
+    mark on a `LinearConstraint` is honoured by `trust_constr`, `active_set`, `npasa`, `npasa_cg`
+    and `pasa`, if no derivative is left to differences. A run that breaks a marked limit ends with
+    an `OptimizeWarning`. As in SciPy, the mark has no effect on an equality.
+
     Args:
         fun: The objective, called as `fun(x, *args)`.
         x0: The start. It need not be feasible.
@@ -115,15 +121,23 @@ def minimize(
     budget = Budget(chosen.pop("max_evals", np.inf), chosen.pop("time_limit", np.inf))
     calls: Counter[str] = Counter()
     given = {"fun": fun, "jac": jac, "hess": hess, "hessp": hessp}
-    region = _region(start.size, bounds, constraints)
-    objective = _objective(given, args if isinstance(args, tuple) else (args,), region, calls)
-    problem = Problem(objective, region, budget=budget, monitor=_monitor(callback, objective))
+    region, kept = _region(start.size, bounds, constraints)
+    objective = _objective(given, args if isinstance(args, tuple) else (args,), region, kept, calls)
+    monitor = _monitor(callback, objective)
+    problem = Problem(objective, region, budget=budget, monitor=monitor)
+    if kept and np.isfinite(start).all():  # the method refuses any other start
+        if name == "trust_constr":
+            problem = KeptProblem(objective, region, kept=kept, budget=budget, monitor=monitor)
+            start = kept.interior_start(start)
+        else:
+            start = kept.feasible_start(start)
     result = METHODS[name](problem, start, **chosen)
     x = without_overshoot(result.x, region)
 
     with np.errstate(all="ignore"):
         unlimited = Problem(objective, region)  # the run's own may have spent its budget
         value, gradient = unlimited.value(x), unlimited.gradient(x)
+    kept.warn_if_broken(name)
     status = result.status
     if status == Status.CONVERGED and not np.isfinite([value, *gradient]).all():
         status = Status.NOT_FINITE
@@ -144,14 +158,21 @@ def minimize(
 
 
 def _objective(
-    given: Mapping[str, Any], args: tuple[Any, ...], region: Polyhedron, calls: Counter[str]
+    given: Mapping[str, Any],
+    args: tuple[Any, ...],
+    region: Polyhedron,
+    kept: KeptLimits,
+    calls: Counter[str],
 ) -> FunctionObjective:
     def counted(name: str) -> Any:
         function = given[name]
 
         def call(x: Array, *vector: Array) -> Any:
             calls[name] += 1
-            return function(without_overshoot(x, region), *vector, *args)
+            point = without_overshoot(x, region)
+            if kept:
+                kept.record(point)
+            return function(point, *vector, *args)
 
         if callable(function):
             return call
@@ -161,7 +182,7 @@ def _objective(
     return FunctionObjective(*map(counted, given))
 
 
-def _region(size: int, bounds: Any, constraints: Any) -> Polyhedron:
+def _region(size: int, bounds: Any, constraints: Any) -> tuple[Polyhedron, KeptLimits]:
     if bounds is None:
         bounds = Bounds()
     elif not isinstance(bounds, Bounds):
@@ -170,14 +191,16 @@ def _region(size: int, bounds: Any, constraints: Any) -> Polyhedron:
             raise ValueError(f"bounds has {len(pairs)} pairs, and x0 has shape ({size},)")
         bounds = Bounds(*zip(*pairs, strict=True))
     region = Polyhedron(size, bounds.lb, bounds.ub)
+    marks = [np.broadcast_to(bounds.keep_feasible, size)]
     for rows in constraints if isinstance(constraints, list | tuple) else [constraints]:
         if isinstance(rows, LinearConstraint):
             if rows.A.shape[1] != size:
                 raise ValueError(f"a constraint has shape {rows.A.shape}, expected {size} columns")
             region = region.with_rows(sparse.csr_array(rows.A), rows.lb, rows.ub)
+            marks.append(np.broadcast_to(rows.keep_feasible, rows.A.shape[0]))
         elif rows is not None:
             raise ValueError(f"constraints must be LinearConstraint, not {type(rows).__name__}")
-    return region
+    return region, KeptLimits(region, np.concatenate(marks))
 
 
 def _monitor(callback: Callable[..., Any] | None, objective: FunctionObjective) -> Any:
