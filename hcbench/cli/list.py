@@ -1,10 +1,12 @@
 """`hcbench list`: every name that a sweep can use, or all about one of them."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.catalog import load_catalog, sweep_descriptions
+from hcbench.config.spelling import GROUPS, standard_key
 from hcbench.families.public_data import SETS
 
 TITLES = {
@@ -14,6 +16,7 @@ TITLES = {
     "sweep": "Sweeps",
     "data": "Data",
 }
+GROUP_OF_KEY = GROUPS | {"sweep": "sweep", "data": "data", "datasets": "data"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,9 +24,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         "name",
         nargs="?",
         metavar="NAME",
-        help="a solver, family, constraint set, sweep, data set or module:function to explain",
+        help="a solver, family, constraint set, sweep, data set or module:function to explain; "
+        "or solvers, families, formulations, sweeps or data, to show only those",
     )
     parser.add_argument("--config-dir", type=Path, metavar="DIR", help="your own YAML too")
+
+
+def _print_names(summaries: Mapping[str, Mapping[str, str]]) -> None:
+    for group, entries in summaries.items():
+        width = max(map(len, entries))
+        lines = (f"  {name:{width}}  {entries[name]}" for name in sorted(entries))
+        print(TITLES[group], *lines, "", sep="\n")
+    print("`hcbench list NAME` explains one of them.")
 
 
 def run(options: Namespace) -> int:
@@ -39,12 +51,14 @@ def run(options: Namespace) -> int:
         for group, entries in catalog.items()
     } | {"sweep": sweep_descriptions(folders), "data": SETS}
     if options.name is None:
-        for group, entries in summaries.items():
-            width = max(map(len, entries))
-            lines = (f"  {name:{width}}  {entries[name]}" for name in sorted(entries))
-            print(TITLES[group], *lines, "", sep="\n")
-        print("`hcbench list NAME` explains one of them.")
+        _print_names(summaries)
         return 0
+    if chosen := GROUP_OF_KEY.get(standard_key(options.name.lower())):
+        _print_names({chosen: summaries[chosen]})
+        # `formulations` and `constraints` are also the names of sweeps.
+        if not any(options.name in entries for entries in summaries.values()):
+            return 0
+        print("\n")
 
     from hcbench.cli.explanations import explain, group_of_target  # it loads the solvers
 

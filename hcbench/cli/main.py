@@ -8,6 +8,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from hcbench.cli.keys import with_flags
 from hcbench.common.collector import collect_less_often
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
@@ -39,12 +40,14 @@ sweeps:
   results_dir=results data_dir=DIR force=true solver.NAME.OPTION=VALUE
 
   Hydra's -m, --cfg job (which shows every key) and --config-dir work.
+  Without -m, solvers=a,b is a list too. A key may be written as a flag, and a flag as a key.
 
 exit codes: 0 done; 1 no cycle found, or a trial ended in error; 2 bad input or usage,
   or `solve` broke or ran out of memory"""
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The program's parser, and one for each command, as yet without its arguments."""
     parser = argparse.ArgumentParser(
         prog="hcbench",
         usage="hcbench +sweep=NAME [key=value ...]\n       hcbench COMMAND [options]",
@@ -55,30 +58,34 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hcbench {version('hcbench')}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="", prog="hcbench")
     for name, text in COMMANDS.items():
-        command = commands.add_parser(name, help=text, description=text)
-        if name == chosen:
-            module = importlib.import_module(f"hcbench.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    return parser
+        commands.add_parser(name, help=text, description=text)
+    return parser, commands.choices
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
+    parser, commands = _parsers()
     if not arguments:
-        _parser(None).print_help(sys.stderr)
+        parser.print_help(sys.stderr)
         return BAD_INPUT
     first = arguments[0]
     if first in COMMANDS:
-        parser = _parser(first)
-        options, others = parser.parse_known_args(arguments)
+        command, module = commands[first], importlib.import_module(f"hcbench.cli.{first}")
+        module.add_arguments(command)
+        options, others = parser.parse_known_args([first, *with_flags(command, arguments[1:])])
         if hasattr(options, "keys"):  # it takes a sweep's keys among its own flags
             options.keys, options.arguments = others, arguments
         elif others:
-            parser.error(f"unrecognized arguments: {' '.join(others)}")
-        return options.run(options)
+            command.error(f"unrecognized arguments: {' '.join(others)}")
+        return module.run(options)
     if {"-h", "--help", "--version"} & set(arguments):
-        _parser(None).parse_args(["--version" if "--version" in arguments else "--help"])
+        parser.parse_args(["--version" if "--version" in arguments else "--help"])
     if "=" not in first and not first.startswith("-"):
+        from hcbench.config.catalog import sweep_descriptions
+
+        for name in sweep_descriptions([]).keys() & arguments[:2]:
+            raise UsageError(
+                f"unknown command {first!r}; to run the sweep, type hcbench +sweep={name}"
+            )
         raise unknown("command", first, [*COMMANDS, "+sweep=NAME"])
     from hcbench.cli import sweep
 

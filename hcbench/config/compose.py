@@ -23,12 +23,14 @@ from hcbench.common.errors import UsageError
 from hcbench.common.resources import resource
 from hcbench.config import launchers
 from hcbench.config.catalog import ENTRY_POINTS, Entries, load_catalog, sweep_descriptions
-from hcbench.config.overrides import adapt, as_config
+from hcbench.config.overrides import adapt, as_config, as_list, has_bare_commas
 from hcbench.config.settings import Settings, check_settings
+from hcbench.config.spelling import flag_as_override, standard_override
 
 FOLDER_FLAGS = ("--config-dir", "-cd")
 HYDRA_FLAGS_WITH_VALUES = (*FOLDER_FLAGS, "--cfg", "-c", "--package", "-p", "--info", "-i")
-HYDRA_FLAGS = ("-m", "--multirun", "-r", "--run", "--resolve", "--hydra-help")
+MULTIRUN_FLAGS = ("-m", "--multirun")
+HYDRA_FLAGS = (*MULTIRUN_FLAGS, "-r", "--run", "--resolve", "--hydra-help")
 
 
 @contextmanager
@@ -48,13 +50,22 @@ class Arguments(NamedTuple):
     folders: list[Path]  # of --config-dir
 
 
+def _defaults() -> dict[str, Any]:
+    """Each key of a sweep, with its default."""
+    config = yaml.safe_load((resource("conf") / "config.yaml").read_text(encoding="utf-8"))
+    return {key: value for key, value in config.items() if key not in ("defaults", "hydra")}
+
+
 def split_arguments(arguments: Sequence[str]) -> Arguments:
+    """Sorts a sweep's arguments, and spells each key as the config does."""
     flags: list[str] = []
     overrides, folders = [], []
     remaining = list(arguments)
     while remaining:
         argument = remaining.pop(0)
         flag, equals, value = argument.partition("=")
+        if flag in ("config_dir", "--config_dir"):
+            flag = "--config-dir"
         if flag in HYDRA_FLAGS_WITH_VALUES:
             if not equals and remaining and (flag in FOLDER_FLAGS or "=" not in remaining[0]):
                 value = remaining.pop(0)
@@ -66,17 +77,16 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
         elif argument in HYDRA_FLAGS:
             flags.append(argument)
         elif argument.startswith("-"):
-            raise UsageError(f"unknown flag {flag}; a sweep takes key=value, see hcbench --help")
+            overrides.append(flag_as_override(argument, remaining, _defaults()))
         else:
-            overrides.append(argument)
+            overrides.append(standard_override(argument))
     return Arguments(flags, overrides, folders)
 
 
 def _prepare(arguments: Arguments, catalog: Mapping[str, Entries] | None = None) -> list[str]:
     """Registers the catalog, and returns the adapted overrides."""
     ConfigStore.instance().store(name="catalog", node=catalog or load_catalog(arguments.folders))
-    defaults = yaml.safe_load((resource("conf") / "config.yaml").read_text(encoding="utf-8"))
-    keys = [*(defaults.keys() - {"defaults", "hydra"}), *ENTRY_POINTS]
+    keys = [*_defaults(), *ENTRY_POINTS]
     sweeps = sweep_descriptions(arguments.folders)
     return [adapt(override, keys, sweeps) for override in arguments.overrides]
 
@@ -96,17 +106,29 @@ def compose_settings(
     for flag in arguments.flags:
         if flag in HYDRA_FLAGS + HYDRA_FLAGS_WITH_VALUES and flag not in FOLDER_FLAGS:
             raise UsageError(f"the flag {flag} is for the command `hcbench +sweep=NAME` alone")
-    folders = [f"file://{folder.resolve()}" for folder in arguments.folders]
     with _hydra_errors(), _own_hydra():
-        adapted = _prepare(arguments, catalog)
-        adapted.append(f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}")
-        config = hydra.compose("config", adapted, return_hydra_config=True)
+        config = _compose(list(map(as_list, _prepare(arguments, catalog))), arguments.folders)
         OmegaConf.set_struct(config, False)
         sweep = config.pop("hydra").runtime.choices.get("sweep")
         for key, value in (keys or {}).items():
             for name, content in as_config(key, value).items():
                 OmegaConf.update(config, name, content, force_add=True)
         return check_settings(_named(_plain(config), sweep))
+
+
+def _compose(overrides: list[str], folders: list[Path]) -> DictConfig:
+    places = [f"file://{folder.resolve()}" for folder in folders]
+    search = f"hydra.searchpath={json.dumps(places, ensure_ascii=False)}"
+    return hydra.compose("config", [*overrides, search], return_hydra_config=True)
+
+
+def _is_multirun(arguments: Arguments, overrides: list[str]) -> bool:
+    """By `-m`, or by `hydra.mode`, which a key or a user's own sweep may set."""
+    if set(MULTIRUN_FLAGS) & set(arguments.flags):
+        return True
+    single = [override for override in overrides if not has_bare_commas(override)]
+    with _own_hydra():
+        return bool(_compose(single, arguments.folders).hydra.mode == RunMode.MULTIRUN)
 
 
 def _named(job: dict[str, Any], sweep: str | None) -> dict[str, Any]:
@@ -137,7 +159,10 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
 
     with _hydra_errors():
         split = split_arguments(arguments)
-        _call_hydra(collect, [*_prepare(split), *split.flags])
+        overrides = _prepare(split)
+        if any(map(has_bare_commas, overrides)) and not _is_multirun(split, overrides):
+            overrides = list(map(as_list, overrides))
+        _call_hydra(collect, [*overrides, *split.flags])
     # Jobs of one name would overwrite each other's tables, so each is named for what varies.
     names = [job["name"] for job in jobs]
     for job, own in zip(jobs, job_overrides, strict=True):

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.launchers import refuse_override
+from hcbench.config.spelling import GROUPS, LIST_KEYS, standard_key
 
 # Any option may be set under these, whether or not the YAML lists it; it is checked later.
 OPEN_GROUPS = ("solver.", "family.", "constraint_set.")
-PLURALS = {"solver": "solvers", "family": "families", "constraint_set": "constraints"}
+PLURALS = {group: key for key, group in GROUPS.items()}
 TEXT_KEYS = ("name", "results_dir", "data_dir")
 _COLON, _DOT = "--colon--", "--dot--"
 
@@ -25,7 +26,10 @@ def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
     key, equals, value = argument.partition("=")
     bare = key.lstrip("+")
     if not equals:
-        raise UsageError(f"expected key=value, as in +sweep=cubic, but got {argument!r}")
+        raise UsageError(
+            f"expected key=value, as in +sweep=cubic, but got {argument!r}; "
+            "write a list without spaces, as in solvers=npasa,pasa"
+        )
     if bare == "sweep":
         for name in value.split(","):
             if name not in sweeps:
@@ -43,6 +47,28 @@ def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
     if bare in TEXT_KEYS and value != "null" and not _is_plain(argument):
         return f"{bare}={_literal(value)}"
     return f"{bare}={value}"
+
+
+def has_bare_commas(override: str) -> bool:
+    """Whether it is `key=a,b`, which Hydra takes for a job with each value."""
+    try:
+        parsed = OverridesParser.create().parse_override(override)
+    except HydraException:
+        return False
+    return parsed.value_type == ValueType.SIMPLE_CHOICE_SWEEP
+
+
+def as_list(override: str) -> str:
+    """An adapted `key=a,b` as `key=[a,b]`, for a run of one sweep."""
+    if "," not in override or not has_bare_commas(override):
+        return override
+    key, _, value = override.partition("=")
+    if key in LIST_KEYS or key.lstrip("+").startswith(OPEN_GROUPS):
+        return f"{key}=[{value}]"
+    raise UsageError(
+        f"{key} takes one value; to run a sweep for each, type hcbench -m {override} and the other "
+        "keys. Put a text that holds a comma in quotes, as in \"name='a,b'\""
+    )
 
 
 def _hide_target(key: str) -> str:
@@ -105,6 +131,9 @@ def as_config(key: str, value: Any) -> dict[str, Any]:
     first, *inner = _hide_target(key).split(".")
     for part in reversed(inner):
         content = {part: content}
+    if first not in PLURALS and standard_key(first) != first:
+        meant = GROUPS.get(standard_key(first)) if inner else None
+        raise UsageError(f"unknown key {first!r} (did you mean {meant or standard_key(first)!r}?)")
     if first in PLURALS:
         if not isinstance(content, dict):
             raise UsageError(
