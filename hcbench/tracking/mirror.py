@@ -154,7 +154,9 @@ class _Mirror:
             metrics += [Metric(key, value, started, step) for step, value in points]
         params = [Param(key, value) for key, value in content.params.items()]
         self._client.log_batch(run_id, metrics, params)  # the client splits it as servers require
-        self._client.set_terminated(run_id)  # last, so that it means "complete"
+        # Last, so that it means "complete". With an end time, the dashboard would show how long
+        # the logging took under "Duration", where it looks like the solver's time.
+        self._client.update_run(run_id, status="FINISHED")
 
     def _set_tags(self, run: Any, tags: Mapping[str, str]) -> None:
         from mlflow.entities import RunTag

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hcbench.tracking.benchmark import CURVE, SCORE
-from hcbench.tracking.content import ENTRANT, OVERALL, Level
+from hcbench.tracking.content import ENTRANT, METRICS, OVERALL, Level
 
 VIEW, TOTALS_VIEW = "hcbench", "hcbench-totals"
 VIEW_PREFIX = "mlflow.sharedViewState."
@@ -19,6 +19,8 @@ SECTION = "Share solved (profiles: ratio in %)"
 CHARTS = ["profile_evaluations", "profile_time", "success_by_evaluations", "success_by_size"]
 LEADERBOARD_PARAMS = ["solver", "constraints", "source", "kind", "note"]
 KIND_VIEWS = {"descent": "Single descents", "restarting": "Restarting solvers"}
+# In pixels. MLflow prints every digit of a value, and gives each column 100 unless told otherwise.
+CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH = 7, 50, 185, 140
 
 
 def view_address(experiment_id: str) -> str:
@@ -31,9 +33,7 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
     totals = table.groupby(ENTRANT).ngroups
     options = [str(column) for column in table.columns if column.startswith("option.")]
     metrics = SHOWN_METRICS + ["mean_gap"] * bool(table["gap"].notna().any())
-    state = {
-        "selectedColumns": [f"params.`{name}`" for name in SHOWN_PARAMS + options]
-        + [f"metrics.`{name}`" for name in metrics],
+    state = _columns(metrics, SHOWN_PARAMS + options) | {
         # The totals come first, so the charts show them. By date, MLflow would fold the children.
         "orderByKey": f"metrics.`{OVERALL}`",
         "orderByAsc": False,
@@ -45,9 +45,8 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
     only_totals = f"{CURRENT} and tags.`{LEVEL_TAG}` = '{Level.TOTAL}'"
     by_kind = {}
     if is_scored:
-        columns = [f"params.`{name}`" for name in LEADERBOARD_PARAMS] + [f"metrics.`{SCORE}`"]
+        state |= _columns([SCORE, "successes"], LEADERBOARD_PARAMS)
         state |= {
-            "selectedColumns": [*columns, "metrics.`successes`"],
             "orderByKey": f"metrics.`{SCORE}`",
             "runsHiddenMode": "SHOW_ALL",  # or a solver that ranks low would not be drawn
             "compareRunCharts": list(map(_line_chart, [CURVE, *CHARTS])),
@@ -60,6 +59,22 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
         VIEW_TAG: _saved("Current runs", state | {"searchFilter": CURRENT}),
         VIEW_PREFIX + TOTALS_VIEW: _saved("Totals", state | {"searchFilter": only_totals}),
     }
+
+
+def _columns(metrics: list[str], params: list[str]) -> dict[str, Any]:
+    """Shows these, each wide enough for its name and values, and ahead of MLflow's own columns."""
+
+    def widths(kind: str, names: list[str], least: int) -> dict[str, int]:
+        return {
+            f"{kind}.`{name}`": max(least, CHARACTER_WIDTH * len(name) + HEADER_PADDING)
+            for name in names
+        }
+
+    shown = widths("metrics", metrics, VALUE_WIDTH) | widths("params", params, PARAM_WIDTH)
+    # The other metrics get their widths too, for when a user adds them. MLflow applies a width
+    # only to a column that is in the order.
+    every = widths("metrics", [*metrics, OVERALL, *METRICS], VALUE_WIDTH) | shown
+    return {"selectedColumns": list(shown), "columnOrder": list(every), "columnWidths": every}
 
 
 def _saved(name: str, state: dict[str, Any]) -> str:
