@@ -13,6 +13,7 @@ from hcbench.files.outcomes import (
     TRUTH,
     by_given_words,
     is_cost,
+    listing,
     marks_failure,
     meaning,
     unknown_words,
@@ -84,7 +85,10 @@ def problem_columns(source: Source, line: int, columns: Columns, named: Named) -
 
 
 def refuse_flags(source: Source, line: int, solvers: Columns) -> None:
-    """In a wide table, a column of successes would be taken for a very cheap solver."""
+    """In a wide table, a column of successes would be taken for a very cheap solver.
+
+    A column of remarks is refused too, since it may say which runs failed.
+    """
     for name, cells in solvers.items():
         says_so = role(name).endswith((*SUCCESS_NAMES, *FAILURE_NAMES, "status"))
         if says_so and all(meaning(cell, True) is not None or not cell for cell in cells):
@@ -92,6 +96,13 @@ def refuse_flags(source: Source, line: int, solvers: Columns) -> None:
                 line,
                 f"{name!r} seems to mark successes, but here each column is a solver; leave a "
                 "failure's cost empty, or use the columns `problem, solver, cost, success`",
+            )
+        remarks = [cell for cell in cells if not is_cost(cell)]
+        if len(remarks) > 1 and not any(character.isdigit() for character in "".join(cells)):
+            raise source.error(
+                line,
+                f"the column {name!r} holds {listing(remarks)} and no cost, but here each column "
+                "is a solver; remove it, or add it to the columns of --problem",
             )
 
 

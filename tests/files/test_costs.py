@@ -102,6 +102,7 @@ def test_a_first_column_of_costs_is_a_solver():
         ("problem,a\np,1,5\n", "line 2: it has 3 fields"),
         ("problem a b\np 1 2\nq 3\n", "line 3: it has 2 fields"),
         ("problem,a\np,fast\n", "line 2.*not a number"),
+        ("problem,a,note\np,1,checked\nq,2,odd\n", "column 'note' holds 'checked', 'odd'"),
         ("p,1,2\nq,3,4\n", "expected a header"),
         ("problem,a,a_solved\np,3,1\nq,4,0\n", "'a_solved' seems to mark successes"),
         ("problem,solver,cost,solved\np,a,1,maybe\n", "line 2: solved must be true or false"),
