@@ -46,8 +46,7 @@ exit codes: 0 done; 1 no cycle found, or a trial ended in error; 2 bad input or 
   or `solve` broke or ran out of memory"""
 
 
-def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
-    """The program's parser, and one for each command, as yet without its arguments."""
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hcbench",
         usage="hcbench +sweep=NAME [key=value ...]\n       hcbench COMMAND [options]",
@@ -58,35 +57,48 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     parser.add_argument("--version", action="version", version=f"hcbench {version('hcbench')}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="", prog="hcbench")
     for name, text in COMMANDS.items():
-        commands.add_parser(name, help=text, description=text)
-    return parser, commands.choices
+        command = commands.add_parser(name, help=text, description=text)
+        if name == chosen:
+            module = importlib.import_module(f"hcbench.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _with_flags(command: str, arguments: Sequence[str]) -> list[str]:
+    own = argparse.ArgumentParser()
+    importlib.import_module(f"hcbench.cli.{command}").add_arguments(own)
+    return with_flags(own, arguments)
+
+
+def _unknown_command(arguments: Sequence[str]) -> UsageError:
+    """People try `hcbench smoke` and `hcbench run smoke`."""
+    from hcbench.config.catalog import sweep_descriptions
+
+    first, sweeps = arguments[0], sweep_descriptions([])
+    if name := next((word for word in arguments[:2] if word in sweeps), None):
+        advice = f"to run the sweep, type hcbench +sweep={name}"
+        return UsageError(f"unknown command {first!r}; {advice}")
+    return unknown("command", first, [*COMMANDS, "+sweep=NAME"])
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
-    parser, commands = _parsers()
     if not arguments:
-        parser.print_help(sys.stderr)
+        _parser(None).print_help(sys.stderr)
         return BAD_INPUT
     first = arguments[0]
     if first in COMMANDS:
-        command, module = commands[first], importlib.import_module(f"hcbench.cli.{first}")
-        module.add_arguments(command)
-        options, others = parser.parse_known_args([first, *with_flags(command, arguments[1:])])
+        parser = _parser(first)
+        options, others = parser.parse_known_args([first, *_with_flags(first, arguments[1:])])
         if hasattr(options, "keys"):  # it takes a sweep's keys among its own flags
             options.keys, options.arguments = others, arguments
         elif others:
-            command.error(f"unrecognized arguments: {' '.join(others)}")
-        return module.run(options)
+            parser.error(f"unrecognized arguments: {' '.join(others)}")
+        return options.run(options)
     if {"-h", "--help", "--version"} & set(arguments):
-        parser.parse_args(["--version" if "--version" in arguments else "--help"])
+        _parser(None).parse_args(["--version" if "--version" in arguments else "--help"])
     if "=" not in first and not first.startswith("-"):
-        from hcbench.config.catalog import sweep_descriptions
-
-        for name in sweep_descriptions([]).keys() & arguments[:2]:
-            raise UsageError(
-                f"unknown command {first!r}; to run the sweep, type hcbench +sweep={name}"
-            )
-        raise unknown("command", first, [*COMMANDS, "+sweep=NAME"])
+        raise _unknown_command(arguments)
     from hcbench.cli import sweep
 
     return sweep.run(arguments)

@@ -131,3 +131,14 @@ def test_a_benchmark_adds_one_timeless_total_for_each_reference_entrant(desk, se
 
     toy_benchmark.sweep("mine:idle", tracking=True)
     assert all(server.shown()[name].info.run_id == run.info.run_id for name, run in theirs.items())
+
+
+def test_the_table_has_room_for_its_values_and_shows_no_duration(desk, server):
+    desk.sweep("mine:solve", **LOGGED)
+    endings = {(run.info.status, run.info.end_time) for run in server.runs()}
+    assert endings == {("FINISHED", None)}
+    view = json.loads(json.loads(server.experiment.tags[VIEW_TAG])["state"])
+    assert "metrics.`success_rate`" in view["selectedColumns"]
+    # MLflow applies a width only to a column that is in the order, and its own width is 100.
+    assert set(view["selectedColumns"]) <= set(view["columnOrder"])
+    assert all(view["columnWidths"][column] > 100 for column in view["selectedColumns"])
