@@ -40,7 +40,7 @@ def main() -> None:
                     results_dir=folder,
                 ).query("status != 'skipped'")
             totals = rows.groupby("solver", sort=False)[["success", "nfev"]].sum()
-            totals["evaluations a cycle"] = totals["nfev"] / totals["success"]
+            totals["evaluations per cycle"] = totals["nfev"] / totals["success"]
             print(f"{constraints}: {rows['instance'].nunique()} graphs on {size} nodes")
             print(totals.rename(index=names).round(1).to_string())
 

@@ -2,8 +2,8 @@
 
     python benchmarks/race.py [RACE ...] [--data-dir DIR] [--csv FILE [--plot OUT]]
 
-The trials are those of a sweep, run one after another in this process. Ratios are of time a cycle:
-all of a solver's time over its successes. With no name it runs the quick races, unless it is
+The trials are those of a sweep, run one after another in this process. Ratios are of time per
+cycle: all of a solver's time over its successes. With no name it runs the quick races, unless it is
 asked to plot those that the file holds already.
 """
 
@@ -83,7 +83,9 @@ def plot(rows: pd.DataFrame, path: Path) -> None:
         lines[solver] = cells.assign(
             value=cells["seconds/cycle"], hollow=cells.solved < cells["of"]
         )
-    save_figure(lines_by_size({"Random cubic graphs": lines}, "Seconds a cycle", log=True), [path])
+    save_figure(
+        lines_by_size({"Random cubic graphs": lines}, "Seconds per cycle", log=True), [path]
+    )
 
 
 def main() -> None:

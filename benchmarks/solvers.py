@@ -22,7 +22,7 @@ def main() -> None:
         )
     totals = trials.groupby(["constraints", "solver"])[["success", "seconds"]].sum()
     per_cycle = totals["seconds"] / totals["success"]
-    totals["Ipopt's time a cycle / this"] = per_cycle["doubly_stochastic", "ipopt"] / per_cycle
+    totals["Ipopt's time per cycle / this"] = per_cycle["doubly_stochastic", "ipopt"] / per_cycle
     print(totals.round(1).to_string())
 
 

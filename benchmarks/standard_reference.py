@@ -21,8 +21,9 @@ import pandas as pd
 
 import hcbench
 from hcbench.common.benchmarks import benchmark_folder
+from hcbench.report.leaderboard.board import reference_board
 from hcbench.report.leaderboard.screen import write_reference_report
-from hcbench.report.style import PAGE_WIDTH
+from hcbench.report.style import ProfileStyle
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
 from hcbench.store.store import Store
@@ -133,7 +134,8 @@ def update_manual() -> None:
     before, _, rest = page.read_text().partition(TABLE_BEGINS)
     after = rest.partition(TABLE_ENDS)[2]
     with tempfile.TemporaryDirectory() as scratch:
-        report = write_reference_report(BENCHMARK, Path(scratch), PAGE_WIDTH).parent
+        board = reference_board(BENCHMARK)
+        report = write_reference_report(board, Path(scratch), ProfileStyle()).parent
         table = (report / "tables" / "leaderboard.md").read_text()
         shutil.copy(report / "figures" / "family_scores.png", DOCS / "images")
     page.write_text(f"{before}{TABLE_BEGINS}\n\n{table}\n{TABLE_ENDS}{after}")

@@ -1,4 +1,4 @@
-"""Compiles LaTeX tables as a paper would: `article`, with booktabs alone."""
+"""Compiles LaTeX tables as a paper would: `article`, with booktabs and graphicx."""
 
 import shutil
 import subprocess
@@ -13,7 +13,7 @@ def typeset(folder, sources, options=""):
     for k, source in enumerate(sources):
         (folder / f"t{k}.tex").write_text(source, encoding="utf-8")
     (folder / "paper.tex").write_text(
-        rf"\documentclass[{options}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+        rf"\documentclass[{options}]{{article}}\usepackage{{booktabs,graphicx}}\begin{{document}}"
         + "".join(f"\\input{{t{k}}}\n\n" for k in range(len(sources)))
         + r"\end{document}"
     )

@@ -3,14 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from hcbench.cli.report import add_presentation, profile_style
+from hcbench.cli.report import add_presentation, chosen, profile_style
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.files.costs import read_costs, read_trials
 from hcbench.files.source import named_source
-from hcbench.report.contest import parse_choice, solver_names
 from hcbench.report.cost_report import NOTHING_SOLVED, costs_page, trials_page
 from hcbench.report.frames import as_trials, with_all_costs
+from hcbench.report.labels import names_in, relabelled
 from hcbench.report.page import Page, write_page
 from hcbench.report.profiles import missing_runs
 
@@ -59,11 +59,16 @@ def _page(options: Namespace) -> Page:
     ):
         cost = options.cost or "nfev"
         trials = with_all_costs(as_trials(trials, [cost]))
-        solvers = parse_choice(options.solvers, solver_names(trials)) if options.solvers else None
+        solvers = chosen(options, "solvers", names_in(trials, "solver"))
+        families = chosen(options, "families", names_in(trials, "family"))
+        formulations = chosen(options, "formulations", names_in(trials, "constraints"))
+        trials = relabelled(trials, families, formulations)
         return trials_page(title, trials, cost, style, solvers)
+    if getattr(options, "families", None) or getattr(options, "formulations", None):
+        raise UsageError("a table of costs has no families or formulations; a trials.csv has them")
     problem = options.problem.split(",") if options.problem else ()
     costs = read_costs(source, options.cost, problem, options.success, solved)
-    solvers = parse_choice(options.solvers, list(costs.columns)) if options.solvers else None
+    solvers = chosen(options, "solvers", list(costs.columns))
     if len(missing := missing_runs(costs[list(solvers or costs.columns)])):
         problem, solver = missing.iloc[0]
         note(f"{len(missing)} runs are missing and count as failures, as is {solver} on {problem}")

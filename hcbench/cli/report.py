@@ -1,43 +1,69 @@
 """`hcbench report [SWEEP[@REVISION]]`."""
 
-import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 from pathlib import Path
 
 from hcbench.cli.arguments import add_folders, add_profile_style
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import data_folder
-from hcbench.report.contest import parse_choice
+from hcbench.report.labels import Choice, names_in, parse_choice, with_math
+from hcbench.report.leaderboard.board import reference_board
 from hcbench.report.leaderboard.screen import write_reference_report
 from hcbench.report.page import refuse_foreign_page
-from hcbench.report.style import ProfileStyle, inches
+from hcbench.report.style import ProfileStyle, widths
 from hcbench.report.sweep_report import write_report
 from hcbench.store.store import find_stores, open_store
 from hcbench.store.table import export_table, read_table
 from hcbench.tracking.database import repoint_artifacts
 
+NOUNS = {"solvers": "solver", "families": "family", "formulations": "formulation"}  # by flag
+
 
 def add_presentation(parser: ArgumentParser) -> None:
     add_profile_style(parser)
+    for flag in NOUNS:
+        parser.add_argument(
+            f"--{flag}",
+            nargs="+",
+            action="extend",
+            metavar="NAME[=LABEL]",
+            help="show only these, in this order, and under these labels",
+        )
     parser.add_argument(
-        "--solvers",
+        "--columns",
         nargs="+",
-        action="extend",
-        metavar="NAME[=LABEL]",
-        help="show only these, in this order, and under these labels",
+        action="append",
+        metavar=("TABLE", "COLUMN[=LABEL]"),
+        help="show only these columns of a table, such as ranking; repeat it for other tables",
+    )
+    parser.add_argument(
+        "--math", action="store_true", help="typeset $...$ in your labels as mathematics"
     )
     parser.add_argument(
         "--width",
-        default="page",
-        help="of figures: column or page (of a two-column paper), or a length such as 8.5cm",
+        help="of figures and LaTeX tables: column or page (of a two-column paper), or a length "
+        "such as 8.5cm",
     )
 
 
 def profile_style(options: Namespace) -> ProfileStyle:
     if not 0 <= options.tolerance < float("inf"):
         raise UsageError(f"--tolerance must be 0 or more, not {options.tolerance}")
-    width = inches(getattr(options, "width", "page"))
-    return ProfileStyle(not options.linear, options.tolerance, width)
+    columns: dict[str, list[str]] = {}
+    for table, *names in getattr(options, "columns", None) or ():
+        if not names:
+            raise UsageError("--columns takes a table and then its columns: ranking solver solved")
+        columns.setdefault(table, []).extend(names)
+    sizes, math = widths(getattr(options, "width", None)), getattr(options, "math", False)
+    return ProfileStyle(not options.linear, options.tolerance, *sizes, columns, math)
+
+
+def chosen(options: Namespace, flag: str, known: Collection[str]) -> Choice:
+    """What --solvers, --families or --formulations chose among the known names."""
+    if not (words := getattr(options, flag, None)):
+        return None
+    return with_math(parse_choice(words, known, NOUNS[flag]), getattr(options, "math", False))
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -58,7 +84,10 @@ def _report_reference(options: Namespace, style: ProfileStyle) -> None:
     if not options.out:
         raise UsageError("--reference needs a folder to write to; add --out DIR")
     refuse_foreign_page(options.out)
-    print(write_reference_report(options.reference, options.out, style.width))
+    board = reference_board(options.reference)
+    families = chosen(options, "families", board.families)
+    formulations = chosen(options, "formulations", board.formulations)
+    print(write_reference_report(board.relabelled(families, formulations), options.out, style))
 
 
 def run(options: Namespace) -> int:
@@ -66,24 +95,40 @@ def run(options: Namespace) -> int:
     if getattr(options, "reference", None):
         _report_reference(options, style)
         return 0
-    if folder := data_folder(getattr(options, "data_dir", None)):
-        os.environ["HCBENCH_DATA_DIR"] = str(folder)  # where a report finds published times
+    data_dir = data_folder(getattr(options, "data_dir", None))
+    out = getattr(options, "out", None)
+    choices = [f"--{flag}" for flag in (*NOUNS, "columns") if getattr(options, flag, None)]
     if options.sweep is None:
         stores = find_stores(options.results_dir)
     else:
         stores = [open_store(options.sweep, options.results_dir)]
-    if len(stores) > 1 and (options.solvers or options.out):
-        raise UsageError("--solvers and --out are for one sweep; name it first, before the flags")
-    if options.out:
-        refuse_foreign_page(options.out)
+    if len(stores) > 1 and (choices or out):
+        flag = choices[0] if choices else "--out"
+        raise UsageError(f"{flag} is for one sweep; name it first, before the flags")
+    if out:
+        refuse_foreign_page(out)
     for store in stores:
         plan = store.plan()
-        known = {name for spec in plan.solvers for name in (spec.name, spec.base) if name}
-        solvers = parse_choice(options.solvers, known) if options.solvers else None
         table, missing = read_table(store, plan)
+        known = {name for spec in plan.solvers for name in (spec.name, spec.base) if name}
+        solvers = chosen(options, "solvers", known)
+        families = chosen(options, "families", names_in(table, "family"))
+        formulations = chosen(options, "formulations", names_in(table, "constraints"))
         export_table(store, table)
-        if solvers and not options.out:  # so that the sweep's next run brings them all back
+        if choices and not out:  # so that the sweep's next run brings everything back
             (store.outputs / "report" / ".inputs").unlink(missing_ok=True)
-        print(write_report(store, plan, table, missing, style, solvers, options.out))
+        page = write_report(
+            store,
+            plan,
+            table,
+            missing,
+            style,
+            solvers,
+            out,
+            families=families,
+            formulations=formulations,
+            data_dir=data_dir,
+        )
+        print(page)
     repoint_artifacts(options.results_dir)
     return 0

@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--goal",
         choices=get_args(Goal),
         default="evaluations",
-        help="the fewest evaluations a cycle (default), or the highest success rate",
+        help="the fewest evaluations per cycle (default), or the highest success rate",
     )
     parser.add_argument(
         "--trials", type=int, default=40, metavar="N", help="settings to propose; default: 40"

@@ -22,7 +22,7 @@ COSTS = {
 SHOWN_FLIPS, SHOWN_DIFF_LINES = 10, 40
 METHOD = (
     "Trials are paired by instance and start. Costs are totals over successes, so failures are "
-    "paid for. The p-values are from paired permutation tests that take a graph as one "
+    "paid for. The p-values are from paired permutation tests that take an instance as one "
     "observation, adjusted by Holm's method. B is "
     f"better or worse if p is below {LEVEL} on success, or else on cost."
 )
@@ -111,7 +111,7 @@ def _heading(comparison: Comparison) -> str:
     stores = comparison.first.store, comparison.second.store
     apart = stores[0].folder.parent != stores[1].folder.parent
     a, b = (store.folder.parent / store.label if apart else store.label for store in stores)
-    return f"A is {a}, and B is {b}. Costs are {COSTS[comparison.cost]} a success."
+    return f"A is {a}, and B is {b}. Costs are {COSTS[comparison.cost]} per success."
 
 
 def as_text(comparison: Comparison) -> str:

@@ -16,10 +16,12 @@ from hcbench.report.convergence import TRACE_COLUMNS
 from hcbench.report.failures import Replays
 from hcbench.report.figures import make_figure
 from hcbench.report.frames import as_trials, with_all_costs
+from hcbench.report.labels import relabelled, with_math
 from hcbench.report.page import refuse_foreign_page, write_pages
+from hcbench.report.presentation import presented
 from hcbench.report.profile_plots import MEASURES, fair_costs, profile_plot
 from hcbench.report.provenance import describe_environment
-from hcbench.report.style import ProfileStyle, inches
+from hcbench.report.style import ProfileStyle, widths
 from hcbench.report.sweep_report import report_page
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
@@ -33,6 +35,9 @@ def performance_profile(
     tolerance: float = 0.0,
     log: bool = True,
     width: float | str = "page",
+    families: Sequence[str] | Mapping[str, str] | None = None,
+    formulations: Sequence[str] | Mapping[str, str] | None = None,
+    math: bool = False,
 ) -> Figure:
     """Draw the Dolan–Moré performance profile of a table of trials.
 
@@ -50,6 +55,9 @@ def performance_profile(
         tolerance: Costs within `1 + tolerance` times the least are a tie.
         log: Whether the axis of ratios is logarithmic.
         width: Inches, a length such as `"8.5cm"`, or `"column"` or `"page"` of a two-column paper.
+        families: Those whose problems to use.
+        formulations: Those to show, as for `solvers`.
+        math: Whether `$...$` in the labels that you give is typeset as mathematics.
 
     Returns:
         A Matplotlib figure, which shows itself in a notebook. `savefig` writes it.
@@ -64,8 +72,9 @@ def performance_profile(
         >>> [text.get_text() for text in figure.legends[0].get_texts()]
         ['NPASA', 'Ours']
     """
-    style = ProfileStyle(log, tolerance, inches(width))
-    contest = Contest.of(as_trials(table, [cost]), solvers).on_shared_problems()
+    style = ProfileStyle(log, tolerance, *widths(width))
+    trials = relabelled(as_trials(table, [cost]), families, with_math(formulations, math))
+    contest = Contest.of(trials, with_math(solvers, math)).on_shared_problems()
     plot = profile_plot(
         "", fair_costs(contest, cost), MEASURES.get(cost, cost), style, contest.looks
     )
@@ -128,7 +137,11 @@ def write_report(
     results_dir: str | Path = "results",
     tolerance: float = 0.0,
     log: bool = True,
-    width: float | str = "page",
+    width: float | str | None = None,
+    families: Sequence[str] | Mapping[str, str] | None = None,
+    formulations: Sequence[str] | Mapping[str, str] | None = None,
+    columns: Mapping[str, Sequence[str] | dict[str, str]] | None = None,
+    math: bool = False,
 ) -> Path:
     """Write the whole report of a table of trials, which may be a part of a sweep or join several.
 
@@ -143,7 +156,13 @@ def write_report(
         results_dir: The folder that holds that sweep.
         tolerance: In profiles, costs within `1 + tolerance` times the least are a tie.
         log: Whether the profiles' axis is logarithmic.
-        width: Of every figure, as for `performance_profile`.
+        width: Of every figure and LaTeX table, as for `performance_profile`. By default, figures
+            have that of `"page"`, and tables fit a one-column article.
+        families: Those to show, as for `solvers`.
+        formulations: Those to show, as for `solvers`.
+        columns: For a table's name, such as `"ranking"`, the columns to show, in order. A dict
+            gives them new headings. The CSV files keep every column.
+        math: Whether `$...$` in the labels that you give is typeset as mathematics.
 
     Returns:
         The path of the page.
@@ -157,12 +176,17 @@ def write_report(
         >>> hcbench.write_report(trials, tempfile.mkdtemp()).name
         'index.html'
     """
-    style, folder = ProfileStyle(log, tolerance, inches(width)), Path(folder).expanduser()
+    style = ProfileStyle(log, tolerance, *widths(width), columns or {}, math)
+    folder = Path(folder).expanduser()
     refuse_foreign_page(folder)
     if traces is not None and (lacking := [key for key in TRACE_COLUMNS if key not in traces]):
         raise UsageError(f"the traces lack the column {lacking[0]}; pass what load_traces gives")
     replays = None if sweep is None else Replays(sweep, Path(results_dir).expanduser())
-    page = report_page(with_all_costs(table), style, solvers, replays, traces)
+    solvers, families, formulations = (
+        with_math(c, math) for c in (solvers, families, formulations)
+    )
+    trials = relabelled(with_all_costs(table), families, formulations)
+    page = presented(report_page(trials, style, solvers, replays, traces), style)
     (folder / "tables").mkdir(parents=True, exist_ok=True)
     replace_file(download := folder / "tables" / "trials.csv", to_csv(table))
     versions = {"Versions that drew this page": describe_environment(environment())}

@@ -75,7 +75,9 @@ def cactus_plot(
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
         figures.log_axis(axes)
         if len(published.columns):
-            axes.set_title(figures.wrapped(WARNING, 1.1 * figure.get_figwidth()), fontsize="small")
+            axes.set_title(
+                figures.wrapped(WARNING, 1.1 * figure.get_figwidth()), fontsize=figures.SMALL_TYPE
+            )
         figures.side_legend(figure, handles, below=True)
 
     return draw

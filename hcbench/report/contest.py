@@ -1,70 +1,20 @@
 """The solvers that a report shows: chosen, named, ranked, and each given its look."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from hcbench.common.errors import UsageError, unknown
+from hcbench.report.labels import Choice, bases_of, chosen_rows, labels_of
 from hcbench.report.style import Looks, chance_look, crossed_looks, styles
 from hcbench.report.summary import CHANCE, counted, shared, summarize
 from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
-Choice: TypeAlias = Sequence[str] | Mapping[str, str] | None  # names, or names and their labels
 FULLY_COUNTED_KINDS = ("descent", "restarting")  # all that they learn costs evaluations
 READER_MARK = " †"
 CHANCE_MARK = " (chance)"
-
-
-def parse_choice(words: Sequence[str], known: Collection[str]) -> dict[str, str]:
-    """From NAME or NAME=LABEL, as words or between commas. Names may hold `=` and commas too."""
-
-    def split(word: str) -> tuple[str, str] | None:
-        cuts = [len(word), *(sign.start() for sign in re.finditer("=", word))]
-        cut = next((cut for cut in cuts if word[:cut] in known), None)
-        return None if cut is None else (word[:cut], word[cut + 1 :] or word[:cut])
-
-    pairs = []
-    for word in words:
-        pieces = re.split(r",(?![^\[]*\])", word)
-        if split(word) and (word in known or not all(map(split, pieces))):
-            pieces = [word]
-        for piece in pieces:
-            if (pair := split(piece)) is None:
-                raise unknown("solver", re.split(r"=(?![^\[]*\])", piece)[0], known)
-            pairs.append(pair)
-    if len(dict(pairs)) < len(pairs):
-        raise UsageError(f"a solver is named twice in: {' '.join(words)}")
-    return dict(pairs)
-
-
-def solver_names(table: pd.DataFrame) -> list[str]:
-    """Those that can be chosen. A solver with a grid of options stands for all its points."""
-    return list(dict.fromkeys([*table["solver"], *table.get("base_solver", ())]))
-
-
-def labels_of(solvers: Choice, bases: Mapping[str, str]) -> dict[str, str]:
-    """The label of each chosen solver, in order. `bases` maps every solver to its grid's name."""
-    if solvers is None:
-        return {name: name for name in bases}
-    names = [solvers] if isinstance(solvers, str) else solvers
-    labels: dict[str, str] = {}
-    for name in names:
-        label = str(solvers[name]) if isinstance(solvers, Mapping) else name
-        points = [name] if name in bases else [p for p, base in bases.items() if base == name]
-        if not points:
-            raise unknown("solver", name, {*bases, *bases.values()})
-        labels |= {point: label + point.removeprefix(name) for point in points}
-    if not labels:
-        raise UsageError("choose at least one solver")
-    shown = list(labels.values())
-    if doubled := [label for label in shown if shown.count(label) > 1]:
-        raise UsageError(f"two solvers would both be called {doubled[0]!r}")
-    return labels
 
 
 def with_entrants(table: pd.DataFrame) -> pd.DataFrame:
@@ -107,13 +57,10 @@ class Contest:
 
     @classmethod
     def of(cls, table: pd.DataFrame, solvers: Choice = None) -> "Contest":
-        bases = dict(zip(table["solver"], table.get("base_solver", table["solver"]), strict=True))
-        labels = labels_of(solvers, bases)
-        table = table[table["solver"].isin(list(labels))]
-        if solvers is not None:
-            places = table["solver"].map({name: k for k, name in enumerate(labels)})
-            table = table.iloc[np.argsort(places, kind="stable")]
-        table = table.assign(stored_solver=table["solver"], solver=table["solver"].map(labels))
+        if solvers is None:
+            table = table.assign(stored_solver=table["solver"])
+        else:
+            table = chosen_rows(table, "solver", labels_of(solvers, bases_of(table, "solver")))
         table = with_entrants(table).reset_index(drop=True)
         table.loc[table["solver"].isin(graph_readers(table)), "entrant"] += READER_MARK
         table.loc[table["kind"] == CHANCE, "entrant"] += CHANCE_MARK
@@ -131,6 +78,13 @@ class Contest:
     @cached_property
     def goal(self) -> str:
         return "success" if (self.table["constraints"] == NATIVE).any() else "cycle"
+
+    @cached_property
+    def unit(self) -> str:
+        """What intervals and tests take as one observation, in a caption's words."""
+        if self.goal == "cycle":
+            return "a graph, with its starts and isomorphic copies,"
+        return "an instance, with its starts,"
 
     @cached_property
     def standings(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from hcbench.report import figures
 from hcbench.report.contest import Contest
+from hcbench.report.labels import stored
 from hcbench.report.page import Plot, Section
 from hcbench.report.style import is_chance, styles
 from hcbench.report.summary import GRAPH, PROBLEM
@@ -71,11 +72,12 @@ def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
     if traces is None or not len(traces):
         return
     trials = contest.trials[~contest.trials["kind"].isin(UNCOUNTED_KINDS)]
-    trials = trials.assign(solver=trials["stored_solver"])
-    traces = traces[TRACE_COLUMNS].merge(trials[[*TRIAL, "entrant"]])
+    names = {column: stored(trials, column) for column in ("family", "constraints", "solver")}
+    trials = trials.assign(formulation=trials["constraints"], **names)
+    traces = traces[TRACE_COLUMNS].merge(trials[[*TRIAL, "entrant", "formulation"]])
     plots = []
     # Each formulation has its own objective, and so its own figure.
-    for place, (name, own) in enumerate(traces.groupby("constraints", sort=False), 1):
+    for place, (name, own) in enumerate(traces.groupby("formulation", sort=False), 1):
         if not (curves := list(_curves(own.assign(objective=scaled_objective(own))))):
             continue
         points = pd.concat(curves).dropna(subset="median")
@@ -112,7 +114,7 @@ def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool)
             figures.log_axis(axes)
             if is_log:
                 figures.log_axis(axes, "y")
-            axes.set(xlabel=COSTS[cost], ylabel=MEASURES[measure])
+            axes.set(xlabel=COSTS[cost], ylabel=figures.wrapped(MEASURES[measure], 1.3))
         figures.side_legend(figure, figures.samples(looks, names), below=True)
 
     return draw

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hcbench.report import profiles
-from hcbench.report.contest import Choice, Contest, labels_of
+from hcbench.report.contest import Contest
+from hcbench.report.labels import Choice, labels_of
 from hcbench.report.leads import Duels, lead, success_lead
 from hcbench.report.live_profile import LiveProfile
 from hcbench.report.page import Lead, Overview, Page, Plot, Section, Table
 from hcbench.report.pairs import cheaper_duels, success_duels
+from hcbench.report.presentation import presented
 from hcbench.report.profile_plots import MEASURES, READING, fair_costs, pairwise_plot, profile_plot
 from hcbench.report.ranking import overview
 from hcbench.report.statistics import TIME_MARGIN
@@ -108,4 +110,4 @@ def _page(
     scope = f"{counting(costs.shape[1], 'solver')} on {counting(len(costs), 'problem')}."
     sections = [Section("profile", "Profiles", [READING], items)]
     paragraphs = [scope] if np.isfinite(costs.to_numpy()).any() else [scope, NOTHING_SOLVED]
-    return Page(title, paragraphs, sections, overview=first_screen, figure_width=style.width)
+    return presented(Page(title, paragraphs, sections, overview=first_screen), style)

@@ -11,17 +11,19 @@ import pandas as pd
 
 from hcbench.report import figures
 from hcbench.report.contest import Contest
+from hcbench.report.labels import stored
 from hcbench.report.page import Plot, Section, Table
 from hcbench.report.summary import GRAPH
-from hcbench.report.sweep_tables import ending_counts, trouble_table
+from hcbench.report.sweep_tables import ending_counts, named_endings, trouble_table
 
 SHOWN_FAILURES = 25  # of each solver
 ENDINGS = (
     "An ending is judged from the last point. Odd cycles are weights of about 1/2 around cycles of "
     "odd length, and subtours are weights that round to several loops. A saddle is stationary with "
     "negative curvature on its face, and a fractional minimum is stationary without it. A run was "
-    "cut short if its solver stopped at none of these, and ended on its budget if a limit stopped "
-    "it. Other is an error or an infeasible point, or on other problems one that is not "
+    "cut short if its solver stopped at none of these, and ended on its budget if it had used all "
+    "its evaluations. The limits on iterations and on time are counted apart. "
+    "Other is an error or an infeasible point, or on other problems one that is not "
     "stationary. Higher value is a sound answer short of the best known."
 )
 
@@ -37,15 +39,18 @@ class Replays:
         """For some rows of a table. A flag is given only where the trial needs it."""
         instances = table.drop_duplicates(GRAPH)["instance"]
         shared_names = set(instances[instances.duplicated()])
-        has_choice = table["constraints"].nunique() > 1
+        # The sweep may have families and formulations that the user left out of the report.
+        if "stored_family" in table:
+            shared_names = set(instances)
+        has_choice = table["constraints"].nunique() > 1 or "stored_constraints" in table
         folder, here = self.results_dir.absolute(), Path.cwd()
         folder = folder.relative_to(here) if folder.is_relative_to(here) else folder
 
         def command(row: Any) -> str:
             flags = {
                 "--start": row.start or None,
-                "--constraints": row.constraints if has_choice else None,
-                "--family": row.family if row.instance in shared_names else None,
+                "--constraints": row.stored_constraints if has_choice else None,
+                "--family": row.stored_family if row.instance in shared_names else None,
                 "--results-dir": None if folder == Path("results") else folder,
             }
             options = [word for pair in flags.items() for word in _option(*pair)]
@@ -54,7 +59,8 @@ class Replays:
             words = [*options, "--", *names] if is_like_flag else [*names, *options]
             return shlex.join(["hcbench", "replay", *words])
 
-        return list(map(command, failed.itertuples()))
+        names = {f"stored_{column}": stored(failed, column) for column in ("family", "constraints")}
+        return list(map(command, failed.assign(**names).itertuples()))
 
 
 def _option(flag: str, value: object) -> list[str]:
@@ -78,7 +84,8 @@ def _endings(contest: Contest) -> Iterator[Table | Plot]:
         drawing = figures.stacked_shares(endings, "Failed trials")
         yield Plot("endings", "Failed trials by ending.", drawing)
         listing = endings.rename_axis("solver").reset_index()
-        yield Table("endings", "The same as a table.", listing, folded=True)
+        shown = listing.loc[:, (listing != 0).any()]
+        yield Table("endings", "The same as a table.", shown, listing, folded=True)
 
 
 def _listings(contest: Contest, replays: Replays | None) -> Iterator[Table]:
@@ -86,6 +93,7 @@ def _listings(contest: Contest, replays: Replays | None) -> Iterator[Table]:
     # Errors come first, and then the smallest instances, which are the easiest to study.
     failed = failed.assign(ran=failed["status"] != "error").sort_values(["ran", "n"], kind="stable")
     listing = failed[["instance", "n", "start", "status", "ending", "nfev"]]
+    listing = listing.assign(ending=named_endings(failed))
     if replays is not None:
         listing = listing.assign(replay=replays.commands(failed, contest.table))
     unused = [] if contest.table["start"].any() else ["start"]

@@ -17,6 +17,7 @@ from hcbench.families.public_data import intact_copy
 from hcbench.files.fhcp import CATEGORIES, PUBLISHED_LIMIT, read_categories, read_times
 from hcbench.report.cactus import cactus_plot, cactus_points
 from hcbench.report.contest import Contest
+from hcbench.report.labels import stored
 from hcbench.report.page import Plot, Section, Table
 from hcbench.report.par2 import par2, timed_trials
 from hcbench.report.summary import PROBLEM
@@ -48,7 +49,9 @@ HOW_TO_FETCH = (
 )
 
 
-def section(contest: Contest, config: Mapping[str, Any]) -> Iterator[Section]:
+def section(
+    contest: Contest, config: Mapping[str, Any], data_dir: Path | None = None
+) -> Iterator[Section]:
     """Nothing, unless the sweep with this config has graphs of the family `fhcp`."""
     ours = _our_times(contest, config)
     if ours.empty:
@@ -56,7 +59,7 @@ def section(contest: Contest, config: Mapping[str, Any]) -> Iterator[Section]:
     limit, starts = config.get("time_limit"), ours.index.get_level_values("start").nunique()
     numbers = [int(name.removeprefix("graph")) for name in ours.index.get_level_values("instance")]
     # The sweep's own folder may be gone, or on another machine.
-    named = [config.get("data_dir"), os.environ.get("HCBENCH_DATA_DIR")]
+    named = [config.get("data_dir"), data_dir, os.environ.get("HCBENCH_DATA_DIR")]
     folders = [Path(str(folder)).expanduser() for folder in named if folder]
     published = published_times(numbers, folders).set_axis(ours.index)
     categories = intact_copy(f"fhcp/{CATEGORIES}", folders)
@@ -84,10 +87,10 @@ def _our_times(contest: Contest, config: Mapping[str, Any]) -> pd.DataFrame:
     # By target, since a user's own family may have the name fhcp, and ours may have another.
     entries = config.get("family", {})
     families = [name for name, entry in entries.items() if entry.get("target") == TARGET]
-    if not contest.trials["family"].isin(families).any():
+    if not stored(contest.trials, "family").isin(families).any():
         return pd.DataFrame()
     trials = timed_trials(contest)
-    trials = trials[trials["family"].isin(families)]
+    trials = trials[stored(trials, "family").isin(families)]
     times = trials.pivot(index=PROBLEM, columns="entrant", values="seconds").dropna()
     times = times[[name for name in contest.entrants if name in times]]
     # An unfinished sweep may have ended only some starts of a graph.

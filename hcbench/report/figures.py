@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import matplotlib
 import numpy as np
@@ -15,13 +15,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from hcbench.report import formulas
 from hcbench.report.profiles import Steps
-from hcbench.report.style import COLOURS, PAGE_WIDTH, SETTINGS, Looks, plain_font, styles
+from hcbench.report.style import COLOURS, PAGE_WIDTH, SETTINGS, TALLEST, Looks, plain_font, styles
 from hcsolvers.core.arrays import Array
 
 Drawing: TypeAlias = Callable[[Figure], None]
+Key = TypeVar("Key")
+Panel = TypeVar("Panel")
 FORMATS = ("pdf", "svg", "png")
 UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 QUICK_PNG: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}
@@ -29,7 +33,11 @@ RATIO = "Performance ratio: cost / least cost on the problem"
 SOLVED = "Fraction of problems solved"
 NARROW_BELOW = 5.5  # inches; a narrower figure has smaller type, and its legend underneath
 NARROW_SETTINGS = {"font.size": 8, "lines.linewidth": 1.2, "lines.markersize": 3.5}
+NARROW_SETTINGS |= {"legend.fontsize": 7, "legend.labelspacing": 0.3}
 LETTERS_AN_INCH, LINES_AN_INCH = 13, 5.2  # with room to spare
+NARROW_LINES_AN_INCH = 7.6  # of a legend
+SMALL_TYPE = 7  # points; no label is smaller
+LEAST_PANEL_WIDTH, MOST_ROWS = 1.45, 4  # of panels, so that they and their legend fit on a page
 
 
 @contextmanager
@@ -56,9 +64,24 @@ def make_figure(draw: Drawing, width: float = PAGE_WIDTH) -> Figure:
     with _styled(width):
         figure = StyledFigure(figsize=(width, min(3.9, 0.7 * width)), layout="constrained")
         draw(figure)
+        _typeset_formulas(figure)
         if (layout := figure.get_layout_engine()) is not None:
             layout.execute(figure)
     return figure
+
+
+def _typeset_formulas(figure: Figure) -> None:
+    """Only the texts that hold a marked formula are parsed as mathematics."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        # An axis writes its ticks' labels again whenever it is drawn.
+        labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+        if any(formulas.OPEN in label for label in labels):
+            axis.set_ticklabels(list(map(formulas.as_mathtext, labels)), parse_math=True)
+    for text in figure.findobj(Text):
+        if formulas.OPEN in text.get_text():
+            text.set(text=formulas.as_mathtext(text.get_text()), parse_math=True)
+        if text.get_parse_math():
+            text.set_fontfamily("DejaVu Sans")  # such a text cannot fall back on the whole font
 
 
 def save_figure(draw: Drawing, paths: Sequence[Path], width: float = PAGE_WIDTH) -> None:
@@ -77,7 +100,16 @@ def is_narrow(figure: Figure) -> bool:
 
 
 def wrapped(text: str, inches: float) -> str:
-    return textwrap.fill(text, int(LETTERS_AN_INCH * inches), max_lines=4, placeholder="…")
+    """In lines of about that length. A formula is kept whole."""
+    room = int(LETTERS_AN_INCH * inches)
+    if formulas.OPEN not in text:
+        return textwrap.fill(text, room, max_lines=4, placeholder="…")
+    lines = [""]
+    for piece in formulas.broken(text, r"(?<=[ _])"):
+        if lines[-1] and formulas.letters((lines[-1] + piece).rstrip()) > room:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join(line.strip() for line in lines)
 
 
 def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
@@ -94,15 +126,22 @@ def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
 def side_legend(figure: Figure, handles: Mapping[str, Any], below: bool = False) -> None:
     """It goes underneath, in added height, where the side has no room."""
     width, height = figure.get_size_inches()
-    labels = [wrapped(label, width - 0.5 if is_narrow(figure) else 3.0) for label in handles]
-    longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
+    labels = [wrapped(label, 1.2 * width - 0.5 if is_narrow(figure) else 3.0) for label in handles]
+    longest = max(
+        (formulas.letters(line) for label in labels for line in label.splitlines()), default=0
+    )
     lines = sum(label.count("\n") + 1 for label in labels)
     entry = 0.6 + longest / (LETTERS_AN_INCH + 2)
+    entry *= 0.85 if is_narrow(figure) else 1.0  # its type is smaller
     if not (below or is_narrow(figure) or entry > 0.33 * width or lines > LINES_AN_INCH * height):
         figure.legend(handles.values(), labels, loc="outside right upper")
         return
     columns = max(1, min(len(labels), int(width / entry)))
-    figure.set_figheight(height + math.ceil(lines / columns) / LINES_AN_INCH)
+    pitch = NARROW_LINES_AN_INCH if is_narrow(figure) else LINES_AN_INCH
+    added = math.ceil(lines / columns) / pitch + 0.1
+    # The panels give up some of their height, so that the whole fits on a page.
+    least = min(height, max(1.5, 0.45 * height)) + added
+    figure.set_figheight(max(least, min(height + added, TALLEST)))
     spacing = {"columnspacing": 1.0, "handlelength": 3.0, "handletextpad": 0.5}
     figure.legend(handles.values(), labels, loc="outside lower center", ncols=columns, **spacing)
 
@@ -159,13 +198,26 @@ def panels(
 ) -> list[Axes]:
     """A narrower figure has fewer columns. `shared` gives all the same vertical axis."""
     columns = min(count, max(1, round(columns * figure.get_figwidth() / PAGE_WIDTH)), columns)
+    columns = max(columns, min(math.ceil(count / MOST_ROWS), _most_columns(figure.get_figwidth())))
     rows = math.ceil(count / columns)
     height *= 0.75 if is_narrow(figure) else 1.0
-    figure.set_figheight(max(min(3.4, figure.get_figheight()), height * rows + 0.5))
+    figure.set_figheight(min(max(min(3.4, figure.get_figheight()), height * rows + 0.5), TALLEST))
     grid = figure.subplots(rows, columns, squeeze=False, sharey=shared).ravel().tolist()
     for unused in grid[count:]:
         unused.remove()
     return grid[:count]
+
+
+def _most_columns(width: float) -> int:
+    return max(1, int(width / LEAST_PANEL_WIDTH))
+
+
+def in_batches(panels: Mapping[Key, Panel], width: float) -> Iterator[tuple[str, dict[Key, Panel]]]:
+    """As many as one figure of this width has room for, with the ending of that figure's name."""
+    count = math.ceil(len(panels) / (MOST_ROWS * _most_columns(width)))
+    size, items = math.ceil(len(panels) / count), list(panels.items())
+    for number, first in enumerate(range(0, len(items), size), 1):
+        yield f"_{number}" if first else "", dict(items[first : first + size])
 
 
 def panel_width(axes: Axes) -> float:
@@ -191,7 +243,7 @@ def pairwise_profiles(
             axes.locator_params(axis="x", **few)
             labels = [wrapped(name, panel_width(axes)) for name in pair]
             handles = samples(own, list(pair)).values()
-            axes.legend(handles, labels, loc="lower right", fontsize=7, handlelength=2.6)
+            axes.legend(handles, labels, loc="lower right", fontsize=SMALL_TYPE, handlelength=2.0)
         figure.supxlabel(wrapped(x_label, figure.get_figwidth()), fontsize="medium")
         figure.supylabel(SOLVED, fontsize="medium")
 
@@ -204,12 +256,15 @@ def _is_wide(sizes: Sequence[int]) -> bool:
 
 def size_axis(axes: Axes, sizes: Sequence[int], log: bool = False) -> None:
     """`sizes` are sorted. A wide range is logarithmic."""
+    if len(sizes) == 1:  # left to itself, the axis would stretch the dodged points from end to end
+        axes.set(xticks=sizes, xlim=(sizes[0] - 1, sizes[0] + 1))
+        return
     log = _is_wide(sizes) or (log and sizes[0] > 0)
     places = np.log(sizes) if log else np.array(sizes)
     labels = 2.2 * panel_width(axes) * (1.0 if sizes[-1] < 1000 else 0.8)  # that have room
     if log:
         log_axis(axes)
-    if len(sizes) == 1 or labels * min(np.diff(places)) >= places[-1] - places[0]:
+    if labels * min(np.diff(places)) >= places[-1] - places[0]:
         axes.set_xticks(sizes)
     elif not log:
         axes.xaxis.set_major_locator(MaxNLocator(max(2, int(labels) - 1), integer=True))
@@ -268,8 +323,9 @@ def lines_by_size(
         grid = panels(figure, len(groups), 3 if len(groups) % 3 == 0 else 2, 2.6, shared=True)
         for axes, (title, lines) in zip(grid, groups.items(), strict=True):
             draw_by_size(axes, lines, own, log)
-            axes.set(title=wrapped(title, 0.8 * panel_width(axes)), xlabel="Size")
-            label_left(axes, y_label)
+            axes.set_title(wrapped(title, 1.15 * panel_width(axes)), fontsize="medium")
+        _label_sizes(grid)
+        figure.supylabel(y_label, fontsize="medium")
         if log:
             log_axis(grid[0], "y")
         else:
@@ -280,20 +336,18 @@ def lines_by_size(
 
 
 def rates_in_grid(
-    rows: Mapping[str, Mapping[str, Mapping[str, pd.DataFrame]]], looks: Looks
+    cells: Mapping[tuple[str, str], Mapping[str, pd.DataFrame]], looks: Looks
 ) -> Drawing:
     """Success against size, with a panel for each solver and family, and in it named lines."""
 
     def draw(figure: Figure) -> None:
-        families = list(dict.fromkeys(family for row in rows.values() for family in row))
-        cells = [(solver, family) for solver in rows for family in families]
-        grid = panels(figure, len(cells), min(len(families), 4) if families[1:] else 3, 1.7, True)
-        for axes, (solver, family) in zip(grid, cells, strict=True):
-            draw_by_size(axes, rows[solver].get(family, {}), looks)
-            title = "\n".join(wrapped(name, 1.1 * panel_width(axes)) for name in (solver, family))
-            axes.set_title(title, fontsize="small")
-            if (place := axes.get_subplotspec()) is not None and place.is_last_row():
-                axes.set_xlabel("Size")
+        families = len({family for _, family in cells})
+        grid = panels(figure, len(cells), min(families, 4) if families > 1 else 3, 1.7, True)
+        for axes, (names, lines) in zip(grid, cells.items(), strict=True):
+            draw_by_size(axes, lines, looks)
+            title = "\n".join(wrapped(name, 1.25 * panel_width(axes)) for name in names)
+            axes.set_title(title, fontsize=SMALL_TYPE)
+        _label_sizes(grid)
         grid[0].set(ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])
         figure.supylabel("Success rate", fontsize="medium")
         side_legend(figure, samples(looks, list(looks)), below=True)
@@ -301,22 +355,24 @@ def rates_in_grid(
     return draw
 
 
-def label_left(axes: Axes, label: str) -> None:
-    """Only the first panel of each row."""
-    if (place := axes.get_subplotspec()) is not None and place.is_first_col():
-        axes.set_ylabel(label)
+def _label_sizes(grid: Sequence[Axes]) -> None:
+    """Under the last panel of each column."""
+    places = grid[0].get_gridspec()
+    assert places is not None
+    for axes in grid[-places.ncols :]:
+        axes.set_xlabel("Size")
 
 
 def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:
     def draw(figure: Figure) -> None:
-        figure.set_figheight(max(2.0, 0.32 * len(counts) + 0.9))
+        figure.set_figheight(min(max(2.0, 0.32 * len(counts) + 0.9), TALLEST))
         axes = figure.subplots()
         places, start, handles = np.arange(len(counts)), np.zeros(len(counts)), {}
         for colour, column in zip(COLOURS, counts, strict=False):
             if counts[column].any():
                 handles[str(column)] = axes.barh(places, counts[column], left=start, color=colour)
             start = start + counts[column].to_numpy()
-        names = [wrapped(str(name), 0.4 * figure.get_figwidth()) for name in counts.index]
+        names = [wrapped(str(name), 0.55 * figure.get_figwidth()) for name in counts.index]
         axes.set_yticks(places, names)
         axes.invert_yaxis()
         axes.yaxis.grid(False)

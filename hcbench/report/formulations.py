@@ -67,12 +67,12 @@ def comparison(contest: Contest) -> tuple[Lead, Table] | None:
     return lead, Table("formulations", caption, shown, marked=marked)
 
 
-def section(contest: Contest) -> Iterator[Section]:
+def section(contest: Contest, width: float) -> Iterator[Section]:
     if len(contest.formulations) < 2:
         return
     items: list[Table | Plot] = []
     if has_sizes(trials := _evaluating(contest)):
-        items.append(_success_plot(contest, trials))
+        items += _success_plots(contest, trials, width)
     if len(solved := _without_chance(contest, _solved(contest))):
         caption = "Tests on success between formulations, over all solvers."
         tests = success_tests(success_duels(solved))
@@ -81,12 +81,13 @@ def section(contest: Contest) -> Iterator[Section]:
         yield Section("formulations", "Formulations", items=items)
 
 
-def _success_plot(contest: Contest, trials: pd.DataFrame) -> Plot:
+def _success_plots(contest: Contest, trials: pd.DataFrame, width: float) -> Iterator[Plot]:
     points = rates_by_size(trials, ["solver", "family", "constraints"])
-    panels = {
-        solver: by_family(points[points["solver"] == solver], "constraints", contest.formulations)
-        for solver in _solvers(contest)
-    }
-    drawing = figures.rates_in_grid(panels, in_turn(contest.formulations))
+    panels = {}
+    for solver in _solvers(contest):
+        own = by_family(points[points["solver"] == solver], "constraints", contest.formulations)
+        panels |= {(solver, family): own.get(family, {}) for family in points["family"].unique()}
     caption = "Success against size for each formulation, with 95% intervals."
-    return Plot("success_by_formulation", caption, drawing, points)
+    for suffix, batch in figures.in_batches(panels, width):
+        drawing = figures.rates_in_grid(batch, in_turn(contest.formulations))
+        yield Plot(f"success_by_formulation{suffix}", caption, drawing, points)

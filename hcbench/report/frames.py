@@ -92,7 +92,7 @@ def _check(table: pd.DataFrame, costs: Collection[str]) -> None:
 
 
 def with_all_costs(table: pd.DataFrame) -> pd.DataFrame:
-    """For costs a success, which pay for failures too."""
+    """For costs per success, which pay for failures too."""
     table = as_trials(table, ["nfev", "seconds"])
     trials = counted(table)
     if len(unpaid := trials[~np.isfinite(trials[["nfev", "seconds"]]).all(axis=1)]):

@@ -1,20 +1,25 @@
-"""A table that fits the page of LaTeX's `article`, with booktabs as its only package.
+"""A table that fits a given width in LaTeX, with booktabs as its only package.
 
 The remedies, in order: wrap the headings, use smaller type, wrap long cells, and split the columns
 into parts that each repeat the columns which name a row. A long table is cut into pages.
 """
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
+from hcbench.report import formulas
 from hcbench.report.latex_text import ems, escaped, printable
+from hcbench.report.style import UNITS_AN_INCH
 
-PAGE_WIDTH, PAGE_HEIGHT = 343.0, 480.0  # points, of article's 345 by 550; a caption needs room
+PAGE_HEIGHT = 480.0  # points, of article's 550; a caption needs room
 BOLD = 1.22  # how much wider bold type can be
 WRAPPED_EMS = 11.0  # a cell is wrapped no narrower, and a longer word may be broken
+NAMES_SHARE = 0.55  # of the width, the most that the names repeated in each part may take
+NAMING_HEADINGS = ("solver", "first", "second", "instance", "formulation", "constraints", "family")
+NAMING_HEADINGS += ("n", "source")
+TOO_TALL = "% Too tall for a float: input this outside one, or choose fewer columns.\n"
 ROW_GAP = 2.0  # points between rows of several lines
 
 
@@ -23,10 +28,10 @@ class Size(NamedTuple):
     em: float  # small sizes of Computer Modern are wide for their height
     leading: float
     padding: int
+    room: float = 0.0  # points, for the whole table
 
 
 SIZES = (Size(None, 10.4, 12.8, 6), Size(9, 9.3, 11, 4), Size(8, 8.55, 9.5, 3))
-SMALLEST = SIZES[-1]
 
 
 @dataclass(frozen=True)
@@ -50,22 +55,31 @@ class Column:
         """The least width at which only the heading wraps."""
         longest_word = max(map(ems, self.heading.split()), default=0.0)
         # The second keeps a heading to a few lines.
-        return max(self.widest(), min(max(longest_word, ems(self.heading) / 4), WRAPPED_EMS), 1.5)
+        heading = min(max(longest_word, ems(self.heading) / 4), WRAPPED_EMS)
+        return max(self.widest(), heading, self.widest_formula, 1.5)
+
+    @property
+    def widest_formula(self) -> float:
+        """A formula is never broken."""
+        texts = "".join([self.heading, *self.cells])
+        return max((ems(formulas.mark(f)) for f in formulas.split(texts)[1::2]), default=0.0)
 
     @property
     def narrowest(self) -> float:
         whole_words = min(self.widest(by_word=True), 1.3 * WRAPPED_EMS)
-        return min(self.unwrapped, max(WRAPPED_EMS, whole_words))
+        return min(self.unwrapped, max(WRAPPED_EMS, whole_words, self.widest_formula))
 
 
-def fitted_table(columns: Sequence[Column]) -> str:
+def fitted_table(columns: Sequence[Column], inches: float) -> str:
+    """The source of a table that is at most so wide."""
+    sizes = [size._replace(room=inches * UNITS_AN_INCH["pt"]) for size in SIZES]
     columns = [
         replace(column, heading=printable(column.heading), cells=list(map(printable, column.cells)))
         for column in columns
     ]
     size = next(
-        (size for size in SIZES if sum(c.unwrapped for c in columns) <= _room(len(columns), size)),
-        SMALLEST,
+        (size for size in sizes if sum(c.unwrapped for c in columns) <= _room(len(columns), size)),
+        sizes[-1],
     )
     pieces = [
         piece for part in _parts(columns, size) for piece in _tabulars(_widened(part, size), size)
@@ -75,12 +89,14 @@ def fitted_table(columns: Sequence[Column]) -> str:
         setup += rf"\fontsize{{{size.points}}}{{{size.leading:g}}}\selectfont"
     # Inside a box or a float the pieces must be stacked, and elsewhere be free to take new pages.
     stack = r"\ifinner\vbox\fi" if len(pieces) > 1 else ""
-    return f"{stack}{{{setup}%\n" + "\\par\\medskip\n".join(pieces) + "\\par}%\n"
+    lines = sum(piece.count("\n") for piece in pieces)
+    advice = TOO_TALL if len(pieces) > 1 and lines * size.leading > 1.2 * PAGE_HEIGHT else ""
+    return f"{advice}{stack}{{{setup}%\n" + "\\par\\medskip\n".join(pieces) + "\\par}%\n"
 
 
 def _room(count: int, size: Size) -> float:
     """The ems that so many columns can share."""
-    return (PAGE_WIDTH - 2 * size.padding * (count - 1)) / size.em
+    return (size.room - 2 * size.padding * (count - 1)) / size.em
 
 
 def _parts(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
@@ -92,9 +108,14 @@ def _parts(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
     if fit(columns):
         yield columns
         return
-    names, rest = _naming_columns(columns, _room(len(columns[:4]), size) - 1.3 * WRAPPED_EMS)
+    names = _naming_columns(columns)
+    others = [column for column in columns if all(column is not name for name in names)]
+    is_brief = sum(name.width for name in names) <= NAMES_SHARE * _room(len(names) + 1, size)
+    if not (names and is_brief and all(fit([*names, column]) for column in others)):
+        numbers = Column("row", [str(k + 1) for k in range(len(columns[0].cells))], numeric=True)
+        names, others = [replace(numbers, width=numbers.narrowest)], columns
     part: list[Column] = []
-    for column in rest:
+    for column in others:
         if part and not fit([*names, *part, column]):
             yield [*names, *part]
             part = []
@@ -102,16 +123,20 @@ def _parts(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
     yield [*names, *part]
 
 
-def _naming_columns(columns: list[Column], room: float) -> tuple[list[Column], list[Column]]:
-    """The first few columns if they tell the rows apart, or else row numbers; and the others."""
-    rows = len(columns[0].cells)
-    for count in range(1, 4):
-        names = columns[:count]
-        distinct = len(set(zip(*(column.cells for column in names), strict=True))) == rows
-        if distinct and sum(column.width for column in names) <= room:
-            return names, columns[count:]
-    numbers = Column("row", [str(row + 1) for row in range(rows)], numeric=True)
-    return [replace(numbers, width=numbers.narrowest)], columns
+def _naming_columns(columns: list[Column]) -> list[Column]:
+    """Those that tell the rows apart, if a few do: by their headings, or else the first."""
+
+    def distinct_rows(own: Sequence[Column]) -> int:
+        return len(set(zip(*(column.cells for column in own), strict=True)))
+
+    usual = [c for heading in NAMING_HEADINGS for c in columns if c.heading == heading]
+    names: list[Column] = []
+    for column in usual or columns[:3]:
+        if distinct_rows([*names, column]) > distinct_rows(names):
+            names.append(column)
+    if distinct_rows(names) < len(columns[0].cells):
+        return []
+    return [column for column in columns if any(column is name for name in names)]
 
 
 def _widened(columns: Sequence[Column], size: Size) -> list[Column]:
@@ -138,7 +163,9 @@ def _wrapped(text: str, width: float) -> list[str]:
         pieces = [
             part
             for piece in pieces
-            for part in (re.split(boundary, piece) if ems(piece.rstrip()) > width else [piece])
+            for part in (
+                formulas.broken(piece, boundary) if ems(piece.rstrip()) > width else [piece]
+            )
         ]
     lines = [""]
     for piece in pieces:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from hcbench.report import formulas
+
 LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -61,6 +63,7 @@ _EMS = {
     for char in chars
 }
 _WIDEST = 1.2  # for any other character
+_FORMULA_MARGIN = 1.3  # TeX's spaces and small scripts are wider than Matplotlib's
 
 
 def _accented(char: str) -> str:
@@ -81,11 +84,17 @@ def printable(text: str) -> str:
 
     if text.isascii() and text.isprintable():
         return text
-    return "".join(map(spelt, unicodedata.normalize("NFC", text)))
+    return formulas.rendered(
+        text, lambda words: "".join(map(spelt, unicodedata.normalize("NFC", words))), formulas.mark
+    )
 
 
 def escaped(text: str) -> str:
     """Of printable text."""
+    return formulas.rendered(text, _escaped_words, "${}$".format)
+
+
+def _escaped_words(text: str) -> str:
     source = "".join(_SYMBOLS.get(c) or (c if c.isascii() else _accented(c)) for c in text)
     return re.sub(r"(-(?=-)|[!?`](?=`)|'(?='))", r"\1{}", source)  # these would be ligatures
 
@@ -93,4 +102,6 @@ def escaped(text: str) -> str:
 @lru_cache(maxsize=2**16)
 def ems(text: str) -> float:
     """The width of printable text."""
-    return sum(_EMS.get(char, _WIDEST) for char in text)
+    pieces = formulas.split(text)
+    words = sum(_EMS.get(char, _WIDEST) for char in "".join(pieces[::2]))
+    return words + _FORMULA_MARGIN * sum(map(formulas.formula_ems, pieces[1::2]))

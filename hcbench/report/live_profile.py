@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.report import formulas
 from hcbench.report.style import Looks, is_chance, styles
 
 
@@ -22,7 +23,8 @@ class LiveProfile:
         looks = self.looks or styles(names)
         order = [name for name in self.looks or names if name in names]
         solvers = [
-            {"name": name, "colour": looks[name]["color"], "dashes": _dashes(looks[name])}
+            {"name": formulas.as_typed(name), "html": formulas.as_html(name)}
+            | {"colour": looks[name]["color"], "dashes": _dashes(looks[name])}
             | {"baseline": is_chance(looks[name])}
             for name in order
         ]

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from hcbench.report import figures
 from hcbench.report.contest import CHANCE_MARK, Contest
+from hcbench.report.labels import stored
 from hcbench.report.page import Plot, Section
 from hcbench.report.statistics import TIME_MARGIN, ratio_interval
 from hcbench.report.style import in_turn
@@ -28,7 +29,7 @@ COSTS = {
     "nhev": "Hessians",
     "seconds": "Seconds",
 }
-INTERVALS = "Bars are 95% intervals, which take a graph as one observation."
+INTERVALS = "Bars are 95% intervals, which take {} as one observation."
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,9 @@ def _grids(contest: Contest) -> Iterator[Grid]:
         evaluating = every[~every["kind"].isin(UNCOUNTED_KINDS)]
         for base, trials in evaluating.groupby("base_constraints", sort=False):
             names = trials["solver"].mask(trials["kind"] == CHANCE, trials["solver"] + CHANCE_MARK)
-            yield _grid(
-                contest, str(base), "solver", trials.assign(solver=names), FORMULATION_PREFIX
-            )
+            setting = stored(trials, "constraints").iloc[0].removeprefix(str(base))
+            label = trials["constraints"].iloc[0].removesuffix(setting)
+            yield _grid(contest, label, "solver", trials.assign(solver=names), FORMULATION_PREFIX)
 
 
 def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix: str) -> Grid:
@@ -114,7 +115,7 @@ def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix
     best = trials[trials["entrant"] == top].iloc[0]
     is_counted = best["kind"] not in UNCOUNTED_KINDS
     labels = {"success": "Success rate"} | {
-        cost: f"{label} a {contest.goal}"
+        cost: f"{label} per {contest.goal}"
         for cost, label in COSTS.items()
         if cost == "seconds" or (is_counted and trials[cost].any())
     }
@@ -130,10 +131,11 @@ def section(contest: Contest) -> Iterator[Section]:
             name += "_"
         plots[name.lower()] = Plot(name, caption, draw, data)
 
+    bars = INTERVALS.format(contest.unit)
     for grid in _grids(contest):
         for column in grid.values:
             points = grid.points([column], intervals=True)
-            caption = f"{grid.name} against {_name(column)}.{grid.held([column])} {INTERVALS}"
+            caption = f"{grid.name} against {_name(column)}.{grid.held([column])} {bars}"
             words = ["option", grid.name, _name(column)]
             add(words, caption, _lines(grid, column, points), points)
         for pair in itertools.combinations(grid.values, 2):
@@ -173,7 +175,7 @@ def _lines(grid: Grid, column: str, points: pd.DataFrame) -> figures.Drawing:
                 at = own["at"] + (place - (len(names) - 1) / 2) * min(0.1, 0.5 / len(names))
                 axes.plot(at, own["value"], **looks[name])
                 figures.draw_intervals(axes, at, own["low"], own["high"], looks[name]["color"])
-            axes.set(ylabel=label, xlim=(-0.4, len(values) - 0.6))
+            axes.set(ylabel=figures.wrapped(label, 1.4), xlim=(-0.4, len(values) - 0.6))
             if measure != "success":
                 axes.set_ylim(bottom=0)
             _mark_values(axes, "x", column, values)
@@ -192,7 +194,7 @@ def _heat_maps(grid: Grid, pair: Sequence[str], points: pd.DataFrame) -> figures
             own = points[points["measure"] == measure]
             cells = own.pivot(index=pair[1], columns=pair[0], values="value")
             _draw_cells(axes, cells.reindex(index=up, columns=across), measure)
-            axes.set_title(label, fontsize="medium")
+            axes.set_title(figures.wrapped(label, figures.panel_width(axes)), fontsize="medium")
             _mark_values(axes, "x", pair[0], across)
             _mark_values(axes, "y", pair[1], up)
 
@@ -215,7 +217,7 @@ def _draw_cells(axes: Axes, cells: pd.DataFrame, measure: str) -> None:
             three_digits(values[row, column]) or "none",
             ha="center",
             va="center",
-            fontsize="small",
+            fontsize=figures.SMALL_TYPE,
             color="white" if shade < 0.55 else "black",
             weight="bold" if is_best[row, column] else "normal",
         )

@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
 from hcbench.common.errors import UsageError
+from hcbench.report import formulas
 from hcbench.report.figures import FORMATS, Drawing, save_figure
 from hcbench.report.live_profile import LiveProfile
 from hcbench.report.provenance import Citation
-from hcbench.report.style import PAGE_WIDTH
+from hcbench.report.style import ARTICLE_WIDTH, PAGE_WIDTH
 from hcbench.report.tables import Cells, as_text, to_latex, to_markdown, to_terminal
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
@@ -87,7 +89,7 @@ class Overview:
         tables = [table for table in (self.comparison, self.ranking) if table]
         shown = [f"{to_terminal(table.content)}\n\n{table.caption}\n" for table in tables]
         leads = [f"{one.measure}: {one.leader}. {one.figures} {one.verdict}" for one in self.leads]
-        return "\n".join([*shown, *leads, *self.remarks])
+        return formulas.as_typed("\n".join([*shown, *leads, *self.remarks]))
 
 
 class BoardRow(NamedTuple):
@@ -127,6 +129,7 @@ class Page:
     figure_width: float = PAGE_WIDTH  # inches
     citation: Citation = field(default_factory=Citation)
     scoreboard: Scoreboard | None = None  # it goes above the overview
+    table_width: float = ARTICLE_WIDTH  # inches, in LaTeX
 
 
 class _Cell(NamedTuple):
@@ -144,11 +147,12 @@ def _embedded(path: Path) -> dict[str, str]:
     return {"name": name, "label": path.suffix[1:].upper(), "address": address}
 
 
-def _write_table(folder: Path, table: Table) -> dict[str, Any]:
-    texts = {"csv": to_csv(table.content if table.data is None else table.data)}
+def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
+    data = table.content if table.data is None else table.data
+    texts = {"csv": formulas.as_typed(to_csv(data))}
     if len(table.content) <= 10 * SHOWN_ROWS and not table.commands:
         texts["md"] = to_markdown(table.content, table.marked)
-        texts["tex"] = to_latex(table.content, table.marked)
+        texts["tex"] = to_latex(table.content, table.marked, width)
     paths = [folder / f"{table.name}.{suffix}" for suffix in texts]
     for path, text in zip(paths, texts.values(), strict=True):
         path.write_text(text, encoding="utf-8")
@@ -159,7 +163,8 @@ def _write_table(folder: Path, table: Table) -> dict[str, Any]:
         classes = {
             "number": numeric[column],
             "command": heading in table.commands,
-            "long": len(text) > 45 and heading not in table.commands,
+            "wraps": formulas.letters(text) > 16,
+            "long": formulas.letters(text) > 45 and heading not in table.commands,
             "spare": heading in table.spare,
             "best": (row, heading) in table.marked,
         }
@@ -183,7 +188,7 @@ def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
     save_figure(plot.draw, paths, width)
     if plot.data is not None:
         paths.append(paths[0].with_suffix(".csv"))
-        paths[-1].write_text(to_csv(plot.data), encoding="utf-8")
+        paths[-1].write_text(formulas.as_typed(to_csv(plot.data)), encoding="utf-8")
     files = [_embedded(path) for path in paths]
     return {
         "caption": plot.caption,
@@ -193,17 +198,26 @@ def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
     }
 
 
+def _typeset(value: Any) -> Any:
+    """For all that the template prints. In an attribute, it must apply `as_typed` first."""
+    is_text = isinstance(value, str) and not isinstance(value, Markup)
+    return formulas.as_html(value) if is_text else value
+
+
 @cache
 def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
-    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    templates = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, finalize=_typeset
+    )
+    templates.filters["as_typed"] = formulas.as_typed
     return templates.get_template("page.html")
 
 
 def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> Path:
     def written(item: Table | Plot) -> dict[str, Any]:
         if isinstance(item, Table):
-            return _write_table(tables, item)
+            return _write_table(tables, item, page.table_width)
         return _write_plot(figures, item, page.figure_width)
 
     for folder in (tables, figures):

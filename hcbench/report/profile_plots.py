@@ -9,7 +9,7 @@ import pandas as pd
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
-from hcbench.report import figures, profiles
+from hcbench.report import figures, formulas, profiles
 from hcbench.report.contest import Contest
 from hcbench.report.page import Plot, Section
 from hcbench.report.style import Looks, ProfileStyle, is_chance
@@ -41,7 +41,7 @@ def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
     contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
     entrants = contest.with_chance(contestants)
     if left_out := [name for name in contest.entrants if name not in entrants]:
-        fault = f"{cost} does not measure all the work of {listed(left_out)}"
+        fault = f"{cost} does not measure all the work of {formulas.as_typed(listed(left_out))}"
         if not entrants:
             raise UsageError(f"{fault}; compare by seconds")
         note(f"{fault}, so this profile leaves that out; one by seconds holds every solver")

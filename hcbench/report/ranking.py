@@ -27,7 +27,7 @@ from hcbench.report.tables import listed, number
 
 TESTS = (
     "Each pair of solvers is compared on the trials that both ran, by a permutation test that "
-    "takes a graph, with its starts and isomorphic copies, as one observation. A "
+    "takes {} as one observation. A "
     "difference is significant where p is below 0.05 after Holm's correction for all the pairs. "
     "Identical solvers differ in time, so the quicker of two must stay significantly quicker when "
     f"its times are multiplied by {TIME_MARGIN:g}."
@@ -146,4 +146,4 @@ def tests_section(contest: Contest, duels: Duels) -> Iterator[Section]:
         for name, (measure, tests) in costs.items()
         if len(tests)
     ]
-    yield Section("tests", "Which differences are real", [TESTS], tables)
+    yield Section("tests", "Which differences are real", [TESTS.format(contest.unit)], tables)

@@ -39,8 +39,8 @@ def by_family(
     }
 
 
-def section(contest: Contest) -> Iterator[Section]:
-    plots = list(_by_size(contest)) if has_sizes(contest.trials) else []
+def section(contest: Contest, width: float) -> Iterator[Section]:
+    plots = list(_by_size(contest, width)) if has_sizes(contest.trials) else []
     ranked = contest.on_shared_problems()
     if entrants := ranked.with_chance(ranked.fair_by_evaluations):
         curves = profiles.fractions_within(cost_table(ranked.trials, "nfev", entrants), 0.0)
@@ -48,7 +48,7 @@ def section(contest: Contest) -> Iterator[Section]:
             Plot(
                 "found_by_budget",
                 "Successes against budget. A restarting solver pays for all of its descents.",
-                figures.step_curves(curves, "Evaluations allowed for a trial", looks=contest.looks),
+                figures.step_curves(curves, "Evaluations allowed per trial", looks=contest.looks),
                 profiles.step_points(curves, "evaluations"),
             )
         )
@@ -56,10 +56,13 @@ def section(contest: Contest) -> Iterator[Section]:
         yield Section("budget", "Size and budget", items=plots)
 
 
-def _by_size(contest: Contest) -> Iterator[Plot]:
-    def drawing(points: pd.DataFrame, y_label: str, log: bool) -> figures.Drawing:
+def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
+    def drawings(
+        points: pd.DataFrame, y_label: str, log: bool
+    ) -> Iterator[tuple[str, figures.Drawing]]:
         panels = by_family(points, "entrant", contest.entrants)
-        return figures.lines_by_size(panels, y_label, log, contest.looks)
+        for suffix, batch in figures.in_batches(panels, width):
+            yield suffix, figures.lines_by_size(batch, y_label, log, contest.looks)
 
     cells = _cells(contest.trials, ["family", "entrant"])
     times = cells[["family", "entrant", "n", "successes", "trials"]].assign(
@@ -67,17 +70,14 @@ def _by_size(contest: Contest) -> Iterator[Plot]:
     )
     if (times["value"] > 0).any():
         caption = (
-            f"Time a {contest.goal} against size, on log axes: the time of all trials over the "
+            f"Time per {contest.goal} against size, on log axes: the time of all trials over the "
             "number of successes. A hollow mark means that some trials failed, and no mark that "
             "all did. Setting up the problem and its start is not timed."
         )
-        plot = drawing(times, f"Seconds a {contest.goal}", log=True)
-        yield Plot("time_by_size", caption, plot, times.drop(columns="hollow"))
+        for suffix, plot in drawings(times, f"Seconds per {contest.goal}", log=True):
+            yield Plot(f"time_by_size{suffix}", caption, plot, times.drop(columns="hollow"))
     rates = rates_by_size(contest.trials, ["family", "entrant"])
-    yield Plot(
-        "success_by_size",
-        "Success against size, with 95% intervals. Points of one size are set side by side.",
-        drawing(rates, "Success rate", log=False),
-        rates,
-        folded=len(contest.formulations) > 1,
-    )
+    caption = "Success against size, with 95% intervals. Points of one size are set side by side."
+    is_folded = len(contest.formulations) > 1
+    for suffix, plot in drawings(rates, "Success rate", log=False):
+        yield Plot(f"success_by_size{suffix}", caption, plot, rates, is_folded)

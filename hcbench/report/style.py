@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,7 +13,10 @@ from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 
 Looks: TypeAlias = Mapping[str, Mapping[str, Any]]  # for each name, keywords of `Axes.plot`
-COLUMN_WIDTH, PAGE_WIDTH = 3.3, 7.0  # inches: one column of a two-column paper, and both
+# Inches. LaTeX's two-column `article` is narrowest on A4 paper, where a column has 221 pt and the
+# text 452 pt. It is shortest on letter paper, at 550 pt, of which a caption needs some.
+COLUMN_WIDTH, PAGE_WIDTH, TALLEST = 3.05, 6.25, 6.9
+ARTICLE_WIDTH = 4.75  # the text of a one-column `article` has 345 pt
 NARROWEST, WIDEST = 2.5, 20.0
 NAMED_WIDTHS = {"column": COLUMN_WIDTH, "page": PAGE_WIDTH}
 UNITS_AN_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4, "pt": 72.27}  # TeX's points
@@ -30,6 +33,7 @@ OURS = (
     *("active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing", "ipopt", "cayley_bb"),
     *("slsqp", "logdet", "trust_constr", "cpsat", "backtracking", "cayley", "smoothing_pd"),
     *("bfgs_line", "lkh", "bfgs_arc", "sr1_arc", "logdet_single", "sat", "uno", "rotations"),
+    *("clingo", "treewidth"),
 )
 CHANCE_COLOUR = "#8C8C8C"  # no contestant is grey
 PLACES = len(COLOURS) * len(DASHES)
@@ -54,9 +58,15 @@ SETTINGS: Any = {
 
 @dataclass(frozen=True)
 class ProfileStyle:
+    """How a report's profiles, figures and tables are presented."""
+
     log: bool = True
     tolerance: float = 0.0
     width: float = PAGE_WIDTH  # of every figure, in inches
+    table_width: float = ARTICLE_WIDTH  # the most that a LaTeX table may take
+    # For a table's name, the columns to show, perhaps with labels.
+    columns: Mapping[str, Sequence[str] | dict[str, str]] = field(default_factory=dict)
+    math: bool = False  # whether `$...$` in the user's labels is mathematics
 
     def __post_init__(self) -> None:
         if not 0 <= self.tolerance < math.inf:
@@ -65,6 +75,13 @@ class ProfileStyle:
             raise UsageError(
                 f"a figure must be {NARROWEST:g} to {WIDEST:g} inches wide, not {self.width:.3g}"
             )
+
+
+def widths(width: float | str | None) -> tuple[float, float]:
+    """Of figures and of tables. With no choice, tables fit a one-column paper too."""
+    if width is None:
+        return PAGE_WIDTH, ARTICLE_WIDTH
+    return inches(width), inches(width)
 
 
 def inches(width: float | str) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hcbench.report.labels import stored
 from hcbench.report.statistics import rate_interval, ratio_interval
 from hcbench.store.plan import NATIVE
 from hcsolvers.core.arrays import Array
@@ -36,7 +37,7 @@ def graph_numbers(table: pd.DataFrame) -> Array:
 
     The starts on one graph are not independent, and isomorphic copies are one graph.
     """
-    names = table["family"].astype(str) + "/" + table["instance"].astype(str)
+    names = stored(table, "family").astype(str) + "/" + table["instance"].astype(str)
     if "copy_of" in table:
         originals = table["copy_of"].mask(table["copy_of"] == "")
         # In a table joined from several sweeps, an instance may be a copy in only some of its rows.

@@ -19,12 +19,14 @@ from hcbench.report import (
     profile_plots,
     sizes,
 )
-from hcbench.report.contest import Choice, Contest
+from hcbench.report.contest import Contest
 from hcbench.report.failures import Replays
+from hcbench.report.labels import Choice, relabelled
 from hcbench.report.leaderboard.board import sweep_board
 from hcbench.report.leaderboard.screen import with_leaderboard
 from hcbench.report.leads import Duels
 from hcbench.report.page import Page, Section, Table, write_pages
+from hcbench.report.presentation import presented
 from hcbench.report.profile_plots import ALL_PAIRS_UP_TO as ALL_PAIRS_UP_TO
 from hcbench.report.profile_plots import pairwise_plot as pairwise_plot
 from hcbench.report.provenance import Citation, requirements
@@ -39,10 +41,9 @@ from hcbench.store.store import Store
 from hcbench.store.traces import read_traces
 
 SUMMARY = (
-    "Rates leave out graphs proved non-Hamiltonian and skipped trials, and count errors and "
-    "timeouts as failures. A cost per success is the cost of all trials over the number of "
-    "successes. Intervals take a graph, with its starts and isomorphic copies, as one observation: "
-    "they are Wilson's for rates, and a bootstrap for evaluations."
+    "Rates leave out {left_out}, and count errors and timeouts as failures. A cost per {goal} is "
+    "the cost of all trials over the number of successes. Intervals take {unit} as one "
+    "observation: they are Wilson's for rates, and a bootstrap for evaluations."
 )
 GAPS = (
     "The gap is the distance from the best known value, over the larger of 1 and its size. Where "
@@ -62,13 +63,23 @@ def write_report(
     style: ProfileStyle,
     solvers: Choice = None,
     folder: Path | None = None,
+    *,
+    families: Choice = None,
+    formulations: Choice = None,
+    data_dir: Path | None = None,
 ) -> Path:
-    """Into the sweep's own `report/`, unless a folder is given."""
+    """Into the sweep's own `report/`, unless a folder is given.
+
+    Published times are looked for in the sweep's own data folder, and then in `data_dir`.
+    """
     replays = Replays(store.label, store.folder.parent)
     traces = read_traces(store, plan, notes=False)
-    page = report_page(table, style, solvers, replays, traces, plan.config)
+    shown = relabelled(table, families, formulations)
+    page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir)
     paragraphs = [" ".join([*page.paragraphs, _protocol(plan.config)])]
-    is_as_described = solvers is None and not RESHAPING.search(plan.command)
+    is_as_described = not (solvers or families or formulations) and not RESHAPING.search(
+        plan.command
+    )
     if (text := plan.config["description"]) and (is_as_described or "description=" in plan.command):
         paragraphs.insert(0, f"{text[:1].upper()}{text[1:].rstrip('.')}.")
     sections = list(page.sections)
@@ -94,7 +105,9 @@ def write_report(
         citation=Citation(environment.get("hcbench", page.citation.version)),
     )
     labelled = table if solvers is None else Contest.of(table, solvers).table
-    page = with_leaderboard(page, sweep_board(plan, labelled))
+    if (board := sweep_board(plan, labelled)) is not None:
+        page = with_leaderboard(page, board.relabelled(families, formulations))
+    page = presented(page, style)
     return write_pages(folder or store.outputs / "report", {"index.html": page}, folder is None)
 
 
@@ -105,6 +118,7 @@ def report_page(
     replays: Replays | None = None,
     traces: pd.DataFrame | None = None,
     config: Mapping[str, Any] | None = None,
+    data_dir: Path | None = None,
 ) -> Page:
     """All that the trials themselves can say."""
     if not len(table):
@@ -112,16 +126,17 @@ def report_page(
     contest = Contest.of(table, solvers)
     paragraphs = [_scope(contest, table.loc[table["kind"] != CHANCE, "solver"].nunique())]
     if not len(contest.trials):
-        paragraphs.append("No trial counts: each was skipped, or its graph has no cycle.")
+        or_impossible = ", or its graph has no cycle" if contest.goal == "cycle" else ""
+        paragraphs.append(f"No trial counts: each was skipped{or_impossible}.")
         sections = [*_summary(contest), *failures.sections(contest, replays)]
         return Page("hcbench", paragraphs, sections)
     ranked = contest.on_shared_problems()
     duels = Duels.of(ranked)
     sections = [
-        *fhcp.section(contest, config or {}),
-        *formulations.section(contest),
+        *fhcp.section(contest, config or {}, data_dir),
+        *formulations.section(contest, style.width),
         *options.section(contest),
-        *sizes.section(contest),
+        *sizes.section(contest, style.width),
         *profile_plots.sections(ranked, style),
         *convergence.section(contest, traces),
         *_summary(contest),
@@ -130,7 +145,7 @@ def report_page(
         *failures.sections(contest, replays),
     ]
     first_screen = overview(ranked, duels, style, whole=contest)
-    return Page("hcbench", paragraphs, sections, overview=first_screen, figure_width=style.width)
+    return Page("hcbench", paragraphs, sections, overview=first_screen)
 
 
 def _scope(contest: Contest, all_solvers: int) -> str:
@@ -170,11 +185,18 @@ def _protocol(config: Mapping[str, Any]) -> str:
     return start + (f"Budget: {', '.join(limits)}." if limits else "")
 
 
+def _summary_text(contest: Contest) -> str:
+    left_out = "skipped trials"
+    if contest.goal == "cycle":
+        left_out = f"graphs proved non-Hamiltonian and {left_out}"
+    return SUMMARY.format(left_out=left_out, goal=contest.goal, unit=contest.unit)
+
+
 def _summary(contest: Contest) -> Iterator[Section]:
     tables = list(summary_listings(contest, by_size=False))
     if contest.table["n"].nunique() > 1:
         tables += summary_listings(contest, by_size=True)
-    yield Section("summary", "By family", [SUMMARY], tables)
+    yield Section("summary", "By family", [_summary_text(contest)], tables)
     if len(native := contest.trials[contest.trials["constraints"] == NATIVE]):
         caption = "The best of each solver's starts; costs are means over the starts."
         listing = Table("instances", caption, instance_table(native))

@@ -16,8 +16,9 @@ from hcbench.report.contest import (
     rank_keys,
 )
 from hcbench.report.contest import with_entrants as with_entrants
+from hcbench.report.labels import stored
 from hcbench.report.pairs import Duel, by_problem, success_duels
-from hcbench.report.published import published_beside
+from hcbench.report.published import CELL, published_beside
 from hcbench.report.statistics import TIME_MARGIN
 from hcbench.report.summary import CHANCE, GRAPH, PROBLEM, counted, summarize
 from hcbench.report.tables import interval, listed, number, significant, three_digits, to_terminal
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 COUNTS = {"nfev": "evaluations", "nhvp": "hessian_products", "nhev": "hessians"}
 SECONDS_IN = {"ms": 1e-3, "s": 1.0}
+LIMITS = {"max_iterations": "iteration limit", "timeout": "time limit"}  # by status
 SHOWN_REASONS = 8
 PUBLISHED = (
     "Ours beside the papers' own (solved/tried, at mean evaluations), under their protocols."
@@ -44,7 +46,7 @@ def time_unit(cells: pd.DataFrame) -> str:
 
 
 def cost_columns(cells: pd.DataFrame, unit: str) -> dict[str, "pd.Series[str]"]:
-    """Each cost of a success, for the rows of a summary."""
+    """Each cost per success, for the rows of a summary."""
     evaluates = ~cells["kind"].isin(UNCOUNTED_KINDS)
     costs = {key: cells[f"{name}_per_cycle"].where(evaluates) for key, name in COUNTS.items()}
     costs[unit] = cells["seconds_per_cycle"] / SECONDS_IN[unit]
@@ -79,8 +81,9 @@ def _summary_cells(
 ) -> pd.DataFrame:
     """In groups of a family, a size and a constraint set."""
     group = ["family", *(["n"] if by_size else []), "constraints"]
-    table = table.assign(stored_solver=table.get("stored_solver", table["solver"]))
-    names = [*group, "kind", "solver", "stored_solver"]
+    stored_names = {f"stored_{column}": stored(table, column) for column in CELL}
+    table = table.assign(**stored_names)
+    names = [*group, "kind", "solver", *stored_names]
     cells = summarize(table, names, intervals)
     cells["differences"] = differences.by_group(table, names)
     cells["group"] = cells.groupby(group, sort=False).ngroup()
@@ -121,7 +124,7 @@ def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.Dat
         "errors": unless_zero(cells["errors"]),
         "published": [
             published_beside(
-                cell | {"solver": cell["stored_solver"]},
+                {column: cell[f"stored_{column}"] for column in CELL},
                 {cell["n"]} if "n" in cell else sizes[cell["family"]],
             )
             for cell in cells.to_dict("records")
@@ -191,7 +194,7 @@ def terminal_summary(table: pd.DataFrame) -> str:
     shown = _for_reading(_summary_text(table, cells, time_unit(cells)))
     shown.columns = shown.columns.str.replace("evals per ", "nfev/").str.replace(" per ", "/")
     key = (
-        f"Costs a {goal} include failures. "
+        f"Costs per {goal} include failures. "
         "nfev counts evaluations, nhvp Hessian products, and nhev whole Hessians."
     )
     troubles = [
@@ -301,10 +304,17 @@ def cost_tests(duels: Sequence[Duel], scale: float = 1.0) -> pd.DataFrame:
     return _tests(duels, ["first's", "second's"], "lower", lambda cost: three_digits(scale * cost))
 
 
+def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
+    """The store calls every limit the budget, and the status tells which it was."""
+    limits = table["status"].map(LIMITS).where(table["ending"] == "budget")
+    return table["ending"].where(limits.isna(), limits)
+
+
 def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
     failed = counted(table).query("not success and ending != ''")
-    counts = pd.crosstab(failed["entrant"], failed["ending"])
-    return counts.reindex(index=failed["entrant"].unique(), columns=ENDINGS, fill_value=0)
+    counts = pd.crosstab(failed["entrant"], named_endings(failed))
+    columns = [*ENDINGS, *LIMITS.values()]
+    return counts.reindex(index=failed["entrant"].unique(), columns=columns, fill_value=0)
 
 
 def trouble_table(table: pd.DataFrame) -> pd.DataFrame:

@@ -7,8 +7,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from hcbench.report import formulas
 from hcbench.report.latex import Column, fitted_table
 from hcbench.report.latex_text import LATEX as LATEX
+from hcbench.report.style import ARTICLE_WIDTH
 
 Cells: TypeAlias = Collection[tuple[int, str]]  # by the row's position and the column's name
 STARTS_WITH_NUMBER = re.compile(r"[-+<]?\d|$")
@@ -68,8 +70,14 @@ def as_text(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool]
 
 
 def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
+    def words(text: str) -> str:
+        return MARKDOWN.sub(lambda match: f"\\{match[0]}", text).replace("\n", " ")
+
+    def formula(source: str) -> str:  # a bar would end the cell
+        return "$" + source.replace(r"\|", r"\Vert{}").replace("|", r"\vert{}") + "$"
+
     def inert(cell: str) -> str:
-        return MARKDOWN.sub(lambda match: f"\\{match[0]}", cell).replace("\n", " ")
+        return formulas.rendered(cell, words, formula)
 
     headings, rows, numeric = as_text(table)
     cells = [list(map(inert, row)) for row in rows]
@@ -81,18 +89,19 @@ def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
     return "\n".join([top, rule, *body, ""])
 
 
-def to_latex(table: pd.DataFrame, bold: Cells = ()) -> str:
-    """It fits the page of `article`, and needs the booktabs package."""
+def to_latex(table: pd.DataFrame, bold: Cells = (), inches: float = ARTICLE_WIDTH) -> str:
+    """It is at most so wide, and needs the booktabs package."""
     headings, rows, numeric = as_text(table)
     columns = [
         Column(name, [row[k] for row in rows], numeric[k], {r for r, c in bold if c == name})
         for k, name in enumerate(headings)
     ]
-    return fitted_table(columns) if columns else ""
+    return fitted_table(columns, inches) if columns else ""
 
 
 def to_terminal(table: pd.DataFrame) -> str:
     headings, rows, numeric = as_text(table)
+    headings, *rows = (list(map(formulas.as_typed, line)) for line in (headings, *rows))
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     return "\n".join(
         "  ".join(

@@ -65,7 +65,7 @@ def test_a_revision_is_reported_for_chosen_solvers_at_a_columns_width(swept, nar
     assert f"<h1>hcbench: {SWEEP}@1</h1>" in text_of(narrow)
     assert pd.read_csv(narrow / "tables/ranking.csv")["solver"].tolist() == [LABEL]
     widths = {re.search(r'width="(.*?)pt"', svg.read_text())[1] for svg in narrow.glob("*/*.svg")}
-    assert widths == {f"{3.3 * 72:g}"}
+    assert widths == {f"{3.05 * 72:g}"}
     assert "logdet" in (swept / "report/tables/ranking.csv").read_text()
 
 

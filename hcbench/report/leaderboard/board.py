@@ -10,6 +10,7 @@ import pandas as pd
 
 from hcbench.common.benchmarks import manifest, versioned_name
 from hcbench.common.errors import Unavailable
+from hcbench.report.labels import Choice, labels_of, refuse_doubles
 from hcbench.report.leaderboard import score
 from hcbench.report.summary import CHANCE, GRAPH, PROBLEM
 from hcbench.store.plan import UNCOUNTED_KINDS, Plan
@@ -162,6 +163,36 @@ class Board:
         if entrant.kind not in RANKED_KINDS:
             return None
         return max(levels, key=lambda level: int(level.attempted.sum()), default=None)
+
+    @cached_property
+    def formulations(self) -> dict[str, str]:
+        """For each, the name of its grid of options, or else its own."""
+        return {own.formulation: own.formulation.partition("[")[0] for own in self.entrants}
+
+    def relabelled(self, families: Choice, formulations: Choice) -> "Board":
+        """On the chosen families, and with the sweep's entrants under the chosen formulations.
+
+        All the reference's entrants stay, so that a rank means the same in every report.
+        """
+        if self.is_empty:
+            return self
+        names = labels_of(families, {name: name for name in self.families}, "family")
+        labels = labels_of(formulations, self.formulations, "formulation")
+        refuse_doubles([labels.get(name, name) for name in self.formulations], "formulation")
+        rows = np.concatenate([np.flatnonzero(self._columns["family"] == name) for name in names])
+        entrants = [
+            replace(
+                own,
+                formulation=labels.get(own.formulation, own.formulation),
+                costs=own.costs[rows],
+                statuses=own.statuses[rows],
+            )
+            for own in self.entrants
+            if own.formulation in labels or not own.is_own
+        ]
+        graphs = self.graphs.iloc[rows].reset_index(drop=True)
+        graphs["family"] = graphs["family"].map(names)
+        return replace(self, graphs=graphs, entrants=entrants)
 
     def _virtual_best(self) -> Iterator[Entrant]:
         """On each graph, it is whichever continuous solver is cheapest there."""

@@ -1,6 +1,7 @@
 """A leaderboard's figures: the heat map of families, and the curves of graphs solved."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -8,12 +9,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory
 
-from hcbench.report.figures import Drawing, is_narrow, log_axis, side_legend
+from hcbench.report import formulas
+from hcbench.report.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
 from hcbench.report.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
 from hcbench.report.leaderboard.score import FULL_MARKS
 from hcbench.report.leaderboard.text import GROUPS, source
-from hcbench.report.style import COLOURS, chance_look, in_turn
+from hcbench.report.style import COLOURS, TALLEST, chance_look, in_turn
 from hcbench.report.summary import CHANCE
 from hcsolvers.core.arrays import Array
 
@@ -36,56 +39,69 @@ def cell_text(score: float) -> str:
     return "<1" if 0 < score < 1 else f"{score:.0f}"
 
 
-def _shortened(label: str) -> str:
-    half = LONGEST_LABEL // 2
-    return label if len(label) <= LONGEST_LABEL else f"{label[:half]}…{label[1 - half :]}"
+def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
+    """Titles and entrants. A narrow map names each formulation once, in a title."""
+    groups: dict[str, list[Entrant]] = {}
+    for entrant in (row for row in board.rows if row.has_score):
+        title = GROUPS[entrant.kind]
+        if is_narrow and entrant.formulation:
+            title += f", {entrant.formulation}"
+        groups.setdefault(title, []).append(entrant)
+    return [line for title, entrants in groups.items() for line in (title, *entrants) if line]
+
+
+def _shortened(label: str, most: int) -> str:
+    if len(label) <= most or formulas.OPEN in label:
+        return label
+    return f"{label[: most // 2]}…{label[1 - most // 2 :]}"
 
 
 def family_heat_map(board: Board) -> Drawing:
     """Every scored entrant against every family, in the order of the leaderboard."""
-    scores = board.family_scores.to_numpy()
-    labels: list[str] = []
-    rows: dict[int, Entrant] = {}  # by line; the other lines head a kind
-    for kind in dict.fromkeys(row.kind for row in board.rows if row.has_score):
-        if kind != VIRTUAL:
-            labels.append(GROUPS[kind])
-        for entrant in board.of_kinds(kind):
-            rows[len(labels)] = entrant
-            labels.append(_shortened(entrant.label))
-    values = np.full((len(labels), len(board.families)), np.nan)
-    values[list(rows)] = scores[list(map(board.rows.index, rows.values()))]
 
     def draw(figure: Figure) -> None:
-        figure.set_figheight(1.5 + 0.165 * len(labels))
+        narrow = is_narrow(figure)
+        lines = _heat_lines(board, narrow)
+        rows = {k: line for k, line in enumerate(lines) if isinstance(line, Entrant)}
+        values = np.full((len(lines), len(board.families)), np.nan)
+        values[list(rows)] = board.family_scores.iloc[list(map(board.rows.index, rows.values()))]
+        figure.set_figheight(max(min(1.8 + 0.165 * len(lines), TALLEST), 1.5 + 0.1 * len(lines)))
         # Long labels come out a little wider in a PNG than the layout measures them.
-        figure.set_layout_engine("constrained", w_pad=0.03 * figure.get_figwidth(), h_pad=0.12)
-        size = 5 if is_narrow(figure) else 7.5
+        figure.set_layout_engine("constrained", w_pad=0.02 * figure.get_figwidth())
         axes = figure.subplots()
         mesh = axes.pcolormesh(values, cmap=SHADES, vmin=0, vmax=FULL_MARKS, ec="white", lw=0.5)
         axes.set_xticks(np.arange(len(board.families)) + 0.5, board.families, rotation=90)
-        axes.set_yticks(np.arange(len(labels)) + 0.5, labels)
+        labels = [_heat_label(entrant, narrow) for entrant in rows.values()]
+        axes.set_yticks(np.array(list(rows)) + 0.5, labels)
         axes.xaxis.tick_top()
         axes.invert_yaxis()
-        axes.tick_params(length=0, labelsize=size)
+        axes.tick_params(length=0, labelsize=SMALL_TYPE)
         axes.spines[:].set_visible(False)
         axes.grid(False)
-        for line, label in enumerate(axes.get_yticklabels()):
-            if line not in rows:
-                label.set_fontweight("bold")
-            elif rows[line].is_own:
+        for (line, entrant), label in zip(rows.items(), axes.get_yticklabels(), strict=True):
+            if entrant.is_own:
                 label.set(fontweight="bold", color=OWN_COLOUR)
-                axes.axhspan(line, line + 1, fill=False, ec=OWN_COLOUR, lw=1.5, clip_on=False)
-        if not is_narrow(figure):  # a column has no room for the numbers
-            centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "in_layout": False}
-            for line in rows:
+                axes.axhspan(line, line + 1, fill=False, ec=OWN_COLOUR, lw=1.2, clip_on=False)
+        inside: dict[str, Any] = {"va": "center_baseline", "in_layout": False, "size": SMALL_TYPE}
+        margin = blended_transform_factory(figure.transFigure, axes.transData)
+        for line, title in enumerate(lines):
+            if isinstance(title, str):
+                axes.text(0.01, line + 0.5, title, transform=margin, weight="bold", **inside)
+            elif not narrow:  # a column has no room for the numbers
                 for column, value in enumerate(values[line]):
                     place, ink = (column + 0.5, line + 0.5), shade(value)[1]
-                    axes.text(*place, cell_text(value), color=ink, size=size - 1, **centred)
-        bar = figure.colorbar(mesh, aspect=45, pad=0.03)
-        bar.set_label("Score on the family", size=size)
-        bar.ax.tick_params(labelsize=size)
+                    axes.text(*place, cell_text(value), color=ink, ha="center", **inside)
+        bar = figure.colorbar(mesh, location="bottom", aspect=35, pad=0.01)
+        bar.set_label("Score on the family", size=SMALL_TYPE)
+        bar.ax.tick_params(labelsize=SMALL_TYPE)
 
     return draw
+
+
+def _heat_label(entrant: Entrant, is_narrow: bool) -> str:
+    if not is_narrow:
+        return _shortened(entrant.label, LONGEST_LABEL)
+    return _shortened(replace(entrant, formulation="").label, LONGEST_LABEL // 2)
 
 
 def curve_entrants(board: Board) -> list[Entrant]:

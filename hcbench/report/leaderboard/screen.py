@@ -6,14 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from hcbench.report.leaderboard import plots, text
-from hcbench.report.leaderboard.board import (
-    RANKED_KINDS,
-    VIRTUAL,
-    Board,
-    Entrant,
-    reference_board,
-)
+from hcbench.report.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
 from hcbench.report.page import BoardRow, Page, Plot, Scoreboard, Section, Table, write_pages
+from hcbench.report.presentation import presented
+from hcbench.report.style import ProfileStyle
 from hcbench.report.summary import CHANCE
 from hcbench.report.tables import number
 
@@ -53,11 +49,10 @@ def with_leaderboard(page: Page, board: Board | None) -> Page:
     return replace(page, scoreboard=_first_screen(board, table), sections=sections)
 
 
-def write_reference_report(benchmark: str, folder: Path, width: float) -> Path:
+def write_reference_report(board: Board, folder: Path, style: ProfileStyle) -> Path:
     """A report of a benchmark's reference results alone. Returns the path of its page."""
-    board = reference_board(benchmark)
-    page = Page(text.benchmark_title(board), [], [], figure_width=width)
-    return write_pages(folder, {"index.html": with_leaderboard(page, board)}, clear=False)
+    page = with_leaderboard(Page(text.benchmark_title(board), [], []), board)
+    return write_pages(folder, {"index.html": presented(page, style)}, clear=False)
 
 
 def _caption(board: Board) -> str:

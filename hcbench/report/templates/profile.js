@@ -83,7 +83,7 @@ function drawProfile() {
       (ratio, j) => `H${x(ratio).toFixed(1)}V${y((cheapest + j + 1) / problems).toFixed(1)}`);
     const d = `M${x(1)},${y(cheapest / problems)}${steps.join("")}H${x(right)}`;
     add(add(plot, "path", {class: "curve", d, ...pen(solver)}), "title", {}, solver.name);
-    solver.share.textContent = `${Math.round(100 * cheapest / problems)}%`;
+    solver.share.textContent = `cheapest on ${Math.round(100 * cheapest / problems)}%`;
   });
 }
 
@@ -96,7 +96,7 @@ for (const solver of profile.solvers) {
   const label = add(document.getElementById("switches"), "label");
   solver.box = add(label, "input", {type: "checkbox", checked: "", "aria-label": solver.name});
   add(add(label, "svg", {width: 30, height: 8}), "path", {d: "M0,4H30", ...pen(solver)});
-  add(label, "span", {}, solver.name);
+  add(label, "span").innerHTML = solver.html;  // escaped already, and perhaps with formulas
   solver.share = add(label, "output");
 }
 document.getElementById("live-profile").onchange = drawProfile;

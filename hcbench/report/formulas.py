@@ -1,0 +1,131 @@
+"""Mathematics in the labels that a user gives.
+
+A label is joined to names from data, in legends, cells and sentences, and a dollar sign in such a
+name is only a dollar sign. So each formula is put between two of Unicode's noncharacters, which are
+reserved for a program's internal use, and every kind of output looks for those.
+"""
+
+import base64
+import io
+import re
+from collections.abc import Callable
+from functools import cache
+
+from markupsafe import Markup, escape
+
+from hcbench.common.errors import UsageError
+
+OPEN, CLOSE, SPACE = "\ufdd0", "\ufdd1", "\ufdd2"  # the last keeps a formula in one word
+MARKED = re.compile(f"{OPEN}([^{OPEN}{CLOSE}]*){CLOSE}")
+WIDEST_EMS = 14.0  # a formula is never broken, and must fit in a column beside another cell
+POINTS = 10.0  # the size at which formulas are measured and drawn
+
+
+def marked(label: str) -> str:
+    r"""The label with each `$...$` marked as a formula. `\$` is a dollar sign."""
+    pieces = re.split(r"(?<!\\)\$", label)
+    if len(pieces) % 2 == 0:
+        raise UsageError(rf"the label {label} has a $ that is not closed; a dollar sign is \$")
+    for formula in pieces[1::2]:
+        if fault := _fault(formula):
+            raise UsageError(f"cannot typeset ${formula}$ in the label {label}: {fault}")
+    pieces[::2] = [text.replace(r"\$", "$") for text in pieces[::2]]
+    pieces[1::2] = map(mark, pieces[1::2])
+    return "".join(pieces)
+
+
+def mark(formula: str) -> str:
+    """A formula as it stands in a label."""
+    return OPEN + formula.replace(" ", SPACE) + CLOSE
+
+
+def broken(text: str, boundary: str) -> list[str]:
+    """The text cut wherever a regular expression matches, and around formulas but not in them."""
+    parts = []
+    for place, piece in enumerate(split(text)):
+        parts += [mark(piece)] if place % 2 else re.split(boundary, piece)
+    return parts
+
+
+@cache
+def _fault(formula: str) -> str:
+    """Why Matplotlib or LaTeX would not take the formula, or nothing if both would."""
+    if not formula.strip():
+        return "it is empty"
+    if not (formula.isascii() and formula.isprintable()):
+        return r"write each symbol as a command, such as \delta"
+    if special := re.search(r"(?<!\\)[%#&$]", formula):
+        return rf"write \{special[0]} for {special[0]}"
+    try:
+        width = formula_ems(formula)
+    except ValueError as error:
+        cause = str(error).strip().splitlines()[-1]
+        return re.sub(r"^Parse\w+: |\s*\(at char.*", "", cause)
+    return "it is too long for one line; split it into several" if width > WIDEST_EMS else ""
+
+
+@cache
+def formula_ems(formula: str) -> float:
+    """Its width in Computer Modern, as Matplotlib sets it."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.mathtext import MathTextParser
+
+    font = FontProperties(size=POINTS, math_fontfamily="cm")
+    return float(MathTextParser("path").parse(f"${formula}$", 72, font).width) / POINTS
+
+
+def split(text: str) -> list[str]:
+    """Text and formulas in turn, beginning and ending with text."""
+    pieces = [""]
+    for place, piece in enumerate(MARKED.split(text)):
+        if place % 2 == 0 or _fault(formula := piece.replace(SPACE, " ")):
+            pieces[-1] += piece
+        else:
+            pieces += [formula, ""]
+    return pieces
+
+
+def rendered(text: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
+    """With one function applied to the ordinary text, and another to each formula."""
+    if OPEN not in text:
+        return words(text)
+    return "".join(formula(p) if k % 2 else words(p) for k, p in enumerate(split(text)))
+
+
+def as_typed(text: str) -> str:
+    """With formulas between dollar signs, for CSV files and the terminal."""
+    return rendered(text, str, "${}$".format)
+
+
+def as_mathtext(text: str) -> str:
+    """For a Matplotlib text that parses mathematics."""
+    return rendered(text, lambda words: words.replace("$", r"\$"), "${}$".format)
+
+
+def as_html(text: str) -> Markup:
+    """Each formula is an image, so the page needs no script or font for it."""
+    return Markup(rendered(text, escape, _image))
+
+
+@cache
+def _image(formula: str) -> Markup:
+    import matplotlib
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.mathtext import math_to_image
+
+    image, font = io.BytesIO(), FontProperties(size=POINTS)
+    with matplotlib.rc_context(
+        {"savefig.transparent": True, "svg.fonttype": "path", "text.parse_math": True}
+    ):
+        depth = math_to_image(f"${formula}$", image, font, format="svg")
+    height = re.search(rb'height="([\d.]+)pt"', image.getvalue())
+    assert height is not None
+    place = f"height: {float(height[1]) / POINTS:.2f}em; vertical-align: {-depth / POINTS:.2f}em"
+    address = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+    tag = Markup('<img class="formula" alt="${}$" style="{}" src="{}">')
+    return tag.format(formula, place, address)
+
+
+def letters(text: str) -> int:
+    """About how many letters wide the text is."""
+    return len(rendered(text, str, lambda formula: "x" * round(2 * formula_ems(formula))))
