@@ -2,7 +2,6 @@
 
 import io
 import math
-import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -36,6 +35,7 @@ NARROW_SETTINGS = {"font.size": 8, "lines.linewidth": 1.2, "lines.markersize": 3
 NARROW_SETTINGS |= {"legend.fontsize": 7, "legend.labelspacing": 0.3}
 LETTERS_AN_INCH, LINES_AN_INCH = 13, 5.2  # with room to spare
 NARROW_LINES_AN_INCH = 7.6  # of a legend
+MOST_LINES = 4  # of a label
 SMALL_TYPE = 7  # points; no label is smaller
 LEAST_PANEL_WIDTH, MOST_ROWS = 1.45, 4  # of panels, so that they and their legend fit on a page
 
@@ -102,14 +102,10 @@ def is_narrow(figure: Figure) -> bool:
 def wrapped(text: str, inches: float) -> str:
     """In lines of about that length. A formula is kept whole."""
     room = int(LETTERS_AN_INCH * inches)
-    if formulas.OPEN not in text:
-        return textwrap.fill(text, room, max_lines=4, placeholder="…")
-    lines = [""]
-    for piece in formulas.broken(text, r"(?<=[ _])"):
-        if lines[-1] and formulas.letters((lines[-1] + piece).rstrip()) > room:
-            lines.append("")
-        lines[-1] += piece
-    return "\n".join(line.strip() for line in lines)
+    lines = formulas.wrapped(text, lambda line: formulas.letters(line) <= room)
+    if len(lines) > MOST_LINES:
+        lines = [*lines[: MOST_LINES - 1], f"{lines[MOST_LINES - 1]}…"]
+    return "\n".join(lines)
 
 
 def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
@@ -117,7 +113,9 @@ def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
     getattr(axes, f"set_{which}scale")("log", base=base)
     axis = getattr(axes, f"{which}axis")
     low, high = getattr(axes, f"get_{which}lim")()
-    if base == 10 and high < 200 * low:
+    if base == 10 and high < 3 * low:
+        axis.set_major_locator(MaxNLocator(4))
+    elif base == 10 and high < 200 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())
@@ -236,15 +234,22 @@ def pairwise_profiles(
     def draw(figure: Figure) -> None:
         own = looks or styles(name for pair in pairs for name in pair)
         grid = panels(figure, len(pairs), 4 if is_narrow(figure) else 3, 1.8, shared=True)
+        labels = {name: wrapped(name, 0.9 * panel_width(grid[0])) for p in pairs for name in p}
+        # In small panels, long names would hide the curves.
+        has_one_legend = is_narrow(figure) and any("\n" in label for label in labels.values())
         for axes, pair in zip(grid, pairs, strict=True):
             _draw_steps(axes, pair, log, own)
             axes.set_yticks([0, 0.5, 1])
             few: dict[str, Any] = {"numticks" if log else "nbins": 5}
             axes.locator_params(axis="x", **few)
-            labels = [wrapped(name, panel_width(axes)) for name in pair]
-            handles = samples(own, list(pair)).values()
-            axes.legend(handles, labels, loc="lower right", fontsize=SMALL_TYPE, handlelength=2.0)
-        figure.supxlabel(wrapped(x_label, figure.get_figwidth()), fontsize="medium")
+            if not has_one_legend:
+                handles, names = samples(own, list(pair)).values(), [labels[name] for name in pair]
+                axes.legend(handles, names, loc="lower right", fontsize=SMALL_TYPE, handlelength=2)
+        if has_one_legend:  # it takes the place of a label for the whole figure
+            _label_bottom(grid, wrapped(x_label, panel_width(grid[0]) + 0.2))
+            side_legend(figure, samples(own, list(labels)))
+        else:
+            figure.supxlabel(wrapped(x_label, figure.get_figwidth()), fontsize="medium")
         figure.supylabel(SOLVED, fontsize="medium")
 
     return draw
@@ -324,7 +329,7 @@ def lines_by_size(
         for axes, (title, lines) in zip(grid, groups.items(), strict=True):
             draw_by_size(axes, lines, own, log)
             axes.set_title(wrapped(title, 1.15 * panel_width(axes)), fontsize="medium")
-        _label_sizes(grid)
+        _label_bottom(grid, "Size")
         figure.supylabel(y_label, fontsize="medium")
         if log:
             log_axis(grid[0], "y")
@@ -347,7 +352,7 @@ def rates_in_grid(
             draw_by_size(axes, lines, looks)
             title = "\n".join(wrapped(name, 1.25 * panel_width(axes)) for name in names)
             axes.set_title(title, fontsize=SMALL_TYPE)
-        _label_sizes(grid)
+        _label_bottom(grid, "Size")
         grid[0].set(ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])
         figure.supylabel("Success rate", fontsize="medium")
         side_legend(figure, samples(looks, list(looks)), below=True)
@@ -355,12 +360,12 @@ def rates_in_grid(
     return draw
 
 
-def _label_sizes(grid: Sequence[Axes]) -> None:
+def _label_bottom(grid: Sequence[Axes], label: str) -> None:
     """Under the last panel of each column."""
     places = grid[0].get_gridspec()
     assert places is not None
     for axes in grid[-places.ncols :]:
-        axes.set_xlabel("Size")
+        axes.set_xlabel(label)
 
 
 def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:

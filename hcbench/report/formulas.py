@@ -10,6 +10,7 @@ import io
 import re
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 from markupsafe import Markup, escape
 
@@ -17,6 +18,7 @@ from hcbench.common.errors import UsageError
 
 OPEN, CLOSE, SPACE = "\ufdd0", "\ufdd1", "\ufdd2"  # the last keeps a formula in one word
 MARKED = re.compile(f"{OPEN}([^{OPEN}{CLOSE}]*){CLOSE}")
+BREAKS = (r"(?<= )", r"(?<=,)|(?=\[)", r"(?<=[-_/.:=])", "")  # of a line, the best first
 WIDEST_EMS = 14.0  # a formula is never broken, and must fit in a column beside another cell
 POINTS = 10.0  # the size at which formulas are measured and drawn
 
@@ -39,12 +41,28 @@ def mark(formula: str) -> str:
     return OPEN + formula.replace(" ", SPACE) + CLOSE
 
 
-def broken(text: str, boundary: str) -> list[str]:
-    """The text cut wherever a regular expression matches, and around formulas but not in them."""
-    parts = []
-    for place, piece in enumerate(split(text)):
-        parts += [mark(piece)] if place % 2 else re.split(boundary, piece)
-    return parts
+def wrapped(text: str, fits: Callable[[str], bool]) -> list[str]:
+    """Lines end at spaces; a word too long for one breaks at punctuation, or else anywhere."""
+    pieces = [text]
+    for boundary in BREAKS:
+        pieces = [
+            part
+            for piece in pieces
+            for part in ([piece] if fits(piece.rstrip()) else _broken(piece, boundary))
+        ]
+    lines = [""]
+    for piece in pieces:
+        if not fits((lines[-1] + piece).rstrip()):
+            lines.append("")
+        lines[-1] += piece
+    return [line.strip() for line in lines if line.strip()] or [""]
+
+
+def _broken(text: str, boundary: str) -> list[str]:
+    """Cut wherever the regular expression matches, except in a formula."""
+    inside = {k for match in MARKED.finditer(text) for k in range(match.start() + 1, match.end())}
+    cuts = [match.start() for match in re.finditer(boundary, text) if match.start() not in inside]
+    return [text[start:end] for start, end in pairwise([0, *cuts, len(text)])]
 
 
 @cache

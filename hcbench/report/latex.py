@@ -17,8 +17,10 @@ PAGE_HEIGHT = 480.0  # points, of article's 550; a caption needs room
 BOLD = 1.22  # how much wider bold type can be
 WRAPPED_EMS = 11.0  # a cell is wrapped no narrower, and a longer word may be broken
 NAMES_SHARE = 0.55  # of the width, the most that the names repeated in each part may take
-NAMING_HEADINGS = ("solver", "first", "second", "instance", "formulation", "constraints", "family")
-NAMING_HEADINGS += ("n", "source")
+NAMING_HEADINGS = (
+    *("solver", "first", "second", "instance", "formulation", "constraints", "family", "n"),
+    "source",
+)
 TOO_TALL = "% Too tall for a float: input this outside one, or choose fewer columns.\n"
 ROW_GAP = 2.0  # points between rows of several lines
 
@@ -154,25 +156,9 @@ def _widened(columns: Sequence[Column], size: Size) -> list[Column]:
 
 
 def _wrapped(text: str, width: float) -> list[str]:
-    """Lines end at spaces; a word too long for one breaks after punctuation, or else anywhere."""
-    width += 1e-9
-    if ems(text) <= width:
+    if ems(text) <= width + 1e-9:
         return [text]
-    pieces = [text]
-    for boundary in (r"(?<= )", r"(?<=[-_/.,:=])", ""):
-        pieces = [
-            part
-            for piece in pieces
-            for part in (
-                formulas.broken(piece, boundary) if ems(piece.rstrip()) > width else [piece]
-            )
-        ]
-    lines = [""]
-    for piece in pieces:
-        if ems((lines[-1] + piece).rstrip()) > width:
-            lines.append("")
-        lines[-1] += piece
-    return [line.strip() for line in lines if line.strip()] or [""]
+    return formulas.wrapped(text, lambda line: ems(line) <= width + 1e-9)
 
 
 def _cell(column: Column, row: int) -> list[str]:
