@@ -20,7 +20,7 @@ CHARTS = ["profile_evaluations", "profile_time", "success_by_evaluations", "succ
 LEADERBOARD_PARAMS = ["solver", "constraints", "source", "kind", "note"]
 KIND_VIEWS = {"descent": "Single descents", "restarting": "Restarting solvers"}
 # In pixels. MLflow prints every digit of a value, and gives each column 100 unless told otherwise.
-CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH = 7, 50, 185, 140
+CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH = 7, 50, 180, 135
 
 
 def view_address(experiment_id: str) -> str:
@@ -70,10 +70,11 @@ def _columns(metrics: list[str], params: list[str]) -> dict[str, Any]:
             for name in names
         }
 
-    shown = widths("metrics", metrics, VALUE_WIDTH) | widths("params", params, PARAM_WIDTH)
+    # The parameters come first, since they tell apart runs whose names MLflow cuts short.
+    shown = widths("params", params, PARAM_WIDTH) | widths("metrics", metrics, VALUE_WIDTH)
     # The other metrics get their widths too, for when a user adds them. MLflow applies a width
     # only to a column that is in the order.
-    every = widths("metrics", [*metrics, OVERALL, *METRICS], VALUE_WIDTH) | shown
+    every = shown | widths("metrics", [OVERALL, *METRICS], VALUE_WIDTH)
     return {"selectedColumns": list(shown), "columnOrder": list(every), "columnWidths": every}
 
 
