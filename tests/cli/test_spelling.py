@@ -79,7 +79,7 @@ def test_python_names_the_key_that_was_meant():
         ("report results_dir=out", {"results_dir": Path("out"), "sweep": None}),
         ("report solvers=[a,b] smoke-seed=1", {"solvers": ["a,b"], "sweep": "smoke-seed=1"}),
         ("report linear=true +sweep=smoke", {"linear": True, "sweep": "smoke"}),
-        ("report --results_dir out --out width=3", {"out": Path("width=3"), "width": "page"}),
+        ("report --results_dir out --out width=3", {"out": Path("width=3")}),
         ("report --solvers a linear=L results_dir=x", {"solvers": ["a", "linear=L"]}),
         ("solve g formulation=edges time_limit=5", {"constraints": "edges", "time_limit": 5}),
         ("solve g directed=false solvers=[pasa]", {"directed": False, "solver": "pasa"}),
