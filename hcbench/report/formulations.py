@@ -83,7 +83,7 @@ def section(contest: Contest, width: float) -> Iterator[Section]:
 
 def _success_plots(contest: Contest, trials: pd.DataFrame, width: float) -> Iterator[Plot]:
     points = rates_by_size(trials, ["solver", "family", "constraints"])
-    panels = {}
+    panels: dict[tuple[str, str], dict[str, pd.DataFrame]] = {}
     for solver in _solvers(contest):
         own = by_family(points[points["solver"] == solver], "constraints", contest.formulations)
         panels |= {(solver, family): own.get(family, {}) for family in points["family"].unique()}

@@ -47,7 +47,10 @@ def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
         if is_narrow and entrant.formulation:
             title += f", {entrant.formulation}"
         groups.setdefault(title, []).append(entrant)
-    return [line for title, entrants in groups.items() for line in (title, *entrants) if line]
+    lines: list[str | Entrant] = []
+    for title, entrants in groups.items():
+        lines += [title, *entrants] if title else entrants
+    return lines
 
 
 def _shortened(label: str, most: int) -> str:
