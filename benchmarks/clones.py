@@ -18,8 +18,8 @@ import hcsolvers
 from hcbench import run_sweep
 from hcbench.experiments.compare import compare
 from hcbench.report.contest import Contest
-from hcbench.report.leads import Duels, solver_leads
-from hcbench.report.pairs import by_problem, cost_duels
+from hcbench.report.sections.leads import Duels, solver_leads
+from hcbench.report.stats.pairs import by_problem, cost_duels
 from hcbench.store.store import open_store
 
 SEEDS, RUNS = 10, ("first", "second")

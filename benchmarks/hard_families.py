@@ -19,7 +19,7 @@ import hcsolvers
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
-from hcbench.report.summary import counted
+from hcbench.report.stats.summary import counted
 
 SEED = 22
 TRIANGLE_RICH = ["triangulation", "line_graph", "truncated_cubic"]

@@ -23,7 +23,7 @@ from PIL import Image
 
 from hcbench.paper.book import CONTENTS, ITEMS, PAPERS, WHOSE
 from hcbench.paper.verdicts import MEANINGS, Outcome
-from hcbench.report.tables import MARKDOWN
+from hcbench.report.render.tables import MARKDOWN
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference" / "paper"
 WIDTH, COLOURS = 900, 64

@@ -21,9 +21,9 @@ import pandas as pd
 
 import hcbench
 from hcbench.common.benchmarks import benchmark_folder
-from hcbench.report.leaderboard.board import reference_board
-from hcbench.report.leaderboard.screen import write_reference_report
-from hcbench.report.style import ProfileStyle
+from hcbench.report.render.style import ProfileStyle
+from hcbench.report.sections.leaderboard.board import reference_board
+from hcbench.report.sections.leaderboard.screen import write_reference_report
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
 from hcbench.store.store import Store

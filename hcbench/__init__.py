@@ -1,10 +1,10 @@
 """A benchmark suite for solving the Hamiltonian cycle problem by continuous optimization."""
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from hcbench.common.moved import MovedModules
+from hcbench.aliases import MOVED_MODULES, MOVED_NAMES
+from hcsolvers.aliases import register
 
 if TYPE_CHECKING:
     from hcbench.experiments.answer import solve
@@ -69,7 +69,7 @@ _HOMES = {
     "write_report": "report.api",
 }
 
-sys.meta_path.append(MovedModules())
+register(__name__, MOVED_MODULES | MOVED_NAMES)
 
 
 def __getattr__(name: str) -> Any:

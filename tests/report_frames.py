@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hcbench.report.frames import with_all_costs
-from hcbench.report.style import ProfileStyle
+from hcbench.report.render.style import ProfileStyle
 from hcbench.report.sweep_report import report_page
 
 SWEEP = "<script>a_b%&"  # the name of the one real sweep

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import pandas as pd
 
 from hcbench.cli.arguments import add_folders
-from hcbench.report.tables import to_terminal
+from hcbench.report.render.tables import to_terminal
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import read_table
 

@@ -11,8 +11,8 @@ from hcbench.files.source import named_source
 from hcbench.report.cost_report import NOTHING_SOLVED, costs_page, trials_page
 from hcbench.report.frames import as_trials, with_all_costs
 from hcbench.report.labels import names_in, relabelled
-from hcbench.report.page import Page, write_page
-from hcbench.report.profiles import missing_runs
+from hcbench.report.render.page import Page, write_page
+from hcbench.report.stats.profiles import missing_runs
 
 OUTPUTS = ("profile.csv", "solved.csv", "missing.csv", "ranking.csv", "formulations.csv")
 

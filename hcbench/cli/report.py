@@ -8,10 +8,10 @@ from hcbench.cli.arguments import add_folders, add_profile_style
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import data_folder
 from hcbench.report.labels import Choice, names_in, parse_choice, with_math
-from hcbench.report.leaderboard.board import reference_board
-from hcbench.report.leaderboard.screen import write_reference_report
-from hcbench.report.page import refuse_foreign_page
-from hcbench.report.style import ProfileStyle, widths
+from hcbench.report.render.page import refuse_foreign_page
+from hcbench.report.render.style import ProfileStyle, widths
+from hcbench.report.sections.leaderboard.board import reference_board
+from hcbench.report.sections.leaderboard.screen import write_reference_report
 from hcbench.report.sweep_report import write_report
 from hcbench.store.store import find_stores, open_store
 from hcbench.store.table import export_table, read_table

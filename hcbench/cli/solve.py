@@ -18,7 +18,7 @@ from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import join_cycle
 
 if TYPE_CHECKING:
-    from hcbench.running.single import Outcome
+    from hcbench.experiments.single import Outcome
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 LEAST_READING_SECONDS = 2.0  # so that a small file is read, or refused, however short the limit is
@@ -48,7 +48,7 @@ def run(options: Namespace) -> int:
     _check_outputs(options, path)
     # Loaded only now, so that a bad file is refused at once.
     from hcbench.config.numbers import positive_number, whole_number
-    from hcbench.running.single import solve_graph
+    from hcbench.experiments.single import solve_graph
 
     seconds = positive_number("--time-limit", options.time_limit)
     seed = whole_number("--seed", options.seed, least=0)
@@ -89,9 +89,9 @@ def _unread(options: Namespace) -> str:
 
 def _plot(graph: Graph, outcome: Outcome, name: str, path: Path) -> None:
     """The cycle; or else the last point of a continuous solver, if one ran."""
-    from hcbench.report.descent import weighted_graph
-    from hcbench.report.drawings import graph_with_cycle
-    from hcbench.report.figures import save_figure
+    from hcbench.report.drawing.descent import weighted_graph
+    from hcbench.report.drawing.drawings import graph_with_cycle
+    from hcbench.report.render.figures import save_figure
 
     drawing = graph_with_cycle(graph, outcome.cycle, name)
     for solver, record in outcome.attempts.items():
@@ -113,7 +113,7 @@ def _check_outputs(options: Namespace, source: Path) -> None:
 def _show_iterations(outcome: Outcome, aside: bool) -> None:
     import pandas as pd
 
-    from hcbench.report.tables import rounded, to_terminal
+    from hcbench.report.render.tables import rounded, to_terminal
 
     attempts = [
         (name, record.status.value, record.nit, record.nfev, record.setup_seconds, record.seconds)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from hcbench.config.compose import settings_from_command_line
 from hcbench.experiments.pipeline import run_sweeps
-from hcbench.report.leaderboard.board import sweep_board
-from hcbench.report.leaderboard.text import terminal_leaderboard
-from hcbench.report.sweep_tables import terminal_summary
+from hcbench.report.sections.leaderboard.board import sweep_board
+from hcbench.report.sections.leaderboard.text import terminal_leaderboard
+from hcbench.report.sections.sweep_tables import terminal_summary
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from hcbench.common.errors import UsageError
 from hcbench.config.numbers import positive_number, whole_number
+from hcbench.experiments.single import solve_graph
 from hcbench.graphs.graph import Graph
-from hcbench.running.single import solve_graph
 
 
 @dataclass(frozen=True)

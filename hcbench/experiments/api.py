@@ -9,8 +9,8 @@ import pandas as pd
 from hcbench.common.log import note
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
 from hcbench.experiments.pipeline import run_sweeps
-from hcbench.report.leaderboard import text
-from hcbench.report.leaderboard.board import Board, sweep_board
+from hcbench.report.sections.leaderboard import text
+from hcbench.report.sections.leaderboard.board import Board, sweep_board
 
 
 def run_sweep(

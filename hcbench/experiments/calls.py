@@ -14,7 +14,7 @@ from hcbench.config.settings import Settings
 from hcbench.experiments.choices import enter
 from hcbench.experiments.user_imports import imports_afresh
 from hcbench.problems.cycle.task import ARCS
-from hcbench.running.module_values import require_values_as_in_files
+from hcbench.running.code.module_values import require_values_as_in_files
 
 
 def as_arguments(overrides: Iterable[str], config_dir: str | Path | None) -> list[str]:

@@ -11,8 +11,8 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.config.catalog import Entries
 from hcbench.families.own import is_one_problem
-from hcbench.running.objects import PREFIX
-from hcbench.running.packing import target_of
+from hcbench.running.code.packing import target_of
+from hcbench.store.plan import OBJECT_PREFIX
 
 NAME = re.compile(r"[\w-]+")
 
@@ -87,7 +87,9 @@ def _catalog_name(thing: Any, entries: Entries) -> str | None:
     for name, entry in entries.items():
         target = str(entry.get("target", ""))
         module, _, attribute = target.partition(":")
-        is_ours = module.startswith(("hcsolvers.", "hcbench.")) and not target.startswith(PREFIX)
+        is_ours = module.startswith(("hcsolvers.", "hcbench.")) and not target.startswith(
+            OBJECT_PREFIX
+        )
         is_its_own_name = is_ours and name == attribute.lower() and module in sys.modules
         if is_its_own_name and getattr(sys.modules[module], attribute, None) is thing:
             return name

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
-from hcbench.report.statistics import Totals, holm, paired_cost_test, sign_flip_test
-from hcbench.report.summary import GRAPH, PROBLEM, graph_numbers, is_impossible
+from hcbench.report.stats.statistics import Totals, holm, paired_cost_test, sign_flip_test
+from hcbench.report.stats.summary import GRAPH, PROBLEM, graph_numbers, is_impossible
 from hcbench.store.differences import some
 from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS, Plan
 from hcbench.store.store import Store

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from hcbench.experiments.compare import LEVEL, Comparison, Entrant, Match, Side
-from hcbench.report import profiles
-from hcbench.report.tables import to_terminal
+from hcbench.report.render.tables import to_terminal
+from hcbench.report.stats import profiles
 from hcbench.store.differences import changed_values, differences, solver_differences
 from hcbench.store.plan import NATIVE
 
@@ -152,8 +152,8 @@ def joint_costs(comparison: Comparison) -> pd.DataFrame:
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> Path:
-    from hcbench.report.figures import step_curves
-    from hcbench.report.page import Page, Plot, Section, Table, write_page
+    from hcbench.report.render.figures import step_curves
+    from hcbench.report.render.page import Page, Plot, Section, Table, write_page
 
     items: list[Table | Plot] = [Table("results", METHOD, results_table(comparison))]
     if len(costs := joint_costs(comparison)):

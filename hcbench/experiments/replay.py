@@ -23,17 +23,18 @@ from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
 from hcbench.common.targets import load
 from hcbench.problems.task import CYCLE, Task
-from hcbench.running.dependencies import read_again, with_dependencies
+from hcbench.running.code.dependencies import read_again, with_dependencies
+from hcbench.running.code.objects import code_of, restore_objects
 from hcbench.running.jobs import error_record
-from hcbench.running.objects import code_of, restore_objects
 from hcbench.running.planning import with_code
 from hcbench.running.programs.solver import program_ready
 from hcbench.running.progress import Progress
-from hcbench.running.records import Iterate, TrialRecord, WeightedEdges
+from hcbench.running.records import TrialRecord, WeightedEdges
 from hcbench.running.sandbox import GRACE_SECONDS
 from hcbench.running.tracing import Tracer, weighted_edges
 from hcbench.running.trial import Attempt
 from hcbench.store.differences import changed_values, solver_differences, task_code_differences
+from hcbench.store.iterate import Iterate
 from hcbench.store.plan import Code, Plan, Trial
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store

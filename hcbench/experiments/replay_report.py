@@ -11,7 +11,7 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.experiments.replay import Replay
 from hcbench.graphs.graph import Graph
-from hcbench.report.tables import rounded, significant, to_terminal
+from hcbench.report.render.tables import rounded, significant, to_terminal
 from hcbench.store.plan import Trial
 
 PICTURES, FILMS = (".png", ".svg", ".pdf"), (".gif", ".html")
@@ -91,9 +91,9 @@ def check_plot_file(path: Path) -> None:
 
 def plot(trial: Trial, outcome: Replay, path: Path) -> None:
     """Draws or films the descent, as the file's ending says."""
-    from hcbench.report.animation import save_animation
-    from hcbench.report.descent import Descent, descent_figure
-    from hcbench.report.figures import save_figure
+    from hcbench.report.drawing.animation import save_animation
+    from hcbench.report.drawing.descent import Descent, descent_figure
+    from hcbench.report.render.figures import save_figure
 
     if not outcome.iterates:
         note(f"{path} is not written: the trial ended before it had a start")

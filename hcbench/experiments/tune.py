@@ -26,9 +26,9 @@ from hcbench.experiments.compare import PairedResult, compare_trials
 from hcbench.experiments.pipeline import publish, run_sweep
 from hcbench.experiments.search_space import Range, default_values
 from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
-from hcbench.report.summary import counted
+from hcbench.report.stats.summary import counted
+from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
-from hcbench.running.dependencies import require_apart_from_results
 from hcbench.running.planning import SolverEntry
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.store.copies import originals

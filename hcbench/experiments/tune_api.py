@@ -23,8 +23,8 @@ from hcbench.experiments.tune_request import (
     set_options,
     split_ranges,
 )
-from hcbench.report.summary import GRAPH
-from hcbench.report.tables import number, to_terminal
+from hcbench.report.render.tables import number, to_terminal
+from hcbench.report.stats.summary import GRAPH
 from hcbench.running.grids import shown
 from hcbench.store.plan import NATIVE
 

@@ -22,7 +22,7 @@ from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.own_checks import try_problems
 from hcbench.problems.task import Instance
-from hcbench.running.dependencies import declared_dependencies
+from hcbench.running.code.dependencies import declared_dependencies
 
 
 class _Family:

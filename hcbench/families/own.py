@@ -12,7 +12,7 @@ from hcbench.common.log import note
 from hcbench.problems.own import Definition
 from hcbench.problems.smooth import WITHIN, is_feasible
 from hcbench.problems.task import OWN, Instance
-from hcbench.running.packing import snapshot_of
+from hcbench.running.code.packing import snapshot_of
 from hcsolvers import Problem
 from hcsolvers.core.arrays import Array
 

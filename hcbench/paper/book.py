@@ -22,8 +22,8 @@ from hcbench.paper.verdicts import (
     failed,
     not_comparable,
 )
-from hcbench.report.page import Link, Page, Plot, Section, Table, write_pages
 from hcbench.report.provenance import describe_runs
+from hcbench.report.render.page import Link, Page, Plot, Section, Table, write_pages
 from hcbench.store.files import replace_file
 
 

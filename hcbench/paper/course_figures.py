@@ -18,9 +18,9 @@ from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Check, Finding, illustrated, judged, not_comparable
 from hcbench.problems.cycle.task import CycleTask, graph_instance
 from hcbench.problems.task import Instance, Protocol, StartKind
-from hcbench.report.drawings import draw_graph, positions
-from hcbench.report.page import Plot, Table
-from hcbench.report.tables import number, rounded
+from hcbench.report.drawing.drawings import draw_graph, positions
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.render.tables import number, rounded
 from hcsolvers import active_set
 from hcsolvers.core.arrays import Array
 

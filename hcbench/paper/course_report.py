@@ -17,9 +17,9 @@ from hcbench.paper.cycle_tables import compared, control_table, cycle_table
 from hcbench.paper.lab import Lab
 from hcbench.paper.plots import CONTOUR_COLOUR
 from hcbench.paper.verdicts import Cause, Check, Finding, Item, judged
-from hcbench.report.page import Plot, Table
-from hcbench.report.style import COLOURS
-from hcbench.report.tables import rounded
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.render.style import COLOURS
+from hcbench.report.render.tables import rounded
 from hcsolvers import FunctionObjective, Polyhedron, Problem, active_set
 from hcsolvers.core.arrays import Array
 

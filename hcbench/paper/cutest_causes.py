@@ -9,8 +9,8 @@ from hcbench.paper.cutest_tables import Costs, cutest_costs, cutest_trials
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Cause, Check, failed
 from hcbench.problems.smooth import WITHIN
-from hcbench.report import profiles
-from hcbench.report.page import Table
+from hcbench.report.render.page import Table
+from hcbench.report.stats import profiles
 
 SOLVER_TOLERANCE = 1e-6  # his Table 5.4
 LARGE = WITHIN / SOLVER_TOLERANCE

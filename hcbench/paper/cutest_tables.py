@@ -17,9 +17,9 @@ from hcbench.paper.verdicts import (
     same_solved,
 )
 from hcbench.problems.smooth import WITHIN
-from hcbench.report import profiles
-from hcbench.report.page import Plot, Table
 from hcbench.report.published import published
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.stats import profiles
 
 CUTEST_SWEEPS = {"A.1": "cutest_unconstrained", "A.2": "cutest_bound", "A.3": "cutest_linear"}
 QUICK_CUTEST = "family.cutest.largest=2 limit=3"

@@ -16,9 +16,9 @@ from hcbench.paper.verdicts import (
     same_cost,
     same_count,
 )
-from hcbench.report.page import Table
 from hcbench.report.published import published
-from hcbench.report.tables import number
+from hcbench.report.render.page import Table
+from hcbench.report.render.tables import number
 
 
 class Cell(NamedTuple):

@@ -20,8 +20,8 @@ from hcbench.paper.cycle_runs import (
 from hcbench.paper.cycle_tables import Cell, compared, control_table, cycle_table
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Cause, Finding, Item, failed, illustrated, same_cost
-from hcbench.report.page import Table
-from hcbench.report.tables import number
+from hcbench.report.render.page import Table
+from hcbench.report.render.tables import number
 
 SOURCE = "Hager and Tarzanagh"
 SOLVERS = "solvers=[npasa,npasa_cg,pasa,ipopt]"

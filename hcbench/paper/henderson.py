@@ -5,7 +5,6 @@ from functools import partial
 
 import pandas as pd
 
-from hcbench.paper import cutest_tables, cycle_runs
 from hcbench.paper.cutest_causes import cutest_cause
 from hcbench.paper.cutest_tables import (
     cheapest_shares,
@@ -33,8 +32,8 @@ from hcbench.paper.verdicts import (
     judged,
     same_cost,
 )
-from hcbench.report.page import Plot, Table
-from hcbench.report.sweep_tables import cost_table, instance_table
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.sections.sweep_tables import cost_table, instance_table
 
 SOURCE = "Henderson"
 REMARK = "Runs go to convergence on the `minor` objective, and succeed if they round to a cycle. "
@@ -56,14 +55,6 @@ RUN_BY_RUN = (
 )
 HIS_STARTS = "The starts are his own: the centre and 19 random points on each graph."
 AT_SADDLE = 1e-6  # both problems have the value 0 there
-
-
-def __getattr__(name: str) -> object:
-    """Helpers that were released as part of this module."""
-    for home in (cutest_tables, cycle_runs):
-        if not name.startswith("_") and hasattr(home, name):
-            return getattr(home, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _saddles(lab: Lab) -> Finding:

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias, TypeVar
 import pandas as pd
 
 from hcbench.experiments.api import run_sweep
-from hcbench.report.summary import counted
-from hcbench.report.sweep_tables import with_entrants
+from hcbench.report.sections.sweep_tables import with_entrants
+from hcbench.report.stats.summary import counted
 from hcbench.store.store import Store
 
 Scale: TypeAlias = Literal["quick", "default", "full"]

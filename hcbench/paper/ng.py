@@ -23,9 +23,9 @@ from hcbench.paper.verdicts import (
     not_comparable,
     same_cost,
 )
-from hcbench.report.page import Plot, Table
-from hcbench.report.style import COLOURS
-from hcbench.report.sweep_tables import instance_table
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.render.style import COLOURS
+from hcbench.report.sections.sweep_tables import instance_table
 from hcsolvers import FunctionObjective, Polyhedron, Problem, smoothing
 from hcsolvers.core.arrays import Array
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 from scipy import stats
 
 from hcbench.paper.lab import Lab
-from hcbench.report.page import Plot, Table
-from hcbench.report.statistics import mcnemar
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.stats.statistics import mcnemar
 
 
 class Outcome(StrEnum):

@@ -24,10 +24,10 @@ from hcbench.paper.verdicts import (
     same_cost,
 )
 from hcbench.problems.task import Protocol, build_task
-from hcbench.report.figures import log_axis
-from hcbench.report.page import Plot, Table
-from hcbench.report.style import styles
-from hcbench.report.sweep_tables import instance_table
+from hcbench.report.render.figures import log_axis
+from hcbench.report.render.page import Plot, Table
+from hcbench.report.render.style import styles
+from hcbench.report.sections.sweep_tables import instance_table
 from hcsolvers import cayley, cayley_bb
 from hcsolvers.core.arrays import Array
 

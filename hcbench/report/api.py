@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import environment
-from hcbench.report import summary
 from hcbench.report.contest import Contest, on_shared_problems, rank_keys
-from hcbench.report.convergence import TRACE_COLUMNS
-from hcbench.report.failures import Replays
-from hcbench.report.figures import make_figure
 from hcbench.report.frames import as_trials, with_all_costs
 from hcbench.report.labels import relabelled, with_math
-from hcbench.report.page import refuse_foreign_page, write_pages
-from hcbench.report.presentation import presented
-from hcbench.report.profile_plots import MEASURES, fair_costs, profile_plot
 from hcbench.report.provenance import describe_environment
-from hcbench.report.style import ProfileStyle, widths
+from hcbench.report.render.figures import make_figure
+from hcbench.report.render.page import refuse_foreign_page, write_pages
+from hcbench.report.render.presentation import presented
+from hcbench.report.render.style import ProfileStyle, widths
+from hcbench.report.sections.convergence import TRACE_COLUMNS
+from hcbench.report.sections.failures import Replays
+from hcbench.report.sections.profile_plots import MEASURES, fair_costs, profile_plot
+from hcbench.report.stats import summary
 from hcbench.report.sweep_report import report_page
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file

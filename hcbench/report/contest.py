@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hcbench.report.labels import Choice, bases_of, chosen_rows, labels_of
-from hcbench.report.style import Looks, chance_look, crossed_looks, styles
-from hcbench.report.summary import CHANCE, counted, shared, summarize
+from hcbench.report.render.style import Looks, chance_look, crossed_looks, styles
+from hcbench.report.stats.summary import CHANCE, counted, shared, summarize
 from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 FULLY_COUNTED_KINDS = ("descent", "restarting")  # all that they learn costs evaluations

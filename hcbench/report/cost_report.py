@@ -6,19 +6,25 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hcbench.report import profiles
 from hcbench.report.contest import Contest
 from hcbench.report.labels import Choice, labels_of
-from hcbench.report.leads import Duels, lead, success_lead
-from hcbench.report.live_profile import LiveProfile
-from hcbench.report.page import Lead, Overview, Page, Plot, Section, Table
-from hcbench.report.pairs import cheaper_duels, success_duels
-from hcbench.report.presentation import presented
-from hcbench.report.profile_plots import MEASURES, READING, fair_costs, pairwise_plot, profile_plot
-from hcbench.report.ranking import overview
-from hcbench.report.statistics import TIME_MARGIN
-from hcbench.report.style import Looks, ProfileStyle, is_chance, styles
-from hcbench.report.tables import counting
+from hcbench.report.render.live_profile import LiveProfile
+from hcbench.report.render.page import Lead, Overview, Page, Plot, Section, Table
+from hcbench.report.render.presentation import presented
+from hcbench.report.render.style import Looks, ProfileStyle, is_chance, styles
+from hcbench.report.render.tables import counting
+from hcbench.report.sections.leads import Duels, lead, success_lead
+from hcbench.report.sections.profile_plots import (
+    MEASURES,
+    READING,
+    fair_costs,
+    pairwise_plot,
+    profile_plot,
+)
+from hcbench.report.sections.ranking import overview
+from hcbench.report.stats import profiles
+from hcbench.report.stats.pairs import cheaper_duels, success_duels
+from hcbench.report.stats.statistics import TIME_MARGIN
 
 NOTHING_SOLVED = "Nothing was solved: every run failed, so all the curves are flat at 0."
 LEADS = (

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.report.contest import FULLY_COUNTED_KINDS
-from hcbench.report.summary import PROBLEM, counted
+from hcbench.report.stats.summary import PROBLEM, counted
 from hcbench.store.plan import NATIVE, SOLVER_KINDS
 
 TEXTS = {"family": "all", "constraints": NATIVE, "kind": "descent"} | dict.fromkeys(

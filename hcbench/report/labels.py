@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
-from hcbench.report import formulas
+from hcbench.report.render import formulas
 from hcbench.store.plan import NATIVE
 
 Choice: TypeAlias = Sequence[str] | Mapping[str, str] | None  # names, or names and their labels

@@ -9,7 +9,15 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from hcbench.report import (
+from hcbench.report.contest import Contest
+from hcbench.report.labels import Choice, relabelled
+from hcbench.report.provenance import Citation, requirements
+from hcbench.report.provenance import describe_runs as describe_runs
+from hcbench.report.render.page import Page, Section, Table, write_pages
+from hcbench.report.render.presentation import presented
+from hcbench.report.render.style import ProfileStyle as ProfileStyle
+from hcbench.report.render.tables import counting, listed
+from hcbench.report.sections import (
     convergence,
     failures,
     fhcp,
@@ -19,23 +27,15 @@ from hcbench.report import (
     profile_plots,
     sizes,
 )
-from hcbench.report.contest import Contest
-from hcbench.report.failures import Replays
-from hcbench.report.labels import Choice, relabelled
-from hcbench.report.leaderboard.board import sweep_board
-from hcbench.report.leaderboard.screen import with_leaderboard
-from hcbench.report.leads import Duels
-from hcbench.report.page import Page, Section, Table, write_pages
-from hcbench.report.presentation import presented
-from hcbench.report.profile_plots import ALL_PAIRS_UP_TO as ALL_PAIRS_UP_TO
-from hcbench.report.profile_plots import pairwise_plot as pairwise_plot
-from hcbench.report.provenance import Citation, requirements
-from hcbench.report.provenance import describe_runs as describe_runs
-from hcbench.report.ranking import overview, tests_section
-from hcbench.report.style import ProfileStyle as ProfileStyle
-from hcbench.report.summary import CHANCE, GRAPH, graph_numbers, is_impossible
-from hcbench.report.sweep_tables import instance_table, summary_listings
-from hcbench.report.tables import counting, listed
+from hcbench.report.sections.failures import Replays
+from hcbench.report.sections.leaderboard.board import sweep_board
+from hcbench.report.sections.leaderboard.screen import with_leaderboard
+from hcbench.report.sections.leads import Duels
+from hcbench.report.sections.profile_plots import ALL_PAIRS_UP_TO as ALL_PAIRS_UP_TO
+from hcbench.report.sections.profile_plots import pairwise_plot as pairwise_plot
+from hcbench.report.sections.ranking import overview, tests_section
+from hcbench.report.sections.sweep_tables import instance_table, summary_listings
+from hcbench.report.stats.summary import CHANCE, GRAPH, graph_numbers, is_impossible
 from hcbench.store.plan import NATIVE, Plan
 from hcbench.store.store import Store
 from hcbench.store.traces import read_traces

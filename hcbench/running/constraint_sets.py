@@ -13,7 +13,7 @@ from hcbench.problems.cycle.checks import checked_rules
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, Protocol
 from hcbench.running import grids
-from hcbench.running.dependencies import declared_dependencies
+from hcbench.running.code.dependencies import declared_dependencies
 from hcbench.store.plan import Code, Conditions
 
 NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied

@@ -12,7 +12,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.baselines.exact import settle
-from hcbench.running.code_guard import EditedDuringSweep, require_planned_code
+from hcbench.running.code.code_guard import EditedDuringSweep, require_planned_code
 from hcbench.running.programs.process import ProgramError
 from hcbench.running.programs.solver import program_ready
 from hcbench.running.progress import Progress

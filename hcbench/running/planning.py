@@ -17,14 +17,14 @@ from hcbench.problems.cycle.checks import try_formulation
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, TASKS, Protocol
 from hcbench.running import grids
-from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
-from hcbench.running.dependencies import (
+from hcbench.running.code.dependencies import (
     declared_dependencies,
     read_again,
     require_apart_from_results,
     with_dependencies,
 )
-from hcbench.running.objects import code_of
+from hcbench.running.code.objects import code_of
+from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
 from hcbench.running.programs import solver as programs
 from hcbench.store.plan import (
     NATIVE,

@@ -8,24 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hcbench.store.iterate import Iterate
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.result import Status
-
-
-class Iterate(NamedTuple):
-    """One accepted iterate. `nfev` and `seconds` are what the solver had spent by then."""
-
-    iteration: int
-    nfev: int
-    seconds: float
-    objective: float
-    vertex_distance: float  # Euclidean, to the nearest 0/1 point; NaN with no 0/1 variables
-    notes: dict[str, Any]  # the solver's own
-
-    def to_row(self) -> dict[str, Any]:
-        row = self._asdict()
-        notes = row.pop("notes")
-        return row | {f"note.{name}" if name in row else name: notes[name] for name in notes}
 
 
 class WeightedEdges(NamedTuple):

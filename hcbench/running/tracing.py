@@ -9,7 +9,8 @@ import numpy as np
 
 from hcbench.problems.task import Task
 from hcbench.running.progress import Progress
-from hcbench.running.records import Iterate, WeightedEdges
+from hcbench.running.records import WeightedEdges
+from hcbench.store.iterate import Iterate
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.problem import Problem
 

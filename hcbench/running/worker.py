@@ -103,7 +103,7 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
 
     import hcbench.running.jobs  # noqa: F401 (now, so that no trial's set-up pays for it)
     import hcsolvers
-    from hcbench.running.objects import receive
+    from hcbench.running.code.objects import receive
     from hcbench.running.programs.solver import kept_sessions
     from hcbench.running.progress import Progress
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hcbench.problems.task import CYCLE
-from hcbench.running.objects import PREFIX
-from hcbench.store.plan import NATIVE, Code, Conditions, Plan, SolverSpec
+from hcbench.store.plan import NATIVE, OBJECT_PREFIX, Code, Conditions, Plan, SolverSpec
 
 SHOWN = 3  # names in one sentence
 
@@ -72,7 +71,7 @@ def changed_values(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[s
         before, after = (_shown(values[key]) if key in values else "unset" for values in (old, new))
         if before != after and not (key in old and key in new and old[key] == new[key]):
             # The target of an object from a script or a notebook ends in a digest of its code.
-            is_edit = all(own.startswith(PREFIX) for own in (before, after))
+            is_edit = all(own.startswith(OBJECT_PREFIX) for own in (before, after))
             yield "source changed" if is_edit else f"{key} changed from {before} to {after}"
 
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from hcbench.problems.task import CYCLE, Instance, Protocol
 
+# It begins the target of a pickled object. Stores hold this text, so it never changes.
+OBJECT_PREFIX = "hcbench.running.objects:"
 NATIVE = "native"  # the constraint set of a problem that brings its own constraints
 SOLVER_KINDS = {
     "descent": "Single descent",

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from hcbench.common.identity import digest
-from hcbench.report import profiles
 from hcbench.report.contest import CHANCE_MARK
-from hcbench.report.style import CHANCE_COLOUR, styles
-from hcbench.report.summary import CHANCE, PROBLEM, counted, shared, summarize
+from hcbench.report.render.style import CHANCE_COLOUR, styles
+from hcbench.report.stats import profiles
+from hcbench.report.stats.summary import CHANCE, PROBLEM, counted, shared, summarize
 from hcbench.store.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.store.revision import Revision
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.report.leaderboard.board import sweep_board
+from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard

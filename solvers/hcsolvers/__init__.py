@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from hcsolvers import aliases
+
 if TYPE_CHECKING:
     from hcsolvers.core.derivatives import check_derivatives
     from hcsolvers.core.jax_objective import JaxObjective
@@ -90,6 +92,8 @@ _HOMES = {
     "trust_constr": "methods.scipy_methods",
     "uno": "methods.uno",
 }
+
+aliases.register(__name__, aliases.RELEASED_NAMES)
 
 
 def load_all() -> None:

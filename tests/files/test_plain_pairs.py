@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from hcbench.common.errors import UsageError
-from hcbench.files.graphs import plain_pairs, reading
+from hcbench.files.graphs import reading
 from hcbench.files.graphs.build import Choices
+from hcbench.files.graphs.tables import plain_pairs
 from hcbench.files.source import Source
 
 

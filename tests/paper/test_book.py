@@ -16,8 +16,8 @@ from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.config.compose import compose_settings
 from hcbench.paper.book import ITEMS, choose, write_book
-from hcbench.report.page import Table
-from hcbench.report.tables import to_latex
+from hcbench.report.render.page import Table
+from hcbench.report.render.tables import to_latex
 from paper_lab import PublishedLab
 from typesetting import needs_latex, typeset
 

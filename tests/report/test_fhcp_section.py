@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import hcbench
-from hcbench.report import fhcp, par2
 from hcbench.report.contest import Contest
-from hcbench.report.figures import make_figure
 from hcbench.report.frames import with_all_costs
+from hcbench.report.render.figures import make_figure
+from hcbench.report.sections import fhcp, par2
 from report_frames import runs
 
 CONFIG = {"time_limit": 10, "family": {"f": {"target": fhcp.TARGET}}}
@@ -106,7 +106,7 @@ def test_a_sweeps_report_has_both_sections_and_ranks_no_published_solver(
         for path in paths:
             path.touch()
 
-    monkeypatch.setattr("hcbench.report.page.save_figure", save_blank)
+    monkeypatch.setattr("hcbench.report.render.page.save_figure", save_blank)
     hcbench.run_sweep(
         "fhcp",
         family={"fhcp": {"numbers": [1]}},

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hcbench.report.tables import to_latex, to_markdown
+from hcbench.report.render.tables import to_latex, to_markdown
 from typesetting import needs_latex, typeset
 
 LATIN = "".join(map(chr, range(0x180))) + "αβΩ≤−×漢🙂e\u0301"

@@ -6,8 +6,8 @@ import pytest
 import hcbench
 import toy_benchmark
 from hcbench.common.errors import UsageError
-from hcbench.report.leaderboard import text
-from hcbench.report.leaderboard.board import sweep_board
+from hcbench.report.sections.leaderboard import text
+from hcbench.report.sections.leaderboard.board import sweep_board
 from toy_benchmark import KEYS
 
 COMMAND = [f"{key}={value}" for key, value in KEYS.items()]

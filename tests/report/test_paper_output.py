@@ -6,17 +6,17 @@ import pytest
 import hcbench
 from hcbench.cli.main import main
 from hcbench.common.errors import UsageError
-from hcbench.report import formulas
-from hcbench.report.figures import make_figure, save_figure
 from hcbench.report.frames import with_all_costs
 from hcbench.report.labels import relabelled
-from hcbench.report.leaderboard import plots, text
-from hcbench.report.leaderboard.board import reference_board
-from hcbench.report.page import Table
-from hcbench.report.presentation import presented
-from hcbench.report.style import ProfileStyle, widths
+from hcbench.report.render import formulas
+from hcbench.report.render.figures import make_figure, save_figure
+from hcbench.report.render.page import Table
+from hcbench.report.render.presentation import presented
+from hcbench.report.render.style import ProfileStyle, widths
+from hcbench.report.render.tables import to_latex, to_markdown
+from hcbench.report.sections.leaderboard import plots, text
+from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sweep_report import report_page
-from hcbench.report.tables import to_latex, to_markdown
 from report_frames import items_of, page_of, runs
 from typesetting import needs_latex, typeset
 

@@ -6,7 +6,7 @@ from scipy import stats
 from hcbench.common.errors import UsageError
 from hcbench.report.frames import with_all_costs
 from hcbench.report.labels import parse_choice
-from hcbench.report.sweep_tables import terminal_summary
+from hcbench.report.sections.sweep_tables import terminal_summary
 from report_frames import items_of, leads_of, page_of, runs
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from hcbench.common.errors import UsageError
 from hcbench.config.catalog import resolve
-from hcbench.running import code_guard
-from hcbench.running.dependencies import declared_dependencies
+from hcbench.running.code import code_guard
+from hcbench.running.code.dependencies import declared_dependencies
 from hcbench.running.planning import solver_specs
 
 # It makes as many evaluations as the file says. `meddle` edits the file as it runs.

@@ -10,8 +10,8 @@ import threading
 import pytest
 
 from hcbench.common.errors import UsageError
-from hcbench.running import objects
-from hcbench.running.packing import target_of
+from hcbench.running.code import objects
+from hcbench.running.code.packing import target_of
 
 CELL = """
 import functools
@@ -72,7 +72,8 @@ def test_prose_place_unused_values_and_filled_caches_do_not():
 
 
 def test_another_process_gives_the_same_target():
-    script = f"{CELL}\nfrom hcbench.running.packing import target_of\nprint(target_of(solve, 's'))"
+    imports = "from hcbench.running.code.packing import target_of"
+    script = f"{CELL}\n{imports}\nprint(target_of(solve, 's'))"
     environment = os.environ | {"PYTHONHASHSEED": "7"}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.strip() == target_of(defined(CELL), "s")

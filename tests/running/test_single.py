@@ -13,10 +13,11 @@ import pytest
 import hcbench
 from hcbench.cli import solve
 from hcbench.common.errors import UsageError
+from hcbench.experiments import single
 from hcbench.families.hard_graphs import snark_edges
 from hcbench.graphs.labels import split_labels
 from hcbench.problems.cycle.task import graph_instance
-from hcbench.running import jobs, portfolio, single
+from hcbench.running import jobs, portfolio
 from hcbench.running.local import import_path
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import Sandbox

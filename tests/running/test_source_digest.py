@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from hcbench.config.compose import compose_settings
+from hcbench.running.code.source_digest import read_code, source_digest
 from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
-from hcbench.running.source_digest import read_code, source_digest
 from hcbench.store.differences import differences
 from support import BARE, ROOT, TINY
 
@@ -49,7 +49,7 @@ def those(name):
         ("solvers/hcsolvers/methods/logdet/barrier.py", those("logdet"), "logdet"),
         ("solvers/hcsolvers/methods/arcopt.py", set(), None),
         ("hcbench/problems/assignment.py", set(), None),
-        ("hcbench/report/summary.py", set(), None),
+        ("hcbench/report/stats/summary.py", set(), None),
     ],
 )
 def test_an_edit_to_our_code_reruns_the_rows_that_it_decides(
@@ -72,7 +72,8 @@ def test_an_edit_to_our_code_reruns_the_rows_that_it_decides(
 
 
 def test_every_module_that_runs_in_a_trial_is_in_its_key(plan):
-    keeps_the_record = {"hcbench.store.plan", "hcbench.running.jobs", "hcbench.running.code_guard"}
+    keeps_the_record = {"hcbench.store.plan", "hcbench.running.jobs"}
+    keeps_the_record.add("hcbench.running.code.code_guard")
     keeps_the_record.add("hcbench.running.programs.solver")  # it only passes over a Python solver
     for trial in plan.trials():
         job, ran = TrialJob(trial, 2**30), set()

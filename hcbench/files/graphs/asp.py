@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from hcbench.files.cells import SAMPLE_LINES, is_integer
 from hcbench.files.comments import plain_comments
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, counted, named_graph
-from hcbench.files.graphs.counted import first_node
 from hcbench.files.graphs.direction import stated_direction
 from hcbench.files.graphs.lines import QUOTED
+from hcbench.files.graphs.tables.counted import first_node
 from hcbench.files.graphs.weights import are_edges, weighted_graph
 from hcbench.files.source import MAX_NODES, Source
 from hcbench.graphs.graph import Graph

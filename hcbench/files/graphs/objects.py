@@ -14,7 +14,7 @@ from hcbench.files.cells import is_integer
 from hcbench.files.graphs.arrays import graphs_of_array
 from hcbench.files.graphs.build import Choices, Pair, declared_graph, whole
 from hcbench.files.graphs.direction import ASSUMED, graph_of_lists, redirected
-from hcbench.files.graphs.header import end_columns
+from hcbench.files.graphs.tables.header import end_columns
 from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph

@@ -12,10 +12,10 @@ from hcbench.files import archives
 from hcbench.files.graphs.arrays import is_numpy
 from hcbench.files.graphs.build import Choices, counted
 from hcbench.files.graphs.formats import FORMATS, Format, refuse_foreign
-from hcbench.files.graphs.header import find_header
-from hcbench.files.graphs.layouts import EDGE_LIST, LAYOUTS, read_table
 from hcbench.files.graphs.objects import NO_GRAPH
-from hcbench.files.graphs.plain_pairs import read_plain_pairs
+from hcbench.files.graphs.tables.header import find_header
+from hcbench.files.graphs.tables.layouts import EDGE_LIST, LAYOUTS, read_table
+from hcbench.files.graphs.tables.plain_pairs import read_plain_pairs
 from hcbench.files.graphs.weights import ZERO_WEIGHTS
 from hcbench.files.source import MAX_BYTES, MAX_NODES, MAX_REMARKS, Source, plain_name
 from hcbench.files.table import text_table

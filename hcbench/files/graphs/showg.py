@@ -4,9 +4,9 @@ import re
 
 from hcbench.files.cells import Row
 from hcbench.files.graphs.build import Choices
-from hcbench.files.graphs.counted import first_node
 from hcbench.files.graphs.direction import graph_of_lists, listed_graph
-from hcbench.files.graphs.text_matrix import read_matrix
+from hcbench.files.graphs.tables.counted import first_node
+from hcbench.files.graphs.tables.text_matrix import read_matrix
 from hcbench.files.source import Line, Source
 from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph

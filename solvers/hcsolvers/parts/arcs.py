@@ -34,11 +34,6 @@ class Arc(ABC):
     def acceleration(self) -> float:
         """κ″(0)."""
 
-    @property
-    def bend(self) -> float:
-        """The released name of `acceleration`."""
-        return self.acceleration
-
     @abstractmethod
     def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
         """For each entry, the least α > 0 with α a + κ(α) b = gap, or infinity. Gaps are > 0."""

@@ -14,7 +14,7 @@ from hcbench.problems.cycle import task as cycle_task
 from hcbench.problems.cycle.checks import checked_rules
 from hcbench.problems.cycle.task import CycleTask, graph_instance
 from hcbench.problems.task import Protocol
-from hcbench.report.sweep_tables import terminal_summary
+from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.running.progress import Progress
 from hcsolvers import check_derivatives
 from hcsolvers.core.verification import verify_derivatives

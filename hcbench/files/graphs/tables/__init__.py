@@ -1,0 +1,1 @@
+"""The readers of graphs that are written as delimited text."""

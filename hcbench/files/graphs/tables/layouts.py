@@ -1,0 +1,146 @@
+"""Decides how a table lays out its graph. Layouts that fit but disagree mean a refusal."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hcbench.common.errors import UsageError
+from hcbench.files.graphs.build import Choices, counted
+from hcbench.files.graphs.tables import dialects, edge_list, neighbours, text_matrix
+from hcbench.files.graphs.tables.counted import counted_fit, read_counted
+from hcbench.files.graphs.tables.fit import Fit
+from hcbench.files.graphs.tables.header import find_header
+from hcbench.files.graphs.weights import ZeroWeightError
+from hcbench.files.source import Source
+from hcbench.files.table import Table, text_table
+from hcbench.graphs.graph import Graph
+
+
+class Layout(NamedTuple):
+    name: str
+    title: str
+    fit: Callable[[Table], Fit]
+    read: Callable[[Table, Choices], list[Graph]]
+    suffixes: tuple[str, ...] = ()  # which decide where the content does not
+    insists: bool = False  # whether, once it fits, its refusal stands against other readings
+
+
+def _edge_list_fit(table: Table) -> Fit:
+    header = find_header(table)
+    return Fit.CERTAIN if header and header.is_certain and header.names_ends else Fit.POSSIBLE
+
+
+def _headed_fit(table: Table) -> Fit:
+    header = find_header(table)
+    return Fit(header is not None and not header.is_certain)
+
+
+EDGE_LIST = Layout(
+    "edgelist", "an edge list", _edge_list_fit, edge_list.read_edge_list, (".edgelist", ".el")
+)
+MATRIX = Layout(
+    "matrix", "an adjacency matrix", text_matrix.matrix_fit, text_matrix.read_matrix, insists=True
+)
+LAYOUTS = (
+    EDGE_LIST,
+    Layout("edgelist-header", "an edge list below a header", _headed_fit, edge_list.read_headed),
+    Layout(
+        "edgelist-index",
+        "an edge list with numbered rows",
+        lambda table: Fit(edge_list.may_be_indexed(table.rows)),
+        edge_list.read_indexed,
+    ),
+    Layout(
+        "edgelist-count", "an edge list below its size", counted_fit, read_counted, insists=True
+    ),
+    MATRIX,
+    Layout(
+        "adjlist",
+        "an adjacency list",
+        neighbours.adjlist_fit,
+        neighbours.read_adjlist,
+        (".adjlist",),
+        insists=True,
+    ),
+    Layout(
+        "multiline-adjlist",
+        "a multiline adjacency list",
+        neighbours.multiline_fit,
+        neighbours.read_multiline,
+        (".multiline_adjlist",),
+    ),
+    Layout("metis", "METIS", neighbours.metis_fit, neighbours.read_metis, (".metis",)),
+    Layout("sif", "SIF", neighbours.sif_fit, neighbours.read_sif, (".sif",)),
+    Layout("tgf", "TGF", neighbours.tgf_fit, neighbours.read_tgf, (".tgf",)),
+    Layout("lgl", "LGL", dialects.lgl_fit, dialects.read_lgl, (".lgl",)),
+    Layout("gdf", "GDF", dialects.gdf_fit, dialects.read_gdf, (".gdf",)),
+)
+
+
+class Attempt(NamedTuple):
+    layout: Layout
+    graphs: list[Graph]
+    notes: list[str]
+    error: UsageError | None
+
+    @property
+    def fits(self) -> bool:
+        """A doubt about zeros is no reason to prefer another layout."""
+        return self.error is None or isinstance(self.error, ZeroWeightError)
+
+    def shape(self) -> list[tuple[list[str], bool, bytes]]:
+        return [(graph.labels, graph.directed, graph.edges.tobytes()) for graph in self.graphs]
+
+    def __str__(self) -> str:
+        if self.error:
+            outcome = str(self.error).rpartition(": ")[2].partition("; choose")[0]
+        else:
+            graph = self.graphs[0]
+            outcome = f"{counted(graph.n, 'node')}, {counted(len(graph.edges), 'edge')}"
+        return f"{self.layout.title} ({outcome}; --format {self.layout.name})"
+
+
+def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
+    """The title of the table's layout, and its graphs."""
+    table = dialects.with_ends_named(table)
+    chosen = [layout for layout in LAYOUTS if layout.name == choices.format]
+    attempts = [_attempt(layout, table, choices) for layout in chosen or _candidates(table)]
+    # A count that does not add up is a sign of damage, which no other reading may hide.
+    live = [a for a in attempts if a.fits or a.layout.insists]
+    if not any(attempt.graphs for attempt in live):
+        if not chosen and attempts[-1].layout is EDGE_LIST and text_matrix.is_mostly_values(table):
+            raise table.source.error(*text_matrix.why_not_square(table))
+        last = (live or attempts)[-1]
+        assert last.error
+        raise last.error
+    live = [a for a in live if a.fits or any(b.layout is EDGE_LIST for b in live)]
+    if any(attempt.shape() != live[0].shape() for attempt in live):
+        readings = " or as ".join(map(str, live))
+        cause = f"it can be read as {readings}. Choose one (in a sweep, with format=NAME)"
+        raise table.source.error(None, cause)
+    for text in live[0].notes:
+        table.source.note(text)
+    return live[0].layout.title, live[0].graphs
+
+
+def _candidates(table: Table) -> list[Layout]:
+    with table.source.holding_notes():
+        fits = {layout: layout.fit(table) for layout in LAYOUTS}
+    if fits[MATRIX] is Fit.CERTAIN:
+        fits[EDGE_LIST] = Fit.POSSIBLE  # its nodes may well be named `start` and `end`
+    best = max(fits.values())
+    fitting = [layout for layout in LAYOUTS if fits[layout] == best]
+    named = [layout for layout in LAYOUTS if table.source.suffix in layout.suffixes]
+    return named if named and (best is not Fit.CERTAIN or named[0] in fitting) else fitting
+
+
+def _attempt(layout: Layout, table: Table, choices: Choices) -> Attempt:
+    with table.source.holding_notes() as notes:
+        try:
+            return Attempt(layout, layout.read(table, choices), notes, None)
+        except UsageError as error:
+            return Attempt(layout, [], notes, error)
+
+
+def read_delimited(source: Source) -> list[Graph]:
+    """The graph of a text table, in whichever of the layouts it has."""
+    return read_table(text_table(source), Choices())[1]

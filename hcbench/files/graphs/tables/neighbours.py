@@ -1,0 +1,200 @@
+"""Tables with a row for each node: networkx's two adjacency lists, METIS, SIF and TGF."""
+
+from hcbench.files.cells import Row, is_integer, is_number, is_value
+from hcbench.files.graphs.build import Choices, declared_graph, node_number
+from hcbench.files.graphs.direction import (
+    ASSUMED,
+    graph_of_lists,
+    listed_graph,
+    stated_direction,
+)
+from hcbench.files.graphs.tables.edge_list import below_titles, table_direction
+from hcbench.files.graphs.tables.fit import Fit
+from hcbench.files.graphs.tables.header import title_count
+from hcbench.files.table import Table, is_from_networkx
+from hcbench.graphs.graph import Graph
+
+MAX_RELATIONS = 100
+# Cytoscape's usual kinds of interaction.
+RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}
+
+
+def _direction(table: Table, lists: dict[str, list[str]], chosen: bool | None) -> bool | None:
+    if not is_from_networkx(table.comments):
+        return table_direction(table, table.rows[title_count(table)].number, chosen)
+    # For an undirected graph, networkx never lists a neighbour whose own row came before.
+    place = {node: k for k, node in enumerate(lists)}
+    looks_back = any(place.get(b, len(place)) < place[a] for a in lists for b in lists[a])
+    own = [line for line in table.comments if line.number > 3]
+    stated = stated_direction(table.source, own, chosen)
+    return True if stated is None and looks_back else stated
+
+
+def _without_count(rows: list[Row]) -> list[Row]:
+    return rows[1:] if len(rows) > 3 and rows[0].cells == [str(len(rows) - 1)] else rows
+
+
+def adjlist_fit(table: Table) -> Fit:
+    if table.with_attributes:
+        return Fit.NO
+    if is_from_networkx(table.comments):
+        return Fit.CERTAIN
+    if all(len(row.cells) < 3 for row in table.rows):
+        return Fit.NO  # it is an edge list too, of the same graph
+    rows = _without_count(table.rows[title_count(table) :])
+    nodes = {row.cells[0] for row in rows}
+    is_closed = len(nodes) == len(rows) and all(nodes.issuperset(row.cells) for row in rows)
+    return Fit(is_closed and all(len(set(row.cells)) == len(row.cells) for row in rows))
+
+
+def read_adjlist(table: Table, choices: Choices) -> list[Graph]:
+    source, is_written = table.source, is_from_networkx(table.comments)
+    lists: dict[str, list[str]] = {}
+    rows = table.rows if is_written else below_titles(table, title_count(table))
+    if not is_written and len(_without_count(rows)) < len(rows):
+        source.note(f"line {rows[0].number} gives the size")
+        rows = rows[1:]
+    for number, (node, *others) in rows:
+        if not node or (is_written and node in lists):
+            cause = f"{node[:40]!r} already has a row" if node else "the row names no node"
+            raise source.error(number, f"{cause}; do names hold the separator?")
+        lists.setdefault(node, []).extend(filter(None, others))
+    if is_written:
+        _refuse_unlisted(table, lists)
+    directed = _direction(table, lists, choices.directed)
+    return [graph_of_lists(source, lists, directed, once_is_usual=True)]
+
+
+def _refuse_unlisted(table: Table, lists: dict[str, list[str]]) -> None:
+    for node, others in lists.items():
+        if missing := [other for other in others if other not in lists]:
+            raise table.source.error(
+                None,
+                f"{missing[0][:40]!r}, a neighbour of {node[:40]!r}, has no row of its own; the "
+                "file is cut short, or its names hold the separator or start with #",
+            )
+
+
+def multiline_fit(table: Table) -> Fit:
+    rows = table.rows
+    if any(len(row.cells) == 1 for row in rows if row.number in table.with_attributes):
+        is_headed = len(rows[0].cells) == 2 and rows[0].number not in table.with_attributes
+        return Fit.CERTAIN if is_headed else Fit.NO
+    has_no_edges = is_from_networkx(table.comments) and all(row.cells[1:] == ["0"] for row in rows)
+    return Fit.CERTAIN if has_no_edges else Fit.NO
+
+
+def read_multiline(table: Table, choices: Choices) -> list[Graph]:
+    source, position = table.source, 0
+    lists: dict[str, list[str]] = {}
+    while position < len(table.rows):
+        number, cells = table.rows[position]
+        if len(cells) != 2 or not is_integer(cells[1]) or cells[0] in lists or "-" in cells[1]:
+            raise source.error(number, "expected a new node and the number of its neighbours")
+        below = table.rows[position + 1 : position + 1 + int(cells[1])]
+        if len(below) < int(cells[1]) or any(len(row.cells) > 1 for row in below):
+            raise source.error(number, f"expected {cells[1]} lines below, each with one neighbour")
+        lists[cells[0]] = [row.cells[0] for row in below]
+        position += 1 + len(below)
+    _refuse_unlisted(table, lists)
+    directed = _direction(table, lists, choices.directed)
+    return [graph_of_lists(source, lists, directed, once_is_usual=True)]
+
+
+def metis_fit(table: Table) -> Fit:
+    head, count = table.rows[0].cells, len(table.rows) - 1
+    if (
+        len(head) < 2
+        or "".join(head[2:]).strip("0")
+        or head[0] != str(count)
+        or table.with_attributes
+    ):
+        return Fit.NO
+    arcs = {(str(k), cell) for k, row in enumerate(table.rows[1:], 1) for cell in row.cells}
+    is_mutual = all(a != b and (b, a) in arcs for a, b in arcs)
+    return Fit.CERTAIN if is_mutual and head[1] == str(len(arcs) // 2) else Fit.NO
+
+
+def read_metis(table: Table, choices: Choices) -> list[Graph]:
+    """`N M`, and then the neighbours of node k on the k-th line, which is blank if it has none."""
+    source, (top, head) = table.source, table.rows[0]
+    if len(head) < 2 or any(cell.strip("0") for cell in head[2:]):
+        raise source.error(top, "expected `NODES EDGES`; METIS files with weights are not read")
+    n = source.node_count(top, source.integer(top, head[0]))
+    comments = {line.number for line in table.comments}
+    lines = [row.number for row in table.rows[1:]]
+    if len(lines) != n:
+        lines = [k for k in range(top + 1, top + 1 + n + len(comments)) if k not in comments][:n]
+    rows = dict(table.rows[1:])
+    lists = {
+        str(node): [str(node_number(source, k, cell, n) + 1) for cell in rows.pop(k, [])]
+        for node, k in enumerate(lines, 1)
+    }
+    listed = sum(map(len, lists.values()))
+    if rows or listed != 2 * source.integer(top, head[1]):
+        raise source.error(top, f"the lines below are not {n} lists of {head[1]} edges both ways")
+    return [graph_of_lists(source, lists, choices.directed)]
+
+
+def sif_fit(table: Table) -> Fit:
+    rows = table.rows
+    if table.with_attributes or any(len(row.cells) == 2 for row in rows):
+        return Fit.NO
+    links = [row.cells for row in rows if len(row.cells) > 2]
+    relations = {cells[1] for cells in links}
+    if not links or len(relations) > MAX_RELATIONS or any(map(is_value, relations)):
+        return Fit.NO
+    tails = {row.cells[0] for row in rows}
+    heads = {cell for cells in links for cell in cells[2:]}
+    if relations & (tails | heads):
+        return Fit.NO
+    if relations <= RELATIONS:
+        return Fit.CERTAIN
+    if table.separator == " " and any(len(cells) > 3 for cells in links):
+        return Fit.NO  # `Oslo to New York` has one target, not two
+    is_weighted = all(map(is_number, heads)) and not all(map(is_number, tails))
+    return Fit(2 * len(relations) <= len(links) and bool(tails & heads) and not is_weighted)
+
+
+def read_sif(table: Table, choices: Choices) -> list[Graph]:
+    """Cytoscape's rows: a node, a kind of interaction, and the nodes that it reaches."""
+    for number, cells in table.rows:
+        if len(cells) == 2 or not all(cells):
+            raise table.source.error(number, "expected a node, an interaction, and its targets")
+    nodes = [cell for _, cells in table.rows for cell in (cells[0], *cells[2:])]
+    pairs = [(cells[0], other) for _, cells in table.rows for other in cells[2:]]
+    table.source.note("the kinds of interaction are ignored")
+    directed = table_direction(table, 0, choices.directed)
+    return [listed_graph(table.source, nodes, pairs, directed)]
+
+
+def _tgf_divider(table: Table) -> int | None:
+    dividers = [line.number for line in table.comments if line.text.strip() == "#"]
+    is_inside = len(dividers) == 1 and table.rows[0].number < dividers[0] < table.rows[-1].number
+    return dividers[0] if is_inside else None
+
+
+def tgf_fit(table: Table) -> Fit:
+    if (divider := _tgf_divider(table)) is None:
+        return Fit.NO
+    nodes = [cells for number, cells in table.rows if number < divider]
+    ids = {cells[0] for cells in nodes}
+    edges = [cells for number, cells in table.rows if number > divider]
+    if len(ids) < len(nodes) or not all(len(c) > 1 and ids.issuperset(c[:2]) for c in edges):
+        return Fit.NO
+    may_be_edges = all(len(cells) > 1 and cells[1] in ids for cells in nodes)
+    return Fit.POSSIBLE if may_be_edges else Fit.CERTAIN
+
+
+def read_tgf(table: Table, choices: Choices) -> list[Graph]:
+    """yEd's Trivial Graph Format: `ID LABEL` lines, a line `#`, and `ID ID` lines."""
+    source, divider = table.source, _tgf_divider(table)
+    if divider is None or tgf_fit(table) is Fit.NO:
+        raise source.error(None, "expected the nodes, a line `#`, and edges between those nodes")
+    names = {cells[0]: " ".join(cells[1:]) for number, cells in table.rows if number < divider}
+    pairs = [(cells[0], cells[1]) for number, cells in table.rows if number > divider]
+    if choices.directed is None:
+        source.note(ASSUMED)
+    edges, arcs = ([], pairs) if choices.directed else (pairs, [])
+    namings = [names] if any(names.values()) else []
+    return [declared_graph(source, list(names), namings, edges, arcs, bool(choices.directed))]

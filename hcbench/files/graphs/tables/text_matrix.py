@@ -1,0 +1,224 @@
+"""An adjacency matrix typed as text, with or without the nodes' names around it."""
+
+import itertools
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from hcbench.files.cells import MISSING, Row, is_integer, is_number, is_value
+from hcbench.files.graphs.build import Choices, whole
+from hcbench.files.graphs.direction import FLAGS
+from hcbench.files.graphs.matrices import graph_of_matrix
+from hcbench.files.graphs.tables.edge_list import below_titles, table_direction
+from hcbench.files.graphs.tables.fit import Fit
+from hcbench.files.graphs.tables.header import find_header
+from hcbench.files.source import Source
+from hcbench.files.table import TITLE_LINES, Table, counts_up, is_default_header
+from hcbench.graphs.graph import Graph
+from hcsolvers.core.arrays import Array
+
+WORDS = {"": 0.0, "-": 0.0, ".": 0.0, "false": 0.0, "true": 1.0, "x": 1.0}
+
+
+class Block(NamedTuple):
+    """A square of values at the foot of a table."""
+
+    start: int  # the position of its first row, or of the names or the size above that
+    values: Array
+    labels: list[str] | None
+    is_named: bool  # whether names stand on both sides, and so vouch for it
+
+
+def _value(cell: str) -> float | None:
+    word = cell.lower()
+    if word in WORDS:
+        return WORDS[word]
+    if not is_value(cell):
+        return None
+    return math.nan if word in MISSING else float(cell.replace(",", ".").replace("∞", "inf"))
+
+
+def _values(table: Table, rows: list[Row], skip: int, n: int) -> Array | None:
+    """The rows' last n cells. A row may end in empty cells, but may not be cut short."""
+    if any(not len(row.cells) <= skip + n <= table.width(row) for row in rows):
+        return None
+    known = {cell: _value(cell) for cell in {c for row in rows for c in row.cells[skip:]}}
+    if None in known.values():
+        return None
+    values = np.zeros((n, n))
+    for k, row in enumerate(rows):
+        values[k, : len(row.cells) - skip] = [known[cell] for cell in row.cells[skip:]]
+    return values
+
+
+def _blocks(table: Table) -> list[Block]:
+    """Each way to see the table as a square, from the best founded on."""
+    rows, found = table.rows, []
+    widest = max(len(row.cells) for row in rows[TITLE_LINES:] + rows[-TITLE_LINES:])
+    for start in range(min(len(rows) - 1, TITLE_LINES)):
+        if start and not _may_be_title(table, rows[start - 1]):
+            break
+        if len(rows) - start > widest + 2 + TITLE_LINES:
+            continue
+        ways = (_named(table, start), _headed(table, start), _bare(table, start))
+        if found := [block for block in ways if block]:
+            break
+    return found
+
+
+def _may_be_title(table: Table, row: Row) -> bool:
+    """Numbers are never a title, and nor is a row like those of the matrix."""
+    cells = [cell for cell in row.cells if cell]
+    if len(cells) == 1:
+        return not is_number(cells[0])
+    is_alike = table.width(row) == table.width(table.rows[-1]) and len(cells) == len(row.cells)
+    is_split = table.separator != " " and len(cells) > 2
+    return not (is_split or all(map(is_value, cells[1:])) or (is_alike and len(cells) < 4))
+
+
+def _named(table: Table, start: int) -> Block | None:
+    """Names above and at the left."""
+    top, *body = table.rows[start:]
+    n, labels = len(body), [whole(row.cells[0]) for row in body]
+    columns = [whole(cell) for cell in top.cells[-n:]]
+    if len(top.cells) not in (n, n + 1) or len(set(labels)) < n or not all(columns):
+        return None
+    if n < 2 or (len(top.cells) > n and is_number(top.cells[0])):
+        return None
+    if (values := _values(table, body, 1, n)) is None:
+        return None
+    for spelled in (str, str.casefold):
+        place = {spelled(name): k for k, name in enumerate(columns)}
+        if len(place) == n and place.keys() == set(map(spelled, labels)):
+            values = values[:, [place[spelled(name)] for name in labels]]
+            return Block(start, values, labels, is_named=not counts_up(labels) or n > 3)
+    if is_default_header(columns) or counts_up(columns):
+        return Block(start, values, labels, is_named=n > 3)
+    # R turns the names of columns into identifiers, and numbers rows that have none.
+    if columns == [re.sub(r"\W", ".", re.sub(r"^(?=[\W\d_])", "X", name)) for name in labels]:
+        return Block(start, values, labels, is_named=True)
+    is_numbered = counts_up(labels) and len(set(columns)) == n and np.isin(values, (0, 1)).all()
+    return Block(start, values, columns, is_named=n > 3) if is_numbered else None
+
+
+def _headed(table: Table, start: int) -> Block | None:
+    """Names, or the size, above."""
+    top, *body = table.rows[start:]
+    n = len(body)
+    is_size = top.cells in ([str(n)], [str(n)] * 2) and (n > 2 or len(top.cells) == 1)
+    if not is_size and not len(top.cells) == len(set(top.cells) - {""}) == n:
+        return None
+    if not is_size and all(map(is_number, top.cells)) and not all(map(is_integer, top.cells)):
+        return None
+    values = _values(table, body, 0, n)
+    return None if values is None else Block(start, values, None if is_size else top.cells, False)
+
+
+def _bare(table: Table, start: int) -> Block | None:
+    """Nothing above, and names at the left or none."""
+    rows = table.rows[start:]
+    n, labels = len(rows), [whole(row.cells[0]) for row in rows]
+    if (values := _values(table, rows, 0, n)) is not None:
+        # With empty cells, an empty row and column at the side would be a node that is lost.
+        has_gaps = any("" in row.cells or len(row.cells) < n for row in rows)
+        is_framed = table.margin > 0 or table.width(rows[0]) > n
+        return None if has_gaps and is_framed else Block(start, values, None, False)
+    if len(set(labels) - {""}) == n and (values := _values(table, rows, 1, n)) is not None:
+        return Block(start, values, labels, False)
+    return None
+
+
+def _pieces(table: Table) -> list[Table]:
+    """The table, or the squares of 0 and 1 that blank lines part, as House of Graphs lists them."""
+    rows = table.rows
+    if re.fullmatch("[01]{3,}", "_".join(rows[-1].cells)):
+        rows = [Row(k, list(c[0]) if re.fullmatch("[01]+", "_".join(c)) else c) for k, c in rows]
+        table = Table(table.source, rows, table.separator, table.comments)
+    if not set(rows[0].cells) <= {"0", "1"} or len(rows[0].cells) < 3:
+        return [table]
+    runs = itertools.groupby(enumerate(rows), key=lambda entry: entry[1].number - entry[0])
+    pieces = [[row for _, row in run] for _, run in runs]
+    if all(len(row.cells) == len(piece) for piece in pieces for row in piece):
+        return [Table(table.source, piece, table.separator, table.comments) for piece in pieces]
+    return [table]
+
+
+def matrix_fit(table: Table) -> Fit:
+    piece = _pieces(table)[0]
+    blocks = _blocks(piece)
+    if not blocks or table.with_attributes:
+        return Fit.NO
+    start, values, labels, is_named = blocks[0]
+    header, n = find_header(piece), len(values)
+    if is_named:
+        return Fit.CERTAIN
+    cells = len(piece.rows[-1].cells)
+    is_binary = np.isin(values, (0, 1)).all()
+    if is_binary and (n > 2 or (cells == 2 and len(piece.rows) - start == 2)):
+        return Fit.CERTAIN
+    is_hollow = not np.nan_to_num(values.diagonal(), posinf=0).any()
+    is_symmetric = np.array_equal(values, values.T, equal_nan=True)
+    if is_hollow and (n > 3 or (n == 3 and is_symmetric and labels)):
+        return Fit.CERTAIN
+    if header and header.names_ends and header.is_certain:
+        return Fit.NO
+    if n > 3:
+        return Fit.POSSIBLE if is_symmetric or n > 4 or not labels else Fit.NO
+    # So small a table is more often an edge list.
+    return Fit((n == 3 and (is_hollow or is_symmetric)) or bool(is_binary and is_hollow))
+
+
+def read_matrix(table: Table, choices: Choices) -> list[Graph]:
+    return [_graph(piece, choices) for piece in _pieces(table)]
+
+
+def _graph(table: Table, choices: Choices) -> Graph:
+    source, blocks = table.source, _blocks(table)
+    if not blocks:
+        raise source.error(*why_not_square(table))
+    start, values, labels, _ = blocks[0]
+    first = below_titles(table, start)[0].number
+    if labels is None and choices.format is None and _may_be_framed(values):
+        cause = "the first row and column may be the nodes' numbers (then empty the corner cell)"
+        raise source.error(first, f"{cause} or weights (--format matrix)")
+    directed = table_direction(table, first, choices.directed)
+    present = np.isfinite(values) & (values != 0)
+    if directed is None and np.tril(present, -1).any() != np.triu(present, 1).any():
+        cause = f"only one triangle of the matrix is filled; choose with {FLAGS}"
+        raise source.error(first, cause)
+    return graph_of_matrix(source, values, labels, directed)
+
+
+def _may_be_framed(values: Array) -> bool:
+    edge = [f"{value:g}" for value in values[0, 1:]]
+    return len(edge) > 2 and counts_up(edge) and np.array_equal(values[0], values[:, 0])
+
+
+def why_not_square(table: Table) -> tuple[int | None, str]:
+    """The line and the cause, for a table that was meant as a matrix."""
+    rows = table.rows
+    width = table.width(rows[len(rows) // 2])
+    for row in rows[1:]:
+        if table.width(row) != width:
+            return row.number, f"the row has {table.width(row)} entries, and others have {width}"
+        if odd := [cell for cell in row.cells[1:] if _value(cell) is None]:
+            return row.number, f"the entry {odd[0][:40]!r} is not a number"
+    if len(rows) == width and not is_number(rows[0].cells[-1]):
+        return rows[0].number, "the columns do not have the names of the rows"
+    return None, f"a matrix must be square, and this has {len(rows)} rows of {width} entries"
+
+
+def is_mostly_values(table: Table) -> bool:
+    """Whether the table looks like a matrix, square or not: wide, even, and full of zeros."""
+    sample = table.rows[1:20] or table.rows
+    cells = [cell for row in sample for cell in row.cells[1:]]
+    is_wide = min(map(table.width, sample[:-1] or sample)) > 3
+    return is_wide and 4 * sum(_value(cell) in (0, 1) for cell in cells) > 3 * len(cells)
+
+
+def read_text_matrix(source: Source, rows: list[Row], directed: bool | None) -> Graph | None:
+    """None if the rows do not end in a square block of numbers."""
+    table = Table(source, rows, " ")
+    return read_matrix(table, Choices(None, directed))[0] if matrix_fit(table) else None

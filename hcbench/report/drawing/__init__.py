@@ -1,0 +1,1 @@
+"""Pictures of a graph and of a descent on it."""

@@ -1,0 +1,396 @@
+"""The report's plots. Each function returns a drawing, which `save_figure` carries out."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from hcbench.report.render import formulas
+from hcbench.report.render.style import (
+    COLOURS,
+    PAGE_WIDTH,
+    SETTINGS,
+    TALLEST,
+    Looks,
+    plain_font,
+    styles,
+)
+from hcbench.report.stats.profiles import Steps
+from hcsolvers.core.arrays import Array
+
+Drawing: TypeAlias = Callable[[Figure], None]
+Key = TypeVar("Key")
+Panel = TypeVar("Panel")
+FORMATS = ("pdf", "svg", "png")
+UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+QUICK_PNG: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}
+RATIO = "Performance ratio: cost / least cost on the problem"
+SOLVED = "Fraction of problems solved"
+NARROW_BELOW = 5.5  # inches; a narrower figure has smaller type, and its legend underneath
+NARROW_SETTINGS = {"font.size": 8, "lines.linewidth": 1.2, "lines.markersize": 3.5}
+NARROW_SETTINGS |= {"legend.fontsize": 7, "legend.labelspacing": 0.3}
+LETTERS_AN_INCH, LINES_AN_INCH = 13, 5.2  # with room to spare
+NARROW_LINES_AN_INCH = 7.6  # of a legend
+MOST_LINES = 4  # of a label
+SMALL_TYPE = 7  # points; no label is smaller
+LEAST_PANEL_WIDTH, MOST_ROWS = 1.45, 4  # of panels, so that they and their legend fit on a page
+
+
+@contextmanager
+def _styled(width: float) -> Iterator[None]:
+    settings = SETTINGS | plain_font() | (NARROW_SETTINGS if width < NARROW_BELOW else {})
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+class StyledFigure(Figure):
+    """Keeps the report's look when it is saved later, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with _styled(self.get_figwidth()):
+            super().savefig(*arguments, **keywords)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", dpi=100)
+        return image.getvalue()
+
+
+def make_figure(draw: Drawing, width: float = PAGE_WIDTH) -> Figure:
+    with _styled(width):
+        figure = StyledFigure(figsize=(width, min(3.9, 0.7 * width)), layout="constrained")
+        draw(figure)
+        _typeset_formulas(figure)
+        if (layout := figure.get_layout_engine()) is not None:
+            layout.execute(figure)
+    return figure
+
+
+def _typeset_formulas(figure: Figure) -> None:
+    """Only the texts that hold a marked formula are parsed as mathematics."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        # An axis writes its ticks' labels again whenever it is drawn.
+        labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+        if any(formulas.OPEN in label for label in labels):
+            axis.set_ticklabels(list(map(formulas.as_mathtext, labels)), parse_math=True)
+    for text in figure.findobj(Text):
+        if formulas.OPEN in text.get_text():
+            text.set(text=formulas.as_mathtext(text.get_text()), parse_math=True)
+        if text.get_parse_math():
+            text.set_fontfamily("DejaVu Sans")  # such a text cannot fall back on the whole font
+
+
+def save_figure(draw: Drawing, paths: Sequence[Path], width: float = PAGE_WIDTH) -> None:
+    figure = make_figure(draw, width)
+    with matplotlib.rc_context(
+        {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    ):
+        figure.set_layout_engine(None)  # with any engine, even "none", each format is drawn twice
+    for path in paths:
+        quick = QUICK_PNG if path.suffix == ".png" else {}
+        figure.savefig(path, metadata=UNDATED.get(path.suffix[1:]), **quick)
+
+
+def is_narrow(figure: Figure) -> bool:
+    return figure.get_figwidth() < NARROW_BELOW
+
+
+def wrapped(text: str, inches: float) -> str:
+    """In lines of about that length. A formula is kept whole."""
+    room = int(LETTERS_AN_INCH * inches)
+    lines = formulas.wrapped(text, lambda line: formulas.letters(line) <= room)
+    if len(lines) > MOST_LINES:
+        lines = [*lines[: MOST_LINES - 1], f"{lines[MOST_LINES - 1]}…"]
+    return "\n".join(lines)
+
+
+def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
+    """Labelled with plain numbers."""
+    getattr(axes, f"set_{which}scale")("log", base=base)
+    axis = getattr(axes, f"{which}axis")
+    low, high = getattr(axes, f"get_{which}lim")()
+    if base == 10 and high < 3 * low:
+        axis.set_major_locator(MaxNLocator(4))
+    elif base == 10 and high < 200 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def side_legend(figure: Figure, handles: Mapping[str, Any], below: bool = False) -> None:
+    """It goes underneath, in added height, where the side has no room."""
+    width, height = figure.get_size_inches()
+    labels = [wrapped(label, 1.2 * width - 0.5 if is_narrow(figure) else 3.0) for label in handles]
+    longest = max(
+        (formulas.letters(line) for label in labels for line in label.splitlines()), default=0
+    )
+    lines = sum(label.count("\n") + 1 for label in labels)
+    entry = 0.6 + longest / (LETTERS_AN_INCH + 2)
+    entry *= 0.85 if is_narrow(figure) else 1.0  # its type is smaller
+    if not (below or is_narrow(figure) or entry > 0.33 * width or lines > LINES_AN_INCH * height):
+        figure.legend(handles.values(), labels, loc="outside right upper")
+        return
+    columns = max(1, min(len(labels), int(width / entry)))
+    pitch = NARROW_LINES_AN_INCH if is_narrow(figure) else LINES_AN_INCH
+    added = math.ceil(lines / columns) / pitch + 0.1
+    # The panels give up some of their height, so that the whole fits on a page.
+    least = min(height, max(1.5, 0.45 * height)) + added
+    figure.set_figheight(max(least, min(height + added, TALLEST)))
+    spacing = {"columnspacing": 1.0, "handlelength": 3.0, "handletextpad": 0.5}
+    figure.legend(handles.values(), labels, loc="outside lower center", ncols=columns, **spacing)
+
+
+def varied(look: Mapping[str, Any], **changes: Any) -> dict[str, Any]:
+    return {**look, **changes}
+
+
+def samples(looks: Looks, names: Sequence[str]) -> dict[str, Line2D]:
+    """For a legend."""
+    return {name: Line2D([], [], **looks[name]) for name in names}
+
+
+def ratio_label(measure: str) -> str:
+    return f"{measure[:1].upper()}{measure[1:]} / least on the problem"
+
+
+def _draw_steps(axes: Axes, curves: Mapping[str, Steps], log: bool, looks: Looks) -> None:
+    points = np.concatenate([steps.at for steps in curves.values()])
+    positive = points[points > 0]
+    left = (positive.min() if positive.size else 1.0) if log else points.min()
+    largest = min(max(points.max(), left), 1e300)
+    right = (
+        max(2 * left, largest * (largest / left) ** 0.08) if log else max(1.08 * largest, left + 1)
+    )
+    for k, (solver, steps) in enumerate(curves.items()):
+        at = np.append(np.clip(steps.at, left, largest), right)
+        fraction = np.append(steps.fraction, steps.fraction[-1])
+        axes.step(at, fraction, where="post", **varied(looks[solver], marker=""))
+        # Markers are staggered, so that curves which coincide can still be told apart.
+        shares = (np.arange(4) + (k + 0.5) / len(curves)) / 4
+        marks = left * (right / left) ** shares if log else left + (right - left) * shares
+        heights = fraction[np.searchsorted(at, marks, side="right") - 1]
+        axes.plot(marks, heights, **varied(looks[solver], linestyle=""))
+    axes.set(xlim=(left, right), ylim=(-0.02, 1.02))
+    if log:
+        log_axis(axes, base=2 if left == 1 and right < 5000 else 10)
+
+
+def step_curves(
+    curves: Mapping[str, Steps], x_label: str = RATIO, log: bool = True, looks: Looks | None = None
+) -> Drawing:
+    def draw(figure: Figure) -> None:
+        axes, own = figure.subplots(), looks or styles(curves)
+        _draw_steps(axes, curves, log, own)
+        axes.set(xlabel=wrapped(x_label, figure.get_figwidth() - 0.3), ylabel=SOLVED)
+        side_legend(figure, samples(own, list(curves)))
+
+    return draw
+
+
+def panels(
+    figure: Figure, count: int, columns: int = 3, height: float = 2.2, shared: bool = False
+) -> list[Axes]:
+    """A narrower figure has fewer columns. `shared` gives all the same vertical axis."""
+    columns = min(count, max(1, round(columns * figure.get_figwidth() / PAGE_WIDTH)), columns)
+    columns = max(columns, min(math.ceil(count / MOST_ROWS), _most_columns(figure.get_figwidth())))
+    rows = math.ceil(count / columns)
+    height *= 0.75 if is_narrow(figure) else 1.0
+    figure.set_figheight(min(max(min(3.4, figure.get_figheight()), height * rows + 0.5), TALLEST))
+    grid = figure.subplots(rows, columns, squeeze=False, sharey=shared).ravel().tolist()
+    for unused in grid[count:]:
+        unused.remove()
+    return grid[:count]
+
+
+def _most_columns(width: float) -> int:
+    return max(1, int(width / LEAST_PANEL_WIDTH))
+
+
+def in_batches(panels: Mapping[Key, Panel], width: float) -> Iterator[tuple[str, dict[Key, Panel]]]:
+    """As many as one figure of this width has room for, with the ending of that figure's name."""
+    count = math.ceil(len(panels) / (MOST_ROWS * _most_columns(width)))
+    size, items = math.ceil(len(panels) / count), list(panels.items())
+    for number, first in enumerate(range(0, len(items), size), 1):
+        yield f"_{number}" if first else "", dict(items[first : first + size])
+
+
+def panel_width(axes: Axes) -> float:
+    """Roughly, in inches."""
+    grid, figure = axes.get_gridspec(), axes.get_figure(root=True)
+    assert grid is not None and figure is not None
+    return (figure.get_figwidth() - 0.5) / grid.ncols
+
+
+def pairwise_profiles(
+    pairs: Sequence[Mapping[str, Steps]],
+    log: bool = True,
+    looks: Looks | None = None,
+    x_label: str = RATIO,
+) -> Drawing:
+    def draw(figure: Figure) -> None:
+        own = looks or styles(name for pair in pairs for name in pair)
+        grid = panels(figure, len(pairs), 4 if is_narrow(figure) else 3, 1.8, shared=True)
+        labels = {name: wrapped(name, 0.9 * panel_width(grid[0])) for p in pairs for name in p}
+        # In small panels, long names would hide the curves.
+        has_one_legend = is_narrow(figure) and any("\n" in label for label in labels.values())
+        for axes, pair in zip(grid, pairs, strict=True):
+            _draw_steps(axes, pair, log, own)
+            axes.set_yticks([0, 0.5, 1])
+            few: dict[str, Any] = {"numticks" if log else "nbins": 5}
+            axes.locator_params(axis="x", **few)
+            if not has_one_legend:
+                handles, names = samples(own, list(pair)).values(), [labels[name] for name in pair]
+                axes.legend(handles, names, loc="lower right", fontsize=SMALL_TYPE, handlelength=2)
+        if has_one_legend:  # it takes the place of a label for the whole figure
+            _label_bottom(grid, wrapped(x_label, panel_width(grid[0]) + 0.2))
+            side_legend(figure, samples(own, list(labels)))
+        else:
+            figure.supxlabel(wrapped(x_label, figure.get_figwidth()), fontsize="medium")
+        figure.supylabel(SOLVED, fontsize="medium")
+
+    return draw
+
+
+def _is_wide(sizes: Sequence[int]) -> bool:
+    return 0 < 10 * sizes[0] <= sizes[-1]
+
+
+def size_axis(axes: Axes, sizes: Sequence[int], log: bool = False) -> None:
+    """`sizes` are sorted. A wide range is logarithmic."""
+    if len(sizes) == 1:  # left to itself, the axis would stretch the dodged points from end to end
+        axes.set(xticks=sizes, xlim=(sizes[0] - 1, sizes[0] + 1))
+        return
+    log = _is_wide(sizes) or (log and sizes[0] > 0)
+    places = np.log(sizes) if log else np.array(sizes)
+    labels = 2.2 * panel_width(axes) * (1.0 if sizes[-1] < 1000 else 0.8)  # that have room
+    if log:
+        log_axis(axes)
+    if labels * min(np.diff(places)) >= places[-1] - places[0]:
+        axes.set_xticks(sizes)
+    elif not log:
+        axes.xaxis.set_major_locator(MaxNLocator(max(2, int(labels) - 1), integer=True))
+
+
+def _dodged(sizes: Sequence[int], own: Array, place: int, count: int) -> Array:
+    """One line's sizes, moved aside so that its intervals hide no others."""
+    log = _is_wide(sizes)
+    places = np.log(sizes) if log else np.array(sizes)
+    span = max(places[-1] - places[0], 1.0)
+    step = np.clip(0.55 * min(np.diff(places), default=1.0) / count, 0.005 * span, 0.025 * span)
+    shift = step * (place - (count - 1) / 2)
+    return own * np.exp(shift) if log else own + shift
+
+
+def draw_intervals(axes: Axes, at: Any, low: Any, high: Any, colour: str) -> None:
+    """One with no upper end runs to the top of the panel."""
+    at, low, high = (np.asarray(values, float) for values in (at, low, high))
+    ends = np.isfinite(high)
+    axes.vlines(at[ends], low[ends], high[ends], colour, lw=0.8, alpha=0.6)
+    for x, y in zip(at[np.isinf(high)], low[np.isinf(high)], strict=True):
+        line = {"arrowstyle": "<-", "color": colour, "lw": 0.8, "alpha": 0.6}
+        axes.annotate("", (x, y), (x, 1), textcoords=("data", "axes fraction"), arrowprops=line)
+
+
+def draw_by_size(
+    axes: Axes, lines: Mapping[str, pd.DataFrame], looks: Looks, log: bool = False
+) -> None:
+    """A line for each name, from the columns n, value, and perhaps low, high and hollow."""
+    sizes = sorted({int(n) for points in lines.values() for n in points["n"]})
+    for place, (name, unordered) in enumerate(lines.items()):
+        points = unordered.sort_values("n")
+        at, values = points["n"].to_numpy(float), points["value"].to_numpy(float)
+        if "low" in points and sizes:
+            at = _dodged(sizes, at, place, len(lines))
+            draw_intervals(axes, at, points["low"], points["high"], looks[name]["color"])
+        axes.plot(at, values, **looks[name])
+        if "hollow" in points and (hollow := points["hollow"].to_numpy()).any():
+            look = varied(looks[name], linestyle="", markerfacecolor="white")
+            axes.plot(at[hollow], values[hollow], **look)
+    if sizes:
+        size_axis(axes, sizes, log)
+
+
+def lines_by_size(
+    groups: Mapping[str, Mapping[str, pd.DataFrame]],
+    y_label: str,
+    log: bool = False,
+    looks: Looks | None = None,
+) -> Drawing:
+    """A panel for each group, and in it a line for each solver from columns n, value, low, high."""
+
+    def draw(figure: Figure) -> None:
+        names = list(dict.fromkeys(solver for lines in groups.values() for solver in lines))
+        own = looks or styles(names)
+        grid = panels(figure, len(groups), 3 if len(groups) % 3 == 0 else 2, 2.6, shared=True)
+        for axes, (title, lines) in zip(grid, groups.items(), strict=True):
+            draw_by_size(axes, lines, own, log)
+            axes.set_title(wrapped(title, 1.15 * panel_width(axes)), fontsize="medium")
+        _label_bottom(grid, "Size")
+        figure.supylabel(y_label, fontsize="medium")
+        if log:
+            log_axis(grid[0], "y")
+        else:
+            grid[0].set_ylim(-0.03, 1.03)
+        side_legend(figure, samples(own, names), below=len(groups) > 1)
+
+    return draw
+
+
+def rates_in_grid(
+    cells: Mapping[tuple[str, str], Mapping[str, pd.DataFrame]], looks: Looks
+) -> Drawing:
+    """Success against size, with a panel for each solver and family, and in it named lines."""
+
+    def draw(figure: Figure) -> None:
+        families = len({family for _, family in cells})
+        grid = panels(figure, len(cells), min(families, 4) if families > 1 else 3, 1.7, True)
+        for axes, (names, lines) in zip(grid, cells.items(), strict=True):
+            draw_by_size(axes, lines, looks)
+            title = "\n".join(wrapped(name, 1.25 * panel_width(axes)) for name in names)
+            axes.set_title(title, fontsize=SMALL_TYPE)
+        _label_bottom(grid, "Size")
+        grid[0].set(ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])
+        figure.supylabel("Success rate", fontsize="medium")
+        side_legend(figure, samples(looks, list(looks)), below=True)
+
+    return draw
+
+
+def _label_bottom(grid: Sequence[Axes], label: str) -> None:
+    """Under the last panel of each column."""
+    places = grid[0].get_gridspec()
+    assert places is not None
+    for axes in grid[-places.ncols :]:
+        axes.set_xlabel(label)
+
+
+def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:
+    def draw(figure: Figure) -> None:
+        figure.set_figheight(min(max(2.0, 0.32 * len(counts) + 0.9), TALLEST))
+        axes = figure.subplots()
+        places, start, handles = np.arange(len(counts)), np.zeros(len(counts)), {}
+        for colour, column in zip(COLOURS, counts, strict=False):
+            if counts[column].any():
+                handles[str(column)] = axes.barh(places, counts[column], left=start, color=colour)
+            start = start + counts[column].to_numpy()
+        names = [wrapped(str(name), 0.55 * figure.get_figwidth()) for name in counts.index]
+        axes.set_yticks(places, names)
+        axes.invert_yaxis()
+        axes.yaxis.grid(False)
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        axes.set_xlabel(x_label)
+        side_legend(figure, handles)
+
+    return draw

@@ -1,0 +1,107 @@
+"""Text as pdfLaTeX takes it with no package loaded, and an upper bound on its width."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from hcbench.report.render import formulas
+
+LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after \\ or a rule, a bracket or a star would be read as an argument
+    "*": "{*}",
+    "\n": " ",
+}
+_LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ı": "i"}
+_LETTERS |= {"ł": "l", "Ł": "L", "–": "textendash", "—": "textemdash", "…": "dots"}
+_LETTERS |= {"‘": "textquoteleft", "’": "textquoteright", "¡": "textexclamdown"}
+_LETTERS |= {"“": "textquotedblleft", "”": "textquotedblright", "¿": "textquestiondown"}
+# The default encoding lacks these. T1 has them, and is built into LaTeX.
+_T1 = {"«": "guillemotleft", "»": "guillemotright", "þ": "th", "Þ": "TH", "ð": "dh", "Ð": "DH"}
+_T1 |= {"đ": "dj", "Đ": "DJ", "„": "quotedblbase"}
+_MATH = {"−": "-", "×": r"\times", "±": r"\pm", "≤": r"\leq", "≥": r"\geq", "≈": r"\approx"}
+_MATH |= {"∞": r"\infty", "→": r"\to", "·": r"\cdot", "‖": r"\|", "∇": r"\nabla", "µ": r"\mu"}
+_MATH |= {"†": r"\dagger", "§": r"\S", "°": r"^\circ", "²": "^2", "³": "^3", "ᵀ": "^T"}
+_MATH |= {
+    letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_MATH |= {letter: "\\" + _MATH[letter.lower()][1:].title() for letter in "ΓΔΘΛΞΠΣΦΨΩ"}
+_SYMBOLS = (
+    LATEX
+    | {char: f"{{\\{name}}}" for char, name in _LETTERS.items()}
+    | {char: f"\\UseTextSymbol{{T1}}{{\\{name}}}" for char, name in _T1.items()}
+    | {char: f"${{{formula}}}$" for char, formula in _MATH.items()}
+)
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+# In ems of Computer Modern, rounded up to allow for kerning and for the space after a full stop.
+_EMS = {
+    char: ems
+    for ems, chars in {
+        0.28: ".,:;![]|il",
+        0.34: "-j",
+        0.40: "'`()_frstI",
+        0.45: " cez",
+        0.50: '0123456789"$*/?\\^{}~a',
+        0.53: "gkoqvxyJ",
+        0.59: "bdhnpuS",
+        0.79: "&+<=>@wABCDEFGHKLNOPQRTUVXYZ",
+        0.92: "#%mM",
+    }.items()
+    for char in chars
+}
+_WIDEST = 1.2  # for any other character
+_FORMULA_MARGIN = 1.3  # TeX's spaces and small scripts are wider than Matplotlib's
+
+
+def _accented(char: str) -> str:
+    letter, *marks = list(unicodedata.normalize("NFD", char))
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return ""
+
+
+def printable(text: str) -> str:
+    """pdfLaTeX stops at a character that it has no glyph for, so such a one is spelt out."""
+
+    def spelt(char: str) -> str:
+        if char.isspace():
+            return " "
+        known = " " < char <= "~" or char in _SYMBOLS or _accented(char)
+        return char if known else f"[U+{ord(char):04X}]"
+
+    if text.isascii() and text.isprintable():
+        return text
+    return formulas.rendered(
+        text, lambda words: "".join(map(spelt, unicodedata.normalize("NFC", words))), formulas.mark
+    )
+
+
+def escaped(text: str) -> str:
+    """Of printable text."""
+    return formulas.rendered(text, _escaped_words, "${}$".format)
+
+
+def _escaped_words(text: str) -> str:
+    source = "".join(_SYMBOLS.get(c) or (c if c.isascii() else _accented(c)) for c in text)
+    return re.sub(r"(-(?=-)|[!?`](?=`)|'(?='))", r"\1{}", source)  # these would be ligatures
+
+
+@lru_cache(maxsize=2**16)
+def ems(text: str) -> float:
+    """The width of printable text."""
+    pieces = formulas.split(text)
+    words = sum(_EMS.get(char, _WIDEST) for char in "".join(pieces[::2]))
+    return words + _FORMULA_MARGIN * sum(map(formulas.formula_ems, pieces[1::2]))

@@ -1,0 +1,257 @@
+"""A report as sections of tables and figures, written as files and as pages that work offline."""
+
+import base64
+import gzip
+import shutil
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from hcbench.common.errors import UsageError
+from hcbench.report.provenance import Citation
+from hcbench.report.render import formulas
+from hcbench.report.render.figures import FORMATS, Drawing, save_figure
+from hcbench.report.render.live_profile import LiveProfile
+from hcbench.report.render.style import ARTICLE_WIDTH, PAGE_WIDTH
+from hcbench.report.render.tables import Cells, as_text, to_latex, to_markdown, to_terminal
+from hcbench.store.csv_text import to_csv
+from hcbench.store.files import replace_file
+
+SHOWN_ROWS = 500
+PACK_ABOVE = 1_000_000  # bytes; a larger download is gzipped inside the page
+GENERATOR = '<meta name="generator" content="hcbench">'
+
+
+class Link(NamedTuple):
+    label: str
+    address: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # of its files
+    caption: str
+    content: pd.DataFrame
+    data: pd.DataFrame | None = None  # the CSV, where it differs from what is shown
+    marked: Cells = ()  # in bold
+    links: Mapping[str, Sequence[str]] = field(default_factory=dict)  # a column's addresses
+    commands: Collection[str] = ()  # columns to copy into a shell
+    folded: bool = False
+    spare: Collection[str] = ()  # columns that a phone can do without
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    caption: str
+    draw: Drawing
+    data: pd.DataFrame | None = None
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    paragraphs: Sequence[str] = ()
+    items: Sequence[Table | Plot] = ()
+    verdict: str = ""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Who is ahead on one measure."""
+
+    measure: str
+    leader: str
+    figures: str
+    verdict: str  # on whether chance could explain it
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Overview:
+    """The first screen."""
+
+    leads: Sequence[Lead]
+    profile: LiveProfile
+    ranking: Table | None = None
+    remarks: Sequence[str] = ()
+    comparison: Table | None = None  # of formulations; it goes above the ranking
+
+    def as_text(self) -> str:
+        tables = [table for table in (self.comparison, self.ranking) if table]
+        shown = [f"{to_terminal(table.content)}\n\n{table.caption}\n" for table in tables]
+        leads = [f"{one.measure}: {one.leader}. {one.figures} {one.verdict}" for one in self.leads]
+        return formulas.as_typed("\n".join([*shown, *leads, *self.remarks]))
+
+
+class BoardRow(NamedTuple):
+    """An entrant on a benchmark's first screen."""
+
+    cells: Mapping[str, str]  # by heading
+    heat: Sequence[tuple[str, str, str]]  # for each family: a text, its background and its colour
+    is_own: bool  # the sweep ran it, and it is no reference result
+    is_folded: bool
+
+
+@dataclass(frozen=True)
+class Scoreboard:
+    """The first screen of a benchmark's report: the leaderboard, joined to a heat map."""
+
+    findings: Sequence[tuple[str, str]]  # where a solver stands, and where it fails
+    warnings: Sequence[str]
+    headings: Sequence[str]
+    families: Sequence[str]
+    groups: Mapping[str, Sequence[BoardRow]]  # by title
+    caption: str
+
+    @property
+    def folded_rows(self) -> int:
+        return sum(row.is_folded for rows in self.groups.values() for row in rows)
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    paragraphs: Sequence[str]
+    sections: Sequence[Section]
+    provenance: Mapping[str, str] = field(default_factory=dict)
+    downloads: Sequence[Path] = ()
+    links: Sequence[Link] = ()  # to other pages
+    overview: Overview | None = None
+    figure_width: float = PAGE_WIDTH  # inches
+    citation: Citation = field(default_factory=Citation)
+    scoreboard: Scoreboard | None = None  # it goes above the overview
+    table_width: float = ARTICLE_WIDTH  # inches, in LaTeX
+
+
+class _Cell(NamedTuple):
+    text: str
+    classes: str
+    address: str
+
+
+def _embedded(path: Path) -> dict[str, str]:
+    content, name = path.read_bytes(), path.name
+    media = "image/svg+xml" if path.suffix == ".svg" else "application/octet-stream"
+    if len(content) > PACK_ABOVE and path.suffix == ".csv":
+        content, name = gzip.compress(content, 3, mtime=0), f"{name}.gz"
+    address = f"data:{media};base64,{base64.b64encode(content).decode()}"
+    return {"name": name, "label": path.suffix[1:].upper(), "address": address}
+
+
+def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
+    data = table.content if table.data is None else table.data
+    texts = {"csv": formulas.as_typed(to_csv(data))}
+    if len(table.content) <= 10 * SHOWN_ROWS and not table.commands:
+        texts["md"] = to_markdown(table.content, table.marked)
+        texts["tex"] = to_latex(table.content, table.marked, width)
+    paths = [folder / f"{table.name}.{suffix}" for suffix in texts]
+    for path, text in zip(paths, texts.values(), strict=True):
+        path.write_text(text, encoding="utf-8")
+    headings, rows, numeric = as_text(table.content.head(SHOWN_ROWS))
+
+    def cell(row: int, column: int) -> _Cell:
+        text, heading = rows[row][column], headings[column]
+        classes = {
+            "number": numeric[column],
+            "command": heading in table.commands,
+            "wraps": formulas.letters(text) > 16,
+            "long": formulas.letters(text) > 45 and heading not in table.commands,
+            "spare": heading in table.spare,
+            "best": (row, heading) in table.marked,
+        }
+        address = table.links[heading][row] if heading in table.links else ""
+        return _Cell(text, " ".join(name for name, on in classes.items() if on), address)
+
+    hidden = len(table.content) - len(rows)
+    return {
+        "caption": table.caption + (f" {hidden} more rows are in the download." if hidden else ""),
+        "files": [_embedded(path) for path in paths],
+        "folded": table.folded,
+        "headings": headings,
+        "rows": [[cell(row, k) for k in range(len(headings))] for row in range(len(rows))],
+        "numeric": numeric,
+        "spare": table.spare,
+    }
+
+
+def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
+    paths = [folder / f"{plot.name}.{suffix}" for suffix in FORMATS]
+    save_figure(plot.draw, paths, width)
+    if plot.data is not None:
+        paths.append(paths[0].with_suffix(".csv"))
+        paths[-1].write_text(formulas.as_typed(to_csv(plot.data)), encoding="utf-8")
+    files = [_embedded(path) for path in paths]
+    return {
+        "caption": plot.caption,
+        "files": files,
+        "folded": plot.folded,
+        "image": files[FORMATS.index("svg")]["address"],
+    }
+
+
+def _typeset(value: Any) -> Any:
+    """For all that the template prints. In an attribute, it must apply `as_typed` first."""
+    is_text = isinstance(value, str) and not isinstance(value, Markup)
+    return formulas.as_html(value) if is_text else value
+
+
+@cache
+def _template() -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    templates = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, finalize=_typeset
+    )
+    templates.filters["as_typed"] = formulas.as_typed
+    return templates.get_template("page.html")
+
+
+def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> Path:
+    def written(item: Table | Plot) -> dict[str, Any]:
+        if isinstance(item, Table):
+            return _write_table(tables, item, page.table_width)
+        return _write_plot(figures, item, page.figure_width)
+
+    for folder in (tables, figures):
+        folder.mkdir(parents=True, exist_ok=True)
+    rankings = [page.overview.comparison, page.overview.ranking] if page.overview else []
+    html = _template().render(
+        page=page,
+        generator=GENERATOR,
+        rankings=[written(table) for table in rankings if table],
+        sections=[vars(one) | {"parts": list(map(written, one.items))} for one in page.sections],
+        downloads=[_embedded(download) for download in page.downloads],
+    )
+    replace_file(path, html)
+    return path
+
+
+def refuse_foreign_page(folder: Path) -> None:
+    """For a folder that the user chose."""
+    page = folder / "index.html"
+    if page.exists() and GENERATOR not in page.read_text(errors="replace"):
+        raise UsageError(f"{page} is not a report and would be overwritten; choose another folder")
+
+
+def write_pages(folder: Path, pages: Mapping[str, Page], clear: bool = True) -> Path:
+    """Pages by file name; returns the first. They share `tables/` and `figures/`."""
+    tables, figures = folder / "tables", folder / "figures"
+    for part in (tables, figures) if clear else ():
+        shutil.rmtree(part, ignore_errors=True)
+    paths = [_write_html(folder / name, page, tables, figures) for name, page in pages.items()]
+    return paths[0]
+
+
+def write_page(folder: Path, page: Page, owned: bool = True) -> Path:
+    """In a folder that hcbench owns it replaces `tables/` and `figures/`; in others, adds files."""
+    if owned:
+        return write_pages(folder, {"index.html": page})
+    return _write_html(folder / "index.html", page, folder, folder)

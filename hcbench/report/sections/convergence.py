@@ -1,0 +1,120 @@
+"""The typical course of each solver's trials, from a sweep's traces."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hcbench.report.contest import Contest
+from hcbench.report.labels import stored
+from hcbench.report.render import figures
+from hcbench.report.render.page import Plot, Section
+from hcbench.report.render.style import is_chance, styles
+from hcbench.report.stats.summary import GRAPH, PROBLEM
+from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS
+from hcsolvers.core.arrays import Array
+
+COSTS = {"nfev": "Evaluations", "seconds": "Seconds"}
+MEASURES = {"objective": "Scaled objective", "vertex_distance": "Distance from a vertex"}
+TRIAL = [*PROBLEM, "constraints", "solver"]
+TRACE_COLUMNS = [*TRIAL, "iteration", *COSTS, *MEASURES]
+SAMPLES = 60  # along a curve
+BANDS_UP_TO = 4  # solvers; more bands than that would hide each other
+LEAST_SHOWN = 1e-12  # on a log axis
+METHOD = (
+    "Each curve is the median over a solver's trials of its latest iterate, and begins once half "
+    "of them have one. A trial that has ended keeps its last value. On each instance the objective "
+    "is scaled, so that 1 is the worst first iterate of any trial, and 0 the least value that any "
+    "reached."
+)
+CYCLES = (
+    "A vertex is a 0/1 point. Unless stop=converged, a trial ends as soon as its point rounds to a "
+    "cycle, so a curve that levels off high may be a quick success."
+)
+
+
+def scaled_objective(iterates: pd.DataFrame) -> "pd.Series[float]":
+    values = iterates["objective"].where(np.isfinite(iterates["objective"]))
+    instances = [iterates[key] for key in GRAPH]
+    least = values.groupby(instances).transform("min")
+    worst = values.where(iterates["iteration"] == 1).groupby(instances).transform("max")
+    return (values - least) / (worst - least).where(worst > least, 1.0)
+
+
+def quartiles(iterates: pd.DataFrame, cost: str, measure: str, budgets: Array) -> Array:
+    """Three rows. A trial counts as infinitely bad before its first iterate."""
+    iterates = iterates[iterates[measure].notna()].sort_values("iteration", kind="stable")
+    trials = iterates.groupby(PROBLEM).ngroup().to_numpy()
+    # Each iterate goes to the first budget that pays for it, and holds until the next.
+    latest = pd.Series(iterates[measure].to_numpy()).groupby(
+        [np.searchsorted(budgets, iterates[cost]), trials]
+    )
+    values = latest.last().unstack().reindex(range(budgets.size)).ffill().fillna(np.inf)
+    found = np.quantile(values.to_numpy(), [0.25, 0.5, 0.75], axis=1, method="inverted_cdf")
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def _curves(iterates: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    for cost in COSTS:
+        if not len(spent := iterates.loc[iterates[cost] > 0, cost]):
+            continue
+        budgets = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), SAMPLES)
+        budgets = np.unique(budgets.round()) if cost == "nfev" else budgets
+        for name, own in iterates.groupby("entrant", sort=False):
+            for measure in (measure for measure in MEASURES if own[measure].notna().any()):
+                low, median, high = quartiles(own, cost, measure, budgets)
+                names = {"solver": name, "measure": measure, "cost": cost, "spent": budgets}
+                yield pd.DataFrame(names | {"median": median, "low": low, "high": high})
+
+
+def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
+    if traces is None or not len(traces):
+        return
+    trials = contest.trials[~contest.trials["kind"].isin(UNCOUNTED_KINDS)]
+    names = {column: stored(trials, column) for column in ("family", "constraints", "solver")}
+    trials = trials.assign(formulation=trials["constraints"], **names)
+    traces = traces[TRACE_COLUMNS].merge(trials[[*TRIAL, "entrant", "formulation"]])
+    plots = []
+    # Each formulation has its own objective, and so its own figure.
+    for place, (name, own) in enumerate(traces.groupby("formulation", sort=False), 1):
+        if not (curves := list(_curves(own.assign(objective=scaled_objective(own))))):
+            continue
+        points = pd.concat(curves).dropna(subset="median")
+        caption = "Convergence" + (f" on {name}." if traces["constraints"].nunique() > 1 else ".")
+        if has_bands := points["solver"].nunique() <= BANDS_UP_TO:
+            caption += " Bands span the middle half of the trials."
+        drawing = _drawing(contest, points, has_bands, log=name == NATIVE)
+        plots.append(Plot("convergence" + f"_{place}" * (place > 1), caption, drawing, points))
+    if plots:
+        paragraphs = [METHOD, CYCLES] if contest.formulations else [METHOD]
+        yield Section("convergence", "Convergence", paragraphs, plots)
+
+
+def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool) -> figures.Drawing:
+    def draw(figure: Figure) -> None:
+        names = [name for name in contest.entrants if (points["solver"] == name).any()]
+        solvers = contest.standings["stored_solver"][names]
+        own_looks = styles(solvers)  # within one formulation, colour can tell the solvers apart
+        looks = {name: figures.varied(own_looks[solvers[name]], marker="") for name in names}
+        for name in filter(lambda name: is_chance(contest.looks[name]), names):
+            looks[name] = figures.varied(contest.looks[name], marker="")
+        views = dict(iter(points.groupby(["measure", "cost"])))
+        panels = figures.panels(figure, len(views), 2)
+        for axes, (measure, cost) in zip(panels, views, strict=True):
+            view, is_log = views[measure, cost], log and measure == "objective"
+            for name in names:
+                own, look = view[view["solver"] == name], looks[name]
+                own = own[["spent", "median", "low", "high"]]
+                own = own.clip(lower=LEAST_SHOWN) if is_log else own
+                axes.step(own["spent"], own["median"], where="post", **look)
+                if has_bands:
+                    shade = {"color": look["color"], "alpha": 0.15, "lw": 0}
+                    axes.fill_between(own["spent"], own["low"], own["high"], step="post", **shade)
+            figures.log_axis(axes)
+            if is_log:
+                figures.log_axis(axes, "y")
+            axes.set(xlabel=COSTS[cost], ylabel=figures.wrapped(MEASURES[measure], 1.3))
+        figures.side_legend(figure, figures.samples(looks, names), below=True)
+
+    return draw

@@ -1,0 +1,93 @@
+"""Formulations side by side, with the same solvers on the same graphs."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hcbench.report.contest import CHANCE_MARK, Contest
+from hcbench.report.render import figures
+from hcbench.report.render.page import Lead, Plot, Section, Table
+from hcbench.report.render.style import in_turn
+from hcbench.report.render.tables import number
+from hcbench.report.sections.leads import success_lead
+from hcbench.report.sections.sizes import by_family, has_sizes, rates_by_size
+from hcbench.report.sections.sweep_tables import success_tests
+from hcbench.report.stats.pairs import by_problem, success_duels
+from hcbench.report.stats.summary import CHANCE, PROBLEM
+from hcbench.store.plan import UNCOUNTED_KINDS
+
+
+def _evaluating(contest: Contest) -> pd.DataFrame:
+    """A solver that never evaluates does the same under every formulation."""
+    trials = contest.trials
+    is_posed = trials["constraints"].isin(contest.formulations)
+    return trials[is_posed & ~trials["kind"].isin(UNCOUNTED_KINDS)]
+
+
+def _guessers(contest: Contest) -> list[str]:
+    return list(contest.trials.loc[contest.trials["kind"] == CHANCE, "solver"].unique())
+
+
+def _without_chance(contest: Contest, solved: pd.DataFrame) -> pd.DataFrame:
+    return solved[~solved.index.isin(_guessers(contest), level="solver")]
+
+
+def _solved(contest: Contest) -> pd.DataFrame:
+    """Trials by formulations, for the trials that ran under all of them."""
+    trials = _evaluating(contest)
+    trials = trials.assign(entrant=trials["constraints"])
+    return by_problem(trials, "success", contest.formulations, [*PROBLEM, "solver"]).dropna()
+
+
+def _solvers(contest: Contest) -> list[str]:
+    rows = contest.standings.loc[contest.entrants]
+    return list(rows.loc[~rows["kind"].isin(UNCOUNTED_KINDS), "solver"].unique())
+
+
+def comparison(contest: Contest) -> tuple[Lead, Table] | None:
+    """For the first screen."""
+    if len(contest.formulations) < 2:
+        return None
+    solved, guessers = _solved(contest), _guessers(contest)
+    if not len(contested := _without_chance(contest, solved)):
+        return None
+    totals = contested.sum().astype(int).sort_values(ascending=False, kind="stable")
+    rows = pd.DataFrame({"successes": totals, "trials": len(contested)})
+    lead = success_lead("Best formulation", rows, success_duels(contested))
+    rates = solved.groupby("solver").mean().reindex(_solvers(contest)).dropna()[totals.index]
+    marked = {
+        (place, str(name))
+        for place, (solver, row) in enumerate(rates.iterrows())
+        if solver not in guessers
+        for name in row.index[row == row.max()]
+    }
+    rates = rates.rename(index={name: name + CHANCE_MARK for name in guessers})
+    shown = (100 * rates).map(number).rename_axis(columns=None).reset_index()
+    caption = "Percentage solved under each formulation, of the trials that ran under all."
+    return lead, Table("formulations", caption, shown, marked=marked)
+
+
+def section(contest: Contest, width: float) -> Iterator[Section]:
+    if len(contest.formulations) < 2:
+        return
+    items: list[Table | Plot] = []
+    if has_sizes(trials := _evaluating(contest)):
+        items += _success_plots(contest, trials, width)
+    if len(solved := _without_chance(contest, _solved(contest))):
+        caption = "Tests on success between formulations, over all solvers."
+        tests = success_tests(success_duels(solved))
+        items.append(Table("tests_formulations", caption, tests, folded=True))
+    if items:
+        yield Section("formulations", "Formulations", items=items)
+
+
+def _success_plots(contest: Contest, trials: pd.DataFrame, width: float) -> Iterator[Plot]:
+    points = rates_by_size(trials, ["solver", "family", "constraints"])
+    panels: dict[tuple[str, str], dict[str, pd.DataFrame]] = {}
+    for solver in _solvers(contest):
+        own = by_family(points[points["solver"] == solver], "constraints", contest.formulations)
+        panels |= {(solver, family): own.get(family, {}) for family in points["family"].unique()}
+    caption = "Success against size for each formulation, with 95% intervals."
+    for suffix, batch in figures.in_batches(panels, width):
+        drawing = figures.rates_in_grid(batch, in_turn(contest.formulations))
+        yield Plot(f"success_by_formulation{suffix}", caption, drawing, points)

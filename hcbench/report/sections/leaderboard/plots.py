@@ -1,0 +1,172 @@
+"""A leaderboard's figures: the heat map of families, and the curves of graphs solved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory
+
+from hcbench.report.render import formulas
+from hcbench.report.render.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
+from hcbench.report.render.style import COLOURS, TALLEST, chance_look, in_turn
+from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
+from hcbench.report.sections.leaderboard.score import FULL_MARKS
+from hcbench.report.sections.leaderboard.text import GROUPS, source
+from hcbench.report.stats.summary import CHANCE
+from hcsolvers.core.arrays import Array
+
+SHADES = matplotlib.colormaps["YlGnBu"]
+WHITE_TEXT_ABOVE = 55  # a score whose shade is too dark for black
+OWN_COLOUR = COLOURS[1]
+LONGEST_LABEL = 44  # characters
+CURVES_PER_KIND = 3  # of the reference's best, and again of the sweep's own
+
+
+def shade(score: float) -> tuple[str, str]:
+    """The colours of a cell of the heat map, and of its text."""
+    return to_hex(SHADES(score / FULL_MARKS)), "#ffffff" if score > WHITE_TEXT_ABOVE else "#1c2128"
+
+
+def cell_text(score: float) -> str:
+    """A 0 always means that nothing was solved, and a dash that nothing was attempted."""
+    if np.isnan(score):
+        return "–"
+    return "<1" if 0 < score < 1 else f"{score:.0f}"
+
+
+def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
+    """Titles and entrants. A narrow map names each formulation once, in a title."""
+    groups: dict[str, list[Entrant]] = {}
+    for entrant in (row for row in board.rows if row.has_score):
+        title = GROUPS[entrant.kind]
+        if is_narrow and entrant.formulation:
+            title += f", {entrant.formulation}"
+        groups.setdefault(title, []).append(entrant)
+    lines: list[str | Entrant] = []
+    for title, entrants in groups.items():
+        lines += [title, *entrants] if title else entrants
+    return lines
+
+
+def _shortened(label: str, most: int) -> str:
+    if len(label) <= most or formulas.OPEN in label:
+        return label
+    return f"{label[: most // 2]}…{label[1 - most // 2 :]}"
+
+
+def family_heat_map(board: Board) -> Drawing:
+    """Every scored entrant against every family, in the order of the leaderboard."""
+
+    def draw(figure: Figure) -> None:
+        narrow = is_narrow(figure)
+        lines = _heat_lines(board, narrow)
+        rows = {k: line for k, line in enumerate(lines) if isinstance(line, Entrant)}
+        values = np.full((len(lines), len(board.families)), np.nan)
+        values[list(rows)] = board.family_scores.iloc[list(map(board.rows.index, rows.values()))]
+        figure.set_figheight(max(min(1.8 + 0.165 * len(lines), TALLEST), 1.5 + 0.1 * len(lines)))
+        # Long labels come out a little wider in a PNG than the layout measures them.
+        figure.set_layout_engine("constrained", w_pad=0.02 * figure.get_figwidth())
+        axes = figure.subplots()
+        mesh = axes.pcolormesh(values, cmap=SHADES, vmin=0, vmax=FULL_MARKS, ec="white", lw=0.5)
+        axes.set_xticks(np.arange(len(board.families)) + 0.5, board.families, rotation=90)
+        labels = [_heat_label(entrant, narrow) for entrant in rows.values()]
+        axes.set_yticks(np.array(list(rows)) + 0.5, labels)
+        axes.xaxis.tick_top()
+        axes.invert_yaxis()
+        axes.tick_params(length=0, labelsize=SMALL_TYPE)
+        axes.spines[:].set_visible(False)
+        axes.grid(False)
+        for (line, entrant), label in zip(rows.items(), axes.get_yticklabels(), strict=True):
+            if entrant.is_own:
+                label.set(fontweight="bold", color=OWN_COLOUR)
+                axes.axhspan(line, line + 1, fill=False, ec=OWN_COLOUR, lw=1.2, clip_on=False)
+        inside: dict[str, Any] = {"va": "center_baseline", "in_layout": False, "size": SMALL_TYPE}
+        margin = blended_transform_factory(figure.transFigure, axes.transData)
+        for line, title in enumerate(lines):
+            if isinstance(title, str):
+                axes.text(0.01, line + 0.5, title, transform=margin, weight="bold", **inside)
+            elif not narrow:  # a column has no room for the numbers
+                for column, value in enumerate(values[line]):
+                    place, ink = (column + 0.5, line + 0.5), shade(value)[1]
+                    axes.text(*place, cell_text(value), color=ink, ha="center", **inside)
+        bar = figure.colorbar(mesh, location="bottom", aspect=35, pad=0.01)
+        bar.set_label("Score on the family", size=SMALL_TYPE)
+        bar.ax.tick_params(labelsize=SMALL_TYPE)
+
+    return draw
+
+
+def _heat_label(entrant: Entrant, is_narrow: bool) -> str:
+    if not is_narrow:
+        return _shortened(entrant.label, LONGEST_LABEL)
+    return _shortened(replace(entrant, formulation="").label, LONGEST_LABEL // 2)
+
+
+def curve_entrants(board: Board) -> list[Entrant]:
+    """The sweep's best and the reference's of each kind, between the virtual best and chance."""
+    chosen = []
+    for kind in RANKED_KINDS:
+        for is_own in (True, False):
+            same = [entrant for entrant in board.of_kinds(kind) if entrant.is_own == is_own]
+            chosen += same[:CURVES_PER_KIND]
+    chosen.sort(key=lambda entrant: not entrant.is_own)
+    own_levels = [board.chance_level(entrant) for entrant in chosen if entrant.is_own]
+    levels = [
+        level for k, level in enumerate(board.of_kinds(CHANCE)) if k == 0 or level in own_levels
+    ]
+    return [*board.of_kinds(VIRTUAL), *chosen, *levels]
+
+
+def _corners(board: Board, entrant: Entrant) -> Array:
+    """The budgets at which the entrant's curve steps, with both ends of the axis."""
+    assert board.budget is not None
+    return np.unique(np.clip([1, *entrant.costs.ravel(), board.budget], 1, board.budget))
+
+
+def curve_data(board: Board) -> pd.DataFrame:
+    """The corners of every scored entrant's curve, whether it is drawn or not."""
+    parts = []
+    for entrant in (row for row in board.rows if row.has_score):
+        budgets = _corners(board, entrant)
+        names = {"solver": entrant.solver, "formulation": entrant.formulation}
+        curve = {"budget": budgets.astype(int), "share": board.share_solved(entrant, budgets)}
+        parts.append(pd.DataFrame({**names, "source": source(entrant), **curve}))
+    return pd.concat(parts)
+
+
+def _looks(entrants: Sequence[Entrant]) -> dict[str, dict[str, Any]]:
+    ranked = [entrant for entrant in entrants if entrant.kind in RANKED_KINDS]
+    looks = in_turn([entrant.label for entrant in ranked])
+    levels = [entrant for entrant in entrants if entrant.kind == CHANCE]
+    looks |= {level.label: chance_look(place) for place, level in enumerate(levels)}
+    for entrant in entrants:
+        if entrant.kind == VIRTUAL:
+            looks[entrant.label] = {"color": "black", "linewidth": 0.9}
+        elif entrant.is_own and entrant.kind != CHANCE:
+            looks[entrant.label] |= {"linewidth": 3.0, "zorder": 3}
+    return {label: look | {"marker": ""} for label, look in looks.items()}
+
+
+def budget_curves(board: Board) -> Drawing:
+    """The share of graphs solved against the budget, on a logarithmic axis."""
+    entrants = curve_entrants(board)
+    looks = _looks(entrants)
+
+    def draw(figure: Figure) -> None:
+        axes, handles = figure.subplots(), {}
+        for entrant in entrants:
+            budgets = _corners(board, entrant)
+            shares = board.share_solved(entrant, budgets)
+            (line,) = axes.step(budgets, shares, where="post", **looks[entrant.label])
+            handles[entrant.label + (" (chance)" if entrant.kind == CHANCE else "")] = line
+        axes.set(xlim=(1, max(board.budget or 0, 2)), ylim=(-0.02, 1.02))
+        axes.set(xlabel="Budget of evaluations", ylabel="Share of graphs solved")
+        log_axis(axes)
+        side_legend(figure, handles, below=True)
+
+    return draw

@@ -1,0 +1,80 @@
+"""The score of a benchmark, which rewards both success and economy, and its interval.
+
+With a budget of B evaluations, a graph that is solved at a cost of c evaluations earns
+
+    points = 100 (1 - log c / log(B + 1)),
+
+and one that is not solved earns 0. This is the area under the graph's curve of "solved within b
+evaluations" against log b, from b = 1 to B + 1, as a percentage of the whole. The axis ends at
+B + 1 so that a success at the last evaluation earns more than a failure.
+
+An entrant's score is the mean over the families of its mean points in each. That is a weighted sum
+over graphs, Σ w_i points_i, with w_i = 1 / (number of families × graphs in the family of i), and
+it equals the area under the curve of the weighted share of graphs solved.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from hcbench.report.stats.statistics import CONFIDENCE
+from hcsolvers.core.arrays import Array
+
+FULL_MARKS = 100.0
+LARGEST_VARIANCE = FULL_MARKS**2 / 4  # of any quantity between 0 and full marks
+
+
+def points(costs: Array, budget: int) -> Array:
+    """For each trial, from its evaluations, which are infinite for a failure.
+
+    A cycle found with no evaluation, because the constraints force it, counts as costing one.
+    """
+    earned = FULL_MARKS * (1 - np.log(np.maximum(costs, 1)) / math.log(budget + 1))
+    return np.where(costs <= budget, earned, 0.0)
+
+
+def weights(families: Array) -> Array:
+    """For each graph, given its family. They sum to 1, and to the same in every family."""
+    _, family_of, members = np.unique(families, return_inverse=True, return_counts=True)
+    return 1 / (members.size * members[family_of])
+
+
+def score_interval(earned: Array, weight: Array, strata: Array) -> tuple[float, float]:
+    """Where the score would lie on endlessly many graphs of the same families and sizes.
+
+    Each argument has an entry for each graph, and `strata` numbers its family and size from 0.
+    The graphs of a stratum are independent draws, so the variance of the score is estimated as
+
+        v = Σ w_i² s²(i),
+
+    where s²(i) is the sample variance in the stratum of graph i, or the largest possible variance
+    if the graph is alone there.
+
+    The usual half-width z √v is far too small when successes or failures are rare, and is 0 for a
+    solver that finds nothing. As in Wilson's interval, we allow instead for the variance that the
+    score would have at the interval's end. Rare graphs that move the true score by d add up to
+    d × 100 × max w_i to its variance, so the half-width d solves
+
+        d² = z² (v + 100 d max w_i).
+
+    For no success on N equal graphs, this gives about the same upper end as Wilson's, 384 / N.
+    """
+    sizes = np.bincount(strata)
+    means = np.bincount(strata, earned) / sizes
+    squares = np.bincount(strata, (earned - means[strata]) ** 2)
+    variances = np.where(sizes > 1, squares / np.maximum(sizes - 1, 1), LARGEST_VARIANCE)
+    variance = float(weight**2 @ variances[strata])
+
+    z = float(special.ndtri((1 + CONFIDENCE) / 2))
+    allowance = z**2 * FULL_MARKS * float(weight.max()) / 2
+    half_width = allowance + math.sqrt(allowance**2 + z**2 * variance)
+    score = float(weight @ earned)
+    return max(score - half_width, 0.0), min(score + half_width, FULL_MARKS)
+
+
+def share_solved(costs: Array, weight: Array, budgets: Array) -> Array:
+    """The weighted share of the trials that were solved within each of the budgets."""
+    order = np.argsort(costs)
+    shares = np.concatenate([[0.0], np.cumsum(weight[order])])
+    return shares[np.searchsorted(costs[order], budgets, side="right")]

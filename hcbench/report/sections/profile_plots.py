@@ -1,0 +1,125 @@
+"""The report's performance, data and pairwise profiles."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hcbench.common.errors import UsageError
+from hcbench.common.log import note
+from hcbench.report.contest import Contest
+from hcbench.report.render import figures, formulas
+from hcbench.report.render.page import Plot, Section
+from hcbench.report.render.style import Looks, ProfileStyle, is_chance
+from hcbench.report.render.tables import listed
+from hcbench.report.sections.sweep_tables import cost_table
+from hcbench.report.stats import profiles
+from hcbench.report.stats.summary import CHANCE, PROBLEM
+from hcbench.store.plan import SOLVER_KINDS, UNCOUNTED_KINDS
+from hcsolvers.core.problem import COUNTERS
+
+ALL_PAIRS_UP_TO = 4  # solvers; beyond that, each is paired with the one that solves most
+MOST_PAIRS = 12
+MEASURES = {
+    "nfev": "evaluations",
+    "seconds": "time",
+    "nhvp": "Hessian products",
+    "nhev": "Hessians",
+}
+READING = (
+    "A Dolan–Moré profile gives the share of problems that a solver solved at no more than so many "
+    "times the least cost of any. Its left end says how often the solver was cheapest, and its "
+    "right end how often it succeeded."
+)
+
+
+def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
+    """Problems by the entrants that this cost can rank. It says who is left out."""
+    if not len(contest.trials):
+        raise UsageError("no trial counts: each was skipped, or its graph has no cycle")
+    contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
+    entrants = contest.with_chance(contestants)
+    if left_out := [name for name in contest.entrants if name not in entrants]:
+        fault = f"{cost} does not measure all the work of {formulas.as_typed(listed(left_out))}"
+        if not entrants:
+            raise UsageError(f"{fault}; compare by seconds")
+        note(f"{fault}, so this profile leaves that out; one by seconds holds every solver")
+    return cost_table(contest.trials, cost, entrants)
+
+
+def _baselines(looks: Looks | None) -> list[str]:
+    return [name for name, look in (looks or {}).items() if is_chance(look)]
+
+
+def profile_plot(
+    name: str, costs: pd.DataFrame, measure: str, style: ProfileStyle, looks: Looks | None
+) -> Plot:
+    curves = profiles.performance_profile(costs, style.tolerance, _baselines(looks))
+    caption = f"Dolan–Moré profile by {measure}, on {len(costs):,} problems."
+    drawing = figures.step_curves(curves, figures.ratio_label(measure), style.log, looks)
+    return Plot(name, caption, drawing, profiles.step_points(curves))
+
+
+def pairwise_plot(
+    name: str,
+    costs: pd.DataFrame,
+    style: ProfileStyle,
+    looks: Looks | None = None,
+    measure: str = "cost",
+) -> Plot:
+    costs = costs.drop(columns=_baselines(looks), errors="ignore")
+    pairs = list(itertools.combinations(costs.columns, 2))
+    caption = f"Profiles by {measure} of two solvers at a time, which no third can reorder"
+    if costs.shape[1] > ALL_PAIRS_UP_TO:
+        leader, *rivals = np.isfinite(costs).sum().sort_values(ascending=False, kind="stable").index
+        pairs = [(leader, rival) for rival in rivals[:MOST_PAIRS]]
+        whom = f"the next {MOST_PAIRS}" if len(rivals) > MOST_PAIRS else "each"
+        caption += f": {whom} against {leader}, which solves most"
+    curves = [profiles.performance_profile(costs[list(pair)], style.tolerance) for pair in pairs]
+    drawing = figures.pairwise_profiles(curves, style.log, looks, figures.ratio_label(measure))
+    return Plot(name, f"{caption}.", drawing)
+
+
+def sections(contest: Contest, style: ProfileStyle) -> Iterator[Section]:
+    def plot(cost: str, entrants: Sequence[str], suffix: str) -> Plot:
+        costs = cost_table(contest.trials, cost, contest.with_chance(entrants))
+        measure = MEASURES[cost]
+        return profile_plot(f"profile_{measure}{suffix}", costs, measure, style, contest.looks)
+
+    kinds, paragraphs = contest.standings["kind"][contest.contestants], [READING]
+    if kinds.nunique() > 1:
+        views = {"nfev": contest.fair_by_evaluations, "seconds": contest.contestants}
+        plots = [plot(cost, own, "_all") for cost, own in views.items() if kinds[own].nunique() > 1]
+        yield Section("profiles", "Profiles across kinds", paragraphs, plots)
+        paragraphs = []
+    for kind, title in SOLVER_KINDS.items():
+        if kind == CHANCE:
+            continue
+        entrants, suffix = contest.of_kinds(kind), "" if kind == "descent" else f"_{kind}"
+        # A profile of one solver is a flat line, worth drawing only where there is no other.
+        if len(entrants) > 1 or (entrants and (kind == "descent" or kinds.nunique() == 1)):
+            plots = [plot("seconds", entrants, suffix)]
+            # One that reads the graph can find every cycle with no evaluation at all.
+            entrants = [name for name in entrants if name not in contest.readers]
+            if entrants and kind not in UNCOUNTED_KINDS:
+                more = _by_evaluations(contest, entrants, suffix, style)
+                plots = [plot("nfev", entrants, suffix), *plots, *more]
+            folded = [replace(one, folded=not paragraphs) for one in plots]
+            yield Section(kind, f"{title} solvers", paragraphs, folded)
+
+
+def _by_evaluations(
+    contest: Contest, entrants: Sequence[str], suffix: str, style: ProfileStyle
+) -> Iterator[Plot]:
+    costs = cost_table(contest.trials, "nfev", contest.with_chance(entrants))
+    curves = profiles.data_profile(costs, contest.trials.groupby(PROBLEM)["variables"].max())
+    yield Plot(
+        f"data_profile{suffix}",
+        "Moré–Wild data profile.",
+        figures.step_curves(curves, "Evaluations / (variables + 1)", style.log, contest.looks),
+        profiles.step_points(curves, "simplex_gradients"),
+    )
+    if len(entrants) > 2:
+        yield pairwise_plot(f"pairwise{suffix}", costs, style, contest.looks, "evaluations")

@@ -1,0 +1,84 @@
+"""Success and time against the size of the instance, and success against the budget."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from hcbench.report.contest import Contest
+from hcbench.report.render import figures
+from hcbench.report.render.page import Plot, Section
+from hcbench.report.sections.sweep_tables import cost_table
+from hcbench.report.stats import profiles
+from hcbench.report.stats.summary import summarize
+
+
+def has_sizes(trials: pd.DataFrame) -> bool:
+    return bool(trials.groupby("family")["n"].nunique().max() > 1)
+
+
+def _cells(trials: pd.DataFrame, by: Sequence[str], intervals: bool = False) -> pd.DataFrame:
+    cells = summarize(trials, [*by, "n"], intervals)
+    return cells.iloc[cells.groupby(list(by), sort=False).ngroup().argsort(kind="stable")]
+
+
+def rates_by_size(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    cells = _cells(trials, by, intervals=True)
+    low, high = zip(*cells["rate_interval"], strict=True)
+    points = cells[[*by, "n", "successes", "trials"]]
+    return points.assign(value=cells["success_rate"], low=low, high=high)
+
+
+def by_family(
+    points: pd.DataFrame, line: str, order: Sequence[str]
+) -> dict[str, dict[str, pd.DataFrame]]:
+    """A panel's lines for each family. The column `line` names them."""
+    return {
+        str(family): {
+            name: rows.sort_values("n") for name in order if len(rows := own[own[line] == name])
+        }
+        for family, own in points.groupby("family", sort=False)
+    }
+
+
+def section(contest: Contest, width: float) -> Iterator[Section]:
+    plots = list(_by_size(contest, width)) if has_sizes(contest.trials) else []
+    ranked = contest.on_shared_problems()
+    if entrants := ranked.with_chance(ranked.fair_by_evaluations):
+        curves = profiles.fractions_within(cost_table(ranked.trials, "nfev", entrants), 0.0)
+        plots.append(
+            Plot(
+                "found_by_budget",
+                "Successes against budget. A restarting solver pays for all of its descents.",
+                figures.step_curves(curves, "Evaluations allowed per trial", looks=contest.looks),
+                profiles.step_points(curves, "evaluations"),
+            )
+        )
+    if plots:
+        yield Section("budget", "Size and budget", items=plots)
+
+
+def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
+    def drawings(
+        points: pd.DataFrame, y_label: str, log: bool
+    ) -> Iterator[tuple[str, figures.Drawing]]:
+        panels = by_family(points, "entrant", contest.entrants)
+        for suffix, batch in figures.in_batches(panels, width):
+            yield suffix, figures.lines_by_size(batch, y_label, log, contest.looks)
+
+    cells = _cells(contest.trials, ["family", "entrant"])
+    times = cells[["family", "entrant", "n", "successes", "trials"]].assign(
+        value=cells["seconds_per_cycle"], hollow=cells["successes"] < cells["trials"]
+    )
+    if (times["value"] > 0).any():
+        caption = (
+            f"Time per {contest.goal} against size, on log axes: the time of all trials over the "
+            "number of successes. A hollow mark means that some trials failed, and no mark that "
+            "all did. Setting up the problem and its start is not timed."
+        )
+        for suffix, plot in drawings(times, f"Seconds per {contest.goal}", log=True):
+            yield Plot(f"time_by_size{suffix}", caption, plot, times.drop(columns="hollow"))
+    rates = rates_by_size(contest.trials, ["family", "entrant"])
+    caption = "Success against size, with 95% intervals. Points of one size are set side by side."
+    is_folded = len(contest.formulations) > 1
+    for suffix, plot in drawings(rates, "Success rate", log=False):
+        yield Plot(f"success_by_size{suffix}", caption, plot, rates, is_folded)

@@ -1,0 +1,330 @@
+"""The tables of a sweep's report, as text ready to show."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from hcbench.problems.cycle.endings import ENDINGS
+from hcbench.report.contest import (
+    FULLY_COUNTED_KINDS,
+    Contest,
+    graph_readers,
+    on_shared_problems,
+    rank_keys,
+)
+from hcbench.report.contest import with_entrants as with_entrants
+from hcbench.report.labels import stored
+from hcbench.report.published import CELL, published_beside
+from hcbench.report.render.tables import (
+    interval,
+    listed,
+    number,
+    significant,
+    three_digits,
+    to_terminal,
+)
+from hcbench.report.sections import chance, differences
+from hcbench.report.stats.pairs import Duel, by_problem, success_duels
+from hcbench.report.stats.statistics import TIME_MARGIN
+from hcbench.report.stats.summary import CHANCE, GRAPH, PROBLEM, counted, summarize
+from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
+
+if TYPE_CHECKING:
+    from hcbench.report.render.page import Table
+
+COUNTS = {"nfev": "evaluations", "nhvp": "hessian_products", "nhev": "hessians"}
+SECONDS_IN = {"ms": 1e-3, "s": 1.0}
+LIMITS = {"max_iterations": "iteration limit", "timeout": "time limit"}  # by status
+SHOWN_REASONS = 8
+PUBLISHED = (
+    "Ours beside the papers' own (solved/tried, at mean evaluations), under their protocols."
+)
+
+
+def goal_of(table: pd.DataFrame) -> str:
+    """As the summary's columns name it."""
+    return "success" if (table["constraints"] == NATIVE).all() else "cycle"
+
+
+def time_unit(cells: pd.DataFrame) -> str:
+    return "s" if cells["seconds_per_cycle"].max() >= 10 else "ms"
+
+
+def cost_columns(cells: pd.DataFrame, unit: str) -> dict[str, "pd.Series[str]"]:
+    """Each cost per success, for the rows of a summary."""
+    evaluates = ~cells["kind"].isin(UNCOUNTED_KINDS)
+    costs = {key: cells[f"{name}_per_cycle"].where(evaluates) for key, name in COUNTS.items()}
+    costs[unit] = cells["seconds_per_cycle"] / SECONDS_IN[unit]
+    return {key: values.map(three_digits) for key, values in costs.items()}
+
+
+def best_cells(
+    cells: pd.DataFrame, is_fair: "pd.Series[bool]", evaluations: str, time: str
+) -> set[tuple[int, str]]:
+    """By the index of a summary's rows. Evaluations are compared only where they are fair.
+
+    Times within the noise of the least are all marked, and the chance level never is.
+    """
+    cells = cells[cells["kind"] != CHANCE]
+    scores = {
+        "solved": -cells["successes"].where(cells["successes"] > 0),
+        evaluations: cells["evaluations_per_cycle"].where(is_fair),
+        time: cells["seconds_per_cycle"],
+    }
+    if cells["mean_gap"].notna().any():
+        scores["mean gap %"] = cells["mean_gap"].round(5)
+    return {
+        (row, column)
+        for column, own in scores.items()
+        for row in own.index[own <= (TIME_MARGIN if column == time else 1) * own.min()]
+        if len(cells) > 1
+    }
+
+
+def _summary_cells(
+    table: pd.DataFrame, by_size: bool, intervals: bool, ranked: bool = True
+) -> pd.DataFrame:
+    """In groups of a family, a size and a constraint set."""
+    group = ["family", *(["n"] if by_size else []), "constraints"]
+    stored_names = {f"stored_{column}": stored(table, column) for column in CELL}
+    table = table.assign(**stored_names)
+    names = [*group, "kind", "solver", *stored_names]
+    cells = summarize(table, names, intervals)
+    cells["differences"] = differences.by_group(table, names)
+    cells["group"] = cells.groupby(group, sort=False).ngroup()
+    scores = on_shared_problems(cells, table, names, group)
+    cells["is_shared"] = scores["trials"] == cells["trials"]
+    best_of_kind = scores["successes"].groupby([cells["group"], cells["kind"]]).transform("max")
+    kinds = cells["kind"].map(list(SOLVER_KINDS).index)
+    keys = [*rank_keys(scores), kinds, -best_of_kind, cells["kind"] == CHANCE] if ranked else []
+    return cells.iloc[np.lexsort([*keys, cells["group"]])].reset_index(drop=True)
+
+
+def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.DataFrame:
+    def counts(column: str, text: Any) -> Any:
+        if column not in cells:
+            return ""
+        return cells[column].map(text).mask(cells["kind"].isin(UNCOUNTED_KINDS), "")
+
+    def unless_zero(values: "pd.Series[int]") -> list[int | str]:
+        return [value or "" for value in values]
+
+    sizes, goal = table.groupby("family")["n"].agg(set), goal_of(table)
+    names = [key for key in ("family", "n", "constraints", "kind", "solver") if key in cells]
+    costs, readers = cost_columns(cells, unit), graph_readers(table)
+    has_intervals = "rate_interval" in cells
+    columns = {
+        "solved": cells["successes"],
+        "of": cells["trials"],
+        "rate %": (100 * cells["success_rate"]).map(number),
+        "rate, 95%": [interval(r, 100) for r in cells["rate_interval"]] if has_intervals else "",
+        "mean gap %": [number(100 * gap, 3) for gap in cells["mean_gap"]],
+        "worst gap %": [number(100 * gap, 3) for gap in cells["worst_gap"]],
+        "mean evals": counts("mean_evaluations", number),
+        f"evals per {goal}": counts("evaluations_per_cycle", number),
+        f"per {goal}, 95%": counts("cost_interval", interval),
+        "seconds": [number(seconds, 2) for seconds in cells["seconds"]],
+        "non-Hamiltonian": unless_zero(cells["non_hamiltonian"]),
+        "skipped": unless_zero(cells["skipped"]),
+        "errors": unless_zero(cells["errors"]),
+        "published": [
+            published_beside(
+                {column: cell[f"stored_{column}"] for column in CELL},
+                {cell["n"]} if "n" in cell else sizes[cell["family"]],
+            )
+            for cell in cells.to_dict("records")
+        ],
+        **{f"{key} per {goal}": costs[key] for key in ("nhvp", "nhev", unit)},
+        "read the graph": np.where(cells["solver"].isin(readers), "yes", ""),
+        "differences": cells["differences"],
+    }
+    shown = cells[names].assign(**columns)
+    uniform = [key for key in ("constraints", "kind") if shown[key].nunique() == 1]
+    return shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
+
+
+def summary_table(
+    table: pd.DataFrame, by_size: bool = False, intervals: bool = True
+) -> pd.DataFrame:
+    """As in tables/summary.csv, where `seconds` is the total."""
+    return _summary_text(table, _summary_cells(table, by_size, intervals), "s")
+
+
+def _for_reading(text: pd.DataFrame) -> pd.DataFrame:
+    """With the costs side by side, and no total among them."""
+    last = ["read the graph", "differences", "non-Hamiltonian", "skipped", "errors", "published"]
+    first = [key for key in text if key not in ("seconds", *last)]
+    return text[[*first, *(key for key in last if key in text)]]
+
+
+def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
+    """The summary, and then its rows that a paper has figures for."""
+    from hcbench.report.render.page import Table  # the terminal's summary needs no Matplotlib
+
+    cells = _summary_cells(contest.table, by_size, True, ranked=not contest.keeps_order)
+    data, unit = _summary_text(contest.table, cells, "s"), time_unit(cells)
+    per = f"per {goal_of(contest.table)}"
+    evaluations, time = f"evals {per}", f"{unit} {per}"
+    shown = data.rename(columns={f"s {per}": time, f"{per}, 95%": f"{evaluations}, 95%"})
+    if time in shown:
+        shown[time] = cost_columns(cells, unit)[unit]
+    shown = _for_reading(shown).drop(columns=["non-Hamiltonian", "published"], errors="ignore")
+    marked = {
+        cell
+        for _, own in cells.groupby("group")
+        if own["is_shared"].all()  # totals over different problems have no best
+        for cell in best_cells(own, own["kind"].isin(FULLY_COUNTED_KINDS), evaluations, time)
+    }
+    name, caption = ("by_size", "By size.") if by_size else ("summary", "All sizes together.")
+    yield Table(name, caption, shown, data, marked, folded=by_size)
+    if "published" in data:
+        columns = [
+            "family",
+            "n",
+            "constraints",
+            "solver",
+            "solved",
+            "of",
+            "mean evals",
+            "published",
+        ]
+        beside = data.loc[data["published"] != "", [key for key in columns if key in data]]
+        caption = "Published figures, by size." if by_size else PUBLISHED
+        yield Table(f"{name}_published", caption, beside, folded=by_size)
+
+
+def terminal_summary(table: pd.DataFrame) -> str:
+    """What a sweep prints as it ends."""
+    cells, goal = _summary_cells(table, by_size=False, intervals=False), goal_of(table)
+    shown = _for_reading(_summary_text(table, cells, time_unit(cells)))
+    shown.columns = shown.columns.str.replace("evals per ", "nfev/").str.replace(" per ", "/")
+    key = (
+        f"Costs per {goal} include failures. "
+        "nfev counts evaluations, nhvp Hessian products, and nhev whole Hessians."
+    )
+    troubles = [
+        f"{row.solver}: {row.trials} {row.status}, first on {row.first}: {row.reason}"
+        for row in trouble_table(table).head(SHOWN_REASONS).itertuples()
+    ]
+    notes = list(remarks(table))
+    if not cells["is_shared"].all():
+        notes.append("Not all ran the same problems; the order is from those that they share.")
+    if (counted(table)["kind"] == CHANCE).any():
+        standings = chance.against_chance(Contest.of(table))
+        notes += chance.sentences(standings, len(standings))
+    return "\n".join([to_terminal(shown), "", key, *notes, *troubles])
+
+
+def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
+    if readers := graph_readers(table):
+        yield (
+            f"{mark} {listed(readers)} read the graph, which costs no evaluations. Such a solver "
+            "is ranked with the hybrids."
+        ).strip()
+    yield from differences.remarks(table)
+    yield from saddle_remarks(table)
+
+
+def saddle_remarks(table: pd.DataFrame) -> list[str]:
+    table = table[table["kind"] != CHANCE]
+    shares = (counted(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
+    stuck = " and ".join(map(str, shares.index[shares > 0.9]))
+    remark = (
+        f"{stuck} nearly always ended at a saddle. The centre of an undirected graph is symmetric, "
+        "and gradient steps keep it so; start=perturbed moves every solver off it."
+    )
+    return [remark] if stuck else []
+
+
+def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
+    """For each instance and solver, the trial with the least gap, and means over the starts."""
+    trials, keys = counted(table).reset_index(drop=True), [*GRAPH, "solver"]
+    groups = trials.assign(rank=trials["gap"].fillna(np.inf)).groupby(keys, sort=False)
+    means = groups.agg(
+        median_gap=("gap", "median"),
+        nfev=("nfev", "mean"),
+        nhvp=("nhvp", "mean"),
+        nhev=("nhev", "mean"),
+        seconds=("seconds", "mean"),
+        violation=("violation", "max"),
+    )
+    chosen = trials.loc[groups["rank"].idxmin()].set_index(keys)
+    return chosen.assign(**means).reset_index()
+
+
+def instance_table(table: pd.DataFrame) -> pd.DataFrame:
+    rows = best_of_starts(table)
+    uncounted = rows["kind"].isin(UNCOUNTED_KINDS)
+    shown = rows[["instance", "n", "solver", "status"]].assign(
+        **{
+            "objective": rows["objective"].map(lambda value: significant(value, 9)),
+            "best known": rows["best"].map(lambda value: significant(value, 9)),
+            "gap %": rows["gap"].map(lambda gap: number(100 * gap, 4)),
+            "median gap %": rows["median_gap"].map(lambda gap: number(100 * gap, 4)),
+            "evals": rows["nfev"].mask(uncounted).map(lambda count: number(count, 0)),
+            "Hessian products": rows["nhvp"].mask(uncounted).map(lambda count: number(count, 0)),
+            "seconds": rows["seconds"].map(lambda seconds: number(seconds, 2)),
+            "violation": rows["violation"].map(lambda amount: significant(amount, 2)),
+            "Hessians": rows["nhev"].mask(uncounted).map(lambda count: number(count, 0)),
+        }
+    )
+    unused = {"median gap %": not table["start"].any(), "Hessian products": not rows["nhvp"].any()}
+    unused["Hessians"] = not rows["nhev"].any()
+    return shown.drop(columns=[column for column, is_unused in unused.items() if is_unused])
+
+
+def cost_table(
+    table: pd.DataFrame, cost: str, entrants: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """Problems by entrants: the cost of a success, infinity for a failure, NaN for no run."""
+    trials = counted(table)
+    trials = trials.assign(cost=trials[cost].astype(float).where(trials["success"], np.inf))
+    costs = trials.pivot(index=PROBLEM, columns="entrant", values="cost")
+    return costs.reindex(columns=entrants or list(trials["entrant"].unique()))
+
+
+def paired_tests(table: pd.DataFrame) -> pd.DataFrame:
+    """On success, for every pair of entrants."""
+    trials = counted(table[table["kind"] != CHANCE])
+    entrants = list(trials["entrant"].unique())
+    return success_tests(success_duels(by_problem(trials, "success", entrants)))
+
+
+def _tests(duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Any) -> pd.DataFrame:
+    rows = [
+        [
+            *(duel.first, duel.second, duel.pairs, *map(text, duel.scores)),
+            *(f"{duel.p:.2g}", f"{duel.holm_p:.2g}", duel.winner or "not established"),
+        ]
+        for duel in duels
+    ]
+    return pd.DataFrame(rows, columns=["first", "second", "pairs", *scores, "p", "Holm p", winner])
+
+
+def success_tests(duels: Sequence[Duel]) -> pd.DataFrame:
+    return _tests(duels, ["only first", "only second"], "solves more", int)
+
+
+def cost_tests(duels: Sequence[Duel], scale: float = 1.0) -> pd.DataFrame:
+    return _tests(duels, ["first's", "second's"], "lower", lambda cost: three_digits(scale * cost))
+
+
+def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
+    """The store calls every limit the budget, and the status tells which it was."""
+    limits = table["status"].map(LIMITS).where(table["ending"] == "budget")
+    return table["ending"].where(limits.isna(), limits)
+
+
+def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
+    failed = counted(table).query("not success and ending != ''")
+    counts = pd.crosstab(failed["entrant"], named_endings(failed))
+    columns = [*ENDINGS, *LIMITS.values()]
+    return counts.reindex(index=failed["entrant"].unique(), columns=columns, fill_value=0)
+
+
+def trouble_table(table: pd.DataFrame) -> pd.DataFrame:
+    troubled = table[table["status"].isin(["error", "skipped"]) & table["hamiltonian"].fillna(True)]
+    groups = troubled.groupby(["solver", "status", "reason"], sort=False)["instance"]
+    return groups.agg(trials="size", first="first").reset_index()

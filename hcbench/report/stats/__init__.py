@@ -1,0 +1,1 @@
+"""The numbers of a report: summaries, intervals, tests and profiles."""

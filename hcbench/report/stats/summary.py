@@ -1,0 +1,132 @@
+"""Success rates and costs for groups of trials."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hcbench.report.labels import stored
+from hcbench.report.stats.statistics import rate_interval, ratio_interval
+from hcbench.store.plan import NATIVE
+from hcsolvers.core.arrays import Array
+
+GRAPH = ["family", "instance"]
+PROBLEM = [*GRAPH, "start"]
+CHANCE = "chance"  # the kind of a solver that only guesses: a baseline, and never a contestant
+OTHER_COSTS = {"hessian_products": "nhvp", "hessians": "nhev", "seconds": "seconds"}
+MEASURES = ("success", "nfev", "gap", *OTHER_COSTS.values())
+
+
+def is_impossible(table: pd.DataFrame) -> "pd.Series[bool]":
+    return ~table["hamiltonian"].fillna(True).astype(bool)
+
+
+def _is_counted(table: pd.DataFrame) -> "pd.Series[bool]":
+    return ~is_impossible(table) & (table["status"] != "skipped")
+
+
+def counted(table: pd.DataFrame) -> pd.DataFrame:
+    """The trials that enter rates: errors and timeouts do, as failures; skipped trials do not."""
+    return table[_is_counted(table)]
+
+
+def graph_numbers(table: pd.DataFrame) -> Array:
+    """For each row, the number of its graph, which is the unit of all intervals and tests.
+
+    The starts on one graph are not independent, and isomorphic copies are one graph.
+    """
+    names = stored(table, "family").astype(str) + "/" + table["instance"].astype(str)
+    if "copy_of" in table:
+        originals = table["copy_of"].mask(table["copy_of"] == "")
+        # In a table joined from several sweeps, an instance may be a copy in only some of its rows.
+        names = originals.groupby(names.to_numpy()).transform("first").fillna(names)
+    return pd.factorize(names)[0]
+
+
+def success_interval(trials: pd.DataFrame) -> tuple[float, float]:
+    """For the success rate of trials that all count."""
+    graphs = graph_numbers(trials)
+    return rate_interval(
+        np.bincount(graphs, trials["success"].to_numpy(float)), np.bincount(graphs)
+    )
+
+
+def shared(table: pd.DataFrame, within: Sequence[str] = ()) -> pd.DataFrame:
+    """The rows on the problems that every contestant has a row for, on which they can be ranked.
+
+    A skipped trial has a row, so a solver gains nothing by refusing a problem. Graphs and other
+    problems are taken apart, as are the groups by the columns `within`. A group is kept whole if
+    that would leave one of its contestants with no trial that counts.
+    """
+    keep = np.ones(len(table), bool)
+    entrants = table.groupby(["solver", "constraints"], sort=False).ngroup().to_numpy()
+    problems = table.groupby(PROBLEM, sort=False).ngroup().to_numpy()
+    counts = _is_counted(table).to_numpy()
+    competes = counts & (table["kind"] != CHANCE).to_numpy()
+    keys = [table["constraints"] == NATIVE, *(table[column] for column in within)]
+    for rows in table.groupby(keys, dropna=False).indices.values():
+        contestants = np.unique(entrants[rows][competes[rows]])
+        theirs = rows[np.isin(entrants[rows], contestants)]
+        present = np.bincount(problems[theirs], minlength=problems.max() + 1)
+        is_shared = present[problems[rows]] == contestants.size
+        if np.isin(contestants, entrants[rows][is_shared & counts[rows]]).all():
+            keep[rows] = is_shared
+    return table[keep]
+
+
+def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -> pd.DataFrame:
+    """A row for each group. A cost `_per_cycle` is the total over the number of successes."""
+    groups = table.groupby(list(by), sort=False, dropna=False)
+    impossible, is_counted = is_impossible(table).to_numpy(), _is_counted(table).to_numpy()
+    absent = np.full(len(table), math.nan)
+    values = {key: table[key].to_numpy(float) if key in table else absent for key in MEASURES}
+    failed, first_start = (table["status"] == "error").to_numpy(), (table["start"] == 0).to_numpy()
+    graphs = graph_numbers(table) if intervals else absent
+    group_of_row, rows = groups.ngroup().to_numpy(), []
+    for number in range(groups.ngroups):
+        members = np.flatnonzero(group_of_row == number)
+        trials = members[is_counted[members]]
+        own = {key: column[trials] for key, column in values.items()}
+        row = _rates_and_costs(own) | {
+            "non_hamiltonian": int((impossible & first_start)[members].sum()),
+            "skipped": int(members.size - trials.size - impossible[members].sum()),
+            "errors": int(failed[trials].sum()),
+        }
+        if intervals:
+            graph = np.unique(graphs[trials], return_inverse=True)[1]
+            costs, wins = (np.bincount(graph, own[k]).astype(float) for k in ("nfev", "success"))
+            row["rate_interval"] = rate_interval(wins, np.bincount(graph))
+            row["cost_interval"] = ratio_interval(costs, wins)
+        rows.append(row | _other_costs(own))
+    names = table[list(by)].iloc[np.unique(group_of_row, return_index=True)[1]]
+    return pd.concat([names.reset_index(drop=True), pd.DataFrame(rows)], axis=1)
+
+
+def _over(total: float, count: float) -> float:
+    return float(total / count) if count else math.nan
+
+
+def _rates_and_costs(own: Mapping[str, Array]) -> dict[str, Any]:
+    trials, successes = own["success"].size, int(own["success"].sum())
+    evaluations, gaps = int(own["nfev"].sum()), own["gap"][~np.isnan(own["gap"])]
+    return {
+        "trials": trials,
+        "successes": successes,
+        "success_rate": _over(successes, trials),
+        "total_evaluations": evaluations,
+        "mean_evaluations": _over(evaluations, trials),
+        "median_evaluations": float(np.median(own["nfev"])) if trials else math.nan,
+        "evaluations_per_cycle": _over(evaluations, successes),
+        "mean_gap": _over(gaps.sum(), gaps.size),
+        "worst_gap": float(gaps.max()) if gaps.size else math.nan,
+        "seconds": float(own["seconds"].sum()),
+    }
+
+
+def _other_costs(own: Mapping[str, Array]) -> dict[str, float]:
+    totals = {name: own[column].sum() for name, column in OTHER_COSTS.items()}
+    trials, successes = own["success"].size, own["success"].sum()
+    means = {f"mean_{name}": _over(total, trials) for name, total in totals.items()}
+    return means | {f"{name}_per_cycle": _over(total, successes) for name, total in totals.items()}

@@ -1,0 +1,1 @@
+"""What a trial's key knows of its code: digests, fingerprints and packed objects."""

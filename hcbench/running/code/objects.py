@@ -1,0 +1,131 @@
+"""What no worker could import: users' problems, and the functions of scripts and notebooks.
+
+Each gets the target `OBJECT_PREFIX + NAME_DIGEST`, which leads here and is loaded like any
+other. Workers are sent its pickle, and the store keeps that for `hcbench replay`.
+"""
+
+import base64
+import contextlib
+import importlib
+import json
+import linecache
+import pickle
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from hcbench.common.errors import UsageError
+from hcbench.problems.task import OWN
+from hcbench.running.code.source_digest import read_code, text_digest
+from hcbench.store.files import replace_file
+from hcbench.store.plan import OBJECT_PREFIX, Code, Plan
+
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+@dataclass(frozen=True)
+class Packed:
+    label: str
+    pickled: str  # in Base64
+    imports: str  # a module that imports all the code which the object uses
+    source: str  # of its functions, where Python still has that
+    files: dict[str, str]  # the cells and scripts that define them, for tracebacks
+    python: str = PYTHON
+    copied: list[str] = field(default_factory=list)  # modules of which the pickle holds parts
+
+
+Shipment: TypeAlias = Mapping[str, Packed]  # by target
+
+_objects: dict[str, Any] = {}  # by target too
+_packed: dict[str, Packed] = {}
+
+
+def register(target: str, thing: Any, packed: Packed | None) -> None:
+    """`packed` is None for one that is used in this process alone."""
+    _objects[target] = thing
+    if packed is not None:
+        _packed[target] = packed
+
+
+def receive(packed: Shipment) -> None:
+    for target in packed:
+        _objects.pop(target, None)
+    _packed.update(packed)
+
+
+def __getattr__(name: str) -> Any:
+    target = OBJECT_PREFIX + name
+    if target not in _objects:
+        if target not in _packed:
+            raise AttributeError(name)
+        _objects[target] = _unpack(_packed[target])
+    return _objects[target]
+
+
+def _unpack(packed: Packed) -> Any:
+    if packed.python != PYTHON:
+        raise UsageError(
+            f"{packed.label} was defined in a script or notebook under Python {packed.python}, "
+            f"and cannot run under {PYTHON}"
+        )
+    # An import may set up a library, as by switching JAX to double precision. The pickle is whole
+    # without it, so a problem can be replayed after its module is gone.
+    for module in packed.copied:
+        with contextlib.suppress(Exception):
+            importlib.import_module(module)
+    for file, text in packed.files.items():
+        linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+    return pickle.loads(base64.b64decode(packed.pickled))
+
+
+def _targets(plan: Plan) -> list[str]:
+    targets = [solver.target for solver in plan.solvers]
+    targets += [conditions.rules.get("target", "") for conditions in plan.conditions]
+    problems = [case.instance for case in plan.cases if case.instance.kind == OWN]
+    targets += [instance.data.get("target", "") for instance in problems]  # an outline has no data
+    return [target for target in targets if target.startswith(OBJECT_PREFIX)]
+
+
+def packed_for(plan: Plan) -> Shipment:
+    return {target: _packed[target] for target in _targets(plan) if target in _packed}
+
+
+def sources_for(plan: Plan) -> dict[str, bytes]:
+    """The source of the plan's objects, by its digest."""
+    texts = (packed.source.encode() for packed in packed_for(plan).values())
+    return {text_digest(text): text for text in texts}
+
+
+def code_of(targets: Iterable[str]) -> Code:
+    """As `read_code`. An object's own code is in its target, and what it imports is followed."""
+    targets = list(targets)
+    packed = {_packed[target].label: _packed[target] for target in targets if target in _packed}
+    imports = {f"imports of {label}".replace(".", "_"): own for label, own in packed.items()}
+    code = read_code(
+        [*(t for t in targets if not t.startswith(OBJECT_PREFIX)), *imports],
+        {name: own.imports for name, own in imports.items()},
+    )
+    sources = {f"<{label}>": text_digest(own.source.encode()) for label, own in packed.items()}
+    return replace(code, texts=code.texts | sources)
+
+
+def _file(sweep_folder: Path, target: str) -> Path:
+    return (
+        sweep_folder / "store" / "objects" / f"{Path(target.removeprefix(OBJECT_PREFIX)).name}.json"
+    )
+
+
+def save_objects(sweep_folder: Path, plan: Plan) -> None:
+    for target, packed in packed_for(plan).items():
+        if not (file := _file(sweep_folder, target)).exists():
+            file.parent.mkdir(exist_ok=True)
+            replace_file(file, json.dumps(vars(packed)))
+
+
+def restore_objects(sweep_folder: Path, plan: Plan) -> None:
+    """Makes the plan's targets loadable. Nothing is unpickled until one is loaded."""
+    for target in _targets(plan):
+        if (file := _file(sweep_folder, target)).exists():
+            receive({target: Packed(**json.loads(file.read_bytes()))})

@@ -1,0 +1,199 @@
+"""Digests of the code that decides a row, so that an edit to it reruns the row.
+
+A target's code is its *import closure*: its module, the packages that hold that module, and all
+that these import, directly or not, except installed libraries. Each module counts whole, because
+no analysis can tell which parts a registry or a look-up by name will use. A needless rerun is
+acceptable, and a stale row is not.
+"""
+
+import hashlib
+import pkgutil
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.machinery import all_suffixes
+from importlib.util import find_spec
+from pathlib import Path
+
+from hcbench.common.identity import digest
+from hcbench.common.targets import drop_stale_bytecode
+from hcbench.running.code.syntax import parse, parse_index
+from hcbench.store.plan import Code, Plan
+from hcsolvers.aliases import present_name
+
+# The `__init__.py` of each only gathers public names. An import of one name is followed to its
+# origin alone, or else every solver would be part of every row's key.
+OURS = ("hcbench", "hcsolvers")
+LIBRARY_FOLDERS = {Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")}
+# These plan, keep or show rows, and decide none.
+BYSTANDERS = tuple(
+    f"hcbench.{name}."
+    for name in (
+        *("cli", "config", "experiments", "paper", "report", "store", "tracking"),
+        *("common.errors", "common.log", "aliases", "running.code.code_guard"),
+    )
+)
+_sources: dict[str, bytes] = {}  # users' modules as they were read, by the digest of their text
+
+
+def read_code(targets: Iterable[str], texts: Mapping[str, str] | None = None) -> Code:
+    """The import closure of some `module:name` targets.
+
+    `texts` gives the source of modules that have no file, such as a notebook's cells.
+    """
+    return _Closure(list(targets), texts or {}).code()
+
+
+def source_digest(target: str) -> str:
+    """A digest of one target's import closure."""
+    return read_code([target]).digest
+
+
+def module_digest(name: str, file: Path, source: bytes) -> str:
+    """What a module adds to a key: its syntax tree, or its bytes if it is compiled."""
+    if file.suffix != ".py":
+        return text_digest(source)
+    if name in OURS:
+        return parse_index(source)[0]
+    return parse(source, _package_of(name, file)).digest
+
+
+def is_ours(module: str) -> bool:
+    """Whether a module belongs to hcbench or hcsolvers."""
+    return module.partition(".")[0] in OURS
+
+
+def text_digest(source: bytes) -> str:
+    """A digest of the very bytes, under which the store keeps a source."""
+    return hashlib.blake2b(source, digest_size=8).hexdigest()
+
+
+def keep_source(source: bytes) -> str:
+    """Holds a user's text for `users_sources`, and returns its digest."""
+    _sources[text_digest(source)] = source
+    return text_digest(source)
+
+
+def users_sources(plan: Plan) -> dict[str, bytes]:
+    """The text from which this process planned, by its digest, of each module that is not ours."""
+    digests = {text for code in plan.codes() for text in code.texts.values()}
+    return {text: _sources[text] for text in digests & _sources.keys()}
+
+
+class _Closure:
+    def __init__(self, targets: list[str], texts: Mapping[str, str]) -> None:
+        self._targets, self._texts = targets, texts
+        self._own_packages = {*OURS, *(t.partition(":")[0].partition(".")[0] for t in targets)}
+        self._folders: dict[str, list[Path]] = {}
+        self._visited: set[str] = set()
+        self._origins: dict[str, dict[str, str]] = {}  # of the public names, for each of OURS
+        self._digests: dict[str, str] = {}
+        self._text_digests: dict[str, str] = {}
+
+    def code(self) -> Code:
+        pending = [target.replace(":", ".") for target in self._targets]
+        seen = set(pending)
+        while pending:
+            fresh = set(self._follow(pending.pop())) - seen
+            seen |= fresh
+            pending += fresh
+        reached = dict(sorted(self._digests.items()))
+        texts = dict(sorted(self._text_digests.items()))
+        return Code(digest(reached), self._targets, reached, texts)
+
+    def _follow(self, dotted: str) -> Iterator[str]:
+        """Counts each module along a dotted name, and yields the names to which those lead."""
+        parts = dotted.split(".")
+        for length in range(1, len(parts) + 1):
+            name = ".".join(parts[:length])
+            if name not in self._visited:
+                self._visited.add(name)
+                yield from self._count(name)
+        if parts[0] in self._origins:
+            yield from self._follow_public(parts[0], parts[1] if parts[1:] else "*")
+        if parts[-1] == "*" and not is_ours(dotted):  # `__all__` may name any submodule
+            package = dotted.removesuffix(".*")
+            folders = list(map(str, self._package_folders(package)))
+            yield from (f"{package}.{found.name}" for found in pkgutil.iter_modules(folders))
+
+    def _follow_public(self, package: str, wanted: str) -> Iterator[str]:
+        for name, origin in self._origins[package].items():
+            if wanted in (name, "*") and not _is_bystander(origin):
+                self._digests[f"{package}:{name}"] = digest(origin)
+                yield origin
+
+    def _count(self, name: str) -> Iterable[str]:
+        """Records a module's digests, and returns what it imports."""
+        if name in self._texts:
+            syntax = parse(self._texts[name].encode(), "")
+            self._digests[name] = syntax.digest
+            return syntax.imports
+        if _is_bystander(name):
+            return ()
+        file = self._file(name)
+        if file is None:  # a library, a name inside a module, or a released name that has moved
+            present = present_name(name)
+            return [present] if present else []
+        source = file.read_bytes()
+        self._digests[name] = module_digest(name, file, source)
+        self._text_digests[name] = text_digest(source)
+        if file.suffix != ".py":
+            return ()
+        drop_stale_bytecode(file)
+        if name in OURS:
+            self._origins[name] = parse_index(source)[1]
+            return ()
+        package = _package_of(name, file)
+        syntax = parse(source, package)
+        if is_ours(name):
+            return syntax.imports
+        keep_source(source)
+        if syntax.computes_imports and package:  # as a package does that discovers its plug-ins
+            return {*syntax.imports, f"{package}.*"}
+        return syntax.imports
+
+    def _file(self, name: str) -> Path | None:
+        """Found without importing, since a solver may put an import off for good reason."""
+        parent, _, last = name.rpartition(".")
+        if parent:
+            stems = [folder / last for folder in self._package_folders(parent)]
+            files = [stem / "__init__.py" for stem in stems]
+            files += [Path(f"{stem}{suffix}") for stem in stems for suffix in all_suffixes()]
+        else:
+            files = self._top_level(name)[0]
+        return next((file for file in files if file.is_file()), None)
+
+    def _package_folders(self, name: str) -> list[Path]:
+        if name not in self._folders:
+            parent, _, last = name.rpartition(".")
+            if parent:
+                folders = [folder / last for folder in self._package_folders(parent)]
+            else:
+                folders = self._top_level(name)[1]
+            self._folders[name] = [folder for folder in folders if folder.is_dir()]
+        return self._folders[name]
+
+    def _top_level(self, name: str) -> tuple[list[Path], list[Path]]:
+        """The file and the folders of a top-level module, unless it is a library."""
+        try:
+            spec = find_spec(name)
+        except (ImportError, ValueError):
+            spec = None
+        if spec is None:
+            return [], []
+        files = [Path(spec.origin)] if spec.origin and spec.has_location else []
+        folders = list(map(Path, spec.submodule_search_locations or []))
+        is_library = name not in self._own_packages and any(map(is_installed, files + folders))
+        return ([], []) if is_library else (files, folders)
+
+
+def _package_of(name: str, file: Path) -> str:
+    return name if file.stem == "__init__" else name.rpartition(".")[0]
+
+
+def _is_bystander(module: str) -> bool:
+    return f"{module}.".startswith(BYSTANDERS)
+
+
+def is_installed(path: Path) -> bool:
+    """Whether a file or folder belongs to a library."""
+    return "site-packages" in path.parts or not LIBRARY_FOLDERS.isdisjoint(path.parents)

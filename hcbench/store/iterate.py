@@ -1,0 +1,19 @@
+"""The record of one iterate, of which a trace is a sequence."""
+
+from typing import Any, NamedTuple
+
+
+class Iterate(NamedTuple):
+    """One accepted iterate. `nfev` and `seconds` are what the solver had spent by then."""
+
+    iteration: int
+    nfev: int
+    seconds: float
+    objective: float
+    vertex_distance: float  # Euclidean, to the nearest 0/1 point; NaN with no 0/1 variables
+    notes: dict[str, Any]  # the solver's own
+
+    def to_row(self) -> dict[str, Any]:
+        row = self._asdict()
+        notes = row.pop("notes")
+        return row | {f"note.{name}" if name in row else name: notes[name] for name in notes}
