@@ -51,12 +51,12 @@ def performance_profile(
         table: Trials, as from `run_sweep` or `load_trials`. It needs the columns `instance`,
             `solver`, `success` and the cost.
         cost: The column to compare: `nfev`, `seconds`, `nhvp`, `nhev`, or one of your own.
-        solvers: Those to show, in the legend's order. A dict gives them new labels.
+        solvers: The solvers to show, in the legend's order. A dict gives them new labels.
         tolerance: Costs within `1 + tolerance` times the least are a tie.
         log: Whether the axis of ratios is logarithmic.
         width: Inches, a length such as `"8.5cm"`, or `"column"` or `"page"` of a two-column paper.
-        families: Those whose problems to use.
-        formulations: Those to show, as for `solvers`.
+        families: The families whose problems are used.
+        formulations: The formulations to show, as for `solvers`.
         math: Whether `$...$` in the labels that you give is typeset as mathematics.
 
     Returns:
@@ -119,10 +119,11 @@ def summarize(table: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame
     cells[["rate_low", "rate_high"]] = cells.pop("rate_interval").tolist()
     cells[["evaluations_low", "evaluations_high"]] = cells.pop("cost_interval").tolist()
     splitting = [column for column in groups if column != "solver"]
-    places = [cells.groupby(splitting, sort=False, dropna=False).ngroup()] if splitting else []
     scores = on_shared_problems(cells, trials, names, splitting)
-    order = np.lexsort([*rank_keys(scores), cells["kind"] == summary.CHANCE, *places])
-    cells = cells.iloc[order].reset_index(drop=True)
+    sort_keys = [*rank_keys(scores), cells["kind"] == summary.CHANCE]  # the last decides first
+    if splitting:
+        sort_keys.append(cells.groupby(splitting, sort=False, dropna=False).ngroup())
+    cells = cells.iloc[np.lexsort(sort_keys)].reset_index(drop=True)
     return cells.rename(columns={"seconds": "total_seconds"})
 
 
@@ -137,7 +138,7 @@ def write_report(
     results_dir: str | Path = "results",
     tolerance: float = 0.0,
     log: bool = True,
-    width: float | str | None = None,
+    width: float | str = "page",
     families: Sequence[str] | Mapping[str, str] | None = None,
     formulations: Sequence[str] | Mapping[str, str] | None = None,
     columns: Mapping[str, Sequence[str] | dict[str, str]] | None = None,
@@ -150,16 +151,17 @@ def write_report(
         folder: Where `index.html`, `figures/` and `tables/` go. Nothing in it is deleted, and an
             `index.html` that is not a report is not replaced.
         title: The page's heading.
-        solvers: Those to show, in order. A dict gives them new labels.
+        solvers: The solvers to show, in order. A dict gives them new labels.
         traces: As from `load_traces`, for convergence curves.
         sweep: The stored sweep that the rows are from, to give each failure its replay command.
         results_dir: The folder that holds that sweep.
         tolerance: In profiles, costs within `1 + tolerance` times the least are a tie.
         log: Whether the profiles' axis is logarithmic.
-        width: Of every figure and LaTeX table, as for `performance_profile`. By default, figures
-            have that of `"page"`, and tables fit a one-column article.
-        families: Those to show, as for `solvers`.
-        formulations: Those to show, as for `solvers`.
+        width: The width of every figure and LaTeX table, as for `performance_profile`. At the
+            default, `"page"`, tables are kept narrow enough for a one-column article too; give
+            a length, such as `"6.25in"`, to let them fill the page of a two-column paper.
+        families: The families to show, as for `solvers`.
+        formulations: The formulations to show, as for `solvers`.
         columns: For a table's name, such as `"ranking"`, the columns to show, in order. A dict
             gives them new headings. The CSV files keep every column.
         math: Whether `$...$` in the labels that you give is typeset as mathematics.
@@ -176,7 +178,8 @@ def write_report(
         >>> hcbench.write_report(trials, tempfile.mkdtemp()).name
         'index.html'
     """
-    style = ProfileStyle(log, tolerance, *widths(width), columns or {}, math)
+    figure_width, table_width = widths(None if width == "page" else width)
+    style = ProfileStyle(log, tolerance, figure_width, table_width, columns or {}, math)
     folder = Path(folder).expanduser()
     refuse_foreign_page(folder)
     if traces is not None and (lacking := [key for key in TRACE_COLUMNS if key not in traces]):

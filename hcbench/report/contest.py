@@ -1,4 +1,4 @@
-"""The solvers that a report shows: chosen, named, ranked, and each given its look."""
+"""The solvers that a report compares, with their labels, ranks and line styles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,24 +7,25 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hcbench.report.labels import Choice, bases_of, chosen_rows, labels_of
+from hcbench.report.labels import Choice, bases_of, chosen_rows, solver_labels
 from hcbench.report.render.style import Looks, chance_look, crossed_looks, styles
 from hcbench.report.stats.summary import CHANCE, counted, shared, summarize
 from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
-FULLY_COUNTED_KINDS = ("descent", "restarting")  # all that they learn costs evaluations
+FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
 READER_MARK = " †"
 CHANCE_MARK = " (chance)"
 
 
 def with_entrants(table: pd.DataFrame) -> pd.DataFrame:
-    """Adds what the profiles compare: a solver, with its constraint set where there are several."""
-    several = table["constraints"].nunique() > 1
-    return table.assign(entrant=table["solver"] + (" / " + table["constraints"] if several else ""))
+    """Adds the column `entrant`: the solver, with its constraint set if there are several."""
+    if table["constraints"].nunique() > 1:
+        return table.assign(entrant=table["solver"] + " / " + table["constraints"])
+    return table.assign(entrant=table["solver"])
 
 
 def graph_readers(table: pd.DataFrame) -> list[str]:
-    """The solvers that read the graph, other than those whose job that is."""
+    """The continuous solvers that read the graph directly, which costs them no evaluations."""
     if "read_graph" not in table:
         return []
     reads = table["read_graph"] & ~table["kind"].isin([*UNCOUNTED_KINDS, CHANCE])
@@ -32,7 +33,11 @@ def graph_readers(table: pd.DataFrame) -> list[str]:
 
 
 def rank_keys(cells: pd.DataFrame) -> list["pd.Series[float]"]:
-    """For `np.lexsort`, so the last decides first: most solved, least gap, least cost."""
+    """The keys by which `np.lexsort` ranks the rows of a summary; the last decides first.
+
+    The order is by most successes, then least mean gap, then fewest evaluations per success (where
+    evaluations measure all of a solver's work), and then least time per success.
+    """
     counts = cells["evaluations_per_cycle"].where(cells["kind"].isin(FULLY_COUNTED_KINDS))
     gaps = cells["mean_gap"].round(5)  # as shown; beyond that it is a stopping rule's noise
     return [cells["seconds_per_cycle"], counts, gaps, -cells["successes"]]
@@ -52,31 +57,42 @@ def on_shared_problems(
 
 @dataclass(frozen=True)
 class Contest:
+    """A table of trials, seen as a comparison of entrants.
+
+    An entrant is a solver under one constraint set. A contestant is any entrant other than the
+    chance level, which is shown beside the others but is never ranked among them.
+    """
     table: pd.DataFrame  # `solver` holds the labels, and `stored_solver` the names
-    keeps_order: bool = False  # the user chose it
+    keeps_order: bool = False  # whether the user chose the order of the solvers
 
     @classmethod
     def of(cls, table: pd.DataFrame, solvers: Choice = None) -> "Contest":
+        """The contest of the chosen solvers under their labels, or of all solvers by default."""
         if solvers is None:
             table = table.assign(stored_solver=table["solver"])
         else:
-            table = chosen_rows(table, "solver", labels_of(solvers, bases_of(table, "solver")))
+            table = chosen_rows(table, "solver", solver_labels(solvers, bases_of(table, "solver")))
         table = with_entrants(table).reset_index(drop=True)
         table.loc[table["solver"].isin(graph_readers(table)), "entrant"] += READER_MARK
         table.loc[table["kind"] == CHANCE, "entrant"] += CHANCE_MARK
         return cls(table, solvers is not None)
 
     def on_shared_problems(self) -> "Contest":
-        """For ranks, profiles and tests: a merged or unfinished sweep has others too."""
+        """The contest on the problems that all contestants ran, for ranks, profiles and tests.
+
+        A merged or unfinished sweep has other problems too.
+        """
         common = shared(self.table)
         return self if len(common) == len(self.table) else Contest(common, self.keeps_order)
 
     @cached_property
     def trials(self) -> pd.DataFrame:
+        """The rows that enter success rates and costs."""
         return counted(self.table)
 
     @cached_property
     def goal(self) -> str:
+        """The word for a solved problem in captions: "cycle", or "success" for other problems."""
         return "success" if (self.table["constraints"] == NATIVE).any() else "cycle"
 
     @cached_property
@@ -98,13 +114,14 @@ class Contest:
 
     @cached_property
     def entrants(self) -> list[str]:
-        """In the order of legends."""
+        """The entrants' names, in the order of legends."""
         rows = self.trials.drop_duplicates("entrant")
         solvers = rows["solver"] if self.keeps_order else self.standings["solver"]
         places = {name: place for place, name in enumerate(solvers.unique())}
         return sorted(rows["entrant"], key=lambda name: places[self.standings.at[name, "solver"]])
 
     def of_kinds(self, *kinds: str) -> list[str]:
+        """The entrants whose solvers are of these kinds, in the order of legends."""
         return [name for name in self.entrants if self.standings.at[name, "kind"] in kinds]
 
     @cached_property
@@ -136,7 +153,10 @@ class Contest:
 
     @cached_property
     def looks(self) -> Looks:
-        """They follow the stored names, so that a new label keeps its solver's look."""
+        """The entrants' line styles.
+
+        They follow the stored names, so a new label does not change a solver's style.
+        """
         rows = self.standings.loc[self.contestants]
         pairs = list(zip(rows["stored_solver"], rows["constraints"], strict=True))
         if rows["constraints"].nunique() > 1:

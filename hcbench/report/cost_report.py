@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.report.contest import Contest
-from hcbench.report.labels import Choice, labels_of
+from hcbench.report.labels import Choice, solver_labels
 from hcbench.report.render.live_profile import LiveProfile
 from hcbench.report.render.page import Lead, Overview, Page, Plot, Section, Table
 from hcbench.report.render.presentation import presented
@@ -40,8 +40,8 @@ TIME_NAME = re.compile(
 def costs_page(
     title: str, costs: pd.DataFrame, measure: str, style: ProfileStyle, solvers: Choice = None
 ) -> Page:
-    """`costs` are problems by solvers."""
-    labels = labels_of(solvers, {name: name for name in map(str, costs.columns)})
+    """The page for a table of costs, with a row per problem and a column per solver."""
+    labels = solver_labels(solvers, {name: name for name in map(str, costs.columns)})
     own = styles(labels)
     looks = {label: own[name] for name, label in labels.items()}
     costs = costs[list(labels)].rename(columns=labels)
@@ -53,11 +53,16 @@ def costs_page(
     }
     caption = "Ranked by the number solved. A tie for cheapest counts for each solver in it."
     is_time = bool(TIME_NAME.search(measure))
+    remarks = []
+    if len(labels) > 1:
+        remarks.append(LEADS)
+        if is_time:
+            remarks.append(TIMED)
     first_screen = Overview(
         list(_leads(costs, rows.set_index("solver"), style, TIME_MARGIN if is_time else 1.0)),
         LiveProfile({measure: costs}, style.log, style.tolerance, looks),
         Table("solved", caption, rows, _solved(costs, style), marked),
-        ([LEADS, TIMED] if is_time else [LEADS]) * (len(labels) > 1),
+        remarks,
     )
     return _page(title, costs, measure, style, looks, first_screen)
 
@@ -65,7 +70,10 @@ def costs_page(
 def trials_page(
     title: str, table: pd.DataFrame, cost: str, style: ProfileStyle, solvers: Choice = None
 ) -> Page:
-    """It opens as a sweep's report does, so that every cost stands beside the chosen one."""
+    """The page for a table of trials.
+
+    It opens as a sweep's report does, so that every cost stands beside the chosen one.
+    """
     whole = Contest.of(table, solvers)
     contest = whole.on_shared_problems()
     costs, measure = fair_costs(contest, cost), MEASURES.get(cost, cost)
@@ -112,7 +120,7 @@ def _page(
     if sum(not is_chance(looks[name]) for name in map(str, costs.columns)) > 2:
         items.append(pairwise_plot("pairwise", costs, style, looks, measure))
     if len(missing := profiles.missing_runs(costs)):
-        items.append(Table("missing", "Runs that are not listed, and count as failures.", missing))
+        items.append(Table("missing", "These runs are missing, and count as failures.", missing))
     scope = f"{counting(costs.shape[1], 'solver')} on {counting(len(costs), 'problem')}."
     sections = [Section("profile", "Profiles", [READING], items)]
     paragraphs = [scope] if np.isfinite(costs.to_numpy()).any() else [scope, NOTHING_SOLVED]

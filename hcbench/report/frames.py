@@ -22,7 +22,10 @@ TRUTHS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0
 
 
 def as_trials(table: pd.DataFrame, costs: Collection[str]) -> pd.DataFrame:
-    """A copy with every column that a report reads. It must have the columns `costs`."""
+    """A checked copy of the table, with a default for each absent column that a report reads.
+
+    The columns named in `costs` are required.
+    """
     if not isinstance(table, pd.DataFrame):
         raise UsageError(f"expected a DataFrame, as load_trials gives, not {type(table).__name__}")
     table = table.reset_index(drop=not any(name in TEXTS for name in table.index.names))
@@ -49,7 +52,7 @@ def as_trials(table: pd.DataFrame, costs: Collection[str]) -> pd.DataFrame:
 
 
 def _column(table: pd.DataFrame, column: str) -> "pd.Series[Any]":
-    """With an empty cell as missing, however the CSV was read."""
+    """A column in which every empty cell is missing, however the CSV was read."""
     values = table[column] if column in table else pd.Series(None, table.index, dtype=object)
     values = values.astype("string" if column in (*TEXTS, "base_solver") else object)
     return values.mask(values.isna() | (values.astype(str) == ""))
@@ -92,7 +95,7 @@ def _check(table: pd.DataFrame, costs: Collection[str]) -> None:
 
 
 def with_all_costs(table: pd.DataFrame) -> pd.DataFrame:
-    """For costs per success, which pay for failures too."""
+    """Like `as_trials`, but failures need costs too, since a cost per success includes them."""
     table = as_trials(table, ["nfev", "seconds"])
     trials = counted(table)
     if len(unpaid := trials[~np.isfinite(trials[["nfev", "seconds"]]).all(axis=1)]):

@@ -12,26 +12,34 @@ from hcbench.report.render import formulas
 from hcbench.store.plan import NATIVE
 
 Choice: TypeAlias = Sequence[str] | Mapping[str, str] | None  # names, or names and their labels
+OUTSIDE_BRACKETS = r"(?![^\[]*\])"  # a lookahead: the next square bracket is not a closing one
 
 
 def parse_choice(
     words: Sequence[str], known: Collection[str], noun: str = "solver"
 ) -> dict[str, str]:
-    """From NAME or NAME=LABEL, as words or between commas. Names may hold `=` and commas too."""
+    """Reads NAME or NAME=LABEL items, as separate words or between commas, into names and labels.
 
-    def split(word: str) -> tuple[str, str] | None:
+    The name of a grid point holds `=` and commas within brackets, and a label may hold them
+    anywhere, so the `known` names decide where a word is cut.
+    """
+
+    def name_and_label(word: str) -> tuple[str, str] | None:
         cuts = [len(word), *(sign.start() for sign in re.finditer("=", word))]
-        cut = next((cut for cut in cuts if word[:cut] in known), None)
-        return None if cut is None else (word[:cut], word[cut + 1 :] or word[:cut])
+        for cut in cuts:
+            if (name := word[:cut]) in known:
+                return name, word[cut + 1 :] or name
+        return None
 
     pairs = []
     for word in words:
-        pieces = re.split(r",(?![^\[]*\])", word)
-        if split(word) and (word in known or not all(map(split, pieces))):
+        pieces = re.split("," + OUTSIDE_BRACKETS, word)
+        is_list = word not in known and all(map(name_and_label, pieces))
+        if name_and_label(word) and not is_list:
             pieces = [word]
         for piece in pieces:
-            if (pair := split(piece)) is None:
-                raise unknown(noun, re.split(r"=(?![^\[]*\])", piece)[0], known)
+            if (pair := name_and_label(piece)) is None:
+                raise unknown(noun, re.split("=" + OUTSIDE_BRACKETS, piece)[0], known)
             pairs.append(pair)
     if len(dict(pairs)) < len(pairs):
         raise UsageError(f"a {noun} is named twice in: {' '.join(words)}")
@@ -39,7 +47,7 @@ def parse_choice(
 
 
 def with_math(choice: Choice, math: bool) -> Choice:
-    """If `math`, with the formulas in its labels marked. A name without a label stays text."""
+    """Marks the formulas in a choice's labels, if `math`. A name without a label stays text."""
     if not (math and isinstance(choice, Mapping)):
         return choice
     return {
@@ -66,27 +74,41 @@ def labels_of(choice: Choice, bases: Mapping[str, str], noun: str = "solver") ->
     return labels
 
 
+def solver_labels(solvers: Choice, bases: Mapping[str, str]) -> dict[str, str]:
+    """The label of each chosen solver, in order."""
+    return labels_of(solvers, bases, "solver")
+
+
 def refuse_doubles(labels: Sequence[str], noun: str) -> None:
-    """Two things with one label would be taken for one."""
+    """Raises an error if a label occurs twice, since two things would then be taken for one."""
     if doubled := [label for label in labels if labels.count(label) > 1]:
         plural = "families" if noun == "family" else f"{noun}s"
         raise UsageError(f"two {plural} would both be called {formulas.as_typed(doubled[0])!r}")
 
 
 def bases_of(table: pd.DataFrame, column: str) -> dict[str, str]:
-    """For each name in a column of trials, that of its grid of options, or else its own."""
+    """Maps each name in a column of trials to the name of its grid of options, or else to itself.
+    """
     bases = table.get(f"base_{column}", table[column]).fillna(table[column])
     return dict(zip(table[column], bases, strict=True))
 
 
 def names_in(table: pd.DataFrame, column: str) -> list[str]:
-    """Those that can be chosen. The name of a grid of options stands for all its points."""
+    """The names that can be chosen from a column. The name of a grid stands for all its points."""
     bases = bases_of(table, column)
     return list(dict.fromkeys([*bases, *bases.values()]))
 
 
+def solver_names(table: pd.DataFrame) -> list[str]:
+    """The solvers, and the grids of solvers' options, that can be chosen from a table."""
+    return names_in(table, "solver")
+
+
 def chosen_rows(table: pd.DataFrame, column: str, labels: Mapping[str, str]) -> pd.DataFrame:
-    """In the order of `labels`. The column gets the labels, and `stored_COLUMN` the names."""
+    """The rows whose `column` is a key of `labels`, in that order.
+
+    The column gets the labels, and `stored_COLUMN` keeps the names.
+    """
     table = table[table[column].isin(list(labels))]
     places = table[column].map({name: k for k, name in enumerate(labels)})
     table = table.iloc[np.argsort(places, kind="stable")]

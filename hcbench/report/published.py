@@ -13,6 +13,7 @@ CELL = ["family", "constraints", "solver"]
 
 @cache
 def published(name: str) -> pd.DataFrame:
+    """The table datasets/published/NAME.csv. It is cached, so callers must not change it."""
     path = resource("datasets") / "published" / f"{name}.csv"
     return pd.read_csv(path, dtype={"table": str, "instance": str})
 

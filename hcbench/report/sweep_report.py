@@ -11,11 +11,10 @@ import yaml
 
 from hcbench.report.contest import Contest
 from hcbench.report.labels import Choice, relabelled
-from hcbench.report.provenance import Citation, requirements
-from hcbench.report.provenance import describe_runs as describe_runs
+from hcbench.report.provenance import Citation, describe_runs, requirements
 from hcbench.report.render.page import Page, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
-from hcbench.report.render.style import ProfileStyle as ProfileStyle
+from hcbench.report.render.style import ProfileStyle
 from hcbench.report.render.tables import counting, listed
 from hcbench.report.sections import (
     convergence,
@@ -31,8 +30,6 @@ from hcbench.report.sections.failures import Replays
 from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.report.sections.leaderboard.screen import with_leaderboard
 from hcbench.report.sections.leads import Duels
-from hcbench.report.sections.profile_plots import ALL_PAIRS_UP_TO as ALL_PAIRS_UP_TO
-from hcbench.report.sections.profile_plots import pairwise_plot as pairwise_plot
 from hcbench.report.sections.ranking import overview, tests_section
 from hcbench.report.sections.sweep_tables import instance_table, summary_listings
 from hcbench.report.stats.summary import CHANCE, GRAPH, graph_numbers, is_impossible
@@ -42,13 +39,13 @@ from hcbench.store.traces import read_traces
 
 SUMMARY = (
     "Rates leave out {left_out}, and count errors and timeouts as failures. A cost per {goal} is "
-    "the cost of all trials over the number of successes. Intervals take {unit} as one "
-    "observation: they are Wilson's for rates, and a bootstrap for evaluations."
+    "the total cost divided by the number of successes. Intervals take {unit} as one "
+    "observation. Rates have Wilson intervals, and evaluations have bootstrap intervals."
 )
 GAPS = (
-    "The gap is the distance from the best known value, over the larger of 1 and its size. Where "
-    "no value is known, the best of this sweep stands for it. A success is the best value itself "
-    "for 0/1 problems, and a gap of at most 0.01% for the others."
+    "The gap is the distance from the best known value, divided by the larger of 1 and that "
+    "value's magnitude. Where no value is known, the best in this sweep is used. A trial succeeds "
+    "on a 0/1 problem if it reaches the best value, and on others if its gap is at most 0.01%."
 )
 # After any of these, in a command or a call, a sweep's own description may be false.
 RESHAPING = re.compile(r"\b(famil(y|ies)|sizes|count|limit|files|solvers|constraints|starts)[=.]")
@@ -68,7 +65,7 @@ def write_report(
     formulations: Choice = None,
     data_dir: Path | None = None,
 ) -> Path:
-    """Into the sweep's own `report/`, unless a folder is given.
+    """Writes a sweep's report to `folder`, or else to its `report/`, and returns the page's path.
 
     Published times are looked for in the sweep's own data folder, and then in `data_dir`.
     """
@@ -77,16 +74,15 @@ def write_report(
     shown = relabelled(table, families, formulations)
     page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir)
     paragraphs = [" ".join([*page.paragraphs, _protocol(plan.config)])]
-    is_as_described = not (solvers or families or formulations) and not RESHAPING.search(
-        plan.command
-    )
-    if (text := plan.config["description"]) and (is_as_described or "description=" in plan.command):
+    is_reshaped = solvers or families or formulations or RESHAPING.search(plan.command)
+    is_description_true = not is_reshaped or "description=" in plan.command
+    if (text := plan.config["description"]) and is_description_true:
         paragraphs.insert(0, f"{text[:1].upper()}{text[1:].rstrip('.')}.")
     sections = list(page.sections)
     if len(missing):
         planned = len(table) + len(missing)
         paragraphs.append(f"Unfinished: {len(table):,} of {planned:,} planned trials have ended.")
-        caption = "Solvers are ranked on the problems that all of them have ended."
+        caption = "Solvers are ranked on the problems that all of them have finished."
         listing = Table("missing", caption, missing, folded=True)
         sections.append(Section("missing", "Missing runs", items=[listing]))
     environment = store.revision().environment
@@ -108,7 +104,8 @@ def write_report(
     if (board := sweep_board(plan, labelled)) is not None:
         page = with_leaderboard(page, board.relabelled(families, formulations))
     page = presented(page, style)
-    return write_pages(folder or store.outputs / "report", {"index.html": page}, folder is None)
+    destination = folder or store.outputs / "report"
+    return write_pages(destination, {"index.html": page}, clear=folder is None)
 
 
 def report_page(
@@ -120,7 +117,7 @@ def report_page(
     config: Mapping[str, Any] | None = None,
     data_dir: Path | None = None,
 ) -> Page:
-    """All that the trials themselves can say."""
+    """The page with every section that can be made from a table of trials."""
     if not len(table):
         return Page("hcbench", [], [])
     contest = Contest.of(table, solvers)
@@ -149,7 +146,10 @@ def report_page(
 
 
 def _scope(contest: Contest, all_solvers: int) -> str:
-    """From the rows, so that it is true whatever was overridden."""
+    """The sentence that says what was run.
+
+    It is made from the rows, so it is true whatever was overridden.
+    """
     table, is_graphs = contest.table, contest.goal == "cycle"
     instances = table.drop_duplicates(GRAPH)
     possible = instances[~is_impossible(instances)]
@@ -198,6 +198,6 @@ def _summary(contest: Contest) -> Iterator[Section]:
         tables += summary_listings(contest, by_size=True)
     yield Section("summary", "By family", [_summary_text(contest)], tables)
     if len(native := contest.trials[contest.trials["constraints"] == NATIVE]):
-        caption = "The best of each solver's starts; costs are means over the starts."
+        caption = "Each row shows a solver's best start. Costs are means over all its starts."
         listing = Table("instances", caption, instance_table(native))
         yield Section("instances", "Gaps by instance", [GAPS], [listing])

@@ -58,7 +58,7 @@ def test_skipping_the_hard_graphs_wins_nothing():
     assert leads["Most solved"].leader == "willing"
     assert not leads["Fewest evaluations"].significant
     assert "willing (52.3) is significantly better" in leads["Fewest evaluations"].verdict
-    assert "Not all ran the same trials: see picky" in page.overview.remarks[0]
+    assert "Fewer trials were run by picky" in page.overview.remarks[0]
 
 
 def test_a_solver_that_reads_the_graph_is_a_marked_hybrid_and_wins_no_count():

@@ -54,6 +54,7 @@ show();
 
 
 def save_animation(descent: Descent, path: Path) -> None:
+    """Writes the descent as a GIF if the path ends in .gif, and otherwise as an HTML page."""
     frames = _frames(descent)
     if path.suffix.lower() == ".gif":
         pauses = [FRAME_MILLISECONDS] * (len(frames) - 1) + [LAST_FRAME_MILLISECONDS]

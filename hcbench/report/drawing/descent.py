@@ -27,6 +27,7 @@ MARKED_ITERATES = 60
 
 @dataclass(frozen=True)
 class Descent:
+    """The record of one descent, as far as it is needed for drawing."""
     title: str
     iterates: Sequence[Iterate]  # the start first
     graph: Graph | None  # None for other problems than cycles
@@ -34,13 +35,17 @@ class Descent:
 
 
 def draw_weights(axes: Axes, graph: Graph, places: Array, point: WeightedEdges) -> None:
-    """Widths follow the weights. Opposite arcs lie side by side, each with its arrow."""
+    """Draws the graph with line widths that follow the weights.
+
+    Opposite arcs lie side by side, each with its arrow.
+    """
     pairs = np.vstack([point.pairs, point.forced]).astype(int)
     weights = np.clip(np.nan_to_num(np.append(point.weights, np.ones(len(point.forced)))), 0, 1)
     is_small = graph.n <= LABELLED_NODES
     thinning = 1.0 if is_small else max(np.sqrt(LABELLED_NODES / graph.n) / 2, 0.1)
     axes.add_collection(LineCollection(list(places[graph.edges]), color=UNUSED, lw=0.6 * thinning))
 
+    # Encode each arc (i, j) as i + n j, and look for the code of (j, i).
     has_reverse = np.isin(pairs @ [1, graph.n], pairs @ [graph.n, 1])
     shown = weights > NEARLY
     weights, ends = weights[shown], places[pairs[shown]]
@@ -76,7 +81,8 @@ def _draw_nodes(axes: Axes, graph: Graph, places: Array) -> None:
     size, rim = (150, 0.7) if is_small else (1000 / graph.n, 0.3)
     xs, ys = places.T
     axes.scatter(xs, ys, s=size, c="white", edgecolors="#333333", linewidths=rim, zorder=3)
-    for x, y, label in zip(xs, ys, graph.labels, strict=True) if is_small else ():
+    if is_small:
+      for x, y, label in zip(xs, ys, graph.labels, strict=True):
         axes.text(x, y, label, ha="center", va="center", fontsize=6.5, zorder=4)
     low, high = places.min(axis=0), places.max(axis=0)
     margin = 0.05 * max(np.ptp(places), 1e-9)
@@ -86,6 +92,7 @@ def _draw_nodes(axes: Axes, graph: Graph, places: Array) -> None:
 
 
 def weighted_graph(graph: Graph, point: WeightedEdges, title: str) -> Drawing:
+    """A drawing of one point as weights on the graph's edges."""
     def draw(figure: Figure) -> None:
         figure.set_size_inches(6, 6)
         axes = figure.subplots()
@@ -131,4 +138,5 @@ def lay_out(figure: Figure, descent: Descent) -> Callable[[int], None]:
 
 
 def descent_figure(descent: Descent) -> Drawing:
+    """A drawing of the descent's curves, beside its last point."""
     return lambda figure: lay_out(figure, descent)(descent.iterates[-1].iteration)

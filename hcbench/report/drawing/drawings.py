@@ -18,6 +18,10 @@ SPRING_NODES = 300  # a larger graph is drawn on a circle
 
 
 def positions(graph: Graph, cycle: Sequence[int] | None = None) -> Array:
+    """The nodes' coordinates, from a force-directed layout.
+
+    A large graph is put on a circle, in the order of `cycle` if there is one.
+    """
     if graph.n > SPRING_NODES or not len(graph.edges):
         angles = 2 * np.pi * np.argsort(cycle or range(graph.n)) / graph.n
         return np.column_stack([np.cos(angles), np.sin(angles)])
@@ -30,7 +34,7 @@ def positions(graph: Graph, cycle: Sequence[int] | None = None) -> Array:
 
 
 def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: str) -> None:
-    """`marked` holds arcs, which are drawn with their direction."""
+    """Draws the graph with its nodes at `places`, and highlights the arcs in `marked`."""
     small = graph.n <= LABELLED_NODES
     for edges, colour, width in ((graph.edges, "#a9b0b8", 0.8), (marked, COLOURS[1], 2.2)):
         if small and (graph.directed or edges is marked):
@@ -52,7 +56,8 @@ def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: st
         linewidths=0.7,
         zorder=3,
     )
-    for place, label in zip(places, graph.labels, strict=True) if small else ():
+    if small:
+      for place, label in zip(places, graph.labels, strict=True):
         axes.text(place[0], place[1], label, ha="center", va="center", fontsize=7, zorder=4)
     axes.set(title=title, aspect="equal")
     axes.margins(0.07)
@@ -60,6 +65,7 @@ def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: st
 
 
 def graph_with_cycle(graph: Graph, cycle: Sequence[int] | None, name: str) -> Drawing:
+    """A drawing of the graph, with the cycle highlighted if there is one."""
     def draw(figure: Figure) -> None:
         figure.set_size_inches(6, 6)
         title = f"{name}: a Hamiltonian cycle" if cycle else name

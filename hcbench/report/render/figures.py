@@ -41,8 +41,8 @@ SOLVED = "Fraction of problems solved"
 NARROW_BELOW = 5.5  # inches; a narrower figure has smaller type, and its legend underneath
 NARROW_SETTINGS = {"font.size": 8, "lines.linewidth": 1.2, "lines.markersize": 3.5}
 NARROW_SETTINGS |= {"legend.fontsize": 7, "legend.labelspacing": 0.3}
-LETTERS_AN_INCH, LINES_AN_INCH = 13, 5.2  # with room to spare
-NARROW_LINES_AN_INCH = 7.6  # of a legend
+LETTERS_PER_INCH, LINES_PER_INCH = 13, 5.2  # with room to spare
+NARROW_LINES_PER_INCH = 7.6  # of a legend
 MOST_LINES = 4  # of a label
 SMALL_TYPE = 7  # points; no label is smaller
 LEAST_PANEL_WIDTH, MOST_ROWS = 1.45, 4  # of panels, so that they and their legend fit on a page
@@ -60,6 +60,7 @@ class StyledFigure(Figure):
     """Keeps the report's look when it is saved later, and shows itself in a notebook."""
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        """Saves the figure under the settings with which it was drawn."""
         with _styled(self.get_figwidth()):
             super().savefig(*arguments, **keywords)
 
@@ -69,6 +70,7 @@ class StyledFigure(Figure):
 
 
 def make_figure(draw: Drawing, width: float = PAGE_WIDTH) -> Figure:
+    """Carries out a drawing on a new figure of this width in inches."""
     with _styled(width):
         figure = StyledFigure(figsize=(width, min(3.9, 0.7 * width)), layout="constrained")
         draw(figure)
@@ -93,6 +95,7 @@ def _typeset_formulas(figure: Figure) -> None:
 
 
 def save_figure(draw: Drawing, paths: Sequence[Path], width: float = PAGE_WIDTH) -> None:
+    """Draws a figure once, and saves it to each path in the format that its suffix names."""
     figure = make_figure(draw, width)
     with matplotlib.rc_context(
         {"figure.autolayout": False, "figure.constrained_layout.use": False}
@@ -104,12 +107,13 @@ def save_figure(draw: Drawing, paths: Sequence[Path], width: float = PAGE_WIDTH)
 
 
 def is_narrow(figure: Figure) -> bool:
+    """Whether the figure is about as narrow as one column of a two-column paper."""
     return figure.get_figwidth() < NARROW_BELOW
 
 
 def wrapped(text: str, inches: float) -> str:
-    """In lines of about that length. A formula is kept whole."""
-    room = int(LETTERS_AN_INCH * inches)
+    """Breaks the text into lines of about this length, keeping each formula whole."""
+    room = int(LETTERS_PER_INCH * inches)
     lines = formulas.wrapped(text, lambda line: formulas.letters(line) <= room)
     if len(lines) > MOST_LINES:
         lines = [*lines[: MOST_LINES - 1], f"{lines[MOST_LINES - 1]}…"]
@@ -117,7 +121,7 @@ def wrapped(text: str, inches: float) -> str:
 
 
 def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
-    """Labelled with plain numbers."""
+    """Makes the x or y axis logarithmic, with plain numbers as its labels."""
     getattr(axes, f"set_{which}scale")("log", base=base)
     axis = getattr(axes, f"{which}axis")
     low, high = getattr(axes, f"get_{which}lim")()
@@ -130,20 +134,21 @@ def log_axis(axes: Axes, which: str = "x", base: int = 10) -> None:
 
 
 def side_legend(figure: Figure, handles: Mapping[str, Any], below: bool = False) -> None:
-    """It goes underneath, in added height, where the side has no room."""
+    """Adds a legend beside the panels, or underneath if `below` or if the side has no room."""
     width, height = figure.get_size_inches()
     labels = [wrapped(label, 1.2 * width - 0.5 if is_narrow(figure) else 3.0) for label in handles]
     longest = max(
         (formulas.letters(line) for label in labels for line in label.splitlines()), default=0
     )
     lines = sum(label.count("\n") + 1 for label in labels)
-    entry = 0.6 + longest / (LETTERS_AN_INCH + 2)
+    entry = 0.6 + longest / (LETTERS_PER_INCH + 2)
     entry *= 0.85 if is_narrow(figure) else 1.0  # its type is smaller
-    if not (below or is_narrow(figure) or entry > 0.33 * width or lines > LINES_AN_INCH * height):
+    fits_beside = entry <= 0.33 * width and lines <= LINES_PER_INCH * height
+    if fits_beside and not (below or is_narrow(figure)):
         figure.legend(handles.values(), labels, loc="outside right upper")
         return
     columns = max(1, min(len(labels), int(width / entry)))
-    pitch = NARROW_LINES_AN_INCH if is_narrow(figure) else LINES_AN_INCH
+    pitch = NARROW_LINES_PER_INCH if is_narrow(figure) else LINES_PER_INCH
     added = math.ceil(lines / columns) / pitch + 0.1
     # The panels give up some of their height, so that the whole fits on a page.
     least = min(height, max(1.5, 0.45 * height)) + added
@@ -153,26 +158,32 @@ def side_legend(figure: Figure, handles: Mapping[str, Any], below: bool = False)
 
 
 def varied(look: Mapping[str, Any], **changes: Any) -> dict[str, Any]:
+    """A copy of a line style with some of its keywords changed."""
     return {**look, **changes}
 
 
 def samples(looks: Looks, names: Sequence[str]) -> dict[str, Line2D]:
-    """For a legend."""
+    """A sample line for each name, to serve as the handles of a legend."""
     return {name: Line2D([], [], **looks[name]) for name in names}
 
 
 def ratio_label(measure: str) -> str:
+    """The label of a performance profile's horizontal axis."""
     return f"{measure[:1].upper()}{measure[1:]} / least on the problem"
 
 
 def _draw_steps(axes: Axes, curves: Mapping[str, Steps], log: bool, looks: Looks) -> None:
     points = np.concatenate([steps.at for steps in curves.values()])
     positive = points[points > 0]
-    left = (positive.min() if positive.size else 1.0) if log else points.min()
-    largest = min(max(points.max(), left), 1e300)
-    right = (
-        max(2 * left, largest * (largest / left) ** 0.08) if log else max(1.08 * largest, left + 1)
-    )
+    left = points.min()
+    if log:
+        left = positive.min() if positive.size else 1.0
+    largest = min(max(points.max(), left), 1e300)  # the margin below must not overflow
+    # The axis runs 8% past the last step, so that each curve's final height can be seen.
+    if log:
+        right = max(2 * left, largest * (largest / left) ** 0.08)
+    else:
+        right = max(1.08 * largest, left + 1)
     for k, (solver, steps) in enumerate(curves.items()):
         at = np.append(np.clip(steps.at, left, largest), right)
         fraction = np.append(steps.fraction, steps.fraction[-1])
@@ -190,6 +201,7 @@ def _draw_steps(axes: Axes, curves: Mapping[str, Steps], log: bool, looks: Looks
 def step_curves(
     curves: Mapping[str, Steps], x_label: str = RATIO, log: bool = True, looks: Looks | None = None
 ) -> Drawing:
+    """A drawing of each solver's fraction of problems solved, as a step function."""
     def draw(figure: Figure) -> None:
         axes, own = figure.subplots(), looks or styles(curves)
         _draw_steps(axes, curves, log, own)
@@ -202,7 +214,10 @@ def step_curves(
 def panels(
     figure: Figure, count: int, columns: int = 3, height: float = 2.2, shared: bool = False
 ) -> list[Axes]:
-    """A narrower figure has fewer columns. `shared` gives all the same vertical axis."""
+    """Adds `count` panels in a grid, which has fewer columns in a narrower figure.
+
+    `height` is that of a row in inches, and `shared` gives all panels the same vertical axis.
+    """
     columns = min(count, max(1, round(columns * figure.get_figwidth() / PAGE_WIDTH)), columns)
     columns = max(columns, min(math.ceil(count / MOST_ROWS), _most_columns(figure.get_figwidth())))
     rows = math.ceil(count / columns)
@@ -219,7 +234,7 @@ def _most_columns(width: float) -> int:
 
 
 def in_batches(panels: Mapping[Key, Panel], width: float) -> Iterator[tuple[str, dict[Key, Panel]]]:
-    """As many as one figure of this width has room for, with the ending of that figure's name."""
+    """Splits panels evenly among figures of this width, and gives each figure a name suffix."""
     count = math.ceil(len(panels) / (MOST_ROWS * _most_columns(width)))
     size, items = math.ceil(len(panels) / count), list(panels.items())
     for number, first in enumerate(range(0, len(items), size), 1):
@@ -227,7 +242,7 @@ def in_batches(panels: Mapping[Key, Panel], width: float) -> Iterator[tuple[str,
 
 
 def panel_width(axes: Axes) -> float:
-    """Roughly, in inches."""
+    """The approximate width of a panel, in inches."""
     grid, figure = axes.get_gridspec(), axes.get_figure(root=True)
     assert grid is not None and figure is not None
     return (figure.get_figwidth() - 0.5) / grid.ncols
@@ -239,6 +254,7 @@ def pairwise_profiles(
     looks: Looks | None = None,
     x_label: str = RATIO,
 ) -> Drawing:
+    """A drawing with one panel for each pair of solvers' performance profiles."""
     def draw(figure: Figure) -> None:
         own = looks or styles(name for pair in pairs for name in pair)
         grid = panels(figure, len(pairs), 4 if is_narrow(figure) else 3, 1.8, shared=True)
@@ -254,7 +270,7 @@ def pairwise_profiles(
                 handles, names = samples(own, list(pair)).values(), [labels[name] for name in pair]
                 axes.legend(handles, names, loc="lower right", fontsize=SMALL_TYPE, handlelength=2)
         if has_one_legend:  # it takes the place of a label for the whole figure
-            _label_bottom(grid, wrapped(x_label, panel_width(grid[0]) + 0.2))
+            label_bottom(grid, wrapped(x_label, panel_width(grid[0]) + 0.2))
             side_legend(figure, samples(own, list(labels)))
         else:
             figure.supxlabel(wrapped(x_label, figure.get_figwidth()), fontsize="medium")
@@ -264,11 +280,12 @@ def pairwise_profiles(
 
 
 def _is_wide(sizes: Sequence[int]) -> bool:
-    return 0 < 10 * sizes[0] <= sizes[-1]
+    """Whether sorted sizes are positive and span a factor of ten or more."""
+    return sizes[0] > 0 and sizes[-1] >= 10 * sizes[0]
 
 
 def size_axis(axes: Axes, sizes: Sequence[int], log: bool = False) -> None:
-    """`sizes` are sorted. A wide range is logarithmic."""
+    """Sets up a horizontal axis for these sorted sizes. A wide range is logarithmic."""
     if len(sizes) == 1:  # left to itself, the axis would stretch the dodged points from end to end
         axes.set(xticks=sizes, xlim=(sizes[0] - 1, sizes[0] + 1))
         return
@@ -294,7 +311,7 @@ def _dodged(sizes: Sequence[int], own: Array, place: int, count: int) -> Array:
 
 
 def draw_intervals(axes: Axes, at: Any, low: Any, high: Any, colour: str) -> None:
-    """One with no upper end runs to the top of the panel."""
+    """Draws vertical intervals. One with no upper end runs to the top of the panel."""
     at, low, high = (np.asarray(values, float) for values in (at, low, high))
     ends = np.isfinite(high)
     axes.vlines(at[ends], low[ends], high[ends], colour, lw=0.8, alpha=0.6)
@@ -306,7 +323,7 @@ def draw_intervals(axes: Axes, at: Any, low: Any, high: Any, colour: str) -> Non
 def draw_by_size(
     axes: Axes, lines: Mapping[str, pd.DataFrame], looks: Looks, log: bool = False
 ) -> None:
-    """A line for each name, from the columns n, value, and perhaps low, high and hollow."""
+    """Draws a line for each name, from the columns n, value, and perhaps low, high and hollow."""
     sizes = sorted({int(n) for points in lines.values() for n in points["n"]})
     for place, (name, unordered) in enumerate(lines.items()):
         points = unordered.sort_values("n")
@@ -328,7 +345,7 @@ def lines_by_size(
     log: bool = False,
     looks: Looks | None = None,
 ) -> Drawing:
-    """A panel for each group, and in it a line for each solver from columns n, value, low, high."""
+    """A drawing with a panel for each group, whose lines are drawn by `draw_by_size`."""
 
     def draw(figure: Figure) -> None:
         names = list(dict.fromkeys(solver for lines in groups.values() for solver in lines))
@@ -337,7 +354,7 @@ def lines_by_size(
         for axes, (title, lines) in zip(grid, groups.items(), strict=True):
             draw_by_size(axes, lines, own, log)
             axes.set_title(wrapped(title, 1.15 * panel_width(axes)), fontsize="medium")
-        _label_bottom(grid, "Size")
+        label_bottom(grid, "Size")
         figure.supylabel(y_label, fontsize="medium")
         if log:
             log_axis(grid[0], "y")
@@ -349,9 +366,10 @@ def lines_by_size(
 
 
 def rates_in_grid(
-    cells: Mapping[tuple[str, str], Mapping[str, pd.DataFrame]], looks: Looks
+    rows: Mapping[str, Mapping[str, Mapping[str, pd.DataFrame]]], looks: Looks
 ) -> Drawing:
     """Success against size, with a panel for each solver and family, and in it named lines."""
+    cells = {(solver, family): own for solver in rows for family, own in rows[solver].items()}
 
     def draw(figure: Figure) -> None:
         families = len({family for _, family in cells})
@@ -360,7 +378,7 @@ def rates_in_grid(
             draw_by_size(axes, lines, looks)
             title = "\n".join(wrapped(name, 1.25 * panel_width(axes)) for name in names)
             axes.set_title(title, fontsize=SMALL_TYPE)
-        _label_bottom(grid, "Size")
+        label_bottom(grid, "Size")
         grid[0].set(ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])
         figure.supylabel("Success rate", fontsize="medium")
         side_legend(figure, samples(looks, list(looks)), below=True)
@@ -368,15 +386,22 @@ def rates_in_grid(
     return draw
 
 
-def _label_bottom(grid: Sequence[Axes], label: str) -> None:
-    """Under the last panel of each column."""
+def label_bottom(grid: Sequence[Axes], label: str) -> None:
+    """Puts the label under the last panel of each column."""
     places = grid[0].get_gridspec()
     assert places is not None
     for axes in grid[-places.ncols :]:
         axes.set_xlabel(label)
 
 
+def label_left(axes: Axes, label: str) -> None:
+    """Labels a panel's vertical axis, if the panel is the first of its row."""
+    if (place := axes.get_subplotspec()) is not None and place.is_first_col():
+        axes.set_ylabel(label)
+
+
 def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:
+    """A drawing with a horizontal bar for each row of `counts`, divided by its columns."""
     def draw(figure: Figure) -> None:
         figure.set_figheight(min(max(2.0, 0.32 * len(counts) + 0.9), TALLEST))
         axes = figure.subplots()

@@ -37,12 +37,15 @@ def marked(label: str) -> str:
 
 
 def mark(formula: str) -> str:
-    """A formula as it stands in a label."""
+    """Puts the markers around a formula, and protects its spaces from line breaks."""
     return OPEN + formula.replace(" ", SPACE) + CLOSE
 
 
 def wrapped(text: str, fits: Callable[[str], bool]) -> list[str]:
-    """Lines end at spaces; a word too long for one breaks at punctuation, or else anywhere."""
+    """Breaks the text into lines that each satisfy `fits`.
+
+    Lines end at spaces, and a word that is too long breaks at punctuation, or else anywhere.
+    """
     pieces = [text]
     for boundary in BREAKS:
         pieces = [
@@ -84,7 +87,7 @@ def _fault(formula: str) -> str:
 
 @cache
 def formula_ems(formula: str) -> float:
-    """Its width in Computer Modern, as Matplotlib sets it."""
+    """The width of a formula in ems of Computer Modern, as Matplotlib sets it."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.mathtext import MathTextParser
 
@@ -93,7 +96,7 @@ def formula_ems(formula: str) -> float:
 
 
 def split(text: str) -> list[str]:
-    """Text and formulas in turn, beginning and ending with text."""
+    """Splits the text into ordinary text and formulas in turn, beginning and ending with text."""
     pieces = [""]
     for place, piece in enumerate(MARKED.split(text)):
         if place % 2 == 0 or _fault(formula := piece.replace(SPACE, " ")):
@@ -104,24 +107,24 @@ def split(text: str) -> list[str]:
 
 
 def rendered(text: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
-    """With one function applied to the ordinary text, and another to each formula."""
+    """Applies `words` to the ordinary text and `formula` to each formula, and joins the results."""
     if OPEN not in text:
         return words(text)
     return "".join(formula(p) if k % 2 else words(p) for k, p in enumerate(split(text)))
 
 
 def as_typed(text: str) -> str:
-    """With formulas between dollar signs, for CSV files and the terminal."""
+    """The text with its formulas between dollar signs, for CSV files and the terminal."""
     return rendered(text, str, "${}$".format)
 
 
 def as_mathtext(text: str) -> str:
-    """For a Matplotlib text that parses mathematics."""
+    """The text as Matplotlib must be given it when it parses mathematics."""
     return rendered(text, lambda words: words.replace("$", r"\$"), "${}$".format)
 
 
 def as_html(text: str) -> Markup:
-    """Each formula is an image, so the page needs no script or font for it."""
+    """The text as HTML. Each formula is an image, so the page needs no script or font for it."""
     return Markup(rendered(text, escape, _image))
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from hcbench.report.render import formulas
 from hcbench.report.render.latex_text import ems, escaped, printable
-from hcbench.report.render.style import UNITS_AN_INCH
+from hcbench.report.render.style import ARTICLE_WIDTH, UNITS_PER_INCH
 
 PAGE_HEIGHT = 480.0  # points, of article's 550; a caption needs room
 BOLD = 1.22  # how much wider bold type can be
@@ -26,6 +26,7 @@ ROW_GAP = 2.0  # points between rows of several lines
 
 
 class Size(NamedTuple):
+    """A size of type and the spacing that goes with it. Lengths are in points."""
     points: int | None  # None is the document's own, which may be as large as 12
     em: float  # small sizes of Computer Modern are wide for their height
     leading: float
@@ -38,6 +39,7 @@ SIZES = (Size(None, 10.4, 12.8, 6), Size(9, 9.3, 11, 4), Size(8, 8.55, 9.5, 3))
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, with the measurements that decide its width."""
     heading: str
     cells: list[str]
     numeric: bool
@@ -45,6 +47,7 @@ class Column:
     width: float = 0.0  # ems
 
     def widest(self, by_word: bool = False) -> float:
+        """The width in ems of the widest cell, or of the widest word in any cell."""
         widths = (
             ems(piece) * (BOLD if row in self.bold else 1)
             for row, cell in enumerate(self.cells)
@@ -62,19 +65,20 @@ class Column:
 
     @property
     def widest_formula(self) -> float:
-        """A formula is never broken."""
+        """The width of the widest formula, which cannot be broken across lines."""
         texts = "".join([self.heading, *self.cells])
         return max((ems(formulas.mark(f)) for f in formulas.split(texts)[1::2]), default=0.0)
 
     @property
     def narrowest(self) -> float:
+        """The least width that the column may be given when its cells wrap."""
         whole_words = min(self.widest(by_word=True), 1.3 * WRAPPED_EMS)
         return min(self.unwrapped, max(WRAPPED_EMS, whole_words, self.widest_formula))
 
 
-def fitted_table(columns: Sequence[Column], inches: float) -> str:
-    """The source of a table that is at most so wide."""
-    sizes = [size._replace(room=inches * UNITS_AN_INCH["pt"]) for size in SIZES]
+def fitted_table(columns: Sequence[Column], inches: float = ARTICLE_WIDTH) -> str:
+    """The LaTeX source of a table that is no wider than `inches`."""
+    sizes = [size._replace(room=inches * UNITS_PER_INCH["pt"]) for size in SIZES]
     columns = [
         replace(column, heading=printable(column.heading), cells=list(map(printable, column.cells)))
         for column in columns
@@ -97,11 +101,12 @@ def fitted_table(columns: Sequence[Column], inches: float) -> str:
 
 
 def _room(count: int, size: Size) -> float:
-    """The ems that so many columns can share."""
+    """The width in ems that `count` columns can share."""
     return (size.room - 2 * size.padding * (count - 1)) / size.em
 
 
 def _parts(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
+    """Splits the columns into parts that each fit the width and repeat the rows' names."""
     columns = [replace(column, width=column.narrowest) for column in columns]
 
     def fit(part: Sequence[Column]) -> bool:
@@ -126,7 +131,10 @@ def _parts(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
 
 
 def _naming_columns(columns: list[Column]) -> list[Column]:
-    """Those that tell the rows apart, if a few do: by their headings, or else the first."""
+    """The few columns that tell the rows apart, or none if no few do.
+
+    Columns with the usual headings are tried, or else the first three.
+    """
 
     def distinct_rows(own: Sequence[Column]) -> int:
         return len(set(zip(*(column.cells for column in own), strict=True)))
@@ -173,7 +181,8 @@ def _lines(cells: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _tabulars(columns: Sequence[Column], size: Size) -> Iterator[str]:
-    """One for each page."""
+    """A tabular environment for each page of the table."""
+    # Headings are aligned at the bottom, so their lines are joined from the last one up.
     upside_down = [list(map(escaped, _wrapped(c.heading, c.width)))[::-1] for c in columns]
     headings = _lines(upside_down)[::-1]
     rows = [_lines([_cell(c, row) for c in columns]) for row in range(len(columns[0].cells))]
@@ -189,7 +198,9 @@ def _tabulars(columns: Sequence[Column], size: Size) -> Iterator[str]:
             if used + height > room:
                 pages.append([])
                 used = 0.0
-            pages[-1] += [rf"\addlinespace[{gap:g}pt]"] * bool(gap and used) + lines
+            if gap and used:
+                pages[-1].append(rf"\addlinespace[{gap:g}pt]")
+            pages[-1] += lines
             used += height
     alignment = "".join("r" if column.numeric else "l" for column in columns)
     top = [rf"\noindent\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\toprule", *headings]

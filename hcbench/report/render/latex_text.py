@@ -74,7 +74,7 @@ def _accented(char: str) -> str:
 
 
 def printable(text: str) -> str:
-    """pdfLaTeX stops at a character that it has no glyph for, so such a one is spelt out."""
+    """Spells out as [U+XXXX] each character at which pdfLaTeX would stop for lack of a glyph."""
 
     def spelt(char: str) -> str:
         if char.isspace():
@@ -90,7 +90,7 @@ def printable(text: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """Of printable text."""
+    """The LaTeX source of text that `printable` has returned."""
     return formulas.rendered(text, _escaped_words, "${}$".format)
 
 
@@ -101,7 +101,7 @@ def _escaped_words(text: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def ems(text: str) -> float:
-    """The width of printable text."""
+    """An upper bound on the width in ems of text that `printable` has returned."""
     pieces = formulas.split(text)
     words = sum(_EMS.get(char, _WIDEST) for char in "".join(pieces[::2]))
     return words + _FORMULA_MARGIN * sum(map(formulas.formula_ems, pieces[1::2]))

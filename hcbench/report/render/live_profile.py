@@ -13,12 +13,14 @@ from hcbench.report.render.style import Looks, is_chance, styles
 
 @dataclass(frozen=True)
 class LiveProfile:
+    """The data of the interactive performance profile on a report's first screen."""
     costs: Mapping[str, pd.DataFrame]  # for each measure, problems by solvers
     log: bool = True
     tolerance: float = 0.0
     looks: Looks | None = None  # their order is the legend's
 
     def as_json(self) -> dict[str, Any]:
+        """The object that templates/profile.js reads."""
         names = dict.fromkeys(name for costs in self.costs.values() for name in costs)
         looks = self.looks or styles(names)
         order = [name for name in self.looks or names if name in names]

@@ -29,12 +29,14 @@ GENERATOR = '<meta name="generator" content="hcbench">'
 
 
 class Link(NamedTuple):
+    """A link to another page."""
     label: str
     address: str
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table on a page, which is also written to files of its own."""
     name: str  # of its files
     caption: str
     content: pd.DataFrame
@@ -48,6 +50,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure on a page, with the data that are written beside it as a CSV file."""
     name: str
     caption: str
     draw: Drawing
@@ -57,6 +60,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a page: paragraphs, and then tables and figures."""
     name: str
     title: str
     paragraphs: Sequence[str] = ()
@@ -77,7 +81,7 @@ class Lead:
 
 @dataclass(frozen=True)
 class Overview:
-    """The first screen."""
+    """The first screen of a report: the leads, an interactive profile and the ranking."""
 
     leads: Sequence[Lead]
     profile: LiveProfile
@@ -86,6 +90,7 @@ class Overview:
     comparison: Table | None = None  # of formulations; it goes above the ranking
 
     def as_text(self) -> str:
+        """The tables, leads and remarks as plain text, for the terminal."""
         tables = [table for table in (self.comparison, self.ranking) if table]
         shown = [f"{to_terminal(table.content)}\n\n{table.caption}\n" for table in tables]
         leads = [f"{one.measure}: {one.leader}. {one.figures} {one.verdict}" for one in self.leads]
@@ -114,11 +119,13 @@ class Scoreboard:
 
     @property
     def folded_rows(self) -> int:
+        """The number of rows that are hidden until the reader asks for them."""
         return sum(row.is_folded for rows in self.groups.values() for row in rows)
 
 
 @dataclass(frozen=True)
 class Page:
+    """Everything that one HTML page of a report shows."""
     title: str
     paragraphs: Sequence[str]
     sections: Sequence[Section]
@@ -139,6 +146,7 @@ class _Cell(NamedTuple):
 
 
 def _embedded(path: Path) -> dict[str, str]:
+    """A file as a download link whose address holds its content, so the page stands alone."""
     content, name = path.read_bytes(), path.name
     media = "image/svg+xml" if path.suffix == ".svg" else "application/octet-stream"
     if len(content) > PACK_ABOVE and path.suffix == ".csv":
@@ -148,6 +156,7 @@ def _embedded(path: Path) -> dict[str, str]:
 
 
 def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
+    """Writes a table's files, and returns what the template needs to show it."""
     data = table.content if table.data is None else table.data
     texts = {"csv": formulas.as_typed(to_csv(data))}
     if len(table.content) <= 10 * SHOWN_ROWS and not table.commands:
@@ -184,6 +193,7 @@ def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
 
 
 def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
+    """Writes a figure's files, and returns what the template needs to show it."""
     paths = [folder / f"{plot.name}.{suffix}" for suffix in FORMATS]
     save_figure(plot.draw, paths, width)
     if plot.data is not None:
@@ -199,7 +209,10 @@ def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
 
 
 def _typeset(value: Any) -> Any:
-    """For all that the template prints. In an attribute, it must apply `as_typed` first."""
+    """Typesets the formulas in whatever the template prints.
+
+    Within an attribute, the template must apply `as_typed` first.
+    """
     is_text = isinstance(value, str) and not isinstance(value, Markup)
     return formulas.as_html(value) if is_text else value
 
@@ -235,14 +248,17 @@ def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> Path:
 
 
 def refuse_foreign_page(folder: Path) -> None:
-    """For a folder that the user chose."""
+    """Raises an error if the folder has an index.html that hcbench did not write."""
     page = folder / "index.html"
     if page.exists() and GENERATOR not in page.read_text(errors="replace"):
         raise UsageError(f"{page} is not a report and would be overwritten; choose another folder")
 
 
 def write_pages(folder: Path, pages: Mapping[str, Page], clear: bool = True) -> Path:
-    """Pages by file name; returns the first. They share `tables/` and `figures/`."""
+    """Writes pages under their file names, and returns the path of the first.
+
+    They share `tables/` and `figures/`, which are emptied first if `clear`.
+    """
     tables, figures = folder / "tables", folder / "figures"
     for part in (tables, figures) if clear else ():
         shutil.rmtree(part, ignore_errors=True)
@@ -251,7 +267,11 @@ def write_pages(folder: Path, pages: Mapping[str, Page], clear: bool = True) -> 
 
 
 def write_page(folder: Path, page: Page, owned: bool = True) -> Path:
-    """In a folder that hcbench owns it replaces `tables/` and `figures/`; in others, adds files."""
+    """Writes one page as index.html, and returns its path.
+
+    In a folder that hcbench owns, it replaces `tables/` and `figures/`. In any other, it adds files
+    beside the page.
+    """
     if owned:
         return write_pages(folder, {"index.html": page})
     return _write_html(folder / "index.html", page, folder, folder)

@@ -10,7 +10,7 @@ from hcbench.report.render.style import ProfileStyle
 
 
 def presented(page: Page, style: ProfileStyle) -> Page:
-    """The last step before a page is written."""
+    """Applies the style's widths and choices of columns, as the last step before writing."""
     names: list[str] = []
 
     def table(own: Table) -> Table:
@@ -43,7 +43,7 @@ def presented(page: Page, style: ProfileStyle) -> Page:
 
 
 def _with_columns(table: Table, style: ProfileStyle) -> Table:
-    """The CSV file keeps every column."""
+    """The table with only the chosen columns shown. Its CSV file keeps every column."""
     # A heading may itself be a label with mathematics, and is named as that was typed.
     headings = {formulas.as_typed(str(heading)): heading for heading in table.content}
     choice = style.columns[table.name]

@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour and dash for each solver."""
+"""The settings of every figure, and each solver's look: its colour, dashes and marker."""
 
 import math
 import os
@@ -19,7 +19,7 @@ COLUMN_WIDTH, PAGE_WIDTH, TALLEST = 3.05, 6.25, 6.9
 ARTICLE_WIDTH = 4.75  # the text of a one-column `article` has 345 pt
 NARROWEST, WIDEST = 2.5, 20.0
 NAMED_WIDTHS = {"column": COLUMN_WIDTH, "page": PAGE_WIDTH}
-UNITS_AN_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4, "pt": 72.27}  # TeX's points
+UNITS_PER_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4, "pt": 72.27}  # TeX's points
 
 # Okabe and Ito's palette without its yellow, and three of Paul Tol's muted colours.
 COLOURS = (
@@ -78,22 +78,25 @@ class ProfileStyle:
 
 
 def widths(width: float | str | None) -> tuple[float, float]:
-    """Of figures and of tables. With no choice, tables fit a one-column paper too."""
+    """The widths in inches of figures and of tables.
+
+    With no choice, tables fit a one-column paper too.
+    """
     if width is None:
         return PAGE_WIDTH, ARTICLE_WIDTH
     return inches(width), inches(width)
 
 
 def inches(width: float | str) -> float:
-    """From a name, a length with its unit, or a number of inches."""
+    """Converts a named width, a length with its unit, or a bare number to inches."""
     text = str(width).strip()
     if text in NAMED_WIDTHS:
         return NAMED_WIDTHS[text]
-    if not (length := re.fullmatch(rf"(\d*\.?\d+) ?({'|'.join(UNITS_AN_INCH)})?", text)):
+    if not (length := re.fullmatch(rf"(\d*\.?\d+) ?({'|'.join(UNITS_PER_INCH)})?", text)):
         raise UsageError(
             f"the width {text!r} is not column, page or a length such as 3.3in, 8.5cm or 246pt"
         )
-    return float(length[1]) / UNITS_AN_INCH[length[2] or "in"]
+    return float(length[1]) / UNITS_PER_INCH[length[2] or "in"]
 
 
 @cache
@@ -134,7 +137,11 @@ def _save_latin(whole: Path, path: Path) -> None:
 
 
 def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Other names take a place from their digest, or the next with a free colour, or a free one."""
+    """A look for each solver, which changes as little as possible from report to report.
+
+    A shipped solver has a fixed place in the list of looks. Any other starts from a place given by
+    the digest of its name, and takes the next whose colour is unused, or else the next unused one.
+    """
     names = sorted(set(names))
     places = {name: OURS.index(name) for name in names if name in OURS}
     spare = PLACES - len(OURS)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from hcbench.report.render import formulas
 from hcbench.report.render.latex import Column, fitted_table
-from hcbench.report.render.latex_text import LATEX as LATEX
 from hcbench.report.render.style import ARTICLE_WIDTH
 
 Cells: TypeAlias = Collection[tuple[int, str]]  # by the row's position and the column's name
@@ -18,44 +17,56 @@ MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_])")
 
 
 def number(value: Any, digits: int = 1) -> str:
+    """A number with this many decimals, or empty text if it is missing."""
     if value is None or math.isnan(value):
         return ""
     return f"{value:z.{digits}f}"
 
 
 def significant(value: float, digits: int = 7) -> str:
-    return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+    """A number with this many significant digits, or empty text if it is NaN."""
+    return "" if math.isnan(value) else f"{value:z.{digits}g}"
 
 
 def three_digits(value: float) -> str:
-    """Or all the digits of a whole part that has more; never an exponent."""
-    if not math.isfinite(value) or not value:
-        return "0" if value == 0 else ""
-    return number(value, max(0, 2 - math.floor(math.log10(abs(float(f"{value:.3g}"))))))
+    """A number with three significant digits, or all those of a longer whole part.
+
+    It never has an exponent, and is empty text if the number is not finite.
+    """
+    if not math.isfinite(value):
+        return ""
+    if value == 0:
+        return "0"
+    rounded_value = float(f"{value:.3g}")  # rounding can add a digit, as from 9.996 to 10.0
+    exponent = math.floor(math.log10(abs(rounded_value)))
+    return number(value, max(0, 2 - exponent))
 
 
 def duration(seconds: float) -> str:
+    """A time with its unit: seconds, or milliseconds if it is below one second."""
     return f"{three_digits(seconds)} s" if seconds >= 1 else f"{three_digits(1e3 * seconds)} ms"
 
 
 def counting(count: int, noun: str) -> str:
+    """A count with its noun, as in "1 graph" or "2,000 graphs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:
-    """As in "a, b and c"; a longer list is cut short."""
+    """Joins names as in "a, b and c". A list of more than `most` names is cut short."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def rounded(table: pd.DataFrame, digits: int = 7) -> pd.DataFrame:
-    """With its real numbers as text."""
+    """The table with its floating-point columns as text, to this many significant digits."""
     reals = table.select_dtypes(float)
     return table.assign(**{str(c): [significant(v, digits) for v in reals[c]] for c in reals})
 
 
 def interval(ends: tuple[float, float], scale: float = 1.0) -> str:
+    """An interval as "low to high" after scaling, or empty text if it is undefined."""
     return "" if math.isnan(ends[0]) else f"{scale * ends[0]:.1f} to {scale * ends[1]:.1f}"
 
 
@@ -70,6 +81,7 @@ def as_text(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool]
 
 
 def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
+    """The table in Markdown, with its text escaped and the cells `bold` in bold."""
     def words(text: str) -> str:
         return MARKDOWN.sub(lambda match: f"\\{match[0]}", text).replace("\n", " ")
 
@@ -90,7 +102,7 @@ def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
 
 
 def to_latex(table: pd.DataFrame, bold: Cells = (), inches: float = ARTICLE_WIDTH) -> str:
-    """It is at most so wide, and needs the booktabs package."""
+    """The table in LaTeX, no wider than `inches`. It needs the booktabs package."""
     headings, rows, numeric = as_text(table)
     columns = [
         Column(name, [row[k] for row in rows], numeric[k], {r for r, c in bold if c == name})
@@ -100,6 +112,7 @@ def to_latex(table: pd.DataFrame, bold: Cells = (), inches: float = ARTICLE_WIDT
 
 
 def to_terminal(table: pd.DataFrame) -> str:
+    """The table as aligned columns of plain text."""
     headings, rows, numeric = as_text(table)
     headings, *rows = (list(map(formulas.as_typed, line)) for line in (headings, *rows))
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]

@@ -17,7 +17,7 @@ from hcbench.report.render.style import MARKERS, Looks
 SHORTEST = 0.01  # seconds: the published times have two decimals, and some are 0.00
 PUBLISHED_LOOK = {"color": "#4A4A4A", "linewidth": 0.7, "markerfacecolor": "white", "zorder": 1.9}
 MARKS_PER_DECADE = 2
-# It is inside the figure, so that a copy without its caption still says so.
+# The warning is drawn inside the figure, so that a copy without its caption still says so.
 WARNING = (
     "Thin lines with hollow marks are published CPU times, from another machine, "
     f"with a limit of {PUBLISHED_LIMIT:,g} s."
@@ -25,7 +25,11 @@ WARNING = (
 
 
 def cactus_points(times: pd.DataFrame, starts: int) -> pd.DataFrame:
-    """The steps of each column's curve. A row of `times` is one of a graph's `starts` trials."""
+    """The corners of each column's curve: at time t, the trials solved within t, over `starts`.
+
+    A row of `times` is one of a graph's `starts` trials, so the height is a number of graphs,
+    averaged over the starts.
+    """
     rows = []
     for solver, own in times.items():
         seconds, counts = np.unique(own[np.isfinite(own)], return_counts=True)
@@ -36,7 +40,8 @@ def cactus_points(times: pd.DataFrame, starts: int) -> pd.DataFrame:
 def _draw_curve(
     axes: Axes, steps: pd.DataFrame, end: float, look: Mapping[str, Any], stagger: float
 ) -> None:
-    """It stops at `end`, the solver's own limit, since nothing is known of longer runs."""
+    """Draws one curve up to `end`, the solver's own limit, since nothing is known of longer runs.
+    """
     end = max(end, SHORTEST)
     at = np.array([SHORTEST, *np.maximum(steps["seconds"], SHORTEST), end])
     solved = np.array([0.0, *steps["graphs_solved"]])
@@ -53,7 +58,10 @@ def _draw_curve(
 def cactus_plot(
     ours: pd.DataFrame, published: pd.DataFrame, starts: int, limit: float | None, looks: Looks
 ) -> figures.Drawing:
-    """Both tables hold seconds, with the same trials as rows and a column for each solver."""
+    """A drawing of graphs solved against time, for our solvers and the published ones.
+
+    Both tables hold seconds, with the same trials as rows and a column for each solver.
+    """
 
     def draw(figure: Figure) -> None:
         axes, graphs = figure.subplots(), len(ours) / starts

@@ -14,6 +14,7 @@ from hcbench.store.plan import UNCOUNTED_KINDS
 
 
 class Standing(StrEnum):
+    """How a solver compares with the chance level."""
     NO_BETTER = "no better"  # ahead of chance neither on success nor on evaluations
     UNCLEAR = "unclear"  # ahead on one of them, but not significantly
     BETTER = "better"
@@ -27,7 +28,7 @@ SENTENCES = {
 
 
 def against_chance(contest: Contest) -> dict[str, Standing]:
-    """For each contestant that evaluates, where a chance level ran under its constraint set.
+    """The standing of each contestant that evaluates and has a chance level on its constraint set.
 
     It is better if it solves more trials, or needs fewer evaluations per cycle, on the problems
     that both ran. Holm's correction is over all of these tests. Evaluations say nothing of a
@@ -56,7 +57,7 @@ def against_chance(contest: Contest) -> dict[str, Standing]:
 
 
 def sentences(standings: Mapping[str, Standing], most: int) -> Iterator[str]:
-    """One for each standing that occurs, which names at most `most` solvers."""
+    """A sentence for each standing that occurs, naming at most `most` solvers."""
     for standing, words in SENTENCES.items():
         if names := [name for name, own in standings.items() if own == standing]:
             yield f"{words}: {listed(names, most)}."

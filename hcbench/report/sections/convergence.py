@@ -35,6 +35,11 @@ CYCLES = (
 
 
 def scaled_objective(iterates: pd.DataFrame) -> "pd.Series[float]":
+    """Each iterate's objective f as (f − least) / (worst − least), on its own instance.
+
+    Here least is the lowest value of any iterate, and worst is the highest value of any trial's
+    first iterate. If worst is no higher than least, the divisor is 1.
+    """
     values = iterates["objective"].where(np.isfinite(iterates["objective"]))
     instances = [iterates[key] for key in GRAPH]
     least = values.groupby(instances).transform("min")
@@ -43,7 +48,11 @@ def scaled_objective(iterates: pd.DataFrame) -> "pd.Series[float]":
 
 
 def quartiles(iterates: pd.DataFrame, cost: str, measure: str, budgets: Array) -> Array:
-    """Three rows. A trial counts as infinitely bad before its first iterate."""
+    """The three quartiles, over trials, of the latest value of `measure` at each budget.
+
+    The result has a row per quartile and a column per budget. A trial counts as infinitely bad
+    before its first iterate, and a quartile that is then infinite is NaN.
+    """
     iterates = iterates[iterates[measure].notna()].sort_values("iteration", kind="stable")
     trials = iterates.groupby(PROBLEM).ngroup().to_numpy()
     # Each iterate goes to the first budget that pays for it, and holds until the next.
@@ -62,13 +71,17 @@ def _curves(iterates: pd.DataFrame) -> Iterator[pd.DataFrame]:
         budgets = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), SAMPLES)
         budgets = np.unique(budgets.round()) if cost == "nfev" else budgets
         for name, own in iterates.groupby("entrant", sort=False):
-            for measure in (measure for measure in MEASURES if own[measure].notna().any()):
+            for measure in MEASURES:
+                if own[measure].isna().all():
+                    continue
                 low, median, high = quartiles(own, cost, measure, budgets)
                 names = {"solver": name, "measure": measure, "cost": cost, "spent": budgets}
                 yield pd.DataFrame(names | {"median": median, "low": low, "high": high})
 
 
 def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
+    """The section of convergence curves, with a figure for each formulation, if there are traces.
+    """
     if traces is None or not len(traces):
         return
     trials = contest.trials[~contest.trials["kind"].isin(UNCOUNTED_KINDS)]
@@ -85,7 +98,8 @@ def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
         if has_bands := points["solver"].nunique() <= BANDS_UP_TO:
             caption += " Bands span the middle half of the trials."
         drawing = _drawing(contest, points, has_bands, log=name == NATIVE)
-        plots.append(Plot("convergence" + f"_{place}" * (place > 1), caption, drawing, points))
+        file_name = "convergence" if place == 1 else f"convergence_{place}"
+        plots.append(Plot(file_name, caption, drawing, points))
     if plots:
         paragraphs = [METHOD, CYCLES] if contest.formulations else [METHOD]
         yield Section("convergence", "Convergence", paragraphs, plots)
@@ -97,8 +111,9 @@ def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool)
         solvers = contest.standings["stored_solver"][names]
         own_looks = styles(solvers)  # within one formulation, colour can tell the solvers apart
         looks = {name: figures.varied(own_looks[solvers[name]], marker="") for name in names}
-        for name in filter(lambda name: is_chance(contest.looks[name]), names):
-            looks[name] = figures.varied(contest.looks[name], marker="")
+        for name in names:
+            if is_chance(contest.looks[name]):
+              looks[name] = figures.varied(contest.looks[name], marker="")
         views = dict(iter(points.groupby(["measure", "cost"])))
         panels = figures.panels(figure, len(views), 2)
         for axes, (measure, cost) in zip(panels, views, strict=True):

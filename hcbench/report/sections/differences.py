@@ -1,4 +1,4 @@
-"""Marks the results whose derivatives were found by differences, which cost evaluations."""
+"""Marks the results whose derivatives came from finite differences, which cost evaluations."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,7 +11,7 @@ NAMED = 6  # solvers, or formulations, in one sentence
 
 
 def _marks(table: pd.DataFrame) -> "pd.Series[str]":
-    """A user's own table may lack the column."""
+    """The column `differences`, or empty text where a user's own table lacks it."""
     return table.get("differences", pd.Series("", table.index)).fillna("")
 
 

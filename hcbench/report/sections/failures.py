@@ -13,18 +13,20 @@ from hcbench.report.contest import Contest
 from hcbench.report.labels import stored
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section, Table
+from hcbench.report.render.tables import counting
 from hcbench.report.sections.sweep_tables import ending_counts, named_endings, trouble_table
 from hcbench.report.stats.summary import GRAPH
 
 SHOWN_FAILURES = 25  # of each solver
 ENDINGS = (
-    "An ending is judged from the last point. Odd cycles are weights of about 1/2 around cycles of "
-    "odd length, and subtours are weights that round to several loops. A saddle is stationary with "
-    "negative curvature on its face, and a fractional minimum is stationary without it. A run was "
-    "cut short if its solver stopped at none of these, and ended on its budget if it had used all "
-    "its evaluations. The limits on iterations and on time are counted apart. "
-    "Other is an error or an infeasible point, or on other problems one that is not "
-    "stationary. Higher value is a sound answer short of the best known."
+    "Each failure is classified by its last point. “Odd cycles” means weights of about 1/2 around "
+    "cycles of odd length, and “subtours” means weights that round to several separate cycles. A "
+    "“saddle” is a stationary point with negative curvature on its face of the feasible region, "
+    "and a “fractional minimum” is one without. A trial was “cut short” if its solver stopped at "
+    "none of these, and ended on its “budget” if it used all its evaluations. Trials that reached "
+    "the iteration limit or the time limit are counted separately. “Other” means an error or an "
+    "infeasible point, or, on problems other than cycles, a point that is not stationary. “Higher "
+    "value” means a valid answer that is worse than the best known."
 )
 
 
@@ -36,7 +38,10 @@ class Replays:
     results_dir: Path = Path("results")
 
     def commands(self, failed: pd.DataFrame, table: pd.DataFrame) -> list[str]:
-        """For some rows of a table. A flag is given only where the trial needs it."""
+        """The command that reruns each of the rows `failed` of `table`.
+
+        A flag is given only where the trial needs it.
+        """
         instances = table.drop_duplicates(GRAPH)["instance"]
         shared_names = set(instances[instances.duplicated()])
         # The sweep may have families and formulations that the user left out of the report.
@@ -70,11 +75,12 @@ def _option(flag: str, value: object) -> list[str]:
 
 
 def sections(contest: Contest, replays: Replays | None) -> Iterator[Section]:
+    """The sections on how trials failed, and on errors and skipped trials."""
     items = [*_endings(contest), *_listings(contest, replays)] if len(contest.trials) else []
     if items:
         yield Section("endings", "Failures", [ENDINGS], items)
     if len(trouble := trouble_table(contest.table)):
-        listing = Table("errors", "By reason, with the first instance affected.", trouble)
+        listing = Table("errors", "Trials by reason, with the first instance affected.", trouble)
         yield Section("errors", "Errors and skipped trials", items=[listing])
 
 
@@ -85,7 +91,7 @@ def _endings(contest: Contest) -> Iterator[Table | Plot]:
         yield Plot("endings", "Failed trials by ending.", drawing)
         listing = endings.rename_axis("solver").reset_index()
         shown = listing.loc[:, (listing != 0).any()]
-        yield Table("endings", "The same as a table.", shown, listing, folded=True)
+        yield Table("endings", "The same counts as a table.", shown, listing, folded=True)
 
 
 def _listings(contest: Contest, replays: Replays | None) -> Iterator[Table]:
@@ -100,7 +106,7 @@ def _listings(contest: Contest, replays: Replays | None) -> Iterator[Table]:
     for place, name in enumerate(contest.entrants, 1):
         if not len(own := listing[failed["entrant"] == name]):
             continue
-        caption = f"{name}: {len(own):,} {'failure' if len(own) == 1 else 'failures'}"
+        caption = f"{name}: {counting(len(own), 'failure')}"
         if len(own) > SHOWN_FAILURES:
             caption += f" ({SHOWN_FAILURES} shown, all in the CSV)"
         yield Table(

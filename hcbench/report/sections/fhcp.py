@@ -1,8 +1,8 @@
 """A sweep's results on FHCP graphs: by category, and beside the published times.
 
 The categories and times cannot be shipped, so they are the one input from outside the store. Only
-copies with the pinned checksums are read, so the section does not depend on where they lie. They
-join no `Contest`, and thus reach no rank or test.
+copies with the pinned checksums are read, so the section does not depend on where they are kept.
+The published solvers are not part of any `Contest`, so they enter no rank or test.
 """
 
 import math
@@ -29,7 +29,8 @@ TIME_TABLES = (
     "proposed-cegar-sinz-cpu.csv",
     "existing-work.csv",
 )
-# By our label: the column that solves most, the paper's headline, and three earlier methods.
+# Our labels for five columns of those tables: the variant that solves most graphs, the paper's
+# headline variant, and three earlier methods.
 PUBLISHED_COLUMNS = {
     "CEGAR ccadical (published)": "proposed-cegar-ffi-2loop-lowest-asymmetry3-2opt3-cadical",
     "CEGAR sinz (published)": "asp2-fix-2loop-2opt3-cadical-sinz",
@@ -40,11 +41,11 @@ PUBLISHED_COLUMNS = {
 ORIGIN = (
     "The published times are those of Ohashi, Soh and others (SAT 2025), on the same graphs. They "
     f"are CPU seconds on another machine, with a limit of {PUBLISHED_LIMIT:,g} s, whereas ours are "
-    "wall seconds without the setting up of the problem. They give context only, and enter no "
-    "rank or test."
+    "wall-clock seconds and exclude setting up the problem. They are shown for context, and are "
+    "not used in any rank or test."
 )
 HOW_TO_FETCH = (
-    "This report lacks {}, of which no unaltered copy was found. To add them, run "
+    "This report lacks {}, because no unaltered copy was found. To add them, run "
     "“hcbench data fetch fhcp-times”, and then make the report again with “hcbench report”."
 )
 
@@ -52,7 +53,7 @@ HOW_TO_FETCH = (
 def section(
     contest: Contest, config: Mapping[str, Any], data_dir: Path | None = None
 ) -> Iterator[Section]:
-    """Nothing, unless the sweep with this config has graphs of the family `fhcp`."""
+    """The section on FHCP graphs, if the sweep with this config has any."""
     ours = _our_times(contest, config)
     if ours.empty:
         return
@@ -84,7 +85,7 @@ def section(
 
 def _our_times(contest: Contest, config: Mapping[str, Any]) -> pd.DataFrame:
     """Seconds by FHCP problem and entrant, infinite where not solved within the limit."""
-    # By target, since a user's own family may have the name fhcp, and ours may have another.
+    # Families are recognized by target, since a user's own may be called fhcp, and ours renamed.
     entries = config.get("family", {})
     families = [name for name, entry in entries.items() if entry.get("target") == TARGET]
     if not stored(contest.trials, "family").isin(families).any():
@@ -93,14 +94,14 @@ def _our_times(contest: Contest, config: Mapping[str, Any]) -> pd.DataFrame:
     trials = trials[stored(trials, "family").isin(families)]
     times = trials.pivot(index=PROBLEM, columns="entrant", values="seconds").dropna()
     times = times[[name for name in contest.entrants if name in times]]
-    # An unfinished sweep may have ended only some starts of a graph.
+    # An unfinished sweep may have finished only some starts of a graph.
     starts = times.index.get_level_values("start").nunique()
     times = times.groupby(["family", "instance"]).filter(lambda own: len(own) == starts)
     return times.where(times <= (config.get("time_limit") or math.inf), math.inf)
 
 
 def published_times(numbers: Sequence[int], folders: Sequence[Path]) -> pd.DataFrame:
-    """Seconds by graph and published solver. It has no column if a table is not to be found."""
+    """Seconds by graph number and published solver, or no columns if any table is missing."""
     columns: dict[str, dict[int, float]] = {}
     for name in TIME_TABLES:
         if (path := intact_copy(f"fhcp-times/{name}", folders)) is None:
@@ -125,10 +126,12 @@ def _plot(
 
 
 def _graphs(trials: float, starts: int) -> str:
+    """A number of trials as a number of graphs, averaged over the starts."""
     return f"{trials / starts:.4g}"
 
 
 def _published_scores(published: pd.DataFrame, starts: int, limit: float | None) -> Table:
+    """The published solvers' graphs solved and PAR-2, at their limit and at ours if it is lower."""
     caption = f"The published solvers on these {counting(len(published) // starts, 'graph')}"
     limits = [PUBLISHED_LIMIT]
     if limit and limit < PUBLISHED_LIMIT:
@@ -155,6 +158,7 @@ def _category_tables(
     starts: int,
     limit: float | None,
 ) -> Iterator[Table]:
+    """Graphs solved in each category, by our solvers and then by the published ones."""
     def solved_by_category(is_solved: pd.DataFrame) -> pd.DataFrame:
         counts = is_solved.groupby(groups).sum()
         counts.insert(0, "graphs", groups.value_counts(), allow_duplicates=True)
@@ -166,6 +170,6 @@ def _category_tables(
     yield Table("fhcp_categories", caption, solved_by_category(ours < math.inf))
     if not published.empty:
         seconds = min(limit or math.inf, PUBLISHED_LIMIT)
-        caption = f"The same for the published solvers, within {seconds:,.9g} s on their machine."
+        caption = f"Graphs solved by the published solvers in {seconds:,.9g} s on their machine."
         counts = solved_by_category(published <= seconds)
         yield Table("fhcp_categories_published", caption, counts)

@@ -7,7 +7,7 @@ import pandas as pd
 from hcbench.report.contest import CHANCE_MARK, Contest
 from hcbench.report.render import figures
 from hcbench.report.render.page import Lead, Plot, Section, Table
-from hcbench.report.render.style import in_turn
+from hcbench.report.render.style import PAGE_WIDTH, in_turn
 from hcbench.report.render.tables import number
 from hcbench.report.sections.leads import success_lead
 from hcbench.report.sections.sizes import by_family, has_sizes, rates_by_size
@@ -18,18 +18,21 @@ from hcbench.store.plan import UNCOUNTED_KINDS
 
 
 def _evaluating(contest: Contest) -> pd.DataFrame:
-    """A solver that never evaluates does the same under every formulation."""
+    """The trials of solvers that evaluate.
+
+    Any other solver does the same under every formulation.
+    """
     trials = contest.trials
     is_posed = trials["constraints"].isin(contest.formulations)
     return trials[is_posed & ~trials["kind"].isin(UNCOUNTED_KINDS)]
 
 
-def _guessers(contest: Contest) -> list[str]:
+def _chance_solvers(contest: Contest) -> list[str]:
     return list(contest.trials.loc[contest.trials["kind"] == CHANCE, "solver"].unique())
 
 
 def _without_chance(contest: Contest, solved: pd.DataFrame) -> pd.DataFrame:
-    return solved[~solved.index.isin(_guessers(contest), level="solver")]
+    return solved[~solved.index.isin(_chance_solvers(contest), level="solver")]
 
 
 def _solved(contest: Contest) -> pd.DataFrame:
@@ -45,10 +48,13 @@ def _solvers(contest: Contest) -> list[str]:
 
 
 def comparison(contest: Contest) -> tuple[Lead, Table] | None:
-    """For the first screen."""
+    """The best formulation and a table of success rates, for the first screen.
+
+    It is None unless several formulations ran on the same trials.
+    """
     if len(contest.formulations) < 2:
         return None
-    solved, guessers = _solved(contest), _guessers(contest)
+    solved, chance_solvers = _solved(contest), _chance_solvers(contest)
     if not len(contested := _without_chance(contest, solved)):
         return None
     totals = contested.sum().astype(int).sort_values(ascending=False, kind="stable")
@@ -58,16 +64,17 @@ def comparison(contest: Contest) -> tuple[Lead, Table] | None:
     marked = {
         (place, str(name))
         for place, (solver, row) in enumerate(rates.iterrows())
-        if solver not in guessers
+        if solver not in chance_solvers
         for name in row.index[row == row.max()]
     }
-    rates = rates.rename(index={name: name + CHANCE_MARK for name in guessers})
+    rates = rates.rename(index={name: name + CHANCE_MARK for name in chance_solvers})
     shown = (100 * rates).map(number).rename_axis(columns=None).reset_index()
-    caption = "Percentage solved under each formulation, of the trials that ran under all."
+    caption = "Percentage solved under each formulation, among the trials that ran under all."
     return lead, Table("formulations", caption, shown, marked=marked)
 
 
-def section(contest: Contest, width: float) -> Iterator[Section]:
+def section(contest: Contest, width: float = PAGE_WIDTH) -> Iterator[Section]:
+    """The section that compares formulations, for figures of this width in inches."""
     if len(contest.formulations) < 2:
         return
     items: list[Table | Plot] = []
@@ -89,5 +96,8 @@ def _success_plots(contest: Contest, trials: pd.DataFrame, width: float) -> Iter
         panels |= {(solver, family): own.get(family, {}) for family in points["family"].unique()}
     caption = "Success against size for each formulation, with 95% intervals."
     for suffix, batch in figures.in_batches(panels, width):
-        drawing = figures.rates_in_grid(batch, in_turn(contest.formulations))
+        rows: dict[str, dict[str, dict[str, pd.DataFrame]]] = {}
+        for (solver, family), lines in batch.items():
+            rows.setdefault(solver, {})[family] = lines
+        drawing = figures.rates_in_grid(rows, in_turn(contest.formulations))
         yield Plot(f"success_by_formulation{suffix}", caption, drawing, points)

@@ -1,7 +1,7 @@
 """Who is ahead on each measure, and whether chance could explain it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -29,10 +29,11 @@ class Duels:
     evaluations: list[Duel]
     time: list[Duel]
     gap: list[Duel]
-    chance: dict[str, Standing]
+    chance: dict[str, Standing] = field(default_factory=dict)
 
     @classmethod
     def of(cls, contest: Contest) -> "Duels":
+        """Runs all the paired tests of a contest."""
         solved, counts, seconds, gaps = (
             by_problem(contest.trials, column, contest.contestants)
             for column in ("success", "nfev", "seconds", "gap")
@@ -59,9 +60,10 @@ def lead(
     figures: Callable[[str], str],
     margin: float = 1.0,
 ) -> Lead:
-    """`scores` has the best first. A lead is significant only if it is so against every rival.
+    """Describes who leads on one measure. A lead is significant only if it is so over every rival.
 
-    Costs within a factor of `margin` of the least are a tie.
+    `scores` has the best first, `show` formats a score, and `figures` gives the sentence about the
+    leader. Costs within a factor of `margin` of the least are a tie.
     """
     leader, *rivals = map(str, scores.index)
     if not rivals:
@@ -69,8 +71,9 @@ def lead(
     is_tied = scores <= margin * scores.iloc[0] if margin > 1 else scores == scores.iloc[0]
     if len(tied := list(map(str, scores.index[is_tied]))) > 1:
         least, most = show(scores.iloc[0]), show(scores[tied[-1]])
-        behind = [f" Next is {name} ({show(scores[name])})." for name in rivals if name not in tied]
-        verdict = "".join(["A tie, within timing noise." if margin > 1 else "A tie.", *behind[:1]])
+        verdict = "A tie, within timing noise." if margin > 1 else "A tie."
+        if behind := [name for name in rivals if name not in tied]:
+            verdict += f" Next is {behind[0]} ({show(scores[behind[0]])})."
         names = listed(tied, most=3 if len("".join(tied[:3])) <= NAMED_LETTERS else 2)
         span = f"{least} each." if least == most else f"{least} to {most}."
         return Lead(measure, names, span, verdict, False)
@@ -92,7 +95,7 @@ def lead(
 
 
 def success_lead(measure: str, rows: pd.DataFrame, duels: Sequence[Duel]) -> Lead:
-    """`rows` has the columns successes and trials, and is ranked."""
+    """The lead in successes, from ranked `rows` with the columns `successes` and `trials`."""
 
     def figures(name: str) -> str:
         solved, trials = rows["successes"][name], rows["trials"][name]
@@ -104,7 +107,7 @@ def success_lead(measure: str, rows: pd.DataFrame, duels: Sequence[Duel]) -> Lea
 
 
 def solver_leads(contest: Contest, duels: Duels) -> Iterator[Lead]:
-    """Like is compared with like: each kind of solver has its own leads. Chance comes last."""
+    """The leads within each kind of solver, followed by the chance level's record."""
     rows = contest.standings.loc[lambda own: own["kind"] != CHANCE]
     is_mixed = rows["kind"].nunique() > 1
     for kind, own in rows.groupby("kind", sort=False):
@@ -126,6 +129,7 @@ def solver_leads(contest: Contest, duels: Duels) -> Iterator[Lead]:
 
 
 def _record(contest: Contest, name: str) -> str:
+    """A sentence with an entrant's successes and its costs per success."""
     row = contest.standings.to_dict("index")[name]
     solved = f"{row['successes']:,} of {row['trials']:,} trials"
     if not row["successes"]:

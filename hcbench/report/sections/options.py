@@ -36,12 +36,12 @@ INTERVALS = "Bars are 95% intervals, which take {} as one observation."
 class Grid:
     """The trials of one solver, or of one formulation, over its options."""
 
-    name: str
-    series: str  # the column that tells the curves apart: `constraints`, or `solver`
+    solver: str  # its label, or the formulation's in a grid over a formulation's options
     trials: pd.DataFrame  # its columns of options hold text
     values: Mapping[str, list[str]]  # of each such column, in order
     best: Mapping[str, str]  # the top-ranked point
     labels: Mapping[str, str]  # of the measures worth showing, by column
+    series: str = "constraints"  # the column that tells the curves apart; or `solver`
 
     def points(self, columns: Sequence[str], intervals: bool) -> pd.DataFrame:
         """A row for each setting of `columns` and each measure; other options are at their best."""
@@ -55,8 +55,9 @@ class Grid:
         )
 
     def held(self, columns: Sequence[str]) -> str:
+        """A caption's sentence on the values at which the options not in `columns` are held."""
         others = [f"{_name(c)}={self.best[c]}" for c in self.values if c not in columns]
-        return f" At {', '.join(others)}, as in its top-ranked setting." if others else ""
+        return f" The top-ranked setting fixes {', '.join(others)}." if others else ""
 
 
 def _name(column: str) -> str:
@@ -72,6 +73,7 @@ def _text(value: Any) -> str:
 def _estimates(
     trials: pd.DataFrame, measures: Sequence[str], intervals: bool
 ) -> Iterator[tuple[str, dict[str, float]]]:
+    """The success rate, Σ successes / trials, and each cost per success, Σ cost / Σ successes."""
     totals = trials.groupby(graph_numbers(trials))[list(measures)].sum().astype(float)
     wins = totals["success"].to_numpy()
     for measure in measures:
@@ -103,7 +105,7 @@ def _grids(contest: Contest) -> Iterator[Grid]:
 
 
 def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix: str) -> Grid:
-    """Over those columns that begin with `prefix`, and vary among these trials."""
+    """The grid over the columns that begin with `prefix` and vary among these trials."""
     values = {}
     for column in map(str, trials.columns):
         if column.startswith(prefix) and len(own := trials[column].drop_duplicates()) > 1:
@@ -119,10 +121,12 @@ def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix
         for cost, label in COSTS.items()
         if cost == "seconds" or (is_counted and trials[cost].any())
     }
-    return Grid(name, series, trials, values, {column: best[column] for column in values}, labels)
+    best_setting = {column: best[column] for column in values}
+    return Grid(name, trials, values, best_setting, labels, series)
 
 
 def section(contest: Contest) -> Iterator[Section]:
+    """The section with a plot for each option of a grid, and a heat map for each pair."""
     plots: dict[str, Plot] = {}
 
     def add(words: Sequence[str], caption: str, draw: figures.Drawing, data: pd.DataFrame) -> None:
@@ -135,27 +139,30 @@ def section(contest: Contest) -> Iterator[Section]:
     for grid in _grids(contest):
         for column in grid.values:
             points = grid.points([column], intervals=True)
-            caption = f"{grid.name} against {_name(column)}.{grid.held([column])} {bars}"
-            words = ["option", grid.name, _name(column)]
+            caption = f"{grid.solver} against {_name(column)}.{grid.held([column])} {bars}"
+            words = ["option", grid.solver, _name(column)]
             add(words, caption, _lines(grid, column, points), points)
         for pair in itertools.combinations(grid.values, 2):
             everywhere = grid.points(pair, intervals=False)
             for series, points in everywhere.groupby(grid.series, sort=False):
-                under = [str(series)] * (everywhere[grid.series].nunique() > 1)
+                under = [str(series)] if everywhere[grid.series].nunique() > 1 else []
                 joint = " on " if grid.series == "constraints" else " with "
                 caption = (
-                    f"{joint.join([grid.name, *under])} against {_name(pair[0])} and "
+                    f"{joint.join([grid.solver, *under])} against {_name(pair[0])} and "
                     f"{_name(pair[1])}.{grid.held(pair)} Brighter is better, and the best is bold, "
                     f"as is any time within a factor of {TIME_MARGIN:g} of the least."
                 )
-                words = ["heat", grid.name, *map(_name, pair), *under]
+                words = ["heat", grid.solver, *map(_name, pair), *under]
                 add(words, caption, _heat_maps(grid, pair, points), points)
     if plots:
         yield Section("options", "Options", items=list(plots.values()))
 
 
 def _mark_values(axes: Axes, which: str, column: str, values: Sequence[str]) -> None:
-    """Values are evenly spaced, as a grid is most often geometric, and may hold 0 or words."""
+    """Labels an axis with an option's values.
+
+    They are evenly spaced, since a grid is most often geometric, and may hold 0 or words.
+    """
     is_crowded = which == "x" and sum(len(v) + 1.5 for v in values) > 10 * figures.panel_width(axes)
     slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     labels = [figures.wrapped(value, 1.5) for value in values]
@@ -206,7 +213,10 @@ def _draw_cells(axes: Axes, cells: pd.DataFrame, measure: str) -> None:
     merit = pd.DataFrame(values if measure == "success" else -values)
     low, high = merit.min().min(), merit.max().max()
     shades = ((merit - low) / (high - low) if high > low else merit * 0 + 1).to_numpy()
-    is_best = values <= TIME_MARGIN * -high if measure == "seconds" else shades == 1
+    is_best = shades == 1
+    if measure == "seconds":
+        least_time = -high
+        is_best = values <= TIME_MARGIN * least_time
     columns, rows = np.arange(values.shape[1]), np.arange(values.shape[0])
     axes.grid(False)
     axes.pcolormesh(columns, rows, shades, cmap="viridis", vmin=0, vmax=1, shading="nearest")

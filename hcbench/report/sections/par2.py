@@ -15,7 +15,7 @@ PENALTY = 2
 
 
 def par2(seconds: "pd.Series[float]", limit: float) -> float:
-    """The mean of t where t ≤ limit, and of 2·limit elsewhere. A failure has t = ∞."""
+    """The mean over trials of t if t ≤ limit, and of 2·limit otherwise. A failure has t = ∞."""
     return float(seconds.where(seconds <= limit, PENALTY * limit).mean())
 
 

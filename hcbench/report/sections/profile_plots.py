@@ -29,14 +29,14 @@ MEASURES = {
     "nhev": "Hessians",
 }
 READING = (
-    "A Dolan–Moré profile gives the share of problems that a solver solved at no more than so many "
-    "times the least cost of any. Its left end says how often the solver was cheapest, and its "
-    "right end how often it succeeded."
+    "A Dolan–Moré profile shows, for each ratio τ, the share of problems that a solver solved at "
+    "no more than τ times the least cost of any solver. Its left end shows how often the solver "
+    "was cheapest, and its right end how often it succeeded."
 )
 
 
 def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
-    """Problems by the entrants that this cost can rank. It says who is left out."""
+    """The table of costs for the entrants that this cost can rank. It logs who is left out."""
     if not len(contest.trials):
         raise UsageError("no trial counts: each was skipped, or its graph has no cycle")
     contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
@@ -45,7 +45,7 @@ def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
         fault = f"{cost} does not measure all the work of {formulas.as_typed(listed(left_out))}"
         if not entrants:
             raise UsageError(f"{fault}; compare by seconds")
-        note(f"{fault}, so this profile leaves that out; one by seconds holds every solver")
+        note(f"{fault}, which this profile leaves out; a profile by seconds has every solver")
     return cost_table(contest.trials, cost, entrants)
 
 
@@ -56,6 +56,7 @@ def _baselines(looks: Looks | None) -> list[str]:
 def profile_plot(
     name: str, costs: pd.DataFrame, measure: str, style: ProfileStyle, looks: Looks | None
 ) -> Plot:
+    """The performance profile of a table of costs. The chance level is drawn as a baseline."""
     curves = profiles.performance_profile(costs, style.tolerance, _baselines(looks))
     caption = f"Dolan–Moré profile by {measure}, on {len(costs):,} problems."
     drawing = figures.step_curves(curves, figures.ratio_label(measure), style.log, looks)
@@ -69,9 +70,10 @@ def pairwise_plot(
     looks: Looks | None = None,
     measure: str = "cost",
 ) -> Plot:
+    """Profiles of two solvers at a time, since a third can change their order in a joint one."""
     costs = costs.drop(columns=_baselines(looks), errors="ignore")
     pairs = list(itertools.combinations(costs.columns, 2))
-    caption = f"Profiles by {measure} of two solvers at a time, which no third can reorder"
+    caption = f"Profiles by {measure} of two solvers at a time, unaffected by the others"
     if costs.shape[1] > ALL_PAIRS_UP_TO:
         leader, *rivals = np.isfinite(costs).sum().sort_values(ascending=False, kind="stable").index
         pairs = [(leader, rival) for rival in rivals[:MOST_PAIRS]]
@@ -83,31 +85,36 @@ def pairwise_plot(
 
 
 def sections(contest: Contest, style: ProfileStyle) -> Iterator[Section]:
+    """A section of profiles across kinds of solver, if there are several, and one for each kind."""
+
     def plot(cost: str, entrants: Sequence[str], suffix: str) -> Plot:
         costs = cost_table(contest.trials, cost, contest.with_chance(entrants))
         measure = MEASURES[cost]
         return profile_plot(f"profile_{measure}{suffix}", costs, measure, style, contest.looks)
 
-    kinds, paragraphs = contest.standings["kind"][contest.contestants], [READING]
-    if kinds.nunique() > 1:
+    kinds = contest.standings["kind"][contest.contestants]
+    is_mixed = kinds.nunique() > 1
+    if is_mixed:
         views = {"nfev": contest.fair_by_evaluations, "seconds": contest.contestants}
         plots = [plot(cost, own, "_all") for cost, own in views.items() if kinds[own].nunique() > 1]
-        yield Section("profiles", "Profiles across kinds", paragraphs, plots)
-        paragraphs = []
+        yield Section("profiles", "Profiles across kinds", [READING], plots)
     for kind, title in SOLVER_KINDS.items():
-        if kind == CHANCE:
+        entrants = contest.of_kinds(kind)
+        if kind == CHANCE or not entrants:
             continue
-        entrants, suffix = contest.of_kinds(kind), "" if kind == "descent" else f"_{kind}"
-        # A profile of one solver is a flat line, worth drawing only where there is no other.
-        if len(entrants) > 1 or (entrants and (kind == "descent" or kinds.nunique() == 1)):
-            plots = [plot("seconds", entrants, suffix)]
-            # One that reads the graph can find every cycle with no evaluation at all.
-            entrants = [name for name in entrants if name not in contest.readers]
-            if entrants and kind not in UNCOUNTED_KINDS:
-                more = _by_evaluations(contest, entrants, suffix, style)
-                plots = [plot("nfev", entrants, suffix), *plots, *more]
-            folded = [replace(one, folded=not paragraphs) for one in plots]
-            yield Section(kind, f"{title} solvers", paragraphs, folded)
+        # The profile of a lone solver is a flat line, so among several kinds it is left out. Single
+        # descents are the exception, and always have a section.
+        if len(entrants) == 1 and is_mixed and kind != "descent":
+            continue
+        suffix = "" if kind == "descent" else f"_{kind}"
+        plots = [plot("seconds", entrants, suffix)]
+        # A solver that reads the graph can find every cycle with no evaluation at all.
+        entrants = [name for name in entrants if name not in contest.readers]
+        if entrants and kind not in UNCOUNTED_KINDS:
+            more = _by_evaluations(contest, entrants, suffix, style)
+            plots = [plot("nfev", entrants, suffix), *plots, *more]
+        plots = [replace(one, folded=is_mixed) for one in plots]
+        yield Section(kind, f"{title} solvers", [] if is_mixed else [READING], plots)
 
 
 def _by_evaluations(

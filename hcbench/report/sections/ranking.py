@@ -27,10 +27,9 @@ from hcbench.report.stats.summary import CHANCE, PROBLEM
 
 TESTS = (
     "Each pair of solvers is compared on the trials that both ran, by a permutation test that "
-    "takes {} as one observation. A "
-    "difference is significant where p is below 0.05 after Holm's correction for all the pairs. "
-    "Identical solvers differ in time, so the quicker of two must stay significantly quicker when "
-    f"its times are multiplied by {TIME_MARGIN:g}."
+    "takes {} as one observation. A difference is significant if p is below 0.05 after Holm's "
+    "correction for all the pairs. Even identical solvers differ in time, so the quicker of two "
+    f"must remain significantly quicker when its times are multiplied by {TIME_MARGIN:g}."
 )
 
 
@@ -41,7 +40,11 @@ def overview(
     first_costs: Mapping[str, pd.DataFrame] | None = None,
     whole: Contest | None = None,
 ) -> Overview:
-    """The profile opens on `first_costs`, if given. `contest` is the shared part of `whole`."""
+    """The first screen of a report.
+
+    `contest` is the part of `whole` on shared problems, and the profile opens on `first_costs` if
+    they are given.
+    """
     measures = {
         "evaluations": ("nfev", contest.with_chance(contest.fair_by_evaluations)),
         "time": ("seconds", contest.with_chance(contest.contestants)),
@@ -51,19 +54,21 @@ def overview(
         for measure, (column, entrants) in measures.items()
         if entrants
     }
-    if len(contest.fair_by_evaluations) < 2 <= len(contest.contestants):
+    if len(contest.fair_by_evaluations) < 2 and len(contest.contestants) >= 2:
         costs = dict(reversed(costs.items()))  # open on the profile that compares something
     profile = LiveProfile(
         {**(first_costs or {}), **costs}, style.log, style.tolerance, contest.looks
     )
-    lead, comparison = formulations.comparison(contest) or (None, None)
-    leads = [*([lead] if lead else []), *solver_leads(contest, duels)]
+    leads, comparison = list(solver_leads(contest, duels)), None
+    if compared := formulations.comparison(contest):
+        best_formulation, comparison = compared
+        leads.insert(0, best_formulation)
     notes = [*_left_out(contest, whole or contest), *_remarks(contest)]
     return Overview(leads, profile, ranking_table(contest, duels.chance), notes, comparison)
 
 
 def _places(rows: pd.DataFrame) -> list[int | str]:
-    """Within each kind. Solvers that only the noise in their times would part share a place."""
+    """The ranks within each kind. Solvers that differ only by timing noise share a rank."""
     times, *others = rank_keys(rows)
     scores = pd.concat(others, axis=1).fillna(np.inf).to_numpy().tolist()
     places: list[int | str] = []
@@ -78,8 +83,9 @@ def _places(rows: pd.DataFrame) -> list[int | str]:
     return places
 
 
-def ranking_table(contest: Contest, against_chance: Mapping[str, Standing]) -> Table:
-    """Each kind of solver has its own places, and the kind of the best solver comes first."""
+def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | None = None) -> Table:
+    """The table of ranks. Each kind of solver is ranked separately, and the best's comes first."""
+    against_chance = against_chance or {}
     rows = contest.standings
     rows = rows.iloc[np.argsort(pd.factorize(rows["kind"])[0], kind="stable")].reset_index()
     unit, per = time_unit(rows), f" per {contest.goal}"
@@ -122,7 +128,7 @@ def _remarks(contest: Contest) -> Iterator[str]:
     rows = contest.standings
     if len(fewer := rows.index[rows["trials"] < rows["trials"].max()]):
         yield (
-            f"Not all ran the same trials: see {listed(list(fewer))}. A skipped or missing trial "
+            f"Fewer trials were run by {listed(list(fewer))}. A skipped or missing trial "
             "counts as unsolved in ranks and profiles, and is left out of rates, costs and tests."
         )
     # Readers have a remark of their own.
@@ -133,6 +139,7 @@ def _remarks(contest: Contest) -> Iterator[str]:
 
 
 def tests_section(contest: Contest, duels: Duels) -> Iterator[Section]:
+    """The section with the table of paired tests on each measure."""
     if not duels.success:
         return
     tables = [Table("tests", "Tests on success.", success_tests(duels.success), folded=True)]
@@ -146,4 +153,4 @@ def tests_section(contest: Contest, duels: Duels) -> Iterator[Section]:
         for name, (measure, tests) in costs.items()
         if len(tests)
     ]
-    yield Section("tests", "Which differences are real", [TESTS.format(contest.unit)], tables)
+    yield Section("tests", "Which differences are significant", [TESTS.format(contest.unit)], tables)

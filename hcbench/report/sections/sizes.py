@@ -7,12 +7,14 @@ import pandas as pd
 from hcbench.report.contest import Contest
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
+from hcbench.report.render.style import PAGE_WIDTH
 from hcbench.report.sections.sweep_tables import cost_table
 from hcbench.report.stats import profiles
 from hcbench.report.stats.summary import summarize
 
 
 def has_sizes(trials: pd.DataFrame) -> bool:
+    """Whether any family has instances of more than one size."""
     return bool(trials.groupby("family")["n"].nunique().max() > 1)
 
 
@@ -22,6 +24,7 @@ def _cells(trials: pd.DataFrame, by: Sequence[str], intervals: bool = False) -> 
 
 
 def rates_by_size(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The success rate (`value`) and its interval (`low`, `high`) for each group and size."""
     cells = _cells(trials, by, intervals=True)
     low, high = zip(*cells["rate_interval"], strict=True)
     points = cells[[*by, "n", "successes", "trials"]]
@@ -31,7 +34,7 @@ def rates_by_size(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
 def by_family(
     points: pd.DataFrame, line: str, order: Sequence[str]
 ) -> dict[str, dict[str, pd.DataFrame]]:
-    """A panel's lines for each family. The column `line` names them."""
+    """Splits points into a panel for each family, with a line for each value of column `line`."""
     return {
         str(family): {
             name: rows.sort_values("n") for name in order if len(rows := own[own[line] == name])
@@ -40,7 +43,8 @@ def by_family(
     }
 
 
-def section(contest: Contest, width: float) -> Iterator[Section]:
+def section(contest: Contest, width: float = PAGE_WIDTH) -> Iterator[Section]:
+    """The section on size and budget, for figures of this width in inches."""
     plots = list(_by_size(contest, width)) if has_sizes(contest.trials) else []
     ranked = contest.on_shared_problems()
     if entrants := ranked.with_chance(ranked.fair_by_evaluations):
@@ -48,7 +52,7 @@ def section(contest: Contest, width: float) -> Iterator[Section]:
         plots.append(
             Plot(
                 "found_by_budget",
-                "Successes against budget. A restarting solver pays for all of its descents.",
+                "Successes against budget. A restarting solver's cost includes every descent.",
                 figures.step_curves(curves, "Evaluations allowed per trial", looks=contest.looks),
                 profiles.step_points(curves, "evaluations"),
             )
@@ -71,7 +75,7 @@ def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
     )
     if (times["value"] > 0).any():
         caption = (
-            f"Time per {contest.goal} against size, on log axes: the time of all trials over the "
+            f"Time per {contest.goal} against size, on log axes: the total time divided by the "
             "number of successes. A hollow mark means that some trials failed, and no mark that "
             "all did. Setting up the problem and its start is not timed."
         )

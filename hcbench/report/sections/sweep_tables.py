@@ -14,7 +14,6 @@ from hcbench.report.contest import (
     on_shared_problems,
     rank_keys,
 )
-from hcbench.report.contest import with_entrants as with_entrants
 from hcbench.report.labels import stored
 from hcbench.report.published import CELL, published_beside
 from hcbench.report.render.tables import (
@@ -39,16 +38,17 @@ SECONDS_IN = {"ms": 1e-3, "s": 1.0}
 LIMITS = {"max_iterations": "iteration limit", "timeout": "time limit"}  # by status
 SHOWN_REASONS = 8
 PUBLISHED = (
-    "Ours beside the papers' own (solved/tried, at mean evaluations), under their protocols."
+    "Our results beside the papers' (solved/tried, at mean evaluations), from their own protocols."
 )
 
 
 def goal_of(table: pd.DataFrame) -> str:
-    """As the summary's columns name it."""
+    """The word for a solved problem in the summary's headings: "cycle" if any row is of a graph."""
     return "success" if (table["constraints"] == NATIVE).all() else "cycle"
 
 
 def time_unit(cells: pd.DataFrame) -> str:
+    """The unit, "s" or "ms", in which a summary's times per success are shown."""
     return "s" if cells["seconds_per_cycle"].max() >= 10 else "ms"
 
 
@@ -63,7 +63,7 @@ def cost_columns(cells: pd.DataFrame, unit: str) -> dict[str, "pd.Series[str]"]:
 def best_cells(
     cells: pd.DataFrame, is_fair: "pd.Series[bool]", evaluations: str, time: str
 ) -> set[tuple[int, str]]:
-    """By the index of a summary's rows. Evaluations are compared only where they are fair.
+    """The cells to set in bold, by row index and heading. Evaluations count only where `is_fair`.
 
     Times within the noise of the least are all marked, and the chance level never is.
     """
@@ -86,7 +86,7 @@ def best_cells(
 def _summary_cells(
     table: pd.DataFrame, by_size: bool, intervals: bool, ranked: bool = True
 ) -> pd.DataFrame:
-    """In groups of a family, a size and a constraint set."""
+    """The summary's numbers, ranked within each group of family, size and constraint set."""
     group = ["family", *(["n"] if by_size else []), "constraints"]
     stored_names = {f"stored_{column}": stored(table, column) for column in CELL}
     table = table.assign(**stored_names)
@@ -103,6 +103,7 @@ def _summary_cells(
 
 
 def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """The summary's numbers as text, without the columns that are empty or say nothing."""
     def counts(column: str, text: Any) -> Any:
         if column not in cells:
             return ""
@@ -148,12 +149,12 @@ def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.Dat
 def summary_table(
     table: pd.DataFrame, by_size: bool = False, intervals: bool = True
 ) -> pd.DataFrame:
-    """As in tables/summary.csv, where `seconds` is the total."""
+    """The summary as it is written to tables/summary.csv, where `seconds` is the total."""
     return _summary_text(table, _summary_cells(table, by_size, intervals), "s")
 
 
 def _for_reading(text: pd.DataFrame) -> pd.DataFrame:
-    """With the costs side by side, and no total among them."""
+    """Drops the total time, and moves the columns of remarks after those of costs."""
     last = ["read the graph", "differences", "non-Hamiltonian", "skipped", "errors", "published"]
     first = [key for key in text if key not in ("seconds", *last)]
     return text[[*first, *(key for key in last if key in text)]]
@@ -177,7 +178,7 @@ def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
         if own["is_shared"].all()  # totals over different problems have no best
         for cell in best_cells(own, own["kind"].isin(FULLY_COUNTED_KINDS), evaluations, time)
     }
-    name, caption = ("by_size", "By size.") if by_size else ("summary", "All sizes together.")
+    name, caption = ("by_size", "Results by size.") if by_size else ("summary", "Results over all sizes.")
     yield Table(name, caption, shown, data, marked, folded=by_size)
     if "published" in data:
         columns = [
@@ -210,7 +211,7 @@ def terminal_summary(table: pd.DataFrame) -> str:
     ]
     notes = list(remarks(table))
     if not cells["is_shared"].all():
-        notes.append("Not all ran the same problems; the order is from those that they share.")
+        notes.append("The solvers ran different problems, and are ordered on those they share.")
     if (counted(table)["kind"] == CHANCE).any():
         standings = chance.against_chance(Contest.of(table))
         notes += chance.sentences(standings, len(standings))
@@ -218,6 +219,7 @@ def terminal_summary(table: pd.DataFrame) -> str:
 
 
 def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
+    """Warnings about solvers that read the graph, used differences, or stalled at saddles."""
     if readers := graph_readers(table):
         yield (
             f"{mark} {listed(readers)} read the graph, which costs no evaluations. Such a solver "
@@ -228,6 +230,7 @@ def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
 
 
 def saddle_remarks(table: pd.DataFrame) -> list[str]:
+    """A remark on the solvers that ended at a saddle in over 90% of their trials, if any did."""
     table = table[table["kind"] != CHANCE]
     shares = (counted(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
     stuck = " and ".join(map(str, shares.index[shares > 0.9]))
@@ -255,6 +258,7 @@ def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def instance_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each instance and solver, with its best start, for problems other than cycles."""
     rows = best_of_starts(table)
     uncounted = rows["kind"].isin(UNCOUNTED_KINDS)
     shown = rows[["instance", "n", "solver", "status"]].assign(
@@ -286,7 +290,7 @@ def cost_table(
 
 
 def paired_tests(table: pd.DataFrame) -> pd.DataFrame:
-    """On success, for every pair of entrants."""
+    """The table of tests on success, for every pair of contestants."""
     trials = counted(table[table["kind"] != CHANCE])
     entrants = list(trials["entrant"].unique())
     return success_tests(success_duels(by_problem(trials, "success", entrants)))
@@ -304,20 +308,26 @@ def _tests(duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Any)
 
 
 def success_tests(duels: Sequence[Duel]) -> pd.DataFrame:
+    """The table of `success_duels`, with a row for each pair."""
     return _tests(duels, ["only first", "only second"], "solves more", int)
 
 
 def cost_tests(duels: Sequence[Duel], scale: float = 1.0) -> pd.DataFrame:
+    """The table of duels on a cost or a gap, with their scores multiplied by `scale`."""
     return _tests(duels, ["first's", "second's"], "lower", lambda cost: three_digits(scale * cost))
 
 
 def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
-    """The store calls every limit the budget, and the status tells which it was."""
+    """Each trial's ending, with the iteration and time limits told apart from the budget.
+
+    The store calls all three the budget, and the status says which it was.
+    """
     limits = table["status"].map(LIMITS).where(table["ending"] == "budget")
     return table["ending"].where(limits.isna(), limits)
 
 
 def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
+    """The number of failed trials, by entrant and ending."""
     failed = counted(table).query("not success and ending != ''")
     counts = pd.crosstab(failed["entrant"], named_endings(failed))
     columns = [*ENDINGS, *LIMITS.values()]
@@ -325,6 +335,7 @@ def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def trouble_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The errors and skipped trials, counted by solver and reason."""
     troubled = table[table["status"].isin(["error", "skipped"]) & table["hamiltonian"].fillna(True)]
     groups = troubled.groupby(["solver", "status", "reason"], sort=False)["instance"]
     return groups.agg(trials="size", first="first").reset_index()

@@ -27,6 +27,7 @@ UNIT = "graph"  # the level of a table's index that numbers the graphs
 
 
 class Duel(NamedTuple):
+    """The result of a paired test between two entrants on one measure."""
     first: str
     second: str
     pairs: int  # problems that both ran
@@ -37,7 +38,7 @@ class Duel(NamedTuple):
 
     @property
     def winner(self) -> str:
-        """Empty unless the difference is significant."""
+        """The entrant that is significantly ahead, or empty text if neither is."""
         return self.ahead if self.holm_p < 1 - CONFIDENCE else ""
 
 
@@ -51,12 +52,14 @@ class _Pair(NamedTuple):
         return values[:, self.columns][self.shared].T
 
     def by_graph(self, values: Array) -> Array:
+        """Sums values on the shared rows over each graph."""
         return np.bincount(self.graphs, values).astype(float)
 
 
 def by_problem(
     trials: pd.DataFrame, column: str, entrants: Sequence[str], keys: Sequence[str] = PROBLEM
 ) -> pd.DataFrame:
+    """One column of the trials as a table of problems by entrants, with NaN for no run."""
     trials = trials.assign(**{UNIT: graph_numbers(trials)})
     values = trials.set_index([*keys, UNIT, "entrant"])[column].astype(float)
     return values.unstack().reindex(columns=entrants)
@@ -67,6 +70,10 @@ def _duels(
     test: Callable[[_Pair], tuple[float, float, float]],
     best: Callable[[float, float], float],
 ) -> list[Duel]:
+    """Applies `test`, which gives two scores and a p-value, to each pair of columns.
+
+    `best` is `min` or `max`, whichever picks the better score.
+    """
     graphs = np.arange(len(values))
     if UNIT in values.index.names:
         graphs = values.index.get_level_values(UNIT).to_numpy()
@@ -74,14 +81,20 @@ def _duels(
     for columns in map(list, itertools.combinations(range(values.shape[1]), 2)):
         shared, names = ran[:, columns].all(axis=1), [str(values.columns[k]) for k in columns]
         one, other, p = test(_Pair(columns, shared, graphs[shared]))
-        ahead = "" if one == other else names[0 if best(one, other) == one else 1]
+        ahead = ""
+        if one != other:
+            ahead = names[0] if best(one, other) == one else names[1]
         duels.append(Duel(names[0], names[1], int(shared.sum()), (one, other), ahead, p, p))
     adjusted = holm(np.array([duel.p for duel in duels]))
     return [duel._replace(holm_p=float(p)) for duel, p in zip(duels, adjusted, strict=True)]
 
 
 def success_duels(solved: pd.DataFrame) -> list[Duel]:
-    """A score is the problems that only this one solved. With one start, it is McNemar's test."""
+    """Tests on success. A score is the number of problems that only that entrant solved.
+
+    The sign-flip test is applied to each graph's difference in successes. With one trial per
+    graph, it is McNemar's test.
+    """
     values = solved.to_numpy(float)
 
     def test(pair: _Pair) -> tuple[float, float, float]:
@@ -93,7 +106,7 @@ def success_duels(solved: pd.DataFrame) -> list[Duel]:
 
 
 def cost_duels(costs: pd.DataFrame, solved: pd.DataFrame, margin: float = 1.0) -> list[Duel]:
-    """A score is the cost per success, with failures paid for. A winner must beat `margin`."""
+    """Tests on the cost per success, which is the score, by `paired_cost_test` with `margin`."""
     paid, won = costs.to_numpy(float), solved.to_numpy(float)
 
     def test(pair: _Pair) -> tuple[float, float, float]:
@@ -107,7 +120,7 @@ def cost_duels(costs: pd.DataFrame, solved: pd.DataFrame, margin: float = 1.0) -
 
 
 def gap_duels(gaps: pd.DataFrame) -> list[Duel]:
-    """A score is the mean gap."""
+    """Tests on the mean gap, which is the score, by flipping each graph's difference in gaps."""
     values = gaps.to_numpy(float)
 
     def test(pair: _Pair) -> tuple[float, float, float]:
@@ -120,9 +133,11 @@ def gap_duels(gaps: pd.DataFrame) -> list[Duel]:
 
 
 def cheaper_duels(costs: pd.DataFrame, tolerance: float = 0.0, margin: float = 1.0) -> list[Duel]:
-    """Where a failure costs infinity: a sign test, whose score is how often this one is cheaper.
+    """Sign tests on which entrant is cheaper, where a failure costs infinity.
 
-    The one that is ahead must stay so when its costs are multiplied by `margin`.
+    A score is the number of problems on which (1 + tolerance) times the entrant's cost is below the
+    other's. The one that is ahead must stay so when its costs are multiplied by `margin`. These
+    tests are for a plain table of costs, so each row is one observation.
     """
     values = costs.to_numpy(float)
 

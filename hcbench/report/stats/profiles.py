@@ -23,8 +23,9 @@ class Steps(NamedTuple):
 def performance_ratios(
     costs: pd.DataFrame, tolerance: float = 0.0, baselines: Collection[Hashable] = ()
 ) -> pd.DataFrame:
-    """Each cost over the problem's least. Ratios within 1 + tolerance are ties for first place.
+    """The ratio r(p, s) = cost(p, s) / min over s' of cost(p, s'), for problem p and solver s.
 
+    A failure has an infinite ratio, and a ratio within 1 + tolerance becomes 1, a tie for first.
     A cost of zero has ratio 1, and is left out of the least cost, so that it changes no other.
     The columns `baselines` are left out of it too, and have ratio 1 where they cost less.
     """
@@ -37,7 +38,7 @@ def performance_ratios(
     with np.errstate(over="ignore"):
         np.divide(values, least, out=ratios, where=solved)
     ratios[ratios <= 1 + tolerance] = 1.0
-    ratios[solved & np.isinf(ratios)] = np.finfo(float).max
+    ratios[solved & np.isinf(ratios)] = np.finfo(float).max  # an overflow is not a failure
     return pd.DataFrame(ratios, index=costs.index, columns=costs.columns)
 
 
@@ -55,15 +56,20 @@ def fractions_within(values: pd.DataFrame, first: float) -> dict[str, Steps]:
 def performance_profile(
     costs: pd.DataFrame, tolerance: float = 0.0, baselines: Collection[Hashable] = ()
 ) -> dict[str, Steps]:
+    """Each solver's curve ρ_s(τ) = |{p : r(p, s) ≤ τ}| / |P|, over the set P of problems."""
     return fractions_within(performance_ratios(costs, tolerance, baselines), 1.0)
 
 
 def data_profile(costs: pd.DataFrame, variables: "pd.Series[int]") -> dict[str, Steps]:
-    """The budget is in simplex gradients: one more evaluation than there are variables."""
+    """Each solver's curve d_s(κ) = |{p : cost(p, s) / (n_p + 1) ≤ κ}| / |P|.
+
+    Problem p has n_p variables, so the budget κ is measured in simplex gradients.
+    """
     return fractions_within(costs.div(variables + 1, axis=0), 0.0)
 
 
 def step_points(curves: dict[str, Steps], position: str = "tau") -> pd.DataFrame:
+    """The corners of the curves as a table, with `position` as the heading of the abscissa."""
     return pd.concat(
         pd.DataFrame({"solver": solver, position: steps.at, "fraction": steps.fraction})
         for solver, steps in curves.items()
@@ -71,5 +77,6 @@ def step_points(curves: dict[str, Steps], position: str = "tau") -> pd.DataFrame
 
 
 def missing_runs(costs: pd.DataFrame) -> pd.DataFrame:
+    """A table of the problems and solvers for which there is no run."""
     problems, solvers = np.nonzero(costs.isna().to_numpy())
     return pd.DataFrame({"problem": costs.index[problems], "solver": costs.columns[solvers]})

@@ -10,24 +10,33 @@ from hcsolvers.core.arrays import Array
 
 CONFIDENCE = 0.95
 RESAMPLES = 1000
-ENUMERATED_UP_TO = 24  # differences; beyond that, the sum of all but the largest is taken as normal
-LARGEST = 12
+ENUMERATED_UP_TO = 24  # the sign-flip test is exact for up to this many nonzero differences
+LARGEST = 12  # beyond that, it enumerates the signs of only this many of the largest
 # Identical solvers differ in time, through caches, their order and the machine's load, by an amount
 # that does not average out over graphs. So one is quicker only if it is so by more than a factor.
 TIME_MARGIN = 1.25
 
 
 def wilson_interval(successes: float, trials: float) -> tuple[float, float]:
+    """Wilson's (1927) score interval for a success rate, or NaNs if there are no trials.
+
+    For k successes in n trials, and z the normal quantile at (1 + CONFIDENCE) / 2, its ends are
+
+        (k + z²/2 ± z √(k (1 − k/n) + z²/4)) / (n + z²).
+    """
     if not trials:
         return math.nan, math.nan
     z = float(special.ndtri((1 + CONFIDENCE) / 2))
     centre = (successes + z**2 / 2) / (trials + z**2)
     radius = z * math.sqrt(successes * (1 - successes / trials) + z**2 / 4) / (trials + z**2)
-    return centre - radius if successes else 0.0, centre + radius if successes < trials else 1.0
+    # Rounding errors must not move an end that is exactly 0 or 1.
+    low = centre - radius if successes else 0.0
+    high = centre + radius if successes < trials else 1.0
+    return low, high
 
 
 def rate_interval(successes: Array, trials: Array) -> tuple[float, float]:
-    """For total successes / total trials, given both totals for each graph.
+    """An interval for total successes / total trials, given both totals for each graph.
 
     It is Wilson's interval with each graph as one observation. A graph's share of successes lies
     between 0 and 1, so its variance is at most that of a single trial, and the interval is wide
@@ -42,9 +51,11 @@ def rate_interval(successes: Array, trials: Array) -> tuple[float, float]:
 
 
 def ratio_interval(costs: Array, successes: Array) -> tuple[float, float]:
-    """A percentile bootstrap for total cost / total successes, given both totals for each graph.
+    """A percentile bootstrap interval for the cost per success, given each graph's totals.
 
-    Graphs are resampled, because the starts on one graph are not independent.
+    Each resample draws N of the N graphs with replacement, and gives Σ costs / Σ successes, which
+    is infinite if it has no success. The ends are the (1 ± CONFIDENCE) / 2 quantiles of these
+    ratios. Whole graphs are resampled, because the starts on one graph are not independent.
     """
     if costs.size < 2 or not successes.any():
         return math.nan, math.nan
@@ -59,7 +70,12 @@ def ratio_interval(costs: Array, successes: Array) -> tuple[float, float]:
 
 
 def mcnemar(only_first: int, only_second: int) -> float:
-    """The exact two-sided p-value, from the problems that just one of two solvers solved."""
+    """The two-sided p-value of McNemar's exact test that two solvers succeed equally often.
+
+    If b problems were solved only by the first, and c only by the second, then
+
+        p = min(1, 2 P(X ≤ min(b, c))),    X ~ Binomial(b + c, 1/2).
+    """
     tail = special.bdtr(min(only_first, only_second), only_first + only_second, 0.5)
     return min(1.0, 2 * float(tail))
 
@@ -67,7 +83,15 @@ def mcnemar(only_first: int, only_second: int) -> float:
 def sign_flip_test(differences: Array) -> float:
     """The two-sided p-value of Fisher's paired permutation test that the differences centre on 0.
 
-    With differences of one size, it is McNemar's test.
+    With T = |Σ d_i| over the n nonzero differences, and independent fair signs s_i = ±1,
+
+        p = min(1, 2 P(Σ s_i |d_i| ≥ T)).
+
+    If all |d_i| are equal, this is McNemar's test. Otherwise it is found by enumeration for n up to
+    ENUMERATED_UP_TO. Beyond that, the signed sum of all but the LARGEST differences is taken as
+    normal, with variance σ² = Σ d_i² over those terms. The probability is then the mean of
+    Φ((S − T) / σ) over the signed sums S of the largest, and p is kept at or above 2^(1 − n), the
+    least value of the exact test.
     """
     differences = differences[differences != 0]
     sizes, total = np.abs(differences), abs(float(differences.sum()))
@@ -78,13 +102,15 @@ def sign_flip_test(differences: Array) -> float:
         rest, largest = np.split(np.sort(sizes), [-LARGEST])
         tails = special.ndtr((_signed_sums(largest) - total) / math.sqrt(float(rest @ rest)))
         return min(1.0, max(2 * float(tails.mean()), 2.0 ** (1 - sizes.size)))
-    # Every choice of signs is a choice for each half.
+    # Meet in the middle: for each signed sum of one half, count those of the other half that leave
+    # the whole below T. The small allowance keeps a tie with T from being lost to rounding.
     left, right = _signed_sums(sizes[::2]), np.sort(_signed_sums(sizes[1::2]))
     below = np.searchsorted(right, total - 1e-12 * sizes.sum() - left).sum()
     return min(1.0, 2 * (1 - float(below) / 2**sizes.size))
 
 
 def _signed_sums(sizes: Array) -> Array:
+    """All 2^n sums ± sizes[0] ± ... ± sizes[n − 1]."""
     sums = np.zeros(1)
     for size in sizes:
         sums = np.concatenate([sums + size, sums - size])
@@ -99,7 +125,7 @@ class Totals(NamedTuple):
 
     @property
     def cost_per_success(self) -> float:
-        """Failures are paid for. Without a success it is infinite."""
+        """Σ costs / Σ successes, which includes the cost of failures; infinite with no success."""
         successes = float(self.successes.sum())
         return float(self.costs.sum()) / successes if successes else math.inf
 
@@ -107,11 +133,14 @@ class Totals(NamedTuple):
 def paired_cost_test(first: Totals, second: Totals, margin: float = 1.0) -> float:
     """The two-sided p-value that two solvers, run on the same graphs, pay the same for a success.
 
-    A solver's excess on a graph is its cost less what its successes would cost at the two solvers'
-    pooled price, and the test flips the sign of each graph's difference in excess.
+    Let solver j have cost c_ji and s_ji successes on graph i, and S_j successes in all. The pooled
+    cost per success is r = Σ (c_1i + c_2i) / (S_1 + S_2), and a solver's excess on a graph is
+    e_ji = c_ji − r s_ji. The p-value is the larger of those of two sign-flip tests, on
 
-    With a `margin` above 1, the hypothesis is that the prices are within that factor of each
-    other. The cheaper solver's costs are multiplied by it, and it must still be the cheaper.
+        e_1i − e_2i    and on    S_2 e_1i − S_1 e_2i.
+
+    With a `margin` above 1, the hypothesis is that the costs per success are within that factor of
+    each other. The cheaper solver's costs are multiplied by it, and it must still be the cheaper.
     """
     if margin > 1:
         cheaper, dearer = sorted((first, second), key=lambda own: own.cost_per_success)
@@ -129,6 +158,12 @@ def paired_cost_test(first: Totals, second: Totals, margin: float = 1.0) -> floa
 
 
 def holm(p_values: Array) -> Array:
+    """Holm's (1979) adjusted p-values, which bound the chance of any false rejection.
+
+    With the m values sorted as p_1 ≤ ... ≤ p_m, the i-th becomes
+
+        min(1, max over j ≤ i of (m − j + 1) p_j).
+    """
     order = np.argsort(p_values, kind="stable")
     adjusted = np.empty(p_values.size)
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(p_values.size, 0, -1))

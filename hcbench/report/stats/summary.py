@@ -20,6 +20,7 @@ MEASURES = ("success", "nfev", "gap", *OTHER_COSTS.values())
 
 
 def is_impossible(table: pd.DataFrame) -> "pd.Series[bool]":
+    """For each row, whether its graph is known to have no Hamiltonian cycle."""
     return ~table["hamiltonian"].fillna(True).astype(bool)
 
 
@@ -46,7 +47,7 @@ def graph_numbers(table: pd.DataFrame) -> Array:
 
 
 def success_interval(trials: pd.DataFrame) -> tuple[float, float]:
-    """For the success rate of trials that all count."""
+    """The interval of `rate_interval` for the success rate of trials that all enter the rate."""
     graphs = graph_numbers(trials)
     return rate_interval(
         np.bincount(graphs, trials["success"].to_numpy(float)), np.bincount(graphs)
@@ -77,7 +78,12 @@ def shared(table: pd.DataFrame, within: Sequence[str] = ()) -> pd.DataFrame:
 
 
 def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -> pd.DataFrame:
-    """A row for each group. A cost `_per_cycle` is the total over the number of successes."""
+    """A row of success rates and costs for each group of trials by the columns `by`.
+
+    Over the trials that enter rates, a `mean_` cost is Σ cost / trials, and a cost `_per_cycle` is
+    Σ cost / successes, so that it includes the cost of failures. With `intervals`, the columns
+    `rate_interval` and `cost_interval` hold intervals for the rate and the evaluations per cycle.
+    """
     groups = table.groupby(list(by), sort=False, dropna=False)
     impossible, is_counted = is_impossible(table).to_numpy(), _is_counted(table).to_numpy()
     absent = np.full(len(table), math.nan)
@@ -104,7 +110,7 @@ def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -
     return pd.concat([names.reset_index(drop=True), pd.DataFrame(rows)], axis=1)
 
 
-def _over(total: float, count: float) -> float:
+def _quotient(total: float, count: float) -> float:
     return float(total / count) if count else math.nan
 
 
@@ -114,12 +120,12 @@ def _rates_and_costs(own: Mapping[str, Array]) -> dict[str, Any]:
     return {
         "trials": trials,
         "successes": successes,
-        "success_rate": _over(successes, trials),
+        "success_rate": _quotient(successes, trials),
         "total_evaluations": evaluations,
-        "mean_evaluations": _over(evaluations, trials),
+        "mean_evaluations": _quotient(evaluations, trials),
         "median_evaluations": float(np.median(own["nfev"])) if trials else math.nan,
-        "evaluations_per_cycle": _over(evaluations, successes),
-        "mean_gap": _over(gaps.sum(), gaps.size),
+        "evaluations_per_cycle": _quotient(evaluations, successes),
+        "mean_gap": _quotient(gaps.sum(), gaps.size),
         "worst_gap": float(gaps.max()) if gaps.size else math.nan,
         "seconds": float(own["seconds"].sum()),
     }
@@ -128,5 +134,5 @@ def _rates_and_costs(own: Mapping[str, Array]) -> dict[str, Any]:
 def _other_costs(own: Mapping[str, Array]) -> dict[str, float]:
     totals = {name: own[column].sum() for name, column in OTHER_COSTS.items()}
     trials, successes = own["success"].size, own["success"].sum()
-    means = {f"mean_{name}": _over(total, trials) for name, total in totals.items()}
-    return means | {f"{name}_per_cycle": _over(total, successes) for name, total in totals.items()}
+    means = {f"mean_{name}": _quotient(total, trials) for name, total in totals.items()}
+    return means | {f"{name}_per_cycle": _quotient(total, successes) for name, total in totals.items()}

@@ -18,8 +18,9 @@ from hcbench.store.reference import Origin, Reference, read_reference
 from hcsolvers.core.arrays import Array
 
 VIRTUAL = "virtual"  # the kind of the virtual best solver
-CONTINUOUS_KINDS = ("restarting", "descent")  # all that they learn costs evaluations
+CONTINUOUS_KINDS = ("restarting", "descent")  # evaluations measure all of their work
 RANKED_KINDS = (*CONTINUOUS_KINDS, "hybrid")
+SCORE_ROUNDING = 1e-9  # scores that differ by less are equal
 KIND_ORDER = (VIRTUAL, *RANKED_KINDS, CHANCE, *UNCOUNTED_KINDS)
 
 
@@ -32,7 +33,7 @@ class Entrant:
     kind: str
     costs: Array  # the evaluations of a success, and infinity for anything else
     statuses: Array  # empty text for a trial that was not run
-    origin: Origin | None = None  # of reference results
+    origin: Origin | None = None  # where reference results were made; None for others
 
     @property
     def is_own(self) -> bool:
@@ -41,19 +42,22 @@ class Entrant:
 
     @property
     def name(self) -> str:
+        """The solver's name, with its formulation if it has one."""
         return f"{self.solver} / {self.formulation}" if self.formulation else self.solver
 
     @property
     def label(self) -> str:
-        """It tells a sweep's own solver from a reference solver of the same name."""
+        """The name, marked if the entrant is the sweep's own, as a reference may have the same."""
         return f"{self.name} (yours)" if self.is_own else self.name
 
     @property
     def has_score(self) -> bool:
+        """Whether its evaluations are counted, without which it cannot be scored."""
         return self.kind not in UNCOUNTED_KINDS
 
     @property
     def solved(self) -> int:
+        """The number of trials that succeeded."""
         return int(np.isfinite(self.costs).sum())
 
     @cached_property
@@ -70,8 +74,8 @@ class Board:
     graphs: pd.DataFrame  # the selected rows of the manifest
     budget: int | None  # without one, there is no score
     entrants: Sequence[Entrant]
-    differences: Sequence[str] = ()  # from the reference's protocol
-    remarks: Sequence[str] = ()  # on any other reason why the reference is left out
+    differences: Sequence[str] = ()  # how the sweep's protocol differs from the reference's
+    remarks: Sequence[str] = ()  # any other reason why the reference is left out
 
     @property
     def is_empty(self) -> bool:
@@ -80,15 +84,17 @@ class Board:
 
     @cached_property
     def families(self) -> list[str]:
+        """The selected families, in the order of `graphs`."""
         return list(self.graphs["family"].unique())
 
     @cached_property
     def sizes(self) -> list[int]:
+        """The selected sizes, in increasing order."""
         return sorted(self.graphs["size"].unique().tolist())
 
     @cached_property
     def _columns(self) -> dict[str, Array]:
-        """As plain arrays, which are much quicker to select from."""
+        """The graphs' families and sizes as plain arrays, which are much quicker to index."""
         return {
             "family": self.graphs["family"].to_numpy(str),
             "size": self.graphs["size"].to_numpy(),
@@ -96,6 +102,7 @@ class Board:
 
     @cached_property
     def weights(self) -> Array:
+        """Each graph's weight in the score."""
         return score.weights(self._columns["family"])
 
     @cached_property
@@ -103,16 +110,16 @@ class Board:
         return self.graphs.groupby(["family", "size"]).ngroup().to_numpy()
 
     def points(self, entrant: Entrant) -> Array:
-        """For each graph, the mean over its starts."""
+        """The entrant's points on each graph, averaged over the starts."""
         assert self.budget is not None
         return score.points(entrant.costs, self.budget).mean(axis=1)
 
     def score(self, entrant: Entrant) -> float:
-        """From 0 to 100, or NaN for a solver whose evaluations are not counted."""
+        """The score Σ w_i points_i, from 0 to 100, or NaN if evaluations are not counted."""
         return float(self.weights @ self.points(entrant)) if entrant.has_score else math.nan
 
     def interval(self, entrant: Entrant) -> tuple[float, float]:
-        """The score's, at 95%."""
+        """The 95% interval of the entrant's score."""
         if not entrant.has_score:
             return math.nan, math.nan
         return score.score_interval(self.points(entrant), self.weights, self._strata)
@@ -125,7 +132,7 @@ class Board:
         return float(score.weights(self._columns["family"][part]) @ self.points(entrant)[part])
 
     def share_solved(self, entrant: Entrant, budgets: Array) -> Array:
-        """The curve whose area is the score."""
+        """The weighted share of graphs solved within each budget. Its area is the score."""
         starts = entrant.costs.shape[1]
         weight = np.repeat(self.weights, starts) / starts
         return score.share_solved(entrant.costs.ravel(), weight, budgets)
@@ -147,30 +154,30 @@ class Board:
         return pd.DataFrame(scores, columns=self.families)
 
     def of_kinds(self, *kinds: str) -> list[Entrant]:
-        """In the order of `rows`."""
+        """The entrants of these kinds, in the order of `rows`."""
         return [entrant for entrant in self.rows if entrant.kind in kinds]
 
     def rank(self, entrant: Entrant) -> int | None:
-        """Within its kind. Equal scores share a rank, and baselines have none."""
+        """The entrant's rank within its kind. Equal scores share a rank; baselines have none."""
         if entrant.kind not in RANKED_KINDS:
             return None
         own = self.score(entrant)
-        return 1 + sum(self.score(rival) > own + 1e-9 for rival in self.of_kinds(entrant.kind))
+        return 1 + sum(self.score(rival) > own + SCORE_ROUNDING for rival in self.of_kinds(entrant.kind))
 
     def chance_level(self, entrant: Entrant) -> Entrant | None:
-        """The one under the entrant's formulation that attempted the most graphs."""
-        levels = [own for own in self.of_kinds(CHANCE) if own.formulation == entrant.formulation]
+        """The chance level on a ranked entrant's formulation that attempted the most graphs."""
         if entrant.kind not in RANKED_KINDS:
             return None
+        levels = [own for own in self.of_kinds(CHANCE) if own.formulation == entrant.formulation]
         return max(levels, key=lambda level: int(level.attempted.sum()), default=None)
 
     @cached_property
     def formulations(self) -> dict[str, str]:
-        """For each, the name of its grid of options, or else its own."""
+        """Maps each formulation to the name of its grid of options, or else to itself."""
         return {own.formulation: own.formulation.partition("[")[0] for own in self.entrants}
 
     def relabelled(self, families: Choice, formulations: Choice) -> "Board":
-        """On the chosen families, and with the sweep's entrants under the chosen formulations.
+        """The board on the chosen families, with the sweep's entrants on the chosen formulations.
 
         All the reference's entrants stay, so that a rank means the same in every report.
         """
@@ -195,7 +202,7 @@ class Board:
         return replace(self, graphs=graphs, entrants=entrants)
 
     def _virtual_best(self) -> Iterator[Entrant]:
-        """On each graph, it is whichever continuous solver is cheapest there."""
+        """The virtual best solver, whose cost in each trial is the least of any continuous one."""
         rivals = [own for own in self.entrants if own.kind in CONTINUOUS_KINDS]
         if len(rivals) > 1:
             costs = np.min([own.costs for own in rivals], axis=0)
@@ -205,13 +212,16 @@ class Board:
 
 
 def benchmark_graphs(benchmark: str) -> pd.DataFrame:
-    """The manifest, with its numbers and flags as such."""
+    """The benchmark's manifest as a table, with its sizes and flags converted from text."""
     graphs = pd.DataFrame(manifest(benchmark)).astype({"size": int, "n": int})
     return graphs.assign(directed=graphs["directed"] == "true")
 
 
 def _entrants(trials: pd.DataFrame, graphs: pd.DataFrame, starts: int) -> Iterator[Entrant]:
-    """Trials on other graphs are ignored, and a graph without a trial is unsolved."""
+    """The entrants in a table of trials.
+
+    Trials on other graphs are ignored, and a graph without a trial is unsolved.
+    """
     problems = graphs[GRAPH].merge(pd.DataFrame({"start": range(starts)}), how="cross")
     shape = len(graphs), starts
     for (solver, formulation), rows in trials.groupby(["solver", "constraints"], sort=False):
@@ -235,14 +245,14 @@ def _reference_entrants(reference: Reference, graphs: pd.DataFrame) -> list[Entr
 
 
 def reference_board(benchmark: str) -> Board:
-    """Of the reference results alone, on all the graphs."""
+    """The board of the reference results alone, on all the benchmark's graphs."""
     reference, graphs = read_reference(benchmark), benchmark_graphs(benchmark)
     budget = reference.description["protocol"]["max_evals"]
     return Board(versioned_name(benchmark), graphs, budget, _reference_entrants(reference, graphs))
 
 
 def sweep_board(plan: Plan, table: pd.DataFrame) -> Board | None:
-    """Of a sweep's trials and the reference's, or None if the sweep names no benchmark."""
+    """The board of a sweep's trials and the reference's, or None if it names no benchmark."""
     if not plan.config.get("benchmark"):
         return None
     benchmark = versioned_name(plan.config["benchmark"])

@@ -33,14 +33,17 @@ def shade(score: float) -> tuple[str, str]:
 
 
 def cell_text(score: float) -> str:
-    """A 0 always means that nothing was solved, and a dash that nothing was attempted."""
+    """A score as the heat map prints it: 0 only if nothing was solved, a dash if not attempted."""
     if np.isnan(score):
         return "–"
     return "<1" if 0 < score < 1 else f"{score:.0f}"
 
 
 def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
-    """Titles and entrants. A narrow map names each formulation once, in a title."""
+    """The heat map's titles and entrants, in order.
+
+    A narrow map names each formulation once, in a title.
+    """
     groups: dict[str, list[Entrant]] = {}
     for entrant in (row for row in board.rows if row.has_score):
         title = GROUPS[entrant.kind]
@@ -49,18 +52,22 @@ def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
         groups.setdefault(title, []).append(entrant)
     lines: list[str | Entrant] = []
     for title, entrants in groups.items():
-        lines += [title, *entrants] if title else entrants
+        if title:
+            lines.append(title)
+        lines += entrants
     return lines
 
 
 def _shortened(label: str, most: int) -> str:
+    """Cuts the middle out of a label of more than `most` characters, unless it has a formula."""
     if len(label) <= most or formulas.OPEN in label:
         return label
-    return f"{label[: most // 2]}…{label[1 - most // 2 :]}"
+    head, tail = most // 2, most // 2 - 1
+    return f"{label[:head]}…{label[-tail:]}"
 
 
 def family_heat_map(board: Board) -> Drawing:
-    """Every scored entrant against every family, in the order of the leaderboard."""
+    """A drawing of each scored entrant's score on each family, in the leaderboard's order."""
 
     def draw(figure: Figure) -> None:
         narrow = is_narrow(figure)
@@ -68,7 +75,9 @@ def family_heat_map(board: Board) -> Drawing:
         rows = {k: line for k, line in enumerate(lines) if isinstance(line, Entrant)}
         values = np.full((len(lines), len(board.families)), np.nan)
         values[list(rows)] = board.family_scores.iloc[list(map(board.rows.index, rows.values()))]
-        figure.set_figheight(max(min(1.8 + 0.165 * len(lines), TALLEST), 1.5 + 0.1 * len(lines)))
+        # Rows are squeezed to fit a page, but never below the height of their type.
+        roomy, tightest = 1.8 + 0.165 * len(lines), 1.5 + 0.1 * len(lines)
+        figure.set_figheight(max(min(roomy, TALLEST), tightest))
         # Long labels come out a little wider in a PNG than the layout measures them.
         figure.set_layout_engine("constrained", w_pad=0.02 * figure.get_figwidth())
         axes = figure.subplots()
@@ -108,7 +117,11 @@ def _heat_label(entrant: Entrant, is_narrow: bool) -> str:
 
 
 def curve_entrants(board: Board) -> list[Entrant]:
-    """The sweep's best and the reference's of each kind, between the virtual best and chance."""
+    """The entrants whose curves are drawn.
+
+    They are the virtual best, the best few of each kind from the sweep and from the reference, and
+    the chance levels that concern them.
+    """
     chosen = []
     for kind in RANKED_KINDS:
         for is_own in (True, False):
@@ -153,7 +166,7 @@ def _looks(entrants: Sequence[Entrant]) -> dict[str, dict[str, Any]]:
 
 
 def budget_curves(board: Board) -> Drawing:
-    """The share of graphs solved against the budget, on a logarithmic axis."""
+    """A drawing of the share of graphs solved against the budget, on a logarithmic axis."""
     entrants = curve_entrants(board)
     looks = _looks(entrants)
 

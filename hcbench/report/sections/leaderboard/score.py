@@ -26,7 +26,7 @@ LARGEST_VARIANCE = FULL_MARKS**2 / 4  # of any quantity between 0 and full marks
 
 
 def points(costs: Array, budget: int) -> Array:
-    """For each trial, from its evaluations, which are infinite for a failure.
+    """The points of each trial, from its evaluations, which are infinite for a failure.
 
     A cycle found with no evaluation, because the constraints force it, counts as costing one.
     """
@@ -35,13 +35,13 @@ def points(costs: Array, budget: int) -> Array:
 
 
 def weights(families: Array) -> Array:
-    """For each graph, given its family. They sum to 1, and to the same in every family."""
+    """The weight w_i of each graph, given its family. Each family gets an equal share of 1."""
     _, family_of, members = np.unique(families, return_inverse=True, return_counts=True)
     return 1 / (members.size * members[family_of])
 
 
 def score_interval(earned: Array, weight: Array, strata: Array) -> tuple[float, float]:
-    """Where the score would lie on endlessly many graphs of the same families and sizes.
+    """A confidence interval for the mean score on all graphs of the same families and sizes.
 
     Each argument has an entry for each graph, and `strata` numbers its family and size from 0.
     The graphs of a stratum are independent draws, so the variance of the score is estimated as

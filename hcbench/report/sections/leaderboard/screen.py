@@ -13,15 +13,15 @@ from hcbench.report.sections.leaderboard import plots, text
 from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
 from hcbench.report.stats.summary import CHANCE
 
-# The first screen shows so many of each kind's best, and as many of the sweep's own.
+# The first screen shows this many of each kind's best, and as many of the sweep's own.
 UNFOLDED = dict.fromkeys(RANKED_KINDS, 4) | {CHANCE: 2, VIRTUAL: 1}
 UNFOLDED_OTHERS = 1
 SCORE = (
     "A graph solved with c of the budget's B evaluations earns 100 (1 − log c / log(B + 1)) "
     "points. One that is unsolved, skipped or not run earns 0. The score is the mean over the "
     "families of the mean points in each, and its interval takes a graph as one observation. Each "
-    "kind of solver is ranked apart. The column chance is the score of random guessing on the "
-    "same formulation, and the columns of sizes are the scores on those graphs alone."
+    "kind of solver is ranked separately. The column “chance” is the score of random guessing on "
+    "the same formulation, and each size's column is the score on the graphs of that size alone."
 )
 CONTEXT = (
     "The virtual best solver takes, on each graph, the cheapest of all the single descents and "
@@ -34,7 +34,7 @@ HEAT_MAP = (
 )
 CURVES = (
     "Graphs solved within each budget, with the families weighted equally. The area under a curve "
-    "is its score. The best of each kind are drawn, and the CSV has all."
+    "is its score. Only the best solvers of each kind are drawn; the CSV file has them all."
 )
 
 
@@ -50,7 +50,7 @@ def with_leaderboard(page: Page, board: Board | None) -> Page:
 
 
 def write_reference_report(board: Board, folder: Path, style: ProfileStyle) -> Path:
-    """A report of a benchmark's reference results alone. Returns the path of its page."""
+    """Writes a report of the reference results alone, and returns the path of its page."""
     page = with_leaderboard(Page(text.benchmark_title(board), [], []), board)
     return write_pages(folder, {"index.html": presented(page, style)}, clear=False)
 
@@ -75,7 +75,7 @@ def _section(board: Board, table: pd.DataFrame) -> Section:
             *items,
             Table("family_scores", "The heat map as a table.", shown, exact, own, folded=True),
         ]
-    # The first screen has the sentences on the best of the sweep's entrants.
+    # The sweep's best entrant is described on the first screen, and the next few here.
     others = [
         f"{text.standing(board, entrant)} {text.weaknesses(board, entrant)}"
         for entrant in text.diagnosed(board)[1:]
@@ -84,6 +84,7 @@ def _section(board: Board, table: pd.DataFrame) -> Section:
 
 
 def _is_folded(board: Board, entrant: Entrant) -> bool:
+    """Whether the first screen hides this row until the reader asks for all rows."""
     if any(board.chance_level(own) is entrant for own in text.diagnosed(board)):
         return False
     peers = [row for row in board.of_kinds(entrant.kind) if row.is_own or not entrant.is_own]
@@ -91,7 +92,7 @@ def _is_folded(board: Board, entrant: Entrant) -> bool:
 
 
 def _first_screen(board: Board, table: pd.DataFrame) -> Scoreboard:
-    """One table, in which each row of the leaderboard goes on into its row of the heat map."""
+    """The first screen's table, in which each leaderboard row continues into the heat map."""
     table, scores = table.drop(columns="kind").astype(str), board.family_scores
     groups: dict[str, list[BoardRow]] = {}
     for k, entrant in enumerate(board.rows):

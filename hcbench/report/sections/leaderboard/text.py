@@ -26,29 +26,30 @@ GROUPS = {
     "reference": "Solvers with uncounted evaluations",
 }
 NAMED_FAMILIES = 3  # in a sentence
-DIAGNOSED = 3  # of a sweep's own entrants, the best so many get sentences
+DIAGNOSED = 3  # how many of a sweep's own entrants are described in sentences
 
 
 def benchmark_title(board: Board) -> str:
-    """As a paper would cite it."""
+    """The benchmark's name and version, as a paper would cite them."""
     name, _, version = board.benchmark.rpartition("-v")
     return f"hcbench's {name} benchmark, version {version}"
 
 
 def source(entrant: Entrant) -> str:
-    """Who ran the entrant's trials."""
+    """Who ran the entrant's trials: "reference", "yours", or empty text for the virtual best."""
     if entrant.origin is not None:
         return "reference"
     return "yours" if entrant.is_own else ""
 
 
 def shortfalls(board: Board, entrant: Entrant) -> str:
-    """What lowers an entrant's score, other than failing within its budget."""
+    """A note on what lowers an entrant's score, other than failing within its budget."""
     sizes, is_directed = board.graphs["size"].to_numpy(), board.graphs["directed"].to_numpy()
     was_run = (entrant.statuses != "").any(axis=1)
     notes = []
     if lacking := [str(size) for size in board.sizes if not was_run[sizes == size].any()]:
         notes.append(f"lacks size {listed(lacking)}")
+    # The graphs that no note so far accounts for.
     unexplained = board.graphs["size"].isin(sizes[was_run]).to_numpy()
     if is_directed.any() and entrant.attempted.any() and not entrant.attempted[is_directed].any():
         notes.append("no digraphs")
@@ -82,12 +83,12 @@ def _figures(board: Board, entrant: Entrant) -> dict[str, Any]:
 
 
 def leaderboard_data(board: Board) -> pd.DataFrame:
-    """As in tables/leaderboard.csv: a row for each of `board.rows`, with nothing rounded."""
+    """The table in tables/leaderboard.csv: a row for each of `board.rows`, with no rounding."""
     return pd.DataFrame([_figures(board, row) for row in board.rows]).astype({"rank": "Int64"})
 
 
 def leaderboard_table(board: Board) -> pd.DataFrame:
-    """The same rows, for reading."""
+    """The rows of `leaderboard_data`, rounded and labelled for reading."""
     data = leaderboard_data(board)
     ends = zip(data["score_low"], data["score_high"], strict=True)
     columns = {
@@ -106,7 +107,7 @@ def leaderboard_table(board: Board) -> pd.DataFrame:
 
 
 def scope(board: Board) -> str:
-    """What was scored."""
+    """A sentence that says which graphs were scored, and with what budget."""
     families = "1 family" if len(board.families) == 1 else f"{len(board.families)} families"
     return (
         f"Scores from 0 to 100 on {counting(len(board.graphs), 'graph')} in {families} of "
@@ -115,7 +116,7 @@ def scope(board: Board) -> str:
 
 
 def provenance(board: Board) -> str:
-    """Where the reference rows come from."""
+    """Sentences on where the reference rows were made, or empty text if there are none."""
     origins = (entrant.origin for entrant in board.entrants if entrant.origin)
     places = list(dict.fromkeys(f"hcbench {one.version} on {one.machine}" for one in origins))
     if not places:
@@ -124,7 +125,7 @@ def provenance(board: Board) -> str:
 
 
 def warnings(board: Board) -> Iterator[str]:
-    """Each reason why these scores are not the benchmark's own."""
+    """A sentence for each reason why these scores cannot be cited as the benchmark's."""
     if board.differences:
         yield (
             "The reference results are left out, and no score here can be cited, because the "
@@ -191,7 +192,7 @@ def weaknesses(board: Board, entrant: Entrant) -> str:
         if below := list(margins.index[margins < 0]):
             sentences.append(f"It is below the chance level in {_some_families(below)}.")
         else:
-            sentences.append("It is below the chance level in no family.")
+            sentences.append("It is not below the chance level in any family.")
     return " ".join(sentences)
 
 
@@ -202,7 +203,7 @@ def _some_families(names: list[str]) -> str:
 
 
 def diagnosed(board: Board) -> list[Entrant]:
-    """The sweep's own entrants that get sentences, the best first."""
+    """The sweep's own entrants that are described in sentences, the best first."""
     own = [entrant for entrant in board.of_kinds(*RANKED_KINDS) if entrant.is_own]
     return sorted(own, key=board.score, reverse=True)[:DIAGNOSED]
 
