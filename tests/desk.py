@@ -1,11 +1,7 @@
 """Sweeps and commands in this process, with no workers to start: for tests of what is kept."""
 
-import copy
-from functools import cache
-
 import hcbench
 from hcbench.cli.main import main
-from hcbench.config import catalog
 from hcbench.running.progress import Progress
 from hcbench.store.store import open_store
 from support import Bench
@@ -22,7 +18,6 @@ SOLVERS = """
     def idle(problem, x0):
         return x0
 """
-read_once = cache(catalog._read)  # else half of a tiny sweep's time goes to YAML
 
 
 class NoWorkers:
@@ -40,7 +35,6 @@ class Desk(Bench):
     def __init__(self, folder, monkeypatch, capsys):
         super().__init__(folder)
         self.results, self._capsys = folder / "results", capsys
-        monkeypatch.setattr(catalog, "_read", lambda path: copy.deepcopy(read_once(path)))
         monkeypatch.setattr("hcbench.running.sweep.LocalExecutor", NoWorkers)
         self.write("mine.py", SOLVERS)
 

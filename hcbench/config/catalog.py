@@ -1,6 +1,9 @@
 """The named solvers, families and constraint sets: ours, those of packages, and the user's."""
 
+import copy
+import io
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
@@ -20,6 +23,7 @@ ENTRY_POINTS = {
 
 
 def _files(group: str, folders: Iterable[Path]) -> dict[str, Path]:
+    """The YAML files of a group, by name. A later folder's file replaces an earlier one's."""
     return {
         path.stem: path
         for folder in (resource("conf"), *folders)
@@ -27,20 +31,31 @@ def _files(group: str, folders: Iterable[Path]) -> dict[str, Path]:
     }
 
 
-def _read(path: Path) -> dict[str, Any]:
+@lru_cache(maxsize=1024)
+def _parse(text: str) -> Any:
+    """Parses YAML as Hydra does. That is slow, and the text as the key never misses an edit."""
     from omegaconf import OmegaConf
 
+    return OmegaConf.to_container(OmegaConf.load(io.StringIO(text)))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """The content of a YAML file, as a copy that the caller may change."""
     try:
-        content = OmegaConf.to_container(OmegaConf.load(path))
+        content = _parse(path.read_text(encoding="utf-8"))
     except (yaml.YAMLError, UnicodeError, OSError) as error:
         raise UsageError(f"{path}: {error}") from error
     if not isinstance(content, dict):
         raise UsageError(f"{path}: expected lines of the form `key: value`")
-    return {str(key): value for key, value in content.items()}
+    return {str(key): value for key, value in copy.deepcopy(content).items()}
 
 
 def load_catalog(folders: Iterable[Path] = ()) -> dict[str, Entries]:
-    """A YAML file in `folders` replaces an entry of the same name; an entry point never does."""
+    """Returns the entries of each group (solver, family and constraint_set), by name.
+
+    A YAML file in `folders` replaces an entry of the same name; an entry point never does.
+    """
+    folders = list(folders)  # each group goes through them again
     catalog = {}
     for group, entry_group in ENTRY_POINTS.items():
         points = entry_points(group=entry_group)
@@ -50,13 +65,30 @@ def load_catalog(folders: Iterable[Path] = ()) -> dict[str, Entries]:
     return catalog
 
 
+def sweep_defaults() -> dict[str, Any]:
+    """Returns each key of a sweep, with its default."""
+    config = _read(resource("conf") / "config.yaml")
+    return {key: value for key, value in config.items() if key not in ("defaults", "hydra")}
+
+
+def sweep_names(folders: Iterable[Path] = ()) -> list[str]:
+    """Returns the names of the sweeps, without reading their files."""
+    return list(_files("sweep", folders))
+
+
+def check_sweep_file(name: str, folders: Iterable[Path] = ()) -> None:
+    """Refuses a sweep whose file is not a YAML mapping, with a clearer message than Hydra's."""
+    _read(_files("sweep", folders)[name])
+
+
 def sweep_descriptions(folders: Iterable[Path] = ()) -> dict[str, str]:
+    """Returns the description of each sweep, by name."""
     files = _files("sweep", folders)
     return {name: str(_read(path).get("description", "")) for name, path in files.items()}
 
 
 def sweep_text(name: str, folders: Iterable[Path] = ()) -> str:
-    """A sweep's YAML as its author wrote it, less Hydra's header."""
+    """A sweep's YAML as its author wrote it, without Hydra's header."""
     text = _files("sweep", folders)[name].read_text(encoding="utf-8")
     return text.removeprefix("# @package _global_").strip()
 
@@ -77,9 +109,11 @@ def dependency_patterns(owner: str, depends_on: Any) -> list[str]:
 def resolve(
     what: str, name: str, entries: Mapping[str, Any], needs_target: bool = True
 ) -> dict[str, Any]:
-    """The entry with those it names as `base` filled in beneath it.
+    """Returns the entry of that name, with the keys that it inherits through `base` filled in.
 
-    Its `depends_on` adds to theirs, since it runs their code. Every other key replaces theirs.
+    Its `depends_on` adds to that of its bases, since it runs their code. Every other key replaces
+    theirs. `what` is the kind of entry, for messages. A constraint set has a default target, so it
+    is resolved with `needs_target=False`.
     """
     chain: list[str] = []
     merged: dict[str, Any] = {}
@@ -92,12 +126,11 @@ def resolve(
         if not isinstance(entry, dict):
             raise UsageError(f"set an option of {what} {current!r} as {what}.{current}.OPTION=")
         if "depends_on" in entry and "depends_on" in merged:
-            lists = (
-                dependency_patterns(f"{what} {name}", e["depends_on"]) for e in (entry, merged)
-            )
-            merged["depends_on"] = [pattern for own in lists for pattern in own]
+            inherited = dependency_patterns(f"{what} {name}", entry["depends_on"])
+            added = dependency_patterns(f"{what} {name}", merged["depends_on"])
+            merged["depends_on"] = inherited + added
         merged = entry | merged
-        if ":" in current:
+        if ":" in current:  # `module:function` is its own target
             merged.setdefault("target", current)
         elif not needs_target:
             if current not in entries:

@@ -1,4 +1,4 @@
-"""Hydra's part: composing conf/ with overrides."""
+"""Composes the settings of a sweep from conf/ and the user's overrides, with Hydra."""
 
 import json
 import os
@@ -22,7 +22,14 @@ from omegaconf.errors import OmegaConfBaseException
 from hcbench.common.errors import UsageError
 from hcbench.common.resources import resource
 from hcbench.config import launchers
-from hcbench.config.catalog import ENTRY_POINTS, Entries, load_catalog, sweep_descriptions
+from hcbench.config.catalog import (
+    ENTRY_POINTS,
+    Entries,
+    check_sweep_file,
+    load_catalog,
+    sweep_defaults,
+    sweep_names,
+)
 from hcbench.config.overrides import adapt, as_config, as_list, has_bare_commas
 from hcbench.config.settings import Settings, check_settings
 from hcbench.config.spelling import flag_as_override, standard_override
@@ -35,25 +42,22 @@ HYDRA_FLAGS = (*MULTIRUN_FLAGS, "-r", "--run", "--resolve", "--hydra-help")
 
 @contextmanager
 def _hydra_errors() -> Iterator[None]:
+    """Reports the errors of Hydra and of its parsers as bad input."""
     try:
         yield
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
-        cause = (
-            f"\n{error.__cause__}" if isinstance(error.__cause__, OmegaConfBaseException) else ""
-        )
-        raise UsageError(f"{error}{cause}") from error
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
+        message = str(error)
+        if isinstance(error.__cause__, OmegaConfBaseException):
+            message += f"\n{error.__cause__}"
+        raise UsageError(message) from error
 
 
 class Arguments(NamedTuple):
+    """The arguments of a sweep's command, sorted by kind."""
+
     flags: list[str]  # Hydra's, with their values
     overrides: list[str]
     folders: list[Path]  # of --config-dir
-
-
-def _defaults() -> dict[str, Any]:
-    """Each key of a sweep, with its default."""
-    config = yaml.safe_load((resource("conf") / "config.yaml").read_text(encoding="utf-8"))
-    return {key: value for key, value in config.items() if key not in ("defaults", "hydra")}
 
 
 def split_arguments(arguments: Sequence[str]) -> Arguments:
@@ -77,7 +81,7 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
         elif argument in HYDRA_FLAGS:
             flags.append(argument)
         elif argument.startswith("-"):
-            overrides.append(flag_as_override(argument, remaining, _defaults()))
+            overrides.append(flag_as_override(argument, remaining, sweep_defaults()))
         else:
             overrides.append(standard_override(argument))
     return Arguments(flags, overrides, folders)
@@ -86,9 +90,15 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
 def _prepare(arguments: Arguments, catalog: Mapping[str, Entries] | None = None) -> list[str]:
     """Registers the catalog, and returns the adapted overrides."""
     ConfigStore.instance().store(name="catalog", node=catalog or load_catalog(arguments.folders))
-    keys = [*_defaults(), *ENTRY_POINTS]
-    sweeps = sweep_descriptions(arguments.folders)
-    return [adapt(override, keys, sweeps) for override in arguments.overrides]
+    keys = [*sweep_defaults(), *ENTRY_POINTS]
+    sweeps = sweep_names(arguments.folders)
+    overrides = [adapt(override, keys, sweeps) for override in arguments.overrides]
+    for override in overrides:
+        key, _, names = override.partition("=")
+        if key == "+sweep":
+            for name in names.split(","):
+                check_sweep_file(name, arguments.folders)
+    return overrides
 
 
 def _plain(config: DictConfig) -> dict[str, Any]:
@@ -123,7 +133,7 @@ def _compose(overrides: list[str], folders: list[Path]) -> DictConfig:
 
 
 def _is_multirun(arguments: Arguments, overrides: list[str]) -> bool:
-    """By `-m`, or by `hydra.mode`, which a key or a user's own sweep may set."""
+    """Whether Hydra will make several jobs: by `-m`, or by `hydra.mode` in a key or a sweep."""
     if set(MULTIRUN_FLAGS) & set(arguments.flags):
         return True
     single = [override for override in overrides if not has_bare_commas(override)]
@@ -132,12 +142,15 @@ def _is_multirun(arguments: Arguments, overrides: list[str]) -> bool:
 
 
 def _named(job: dict[str, Any], sweep: str | None) -> dict[str, Any]:
-    return job | {"name": sweep or "custom"} if job["name"] is None else job
+    """A job without a `name` takes that of its sweep."""
+    if job["name"] is not None:
+        return job
+    return job | {"name": sweep or "custom"}
 
 
 @contextmanager
 def _own_hydra() -> Iterator[None]:
-    """The caller may be a Hydra application itself."""
+    """Initializes Hydra on conf/, and then restores its state: the caller may use Hydra too."""
     theirs = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
     try:
@@ -148,7 +161,11 @@ def _own_hydra() -> Iterator[None]:
 
 
 def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
-    """One for a plain run, one a job for `-m`, and none where Hydra only prints (`--cfg job`)."""
+    """Returns the settings of each sweep that a command line asks for.
+
+    A plain run has one, `-m` has one per job, and there is none where Hydra only prints, as for
+    `--cfg job`.
+    """
     jobs: list[dict[str, Any]] = []
     job_overrides: list[list[str]] = []
 
@@ -163,17 +180,22 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
         if any(map(has_bare_commas, overrides)) and not _is_multirun(split, overrides):
             overrides = list(map(as_list, overrides))
         _call_hydra(collect, [*overrides, *split.flags])
-    # Jobs of one name would overwrite each other's tables, so each is named for what varies.
+    _make_names_distinct(jobs, job_overrides)
+    return [check_settings(job) for job in jobs]
+
+
+def _make_names_distinct(jobs: list[dict[str, Any]], job_overrides: list[list[str]]) -> None:
+    """Jobs of one name would overwrite each other's tables, so each is named for what varies."""
     names = [job["name"] for job in jobs]
     for job, own in zip(jobs, job_overrides, strict=True):
         if names.count(job["name"]) > 1:
             varied = [o for o in own if any(o not in other for other in job_overrides)]
             parts = [o.lstrip("+").replace("/", "_") for o in varied if not o.startswith("+sweep=")]
             job["name"] = "-".join([str(job["name"]), *parts])
-    return [check_settings(job) for job in jobs]
 
 
 def _call_hydra(task: Callable[[DictConfig], None], arguments: list[str]) -> None:
+    """Has Hydra call `task` with each job's config. Hydra reads its arguments from `sys.argv`."""
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, so that the exit code is ours to choose
     original = sys.argv
     with tempfile.TemporaryDirectory() as scratch:

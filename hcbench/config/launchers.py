@@ -27,7 +27,7 @@ def _refusal(part: str, name: str) -> UsageError:
 
 
 def refuse_override(override: str) -> None:
-    """Before Hydra looks for a plugin that may not even be installed."""
+    """Refuses `hydra/launcher=NAME` and its like, before Hydra looks for such a plugin."""
     key, _, name = override.lstrip("+").partition("=")
     part = key.removeprefix("hydra/")
     if part in BASIC and name != "basic":
@@ -35,13 +35,14 @@ def refuse_override(override: str) -> None:
 
 
 class Refused(BaseException):
-    """Hydra turns a callback's ordinary exceptions into warnings."""
+    """Carries a refusal out of a callback, whose ordinary exceptions Hydra makes warnings."""
 
 
 class OnlyBasic(Callback):
-    """For a launcher or sweeper that a YAML file or a `_target_` has chosen."""
+    """Refuses a launcher or sweeper that a YAML file or a `_target_` has chosen."""
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        """Hydra calls this before it launches the jobs of `-m`."""
         for part, basic in BASIC.items():
             if (target := config.hydra[part]._target_) != basic:
                 raise Refused(_refusal(part, target))

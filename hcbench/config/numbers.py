@@ -1,4 +1,4 @@
-"""Checks of the numbers that a user gives. They stand apart so that `solve` need load no more."""
+"""Checks of the numbers that a user gives. They import little, so `solve` starts quickly."""
 
 import math
 from typing import Any
@@ -17,4 +17,11 @@ def positive_number(key: str, value: Any) -> float:
     """The value of a key that must be finite and above 0."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < math.inf:
         raise UsageError(f"{key} must be a number above 0, not {value!r}")
+    return float(value)
+
+
+def share(key: str, value: Any) -> float:
+    """The value of a key that must lie from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise UsageError(f"{key} must be a number from 0 to 1, not {value!r}")
     return float(value)

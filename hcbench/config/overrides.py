@@ -23,6 +23,11 @@ _COLON, _DOT = "--colon--", "--dot--"
 
 
 def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
+    """Returns a `key=value` as Hydra needs it, and refuses an unknown key or sweep.
+
+    It adds the `+` or `++` that Hydra requires, and quotes paths and names that Hydra's grammar
+    would misread.
+    """
     key, equals, value = argument.partition("=")
     bare = key.lstrip("+")
     if not equals:
@@ -44,7 +49,7 @@ def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
         raise unknown("key", bare, [k for k in keys if f"{k}." not in OPEN_GROUPS])
     if bare == "files" and value != "null":
         return f"files=[{','.join(map(_literal, _file_names(value)))}]"
-    if bare in TEXT_KEYS and value != "null" and not _is_plain(argument):
+    if bare in TEXT_KEYS and value != "null" and not _needs_no_quotes(argument):
         return f"{bare}={_literal(value)}"
     return f"{bare}={value}"
 
@@ -67,7 +72,7 @@ def as_list(override: str) -> str:
         return f"{key}=[{value}]"
     raise UsageError(
         f"{key} takes one value; to run a sweep for each, type hcbench -m {override} and the other "
-        "keys. Put a text that holds a comma in quotes, as in \"name='a,b'\""
+        "keys. Quote a value that holds a comma, as in \"name='a,b'\""
     )
 
 
@@ -84,10 +89,12 @@ def _hide(target: str) -> str:
 
 
 def reveal_target(name: str) -> str:
+    """Restores a name of the form `module:function`, which a key holds in an encoded form."""
     return name.replace(_COLON, ":").replace(_DOT, ".")
 
 
 def _file_names(value: str) -> list[str]:
+    """Splits the value of `files=` at commas, except those within quotes."""
     inner = value[1:-1] if value.startswith("[") and value.endswith("]") else value
     quote = "'" if re.search(r"(^|,)\s*'", inner) else '"'
     names = next(csv.reader([inner], quotechar=quote, skipinitialspace=True), [])
@@ -95,16 +102,16 @@ def _file_names(value: str) -> list[str]:
 
 
 def _literal(text: str) -> str:
-    return QuotedString(_inert(text), Quote.single).with_quotes()
+    return QuotedString(_escaped(text), Quote.single).with_quotes()
 
 
-def _inert(value: Any) -> Any:
-    """With nothing left in it to interpolate."""
+def _escaped(value: Any) -> Any:
+    """The value with each `${` escaped, so that OmegaConf interpolates nothing in it."""
     if isinstance(value, str):
         return re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + "\\${", value)
     if isinstance(value, dict):
-        return {key: _inert(own) for key, own in value.items()}
-    return list(map(_inert, value)) if isinstance(value, list) else value
+        return {key: _escaped(own) for key, own in value.items()}
+    return list(map(_escaped, value)) if isinstance(value, list) else value
 
 
 def plain_value(key: str, value: Any) -> Any:
@@ -120,14 +127,14 @@ def plain_value(key: str, value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain_value(key, item) for item in value]
     raise UsageError(
-        f"{key} must be a number, a text, or a list or dict of those, "
+        f"{key} must be a number, a string, or a list or dict of those, "
         f"not a {type(value).__name__}; functools.partial can bind any other value to a solver"
     )
 
 
 def as_config(key: str, value: Any) -> dict[str, Any]:
     """A keyword of `run_sweep`, nested as the config is. The key may be `solver.NAME.OPTION`."""
-    content = _inert(plain_value(key, value))
+    content = _escaped(plain_value(key, value))
     first, *inner = _hide_target(key).split(".")
     for part in reversed(inner):
         content = {part: content}
@@ -144,7 +151,7 @@ def as_config(key: str, value: Any) -> dict[str, Any]:
     return {first: content}
 
 
-def _is_plain(argument: str) -> bool:
+def _needs_no_quotes(argument: str) -> bool:
     try:
         OverridesParser.create().parse_override(argument)
     except HydraException:

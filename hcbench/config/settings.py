@@ -12,8 +12,7 @@ from hcbench.common.benchmarks import versioned_name
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import cores, total_memory
 from hcbench.config.catalog import ENTRY_POINTS
-from hcbench.config.numbers import positive_number as positive_number
-from hcbench.config.numbers import whole_number as whole_number
+from hcbench.config.numbers import positive_number, share, whole_number
 from hcbench.config.overrides import reveal_target
 from hcbench.problems.cycle.arcs.determinant import Form
 from hcbench.problems.task import Protocol, Rounding, StartKind
@@ -21,13 +20,22 @@ from hcbench.problems.task import Protocol, Rounding, StartKind
 LEAST_SETUP_SECONDS = 30.0  # a new installation compiles its kernels in the first trial
 UNTIMED_SETUP_SECONDS = 1800.0
 # A config from the first release lacks these.
-ADDED_KEYS: dict[str, Any] = {"perturbation": Protocol.perturbation, "trace": False}
-ADDED_KEYS |= {"check_derivatives": True}
-ADDED_KEYS |= dict.fromkeys(("format", "directed", "zero_weight", "setup_limit", "benchmark"))
+ADDED_KEYS: dict[str, Any] = {
+    "perturbation": Protocol.perturbation,
+    "trace": False,
+    "check_derivatives": True,
+    "format": None,
+    "directed": None,
+    "zero_weight": None,
+    "setup_limit": None,
+    "benchmark": None,
+}
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The checked keys of one sweep. conf/config.yaml explains each of them."""
+
     name: str
     description: str
     families: list[str]
@@ -66,13 +74,6 @@ class Settings:
         return self.setup_limit or max(solving, LEAST_SETUP_SECONDS)
 
 
-def share(key: str, value: Any) -> float:
-    """The value of a key that must lie from 0 to 1."""
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
-        raise UsageError(f"{key} must be a number from 0 to 1, not {value!r}")
-    return float(value)
-
-
 def _flag(key: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise UsageError(f"{key} must be true or false, not {value!r}")
@@ -86,7 +87,7 @@ def _choice(key: str, value: Any, choices: tuple[str, ...]) -> Any:
 
 
 def listed(key: str, value: Any) -> list[Any]:
-    """A single value stands for a list of one; repeats are dropped."""
+    """Returns a key's value as a list without repeats. A single value stands for a list of one."""
     values = value if isinstance(value, list) else [value]
     if not values or any(isinstance(item, list | dict | None) for item in values):
         raise UsageError(f"{key} must be a list of one or more values, as in {key}=[a,b]")
@@ -94,6 +95,7 @@ def listed(key: str, value: Any) -> list[Any]:
 
 
 def sweep_name(value: Any) -> str:
+    """Returns the value as a sweep's name, if it can name a folder beside the other results."""
     name = str(value)
     if (
         not name.strip()
@@ -109,10 +111,14 @@ def sweep_name(value: Any) -> str:
 
 
 def data_folder(value: Any) -> Path | None:
+    """Returns the folder of public data: the one given, or else HCBENCH_DATA_DIR, or None."""
     value = value or os.environ.get("HCBENCH_DATA_DIR")
-    if value and not Path(str(value)).expanduser().is_dir():
+    if not value:
+        return None
+    folder = Path(str(value)).expanduser()
+    if not folder.is_dir():
         raise UsageError(f"the data folder {value} does not exist")
-    return Path(str(value)).expanduser().resolve() if value else None
+    return folder.resolve()
 
 
 def _executor(name: Any, scheduler: Any) -> str:
@@ -124,6 +130,8 @@ def _executor(name: Any, scheduler: Any) -> str:
 
 
 def check_settings(config: Mapping[str, Any]) -> Settings:
+    """Turns a composed config into settings, and refuses an unknown key or a bad value."""
+
     def optional(key: str, check: Any) -> Any:
         return None if config[key] is None else check(key, config[key])
 

@@ -22,7 +22,7 @@ GROUPS = {"solvers": "solver", "families": "family", "constraints": "constraint_
 
 
 def standard_key(word: str) -> str:
-    """`formulation` is `constraints`, `max-evals` is `max_evals`, and so on."""
+    """Returns a key as the config spells it: `constraints` for `formulation`, and so on."""
     word = word.replace("-", "_")
     return SYNONYMS.get(word, word)
 
@@ -42,8 +42,9 @@ def flag_as_override(argument: str, following: list[str], defaults: Mapping[str,
     """`--sizes 8 10` as `sizes=[8,10]`. The flag's values are taken out of `following`."""
     flag, equals, value = argument.partition("=")
     key = standard_key(flag.removeprefix("--"))
-    if not equals and isinstance(defaults.get(key.removeprefix("no_")), bool) and key[:3] == "no_":
-        return f"{key.removeprefix('no_')}=false"
+    negated = key.removeprefix("no_")
+    if key.startswith("no_") and not equals and isinstance(defaults.get(negated), bool):
+        return f"{negated}=false"
     if key not in defaults and key != "sweep":
         raise UsageError(f"unknown flag {flag}; a sweep takes key=value, see hcbench --help")
     if equals:

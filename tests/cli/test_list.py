@@ -1,18 +1,11 @@
-import copy
 import re
 
 import pytest
 
-from desk import read_once
 from hcbench.cli.explanations import explain
 from hcbench.config import catalog
 
 CATALOG = catalog.load_catalog()
-
-
-@pytest.fixture(autouse=True)
-def yaml_is_read_once(monkeypatch):
-    monkeypatch.setattr(catalog, "_read", lambda path: copy.deepcopy(read_once(path)))
 
 
 @pytest.mark.parametrize("group", CATALOG)

@@ -1,13 +1,11 @@
 """Keys and flags, as people type them."""
 
-import copy
 import importlib
 from argparse import ArgumentParser
 from pathlib import Path
 
 import pytest
 
-from desk import read_once
 from hcbench.cli.keys import with_flags
 from hcbench.cli.main import main
 from hcbench.common.errors import UsageError
@@ -18,7 +16,6 @@ from hcbench.config.compose import compose_settings, settings_from_command_line,
 @pytest.fixture(autouse=True)
 def small_catalog(monkeypatch):
     """Hydra's time goes into copying the catalog, which these sweeps never use."""
-    monkeypatch.setattr(catalog, "_read", lambda path: copy.deepcopy(read_once(path)))
     empty = {group: {} for group in catalog.ENTRY_POINTS}
     monkeypatch.setattr("hcbench.config.compose.load_catalog", lambda folders: empty)
 
