@@ -4,17 +4,30 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 
+def add_results_dir(parser: ArgumentParser) -> None:
+    """Adds --results-dir."""
+    parser.add_argument(
+        "--results-dir",
+        type=Path,
+        default=Path("results"),
+        metavar="DIR",
+        help="the folder that holds the sweeps; default: results",
+    )
+
+
 def add_folders(parser: ArgumentParser) -> None:
-    parser.add_argument("--results-dir", type=Path, default=Path("results"), metavar="DIR")
-    parser.add_argument("--data-dir", metavar="DIR", help="a copy of the public data")
+    """Adds --results-dir and --data-dir."""
+    add_results_dir(parser)
+    parser.add_argument("--data-dir", metavar="DIR", help="a folder with a copy of the public data")
 
 
 def add_profile_style(parser: ArgumentParser) -> None:
-    parser.add_argument("--linear", action="store_true", help="a linear axis for profiles")
+    """Adds the flags that say how performance profiles are drawn."""
+    parser.add_argument("--linear", action="store_true", help="draw profiles on a linear axis")
     parser.add_argument(
         "--tolerance",
         type=float,
         default=0.0,
         metavar="T",
-        help="costs within 1+T of the least tie",
+        help="count a cost within a factor 1+T of the least as a tie; default: 0",
     )

@@ -8,9 +8,12 @@ from hcbench.experiments.compare_report import COSTS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench compare`."""
     add_folders(parser)
     parser.add_argument("first", metavar="A", help="SWEEP, SWEEP@REVISION or a sweep's folder")
-    parser.add_argument("second", metavar="B", help="likewise")
+    parser.add_argument(
+        "second", metavar="B", help="the sweep to compare with A, in the same forms"
+    )
     parser.add_argument(
         "--check",
         action="store_true",
@@ -18,12 +21,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     for flag in ("--solvers", "--constraints"):
         parser.add_argument(
-            flag, nargs="+", default=(), metavar="NAME", help="only this one; or A's, then B's"
+            flag,
+            nargs="+",
+            default=(),
+            metavar="NAME",
+            help="one name to compare on both sides, or two: A's and then B's",
         )
-    parser.add_argument("--cost", choices=COSTS, default="nfev", help="default: nfev")
+    parser.add_argument(
+        "--cost", choices=COSTS, default="nfev", help="the cost to compare; default: nfev"
+    )
 
 
 def run(options: Namespace) -> int:
+    """Prints the comparison and writes its page. Returns 1 if --check is given and fails."""
     comparison = compare(
         options.first,
         options.second,

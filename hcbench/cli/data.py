@@ -8,13 +8,20 @@ from hcbench.families.public_data import ONLY_BY_NAME, SETS, fetch
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("action", choices=["fetch"])
+    """Adds the arguments of `hcbench data`."""
+    parser.add_argument("action", choices=["fetch"], help="download a data set")
     parser.add_argument("name", help="a set from `hcbench list`, or all (which omits fhcp-all)")
-    parser.add_argument("--data-dir", type=Path, metavar="DIR", help="default: the user's cache")
+    parser.add_argument(
+        "--data-dir",
+        type=Path,
+        metavar="DIR",
+        help="where to put it; default: HCBENCH_DATA_DIR, or else your cache folder",
+    )
     parser.add_argument("--mirror", metavar="URL", help="a server laid out like the data folder")
 
 
 def run(options: Namespace) -> int:
+    """Downloads the chosen data sets, and prints the path of each."""
     folder = options.data_dir or os.environ.get("HCBENCH_DATA_DIR")
     names = [options.name]
     if options.name == "all":

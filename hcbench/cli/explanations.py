@@ -46,6 +46,7 @@ def group_of_target(target: str) -> str:
 
 
 def explain(group: str, name: str, catalog: Mapping[str, Entries], folders: Sequence[Path]) -> str:
+    """Returns the help on a sweep, a data set, or an entry of the catalog."""
     if group == "sweep":
         usage = f"Run it with `hcbench +sweep={name}`. Add `--cfg job` to see every key."
         return _text(f"Sweep {name}", _indented(sweep_text(name, folders)), usage)
@@ -59,12 +60,16 @@ def explain(group: str, name: str, catalog: Mapping[str, Entries], folders: Sequ
         title += f": {description}"
     if group == "solver":
         return _text(title, *_solver(name, entries))
-    return _text(title, *(_family if group == "family" else _constraint_set)(name, entry))
+    if group == "family":
+        return _text(title, *_family(name, entry))
+    return _text(title, *_constraint_set(name, entry))
 
 
 def _solver(name: str, entries: Entries) -> list[str]:
-    spec, *others = specs = solver_specs(name, entries)
-    grid = "A grid: " + ", ".join(own.name for own in specs) if others else ""
+    specs = solver_specs(name, entries)
+    spec, grid = specs[0], ""
+    if len(specs) > 1:
+        grid = "A grid: " + ", ".join(own.name for own in specs)
     solver = load(spec.target)
     usage = f"Run it with `solvers=[{name}]`."
     if grids.declared_options(solver):
@@ -94,6 +99,7 @@ def _constraint_set(name: str, entry: dict[str, Any]) -> list[str]:
     formulation: Any = load(target)
     start = entry.pop("start", None) or getattr(formulation, "default_start", "centre")
     owner = next(own for own in formulation.__mro__ if "__init__" in vars(own))
+    # `Arcs` passes its options on to `ConstraintSet`, which declares and documents them.
     declared = ConstraintSet if owner is Arcs else owner
     defaults = {k: v for k, v in _defaults(declared).items() if k not in ("protocol", "start")}
     # Not `getdoc`, which would describe a subclass with no docstring as its parent.

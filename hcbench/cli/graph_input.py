@@ -15,34 +15,53 @@ from hcbench.graphs.graph import Graph
 
 
 def add_graph_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="FILE#K is the K-th graph of a file; - is standard input")
+    """Adds the graph's file, and the flags that say how to read it."""
     parser.add_argument(
-        "--format", metavar="NAME", help=f"default: by the content. {', '.join(FORMAT_NAMES)}"
+        "file", help="a graph file; FILE#K is its K-th graph, and - is standard input"
+    )
+    parser.add_argument(
+        "--format",
+        metavar="NAME",
+        help=f"one of {', '.join(FORMAT_NAMES)}; default: detected from the content",
     )
     direction = parser.add_mutually_exclusive_group()
     for flag, value, text in (("--directed", True, "an arc"), ("--undirected", False, "an edge")):
         direction.add_argument(
-            flag, dest="directed", action="store_const", const=value, help=f"each pair is {text}"
+            flag,
+            dest="directed",
+            action="store_const",
+            const=value,
+            help=f"read each pair of nodes as {text}",
         )
     parser.add_argument(
-        "--zero-weight", choices=ZERO_WEIGHTS, help="what a listed pair of weight 0 is"
+        "--zero-weight",
+        choices=ZERO_WEIGHTS,
+        help="how to read a pair of nodes that is listed with weight 0",
     )
 
 
 def read_one_graph(options: Namespace) -> tuple[Path, Graph]:
     """The file and its chosen graph. One line on standard error says how it was read."""
     choices = checked_choices(options.format, options.directed, options.zero_weight)
-    numbered = (
-        None if os.path.exists(options.file) else re.fullmatch(r"(.+)#(\d{1,9})", options.file)
-    )
-    name = numbered[1] if numbered else options.file
+    name, k = _split_number(options.file)
     source = named_source(name)
     readings = read_source(source, choices)
-    k = int(numbered[2]) if numbered else int(len(readings) == 1)
-    if not 1 <= k <= len(readings):
+    if k is None and len(readings) == 1:
+        k = 1
+    if k is None or not 1 <= k <= len(readings):
         how = "with `-- -#1`" if name == "-" else f"as in '{name}#1'"
         sweep = "" if name == "-" else f", or run them all with +sweep=files 'files=[{name}]'"
         graphs = counted(len(readings), "graph")
         raise UsageError(f"{source.path} holds {graphs}; choose one {how}{sweep}")
-    note(f"{readings[k - 1]}" + (f"; graph {k} of {len(readings)}" if readings[1:] else ""))
-    return source.path, readings[k - 1].graph
+    reading = readings[k - 1]
+    place = f"; graph {k} of {len(readings)}" if len(readings) > 1 else ""
+    note(f"{reading}{place}")
+    return source.path, reading.graph
+
+
+def _split_number(argument: str) -> tuple[str, int | None]:
+    """Splits FILE#K into the name and K, unless a file has that whole name."""
+    numbered = re.fullmatch(r"(.+)#(\d{1,9})", argument)
+    if numbered is None or os.path.exists(argument):
+        return argument, None
+    return numbered[1], int(numbered[2])

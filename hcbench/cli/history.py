@@ -11,11 +11,13 @@ from hcbench.store.table import read_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench history`."""
     add_folders(parser)
     parser.add_argument("sweep", help="SWEEP lists its revisions; SWEEP@N shows one in full")
 
 
 def run(options: Namespace) -> int:
+    """Lists the revisions of a sweep, or prints one in full."""
     store = open_store(options.sweep, options.results_dir)
     print(_listing(store) if store.pinned is None else _details(store))
     return 0
@@ -29,7 +31,7 @@ def _listing(store: Store) -> str:
         rows.append(
             {
                 "revision": past.label,
-                "started (UTC)": revision.started[:19].replace("T", " "),
+                "started (UTC)": revision.started[: len("YYYY-MM-DDThh:mm:ss")].replace("T", " "),
                 "trials": len(table),
                 "successes": int(table["success"].sum()),
                 "missing": len(missing),

@@ -19,7 +19,7 @@ def with_flags(parser: ArgumentParser, arguments: Sequence[str]) -> list[str]:
     """
     actions = parser._actions  # argparse has no public list of them
     exact = {flag: action for action in actions for flag in action.option_strings}
-    by_key = {standard_key(flag[2:]): action for flag, action in exact.items() if flag[:2] == "--"}
+    by_key = {_key_of(flag): action for flag, action in exact.items() if flag.startswith("--")}
     first_positional = next((action.dest for action in actions if not action.option_strings), None)
     end = arguments.index("--") if "--" in arguments else len(arguments)
     kept: list[str] = []
@@ -28,7 +28,7 @@ def with_flags(parser: ArgumentParser, arguments: Sequence[str]) -> list[str]:
     for argument in arguments[:end]:
         if argument.startswith("--"):
             flag, equals, value = argument.partition("=")
-            action = exact.get(flag) or by_key.get(standard_key(flag[2:]))
+            action = exact.get(flag) or by_key.get(_key_of(flag))
             if action and flag not in exact:
                 flag = action.option_strings[-1]
             kept.append(flag + equals + value)
@@ -43,13 +43,17 @@ def with_flags(parser: ArgumentParser, arguments: Sequence[str]) -> list[str]:
             kept.append(argument)
         elif key in by_key or f"no_{key}" in by_key:
             converted += _as_flag(key, typed[2], by_key)
-        elif key == first_positional == "sweep":
+        elif key == "sweep" and first_positional == "sweep":
             kept.insert(0, typed[2])
         else:
             kept.append(argument)
         if not in_list:
             waiting = None
     return [*kept, *converted, *arguments[end:]]
+
+
+def _key_of(flag: str) -> str:
+    return standard_key(flag.removeprefix("--"))
 
 
 def _as_flag(key: str, value: str, by_key: Mapping[str, Action]) -> list[str]:

@@ -20,6 +20,7 @@ GROUP_OF_KEY = GROUPS | {"sweep": "sweep", "data": "data", "datasets": "data"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench list`."""
     parser.add_argument(
         "name",
         nargs="?",
@@ -27,7 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a solver, family, constraint set, sweep, data set or module:function to explain; "
         "or solvers, families, formulations, sweeps or data, to show only those",
     )
-    parser.add_argument("--config-dir", type=Path, metavar="DIR", help="your own YAML too")
+    parser.add_argument(
+        "--config-dir", type=Path, metavar="DIR", help="also show the YAML files in this folder"
+    )
 
 
 def _print_names(summaries: Mapping[str, Mapping[str, str]]) -> None:
@@ -39,6 +42,7 @@ def _print_names(summaries: Mapping[str, Mapping[str, str]]) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Lists all names or those of one group, or explains one name."""
     folders = [options.config_dir] if options.config_dir else []
     if folders and not options.config_dir.is_dir():
         raise UsageError(f"the config folder {options.config_dir} does not exist")

@@ -1,4 +1,8 @@
-"""Parses the command line and turns errors into exit codes. Commands load only when chosen."""
+"""Parses the command line and turns errors into exit codes.
+
+Each command is the module of its name in this package, and is imported only when it is chosen. It
+defines `add_arguments(parser)`, and `run(options)`, which returns the exit code.
+"""
 
 import argparse
 import importlib
@@ -20,11 +24,11 @@ COMMANDS = {
     "list": "show the solvers, families, constraint sets and sweeps, or explain one",
     "client": "copy a client and an example, for a solver in C, Julia, Octave or MATLAB",
     "report": "rebuild reports from the store",
-    "replay": "rerun one stored trial here, to see why it failed",
+    "replay": "rerun one stored trial in this process, to see why it failed",
     "history": "list a sweep's revisions",
     "compare": "compare two revisions, sweeps or folders, trial by trial",
     "merge": "join sweeps into one",
-    "tune": "search a solver's options",
+    "tune": "search the options of a solver or a formulation",
     "paper": "regenerate the papers' tables and figures",
     "profile": "draw performance profiles of any table of costs",
     "verify": "recheck stored solutions against their instances",
@@ -43,7 +47,7 @@ sweeps:
   Without -m, solvers=a,b is a list too. A key may be written as a flag, and a flag as a key.
 
 exit codes: 0 done; 1 no cycle found, or a trial ended in error; 2 bad input or usage,
-  or `solve` broke or ran out of memory"""
+  or `solve` failed or ran out of memory"""
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -72,10 +76,10 @@ def _with_flags(command: str, arguments: Sequence[str]) -> list[str]:
 
 
 def _unknown_command(arguments: Sequence[str]) -> UsageError:
-    """People try `hcbench smoke` and `hcbench run smoke`."""
-    from hcbench.config.catalog import sweep_descriptions
+    """The error for a first word that is no command, with advice if a sweep was meant."""
+    from hcbench.config.catalog import sweep_names
 
-    first, sweeps = arguments[0], sweep_descriptions([])
+    first, sweeps = arguments[0], sweep_names()
     if name := next((word for word in arguments[:2] if word in sweeps), None):
         advice = f"to run the sweep, type hcbench +sweep={name}"
         return UsageError(f"unknown command {first!r}; {advice}")
@@ -105,6 +109,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the `hcbench` command, by default on `sys.argv`, and returns its exit code."""
     # Set before NumPy loads, so that nothing computed here depends on the number of cores.
     os.environ.update(ONE_THREAD)
     collect_less_often()
@@ -116,13 +121,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(sys.argv[1:] if arguments is None else arguments)
     except BrokenPipeError:
+        # The reader has gone, as `head` does. Python's last flush of stdout must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (UsageError, OSError) as error:
         note(f"error: {error}")
         return BAD_INPUT
     except MemoryError as error:
-        note(f"error: out of memory{f': {error}' if str(error) else ''}")
+        detail = f": {error}" if str(error) else ""
+        note(f"error: out of memory{detail}")
         return BAD_INPUT
     except KeyboardInterrupt:
         note("interrupted")

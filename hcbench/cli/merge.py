@@ -7,11 +7,12 @@ from hcbench.experiments.merge_api import merge
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench merge`."""
     add_folders(parser)
     parser.add_argument(
         "sweeps", nargs="+", metavar="SWEEP", help="SWEEP, SWEEP@REVISION or a sweep's folder"
     )
-    parser.add_argument("--name", required=True, metavar="NEW", help="of the merged sweep")
+    parser.add_argument("--name", required=True, metavar="NEW", help="the name of the merged sweep")
     parser.add_argument(
         "--mixed-code",
         action="store_true",
@@ -22,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Merges the sweeps, and prints where the results are."""
     table = merge(
         options.sweeps,
         options.name,

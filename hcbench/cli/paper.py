@@ -11,22 +11,34 @@ from hcbench.paper.lab import Lab, Scale
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench paper`."""
     add_folders(parser)
-    parser.add_argument("--only", nargs="+", metavar="NAME", help="a paper, or one of its items")
+    parser.add_argument(
+        "--only", nargs="+", metavar="NAME", help="regenerate only these papers, tables or figures"
+    )
     parser.add_argument("--list", action="store_true", help="show the names that --only takes")
-    parser.add_argument("--workers", type=int, help="default: one a core")
+    parser.add_argument(
+        "--workers", type=int, help="the number of worker processes; default: one per core"
+    )
     parser.add_argument("--no-tracking", action="store_true", help="log no sweep to MLflow")
     scale = parser.add_mutually_exclusive_group()
-    scale.add_argument("--quick", action="store_true", help="a few small instances of each")
-    scale.add_argument("--full", action="store_true", help="the papers' own sizes")
+    scale.add_argument(
+        "--quick", action="store_true", help="run only a few small instances for each item"
+    )
+    scale.add_argument("--full", action="store_true", help="run the sizes that the papers used")
 
 
 def run(options: Namespace) -> int:
+    """Regenerates the chosen tables and figures. Returns 1 if a trial ended in error."""
     if options.list:
         print(*(f"{item.name:24}{item.title}" for item in ITEMS), sep="\n")
         return 0
     items = choose([name for names in options.only or () for name in names.split(",")])
-    scale: Scale = "quick" if options.quick else "full" if options.full else "default"
+    scale: Scale = "default"
+    if options.quick:
+        scale = "quick"
+    elif options.full:
+        scale = "full"
     command = shlex.join(["hcbench", *sys.argv[1:]])
     data_dir, tracking = data_folder(options.data_dir), not options.no_tracking
     lab = Lab(scale, options.results_dir, data_dir, options.workers, command, tracking)

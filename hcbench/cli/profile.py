@@ -18,16 +18,24 @@ OUTPUTS = ("profile.csv", "solved.csv", "missing.csv", "ranking.csv", "formulati
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench profile`."""
     parser.add_argument(
-        "costs", type=Path, help="columns problem, solver, cost; or one a solver; or a trials.csv"
+        "costs",
+        type=Path,
+        help="a table with the columns problem, solver and cost, or with one column per "
+        "solver, or a trials.csv",
     )
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder to write to"
+    )
     parser.add_argument("--cost", metavar="COLUMN", help="the column of costs, such as nfev")
     parser.add_argument(
         "--problem", metavar="A[,B]", help="the columns that name a problem, or none"
     )
     parser.add_argument(
-        "--success", metavar="COLUMN", help="the column of true and false or of statuses, or none"
+        "--success",
+        metavar="COLUMN",
+        help="the column that holds true and false, or statuses; or none",
     )
     parser.add_argument(
         "--solved", metavar="WORD[,WORD]", help="the statuses that mean success; all others fail"
@@ -36,6 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Writes the page of profiles, and prints its overview."""
     page = _page(options)
     if options.costs.resolve() in [(options.out / name).resolve() for name in OUTPUTS]:
         raise UsageError(f"{options.costs} would be overwritten; choose another --out")
@@ -53,10 +62,9 @@ def _page(options: Namespace) -> Page:
     title = f"Profiles of {source.path.name}"
     words = getattr(options, "solved", None)
     solved = words.split(",") if words else ()
-    if (
-        not (options.problem or options.success or solved)
-        and (trials := read_trials(source)) is not None
-    ):
+    # These flags describe a table of costs, so with them even a trials.csv is read as one.
+    describes_columns = options.problem or options.success or solved
+    if not describes_columns and (trials := read_trials(source)) is not None:
         cost = options.cost or "nfev"
         trials = with_all_costs(as_trials(trials, [cost]))
         solvers = chosen(options, "solvers", names_in(trials, "solver"))

@@ -10,6 +10,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from hcbench.cli.arguments import add_results_dir
 from hcbench.experiments.replay_api import replay
 from hcbench.experiments.replay_report import check_plot_file
 from hcsolvers.core.result import Status
@@ -18,24 +19,36 @@ STDOUT, STDERR = 1, 2
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench replay`."""
     parser.add_argument("sweep", help="a sweep's name or folder; SWEEP@N is its N-th revision")
-    parser.add_argument("instance", help="as in trials.csv")
-    parser.add_argument("solver", help="as in trials.csv")
-    parser.add_argument("--start", type=int, default=0, metavar="K", help="default: 0")
-    parser.add_argument("--constraints", metavar="NAME", help="default: the sweep's first")
-    parser.add_argument("--family", metavar="NAME", help="if two have an instance of that name")
-    parser.add_argument("--pdb", action="store_true", help="debug an exception; no time limit")
+    parser.add_argument("instance", help="the instance's name, as in trials.csv")
+    parser.add_argument("solver", help="the solver's name, as in trials.csv")
+    parser.add_argument(
+        "--start", type=int, default=0, metavar="K", help="which start, counted from 0; default: 0"
+    )
+    parser.add_argument(
+        "--constraints", metavar="NAME", help="the formulation; default: the sweep's first"
+    )
+    parser.add_argument(
+        "--family", metavar="NAME", help="needed only if two families have an instance of that name"
+    )
+    parser.add_argument(
+        "--pdb",
+        action="store_true",
+        help="open the debugger on an exception, and lift the time limit",
+    )
     parser.add_argument(
         "--plot",
         type=Path,
         metavar="OUT",
-        help="draw it (.png, .svg, .pdf) or film it (.gif, .html)",
+        help="draw the descent (.png, .svg, .pdf) or animate it (.gif, .html)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument("--results-dir", type=Path, default=Path("results"), metavar="DIR")
+    add_results_dir(parser)
 
 
 def run(options: Namespace) -> int:
+    """Replays the trial and prints it. Returns 1 if it ended in error."""
     if options.plot:
         check_plot_file(options.plot)
     with _output_to_stderr() if options.json else contextlib.nullcontext():
@@ -62,7 +75,7 @@ def run(options: Namespace) -> int:
 
 @contextlib.contextmanager
 def _output_to_stderr() -> Iterator[None]:
-    """What a solver prints, from Python or from C, must not mix with the JSON."""
+    """Keeps what a solver prints, from Python or from C, apart from the JSON."""
     saved = os.dup(STDOUT)
     os.dup2(STDERR, STDOUT)
     try:

@@ -21,6 +21,7 @@ NOUNS = {"solvers": "solver", "families": "family", "formulations": "formulation
 
 
 def add_presentation(parser: ArgumentParser) -> None:
+    """Adds the flags that choose what a report shows, and how."""
     add_profile_style(parser)
     for flag in NOUNS:
         parser.add_argument(
@@ -42,12 +43,13 @@ def add_presentation(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--width",
-        help="of figures and LaTeX tables: column or page (of a two-column paper), or a length "
-        "such as 8.5cm",
+        help="the width of figures and LaTeX tables: column or page (of a two-column paper), or "
+        "a length such as 8.5cm",
     )
 
 
 def profile_style(options: Namespace) -> ProfileStyle:
+    """Returns the style that the flags of `add_presentation` ask for."""
     if not 0 <= options.tolerance < float("inf"):
         raise UsageError(f"--tolerance must be 0 or more, not {options.tolerance}")
     columns: dict[str, list[str]] = {}
@@ -67,14 +69,22 @@ def chosen(options: Namespace, flag: str, known: Collection[str]) -> Choice:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("sweep", nargs="?", help="a name or folder, or SWEEP@N; default: all")
+    """Adds the arguments of `hcbench report`."""
+    parser.add_argument(
+        "sweep", nargs="?", help="SWEEP, SWEEP@REVISION or a sweep's folder; default: all"
+    )
     add_folders(parser)
     add_presentation(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: the sweep's report/")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder to write to; default: the sweep's report/",
+    )
     parser.add_argument(
         "--reference",
         metavar="BENCHMARK",
-        help="report on a benchmark's shipped results alone, such as standard's; needs --out",
+        help="report only the shipped results of a benchmark, such as standard; needs --out",
     )
 
 
@@ -91,6 +101,7 @@ def _report_reference(options: Namespace, style: ProfileStyle) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Rebuilds the report and trials.csv of each chosen sweep, and prints the report's path."""
     style = profile_style(options)
     if getattr(options, "reference", None):
         _report_reference(options, style)

@@ -18,27 +18,48 @@ from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import join_cycle
 
 if TYPE_CHECKING:
-    from hcbench.experiments.single import Outcome
+    from hcbench.running.outcome import Outcome
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 LEAST_READING_SECONDS = 2.0  # so that a small file is read, or refused, however short the limit is
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench solve`."""
     add_graph_arguments(parser)
-    parser.add_argument("--solver", metavar="NAME", help="default: a portfolio of solvers")
-    parser.add_argument("--constraints", metavar="NAME", help="for a continuous solver")
-    parser.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="default: 60")
-    parser.add_argument("--memory-limit", type=float, metavar="GB", help="default: half of all")
-    parser.add_argument("--cores", type=int, metavar="N", help="use at most N; default: all")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--solver", metavar="NAME", help="the solver to use; default: a portfolio of solvers"
+    )
+    parser.add_argument(
+        "--constraints",
+        metavar="NAME",
+        help="the formulation for a continuous solver, such as edges",
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=60.0,
+        metavar="S",
+        help="seconds of wall time in all; default: 60",
+    )
+    parser.add_argument(
+        "--memory-limit",
+        type=float,
+        metavar="GB",
+        help="gigabytes of memory; default: half of the machine's",
+    )
+    parser.add_argument("--cores", type=int, metavar="N", help="use at most N cores; default: all")
+    parser.add_argument("--seed", type=int, default=0, help="the random seed; default: 0")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument("--plot", type=Path, metavar="OUT", help="draw it (.png, .svg or .pdf)")
-    parser.add_argument("--tour", type=Path, metavar="OUT", help="write it as a TSPLIB tour")
+    parser.add_argument(
+        "--plot", type=Path, metavar="OUT", help="draw the graph and its cycle (.png, .svg or .pdf)"
+    )
+    parser.add_argument("--tour", type=Path, metavar="OUT", help="write the cycle as a TSPLIB tour")
     parser.add_argument("--verbose", action="store_true", help="show attempts and iterations")
 
 
 def run(options: Namespace) -> int:
+    """Searches the graph for a cycle and prints the answer. Returns 0 only if one is found."""
     began = time.monotonic()
     with cut_off_after(max(LEAST_READING_SECONDS, options.time_limit)) as alarm:
         path, graph = read_one_graph(options)
@@ -88,7 +109,7 @@ def _unread(options: Namespace) -> str:
 
 
 def _plot(graph: Graph, outcome: Outcome, name: str, path: Path) -> None:
-    """The cycle; or else the last point of a continuous solver, if one ran."""
+    """Draws the cycle, or else the last point of a continuous solver, if one ran."""
     from hcbench.report.drawing.descent import weighted_graph
     from hcbench.report.drawing.drawings import graph_with_cycle
     from hcbench.report.render.figures import save_figure
@@ -110,7 +131,7 @@ def _check_outputs(options: Namespace, source: Path) -> None:
             raise UsageError(f"{path} is the input, and would be overwritten")
 
 
-def _show_iterations(outcome: Outcome, aside: bool) -> None:
+def _show_iterations(outcome: Outcome, to_stderr: bool) -> None:
     import pandas as pd
 
     from hcbench.report.render.tables import rounded, to_terminal
@@ -127,16 +148,15 @@ def _show_iterations(outcome: Outcome, aside: bool) -> None:
     for name, table in tables.items():
         if len(table):
             text = to_terminal(rounded(table, 5))
-            print(f"{name}:\n{text}\n", file=sys.stderr if aside else sys.stdout)
+            print(f"{name}:\n{text}\n", file=sys.stderr if to_stderr else sys.stdout)
 
 
 def _as_text(graph: Graph, outcome: Outcome) -> str:
     if outcome.cycle is None:
         if outcome.status == "none_found":
             return f"none found: {outcome.reason}"
-        return f"no cycle exists: {outcome.reason}" + (
-            f" ({outcome.solver})" if outcome.solver else ""
-        )
+        prover = f" ({outcome.solver})" if outcome.solver else ""
+        return f"no cycle exists: {outcome.reason}{prover}"
     record = outcome.attempts[str(outcome.solver)]
     work = f"{record.nfev} evaluations and " if record.nfev else ""
     heading = f"cycle found by {outcome.solver}, in {work}{record.seconds:.2f} s:"
@@ -145,6 +165,7 @@ def _as_text(graph: Graph, outcome: Outcome) -> str:
 
 def _as_json(graph: Graph, outcome: Outcome) -> str:
     cycle: list[str] | list[int] | None = outcome.cycle and graph.labelled(outcome.cycle)
+    # Labels become numbers only if a JSON reader's doubles hold them exactly: up to 15 digits.
     if cycle and all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label) for label in graph.labels):
         cycle = [int(label) for label in cycle]
     return json.dumps(

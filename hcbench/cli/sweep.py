@@ -11,6 +11,7 @@ from hcbench.report.sections.sweep_tables import terminal_summary
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Runs the sweeps and prints their summaries. Returns 1 if a trial ended in error."""
     command = shlex.join(["hcbench", *arguments])
     had_errors = False
     for settings, store, table in run_sweeps(settings_from_command_line(arguments), command):

@@ -23,6 +23,7 @@ constraint_set.NAME.OPTION= takes the same forms, and tunes a formulation for on
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench tune`."""
     parser.usage = "hcbench tune +sweep=NAME solvers=[SOLVER] [key=value ...] [options]"
     parser.epilog, parser.formatter_class = RANGES, RawDescriptionHelpFormatter
     parser.add_argument(
@@ -32,22 +33,30 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the fewest evaluations per cycle (default), or the highest success rate",
     )
     parser.add_argument(
-        "--trials", type=int, default=40, metavar="N", help="settings to propose; default: 40"
+        "--trials",
+        type=int,
+        default=40,
+        metavar="N",
+        help="how many settings to propose; default: 40",
     )
     parser.add_argument(
         "--held-out",
         type=float,
         default=0.5,
         metavar="SHARE",
-        help="of the instances, kept for the test; default: 0.5",
+        help="the share of the instances that is kept for the test; default: 0.5",
     )
     parser.add_argument(
-        "--output", type=Path, metavar="FILE", help="default: results/NAME/solver/SOLVER_tuned.yaml"
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="the YAML file to write; default: results/NAME-tuned/solver/SOLVER_tuned.yaml",
     )
-    parser.set_defaults(keys=[])
+    parser.set_defaults(keys=[])  # tells `main` to pass on the sweep's keys
 
 
 def run(options: Namespace) -> int:
+    """Tunes and prints the result. Returns 1 if a held-out trial ended in error."""
     tuning = tune(
         overrides=options.keys,
         goal=options.goal,

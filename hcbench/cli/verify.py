@@ -8,14 +8,17 @@ from hcbench.store.verification import verify
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Adds the arguments of `hcbench verify`."""
     add_folders(parser)
     parser.add_argument("sweep", nargs="?", help="SWEEP, SWEEP@REVISION or a folder; default: all")
 
 
 def run(options: Namespace) -> int:
+    """Rechecks the stored solutions. Returns 1 if any is wrong."""
     failed = False
     name, folder = options.sweep, options.results_dir
-    for store in find_stores(folder) if name is None else [open_store(name, folder)]:
+    stores = find_stores(folder) if name is None else [open_store(name, folder)]
+    for store in stores:
         checked, faults = verify(store)
         print(f"{store.label}: {checked} solutions rechecked, {len(faults)} wrong")
         for fault in faults:

@@ -64,17 +64,18 @@ def solve(
         'no_cycle'
     """
     began = time.monotonic()
-    posed, nodes = _with_nodes(graph)
+    numbered, nodes = _with_nodes(graph)
+    seconds = positive_number("time_limit", time_limit)
+    seed = whole_number("seed", seed, least=0)
+    memory = None if memory_limit is None else 1e9 * positive_number("memory_limit", memory_limit)
     outcome = solve_graph(
-        posed,
+        numbered,
         solver,
-        positive_number("time_limit", time_limit),
-        whole_number("seed", seed, least=0),
+        seconds,
+        seed,
         trace=False,
         constraints=constraints,
-        memory=None
-        if memory_limit is None
-        else 1e9 * positive_number("memory_limit", memory_limit),
+        memory=memory,
         began=began,
         cores=None if cores is None else whole_number("cores", cores),
     )
@@ -91,6 +92,7 @@ def solve(
 
 
 def _with_nodes(graph: Any) -> tuple[Graph, list[Any]]:
+    """The graph with its nodes numbered from 0, and the caller's node for each number."""
     if isinstance(graph, Graph):
         return graph, list(range(graph.n))
     if not hasattr(graph, "is_directed"):

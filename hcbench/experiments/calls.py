@@ -18,7 +18,7 @@ from hcbench.running.code.module_values import require_values_as_in_files
 
 
 def as_arguments(overrides: Iterable[str], config_dir: str | Path | None) -> list[str]:
-    """As the command would have received them."""
+    """Returns a call's overrides and config folder as the command would have received them."""
     arguments = shlex.split(overrides) if isinstance(overrides, str) else list(overrides)
     return arguments + ([] if config_dir is None else ["--config-dir", str(config_dir)])
 

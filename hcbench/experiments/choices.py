@@ -18,14 +18,15 @@ NAME = re.compile(r"[\w-]+")
 
 
 def enter(group: str, chosen: Any, entries: Entries) -> list[str]:
-    """Adds to the group's `entries`, and returns the name of each thing chosen."""
+    """Returns a name for each thing chosen, and adds those that are new to the group's `entries`.
+
+    `chosen` is a name or an object, a list of them, or a dict of them by name.
+    """
     if isinstance(chosen, Mapping):
         return [_enter_as(str(name), group, thing, entries) for name, thing in chosen.items()]
     is_one = isinstance(chosen, str) or _is_instance(chosen) or not isinstance(chosen, Iterable)
-    return [
-        thing if isinstance(thing, str) else _enter_unnamed(group, thing, entries)
-        for thing in ([chosen] if is_one else chosen)
-    ]
+    things = [chosen] if is_one else chosen
+    return [_enter_unnamed(group, thing, entries) for thing in things]
 
 
 def _enter_as(name: str, group: str, thing: Any, entries: Entries) -> str:
@@ -42,6 +43,9 @@ def _enter_as(name: str, group: str, thing: Any, entries: Entries) -> str:
 
 
 def _enter_unnamed(group: str, thing: Any, entries: Entries) -> str:
+    """Enters an object under its own name, with a number added if that name is taken."""
+    if isinstance(thing, str):
+        return thing
     if name := _catalog_name(thing, entries):
         return name
     inner = thing.func if isinstance(thing, functools.partial) else thing
@@ -50,7 +54,7 @@ def _enter_unnamed(group: str, thing: Any, entries: Entries) -> str:
     numbered = itertools.chain([own], (f"{own}-{k}" for k in itertools.count(2)))
     name = next(name for name in numbered if name not in entries)
     if name != own:
-        note(f"the name {own} is taken, so this {_noun(group)} is {name}; a dict chooses names")
+        note(f"the name {own} is taken, so this {_noun(group)} is {name}; a dict can name it")
     return _enter_as(name, group, thing, entries)
 
 
@@ -73,7 +77,7 @@ def _entry(name: str, group: str, thing: Any, entries: Entries) -> dict[str, Any
 
 
 def _sets_plain_options(bound: "functools.partial[Any]") -> bool:
-    """Then they are checked and recorded, as if they had been given by name."""
+    """Whether the bound values could stand in YAML, to be checked and recorded as options."""
     plain = all(
         type(value) in (bool, int, float, type(None)) or (type(value) is str and "$" not in value)
         for value in bound.keywords.values()
@@ -97,7 +101,7 @@ def _catalog_name(thing: Any, entries: Entries) -> str | None:
 
 
 def _is_instance(thing: Any) -> bool:
-    """A problem, with or without its start, or a graph, which could pass for a list of nodes."""
+    """Whether it is a single problem or graph, although either may be iterable."""
     return is_one_problem(thing) or (hasattr(thing, "edges") and not callable(thing))
 
 

@@ -18,51 +18,60 @@ from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS, Plan
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 
-LEVEL = 0.05
-# Tests over fewer graphs than this can miss even a solver that has stopped working. There the check
-# also takes each start as a pair, which speaks of those graphs alone.
+LEVEL = 0.05  # of significance
+# With n graphs, the least p-value of a two-sided sign-flip test is 2 / 2^n.
+FEWEST_GRAPHS = math.ceil(math.log2(2 / LEVEL))
+# A test on fewer graphs than this can miss even a solver that has stopped working. The check then
+# also takes each start as an observation, and that result holds for those graphs only.
 ENOUGH_GRAPHS = 10
 # A and B ran at different times, so their noise is larger than that within one sweep.
 TIME_MARGIN_BETWEEN_RUNS = 1.5
 
 
 class Verdict(StrEnum):
+    """How B stands against A."""
+
     BETTER = "better"
     WORSE = "worse"
     UNCLEAR = "no clear difference"
 
 
 class Entrant(NamedTuple):
+    """A solver under one constraint set."""
+
     solver: str
     constraints: str
 
 
 class Side(NamedTuple):
+    """One of the two sweeps, with the trials that enter the comparison."""
+
     store: Store
     plan: Plan
     table: pd.DataFrame
-    missing: pd.DataFrame  # the planned trials that have not ended
+    missing: pd.DataFrame | None = None  # the planned trials that have not ended
 
 
 @dataclass(frozen=True)
 class PairedResult:
-    """Each pair of values is A's, then B's."""
+    """The paired tests of one entrant against another. Each pair of values is A's, then B's."""
 
     trials: pd.DataFrame  # by problem, with columns success_a, cost_a, status_a and B's likewise
     solved: tuple[int, int]
     gained: int
     lost: int
     success_p: float
-    cost: tuple[float, float]  # a success; failures are paid for
+    cost: tuple[float, float]  # per success, with the cost of the failures included
     cost_p: float  # NaN where the cost says nothing of one of them
 
     @property
     def pairs(self) -> int:
+        """The number of trials that are paired."""
         return len(self.trials)
 
     @property
     def graphs(self) -> int:
-        """Isomorphic copies count once."""
+        """The number of different graphs. Isomorphic copies count once."""
         return self.trials["graph"].nunique()
 
     @property
@@ -71,11 +80,14 @@ class PairedResult:
         if self.success_p < LEVEL:
             return Verdict.BETTER if self.gained > self.lost else Verdict.WORSE
         if self.cost_p < LEVEL:
-            return Verdict.BETTER if self.cost[1] < self.cost[0] else Verdict.WORSE
+            cost_a, cost_b = self.cost
+            return Verdict.BETTER if cost_b < cost_a else Verdict.WORSE
         return Verdict.UNCLEAR
 
 
 class Match(NamedTuple):
+    """An entrant of A, its counterpart in B, and the result of their tests."""
+
     first: Entrant
     second: Entrant
     result: PairedResult
@@ -83,32 +95,34 @@ class Match(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """All that was found in comparing two sweeps."""
+
     first: Side
     second: Side
     cost: str
-    matches: list[Match]  # their p-values are Holm's, over all the tests here
+    matches: list[Match]  # their p-values are adjusted together, by Holm's method
     remarks: list[str]  # what was assumed or left out
-    faults: list[str]  # why the check fails, even if B is not significantly worse
+    # Why the check fails, even if B is not significantly worse.
+    faults: list[str] = dataclasses.field(default_factory=list)
 
     @property
     def is_worse(self) -> bool:
+        """Whether B is significantly worse in any match."""
         return any(match.result.verdict == Verdict.WORSE for match in self.matches)
 
 
 def compare_trials(
     first: pd.DataFrame, second: pd.DataFrame, cost: str = "nfev", by_start: bool = False
 ) -> PairedResult:
-    """Paired tests on two solvers' rows, each under one constraint set.
+    """Tests two solvers' rows against each other, each under one constraint set.
 
-    A trial that just one of them skipped is its failure: to refuse a problem is not to solve it.
-    A graph is one observation, unless `by_start` makes each trial one.
+    With s(g) the successes and c(g) the cost on graph g, summed over its starts, success is tested
+    by flipping the signs of s_B(g) − s_A(g). The cost per success is Σ c(g) / Σ s(g), and
+    `paired_cost_test` tests it. With `by_start`, each trial takes the place of a graph.
+
+    A trial that only one of them skipped counts as its failure.
     """
-    one, other = (
-        own.assign(cost=own[cost].astype(float), impossible=is_impossible(own)).set_index(PROBLEM)[
-            ["success", "cost", "status", "impossible"]
-        ]
-        for own in (first, second)
-    )
+    one, other = _outcomes(first, cost), _outcomes(second, cost)
     trials = one.add_suffix("_a").join(other.add_suffix("_b"), how="inner")
     skipped = (trials["status_a"] == "skipped") & (trials["status_b"] == "skipped")
     trials = trials[~(skipped | trials["impossible_a"] | trials["impossible_b"])]
@@ -133,6 +147,11 @@ def compare_trials(
     )
 
 
+def _outcomes(rows: pd.DataFrame, cost: str) -> pd.DataFrame:
+    rows = rows.assign(cost=rows[cost].astype(float), impossible=is_impossible(rows))
+    return rows.set_index(PROBLEM)[["success", "cost", "status", "impossible"]]
+
+
 def compare(
     first: Store,
     second: Store,
@@ -141,7 +160,10 @@ def compare(
     solvers: Sequence[str] = (),
     constraints: Sequence[str] = (),
 ) -> Comparison:
-    """`solvers` and `constraints` each hold one name for both sides, or A's and then B's."""
+    """Pairs the entrants of two stores, A and B, and tests each pair.
+
+    `solvers` and `constraints` each hold one name for both sides, or A's and then B's.
+    """
     remarks: list[str] = []
     a, b = _on_common_ground(first, second, remarks)
     solver_pairs = _paired_names("solver", a, b, solvers, remarks)
@@ -152,18 +174,20 @@ def compare(
         for constraints_a, constraints_b in condition_pairs
     ]
     matches, unpaired = [], 0
-    for entrants in entrant_pairs:
-        one, other = (_rows_of(*own) for own in zip((a, b), entrants, strict=True))
+    for entrant_a, entrant_b in entrant_pairs:
+        one, other = _rows_of(a, entrant_a), _rows_of(b, entrant_b)
         unpaired += len(one) + len(other) - 2 * len(one.merge(other, on=PROBLEM))
         if (result := compare_trials(one, other, cost)).pairs:
-            matches.append(Match(*entrants, result))
+            matches.append(Match(entrant_a, entrant_b, result))
     if not matches:
         why = "".join(f"; {remark}" for remark in remarks)
         raise UsageError(f"{first.label} and {second.label} have no trial in common{why}")
     if unpaired:
         remarks.append(f"{unpaired} trials are left out, since the other side lacks them")
-    if min(match.result.graphs for match in matches) < math.log2(2 / LEVEL):
-        remarks.append("with fewer than 6 different graphs, no difference can be significant")
+    if min(match.result.graphs for match in matches) < FEWEST_GRAPHS:
+        remarks.append(
+            f"with fewer than {FEWEST_GRAPHS} different graphs, no difference can be significant"
+        )
     if cost == "seconds":
         remarks.append(
             f"times vary between runs, so only a factor above {TIME_MARGIN_BETWEEN_RUNS:g} counts"
@@ -181,11 +205,13 @@ def _unfinished(
     label: str, side: Side, solvers: Sequence[str], constraints: Sequence[str]
 ) -> Iterator[str]:
     """The entrants of which most planned trials have not ended. Empty choices stand for all."""
+    if side.missing is None:
+        return
     for names, lacking in side.missing.groupby(["solver", "constraints"], sort=False):
         entrant = Entrant(*map(str, names))
-        if (solvers and entrant.solver not in solvers) or (
-            constraints and entrant.constraints not in constraints
-        ):
+        if solvers and entrant.solver not in solvers:
+            continue
+        if constraints and entrant.constraints not in constraints:
             continue
         if len(lacking) > (ended := len(_rows_of(side, entrant))):
             yield (
@@ -215,7 +241,7 @@ def _worse_on_few_graphs(a: Side, b: Side, matches: Sequence[Match], cost: str) 
         if result.verdict == Verdict.WORSE:
             yield (
                 f"start by start, {second.solver} is significantly worse in B on the graphs that "
-                "were run, though they are too few to speak for others"
+                "were run, though they are too few for a general conclusion"
             )
 
 
@@ -227,11 +253,16 @@ def _rows_of(side: Side, entrant: Entrant) -> pd.DataFrame:
 
 
 def _on_common_ground(first: Store, second: Store, remarks: list[str]) -> tuple[Side, Side]:
-    """Without instances that share just a name, and with one best value for each of the rest."""
+    """The two sides, made comparable.
+
+    Instances that share only a name are left out. Where success depends on the best value known for
+    an instance, both sides are judged by the better of their two values.
+    """
     stores = first, second
     plans = [store.plan() for store in stores]
     ids = [{(case.family, case.instance.name): case.id for case in plan.cases} for plan in plans]
-    unlike = {key for key in ids[0].keys() & ids[1].keys() if ids[0][key] != ids[1][key]}
+    ids_a, ids_b = ids
+    unlike = {key for key in ids_a.keys() & ids_b.keys() if ids_a[key] != ids_b[key]}
     if unlike:
         names = some(sorted(name for _, name in unlike))
         remarks.append(f"instances that differ under one name are left out: {names}")
@@ -263,13 +294,15 @@ def _paired_names(
     column: str, first: Side, second: Side, chosen: Sequence[str], remarks: list[str]
 ) -> list[tuple[str, str]]:
     """Equal names pair up, and so do two that are each the only one left over."""
-    what, flag = {
-        "solver": ("solver", "--solvers"),
-        "constraints": ("constraint set", "--constraints"),
+    what, argument = {
+        "solver": ("solver", "solvers"),
+        "constraints": ("constraint set", "constraints"),
     }[column]
     ours, theirs = (list(side.table[column].unique()) for side in (first, second))
     if len(chosen) > 2:
-        raise UsageError(f"{flag} takes one name, or two: A's and then B's")
+        raise UsageError(
+            f"--{argument} ({argument}= in Python) takes one name, or two: A's and then B's"
+        )
     if chosen:
         for name, known, side in ((chosen[0], ours, first), (chosen[-1], theirs, second)):
             if name not in known:
@@ -283,12 +316,19 @@ def _paired_names(
         return [*pairs, (only_a[0], only_b[0])]
     for label, names in (("A", only_a), ("B", only_b)):
         if names:
-            remarks.append(f"only {label} has {some(names)}; `{flag} NAME_A NAME_B` pairs any two")
+            remarks.append(
+                f"only {label} has {some(names)}; `--{argument} NAME_A NAME_B` pairs any two "
+                f"({argument}=[NAME_A, NAME_B] in Python)"
+            )
     return pairs
 
 
 def _adjusted(matches: list[Match]) -> list[Match]:
-    """Tests of entrants that did not change cannot err, so they do not weaken the others."""
+    """The matches, with their p-values adjusted together by Holm's method.
+
+    A test whose two columns are identical cannot give a false alarm, so it is left out of the
+    adjustment, where it would only weaken the others.
+    """
     p = np.array([[match.result.success_p, match.result.cost_p] for match in matches])
     tested = ~np.isnan(p)
     for own, match in zip(tested, matches, strict=True):

@@ -43,10 +43,15 @@ def _title(comparison: Comparison, match: Match) -> str:
 
 
 def _figure(value: float, digits: int) -> str:
-    return "" if math.isnan(value) else f"{float(f'{value:.{digits}g}'):g}"
+    """The value to so many significant digits, or nothing for NaN."""
+    if math.isnan(value):
+        return ""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}"  # 12350, where the first format gives 1.235e+04
 
 
 def results_table(comparison: Comparison) -> pd.DataFrame:
+    """Returns a row for each match, with its numbers rounded for reading."""
     rows = []
     for match in comparison.matches:
         result = match.result
@@ -82,26 +87,30 @@ def flips_table(comparison: Comparison) -> pd.DataFrame:
 
 
 def what_differs(comparison: Comparison) -> list[str]:
+    """Lists the differences between the two sides in config, code and versions."""
     first, second = comparison.first, comparison.second
     found = differences(first.plan, second.plan)
-    solvers = [{solver.name: solver for solver in side.plan.solvers} for side in (first, second)]
-    rules = [{c.constraints: c.rules for c in side.plan.conditions} for side in (first, second)]
+    plans = first.plan, second.plan
+    solvers_a, solvers_b = ({solver.name: solver for solver in plan.solvers} for plan in plans)
+    rules_a, rules_b = ({own.constraints: own.rules for own in plan.conditions} for plan in plans)
     for a, b, _ in comparison.matches:
         if a.solver != b.solver:
-            changes = solver_differences(solvers[0][a.solver], solvers[1][b.solver])
+            changes = solver_differences(solvers_a[a.solver], solvers_b[b.solver])
             found += [f"{a.solver} → {b.solver}: {text}" for text in changes]
         if a.constraints != b.constraints and NATIVE not in (a.constraints, b.constraints):
-            changes = list(changed_values(rules[0][a.constraints], rules[1][b.constraints]))
+            changes = list(changed_values(rules_a[a.constraints], rules_b[b.constraints]))
             found += [f"{a.constraints} → {b.constraints}: {text}" for text in changes]
     found += changed_values(*(side.store.revision().environment for side in (first, second)))
     return list(dict.fromkeys(found))
 
 
 def source_diff(first: Side, second: Side) -> list[str]:
-    """Of the user's modules that both sides ran."""
+    """Returns a unified diff of the user's modules that both sides ran."""
     before, after = (side.store.sources(side.plan) for side in (first, second))
     lines: list[str] = []
-    for module in filter(after.__contains__, before):
+    for module in before:
+        if module not in after:
+            continue
         old, new = (own[module].decode(errors="replace").splitlines() for own in (before, after))
         lines += difflib.unified_diff(old, new, f"A: {module}", f"B: {module}", n=2, lineterm="")
     return lines
@@ -115,6 +124,7 @@ def _heading(comparison: Comparison) -> str:
 
 
 def as_text(comparison: Comparison) -> str:
+    """Returns the comparison as the command prints it, with long lists cut short."""
     blocks = [_heading(comparison), to_terminal(results_table(comparison))]
     if len(flips := flips_table(comparison)):
         blocks.append(_cut(to_terminal(flips).splitlines(), 1 + SHOWN_FLIPS))
@@ -152,6 +162,7 @@ def joint_costs(comparison: Comparison) -> pd.DataFrame:
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> Path:
+    """Writes the comparison's page into the folder, and returns its path."""
     from hcbench.report.render.figures import step_curves
     from hcbench.report.render.page import Page, Plot, Section, Table, write_page
 

@@ -33,9 +33,14 @@ class _Source(NamedTuple):
 
 
 def merge(stores: Sequence[Store], merged: Store, command: str, mixed_code: bool = False) -> Plan:
-    """Nothing is written unless all of them can be merged. Merging again adds a revision."""
+    """Joins the stores into `merged`, and returns the joint plan.
+
+    Nothing is written unless all of them can be merged. Merging again adds a revision.
+    """
     if merged.revision_numbers() and not merged.revision().command.startswith(MERGE_COMMAND):
-        raise UsageError(f"{merged.folder} already holds a sweep; choose another --name")
+        raise UsageError(
+            f"{merged.folder} already holds a sweep; choose another --name (name= in Python)"
+        )
     sources = _labelled(stores)
     for first, second in itertools.combinations(sources, 2):
         _require_alike(first, second, mixed_code)
@@ -61,7 +66,7 @@ def _content(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _labelled(stores: Sequence[Store]) -> list[_Source]:
-    """Colleagues' sweeps often share a name, and then their folders tell them apart."""
+    """The stores with their plans. Where two share a name, their folders tell them apart."""
     uses = Counter(store.label for store in stores)
     return [
         _Source(s.label if uses[s.label] == 1 else str(s.folder.parent / s.label), s, s.plan())
@@ -70,6 +75,7 @@ def _labelled(stores: Sequence[Store]) -> list[_Source]:
 
 
 def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
+    """Refuses two sweeps whose protocols, instances or judging code differ."""
     both = f"{first.label} and {second.label}"
     if found := list(protocol_differences(first.plan, second.plan)):
         raise UsageError(f"cannot merge {both}, whose protocols differ: {'; '.join(found)}")
@@ -77,7 +83,7 @@ def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
     for case in second.plan.cases:
         if ids.get((case.family, case.instance.name), case.id) != case.id:
             raise UsageError(
-                f"cannot merge {both}: each has another instance under the name "
+                f"cannot merge {both}: each has a different instance under the name "
                 f"{case.instance.name}, in the family {case.family}"
             )
     if found := list(task_code_differences(first.plan, second.plan)):
@@ -91,7 +97,7 @@ def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
 
 
 def _joined_solvers(sources: Sequence[_Source]) -> dict[str, SolverSpec]:
-    """By their ids in the sources. Unlike solvers of one name stay apart, as NAME (SWEEP)."""
+    """The solvers by their ids in the sources. Different ones of one name become NAME (SWEEP)."""
     variants: dict[str, dict[str, tuple[str, SolverSpec]]] = {}
     for source in sources:
         for solver in source.plan.solvers:
@@ -109,6 +115,7 @@ def _joined_solvers(sources: Sequence[_Source]) -> dict[str, SolverSpec]:
 
 
 def _joined_conditions(sources: Sequence[_Source]) -> list[Conditions]:
+    """One set of conditions for each constraint set, with the code of all the sources."""
     variants: dict[str, list[Conditions]] = {}
     for source in sources:
         for conditions in source.plan.conditions:
@@ -117,7 +124,12 @@ def _joined_conditions(sources: Sequence[_Source]) -> list[Conditions]:
     for own in variants.values():
         code = {kind: code for conditions in own for kind, code in conditions.code.items()}
         first = dataclasses.replace(own[0], code=code)
-        if any(c.id != first.id or c.key(k) != first.key(k) for c in own for k in c.code or code):
+        is_mixed = any(
+            other.id != first.id or other.key(kind) != first.key(kind)
+            for other in own
+            for kind in other.code or code
+        )
+        if is_mixed:
             # Under an id of their own, no later run takes these rows for those of its code.
             first = dataclasses.replace(first, id=digest("mixed", first.id), code={})
         joined.append(first)
@@ -157,7 +169,11 @@ def _joined_plan(
 def _joined_rows(
     sources: Sequence[_Source], solvers: Mapping[str, SolverSpec], plan: Plan
 ) -> dict[str, dict[str, Any]]:
-    """Of a trial that several have run, the first row counts, unless it is worth another try."""
+    """The rows by their keys in the joint plan.
+
+    If several sweeps ran a trial, the first row counts, unless it is marked for a retry and a later
+    one is not.
+    """
     conditions = {own.constraints: own for own in plan.conditions}
     rows: dict[str, dict[str, Any]] = {}
     repeated = disagreeing = 0
@@ -177,13 +193,14 @@ def _joined_rows(
                 rows[key] = row | {"key": key}
     if repeated:
         note(
-            f"{repeated} trials were run more than once, {disagreeing} with another outcome; "
+            f"{repeated} trials were run more than once, {disagreeing} with a different outcome; "
             "each counts once"
         )
     return rows
 
 
 def _joined_answers(sources: Sequence[_Source]) -> dict[str, dict[str, Any]]:
+    """Whether each graph has a cycle, from the first source that has settled it."""
     answers: dict[str, dict[str, Any]] = {}
     for source in sources:
         for key, answer in source.store.answers(source.plan).items():

@@ -43,7 +43,7 @@ def merge(
         of the joint plan that none of the sweeps ran.
 
     Raises:
-        UsageError: A sweep is unknown, `name` is taken by one that is no merger, or the sweeps
+        UsageError: A sweep is unknown, `name` is taken by an unmerged one, or the sweeps
             are not comparable. The message names the difference.
 
     Example:

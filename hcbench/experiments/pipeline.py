@@ -22,13 +22,17 @@ from hcbench.tracking.mirror import mirror
 def run_sweeps(
     sweeps: Sequence[Settings], command: str
 ) -> Iterator[tuple[Settings, Store, pd.DataFrame]]:
-    """All that the command and `hcbench.run_sweep` do. Every sweep is checked before any runs."""
+    """Runs the sweeps in turn, and yields the settings, the store and the table of each.
+
+    Every sweep is planned, and so checked, before any runs.
+    """
     planned = [(own, Store(own.results_dir / own.name), make_plan(own, command)) for own in sweeps]
     for settings, store, plan in planned:
         yield settings, store, run_sweep(settings, store, plan)
 
 
 def run_sweep(settings: Settings, store: Store, plan: Plan) -> pd.DataFrame:
+    """Runs the planned trials that the store lacks, writes the outputs, and returns the table."""
     with store.writing():
         try:
             added = run_missing(plan, store, settings)
@@ -52,7 +56,7 @@ def publish(
     report: bool,
     tracking: bool,
 ) -> None:
-    """Writes all that is made from a store. The caller holds its lock."""
+    """Writes trials.csv, the report and MLflow's runs. The caller holds the store's lock."""
     export_table(store, table)
     if report:
         with creating_aside(store.folder.parent) if tracking else contextlib.nullcontext():

@@ -49,6 +49,8 @@ KEPT_POINTS = 240  # for pictures; a longer run keeps every second one, and so o
 
 @dataclass(frozen=True)
 class Replay:
+    """A trial as it ran this time, and how it differs from the stored row."""
+
     record: TrialRecord
     error: BaseException | None
     iterates: list[Iterate]  # the start, each accepted iterate, and a returned point that is new
@@ -66,6 +68,7 @@ def find_trial(
     constraints: str | None = None,
     family: str | None = None,
 ) -> Trial:
+    """Returns the trial that these names pick out, and refuses unknown or ambiguous names."""
     families = {case.family for case in plan.cases}
     if family is not None and family not in families:
         raise unknown("family", family, families)
@@ -75,7 +78,9 @@ def find_trial(
         raise unknown("instance", instance, {case.instance.name for case in cases})
     if len(named) > 1:
         owners = " and ".join(case.family for case in named)
-        raise UsageError(f"{owners} each have an instance {instance!r}; choose with --family")
+        raise UsageError(
+            f"{owners} each have an instance {instance!r}; choose with --family (family= in Python)"
+        )
     solvers = {spec.name: spec for spec in plan.solvers}
     if solver not in solvers:
         raise unknown("solver", solver, solvers)
@@ -86,7 +91,10 @@ def find_trial(
     if constraints is None:
         constraints = next(iter(trials))
         if len(trials) > 1:
-            note(f"replaying under {constraints}; --constraints chooses from {', '.join(trials)}")
+            note(
+                f"replaying under {constraints}; --constraints (constraints= in Python) "
+                f"chooses from {', '.join(trials)}"
+            )
     if constraints not in trials:
         raise unknown("constraint set", constraints, trials)
     return trials[constraints]._replace(start=int(start))  # it may be NumPy's, from a table
@@ -103,7 +111,8 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
     # Trials with one id share the posed problem, and an earlier replay's may predate an edit.
     unshared = trial._replace(conditions=replace(trial.conditions, id=uuid.uuid4().hex))
     attempt = observer.attempt = Attempt(unshared, memory, progress, observer)
-    attempt.is_timed, error = is_timed, None
+    attempt.is_timed = is_timed
+    error = None
     progress.start_job()
     try:
         with program_ready(trial.solver, keep=False), observer.debuggable():
@@ -122,7 +131,7 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
 
 
 class _Observer(Tracer):
-    """A tracer that keeps points too, and holds the time limit until a debugger is entered."""
+    """A tracer that also keeps points, and enforces the time limit until a debugger starts."""
 
     attempt: Attempt
 
@@ -150,6 +159,7 @@ class _Observer(Tracer):
             self._points[len(self._iterates)] = x.copy()
 
     def history(self, trace: Sequence[Iterate]) -> tuple[list[Iterate], dict[int, WeightedEdges]]:
+        """All the iterates from the start on, and the kept points as weights on edges."""
         if not self._points:  # it ended before it had a start
             return [], {}
         points, result, accepted = self._points, self.attempt.result, self._problem.iterate
@@ -159,15 +169,17 @@ class _Observer(Tracer):
         if result is not None and not np.array_equal(result.x, points[len(trace)]):
             points[len(iterates)] = result.x
             iterates.append(self._unreported(len(iterates), result.x))
-        laid = {iteration: weighted_edges(self._task, x) for iteration, x in points.items()}
-        return iterates, {iteration: own for iteration, own in laid.items() if own is not None}
+        weighted = {iteration: weighted_edges(self._task, x) for iteration, x in points.items()}
+        return iterates, {iteration: own for iteration, own in weighted.items() if own is not None}
 
     def _unreported(self, iteration: int, x: Array) -> Iterate:
+        """The record of a point that the solver did not report: its start or its result."""
         spent = (self._problem.counts["nfev"], self._progress.seconds) if iteration else (0, 0.0)
         return Iterate(iteration, *spent, self.objective_at(x), self.vertex_distance(x), {})
 
     @contextlib.contextmanager
     def debuggable(self) -> Iterator[None]:
+        """Installs the hooks for `breakpoint()`, crashes and the time limit, for a block."""
         with contextlib.ExitStack() as undo:
             undo.callback(sys.settrace, sys.gettrace())
             undo.callback(setattr, sys, "breakpointhook", sys.breakpointhook)
@@ -176,9 +188,8 @@ class _Observer(Tracer):
                 faulthandler.enable(sys.__stderr__)
                 undo.callback(faulthandler.disable)
             if self._has_alarm:
-                undo.callback(
-                    signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, self._at_alarm)
-                )
+                former_handler = signal.signal(signal.SIGALRM, self._at_alarm)
+                undo.callback(signal.signal, signal.SIGALRM, former_handler)
                 undo.callback(self._set_alarm, 0.0)
             yield
 
@@ -204,7 +215,11 @@ class _Observer(Tracer):
 
 
 def _rated(store: Store, plan: Plan, trial: Trial, record: TrialRecord) -> TrialRecord:
-    """Beyond cycles, a success must also be near the best value, as in the table."""
+    """Judges the record as the table does, for problems other than the cycle problem.
+
+    A success needs gap = ±(objective − best) / max(1, |best|) to be within the instance's
+    tolerance. The sign is negative where the objective is maximized.
+    """
     instance = trial.case.instance
     if instance.kind == CYCLE or not record.success:
         return record
@@ -212,26 +227,31 @@ def _rated(store: Store, plan: Plan, trial: Trial, record: TrialRecord) -> Trial
     best = bests.iloc[0] if len(bests) else instance.best
     if best is None:
         return record
-    gap = (-1 if instance.maximize else 1) * (record.objective - best) / max(1.0, abs(best))
+    sign = -1 if instance.maximize else 1
+    gap = sign * (record.objective - best) / max(1.0, abs(best))
     if gap <= instance.tolerance:
         return record
     return replace(record, success=False, ending="higher value")
 
 
 def _differences(stored: Mapping[str, Any], record: TrialRecord) -> list[str]:
-    now = record.to_row()
-    return [
-        "the solution differs"
-        if name == "solution"
-        else f"{name} was {stored[name]}, and is now {now[name]}"
-        for name in COMPARED
-        if stored[name] != now[name] and not str(stored[name]) == str(now[name]) == "nan"
-    ]
+    row, found = record.to_row(), []
+    for name in COMPARED:
+        before, now = stored[name], row[name]
+        both_nan = str(before) == "nan" and str(now) == "nan"
+        if before == now or both_nan:
+            continue
+        if name == "solution":
+            found.append("the solution differs")
+        else:
+            found.append(f"{name} was {before}, and is now {now}")
+    return found
 
 
 def _causes(
     store: Store, plan: Plan, trial: Trial, stored: Mapping[str, Any], record: TrialRecord
 ) -> list[str]:
+    """What may explain why the replay differs from the stored row."""
     if stored["reason"].startswith(DISPROVED):
         return ["the sweep did not run this trial, since the graph has no Hamiltonian cycle"]
     solver, then = trial.solver, replace(plan, conditions=[trial.conditions])

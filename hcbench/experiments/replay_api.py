@@ -36,7 +36,7 @@ class ReplayResult:
 
     @property
     def same_as_stored(self) -> bool | None:
-        """None if the sweep has no row for this trial yet."""
+        """Whether the result equals the stored row, or None if there is no such row yet."""
         return None if self._outcome.stored is None else not self.differences
 
     @property

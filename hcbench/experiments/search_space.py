@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args, get_origin
+from typing import Any, Literal, NoReturn, TypeAlias, get_args, get_origin
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Transformer
@@ -28,6 +28,8 @@ EXAMPLE = "'solver.{}.OPTION=tag(log,interval(0.01,1))'"
 
 @dataclass(frozen=True)
 class Interval:
+    """The real or whole numbers from `low` to `high`, both included."""
+
     low: float
     high: float
     is_log: bool = False
@@ -35,6 +37,7 @@ class Interval:
 
     @property
     def extremes(self) -> list[Any]:
+        """The two ends, in the option's type."""
         return [int(end) if self.is_whole else float(end) for end in (self.low, self.high)]
 
     def __contains__(self, value: Any) -> bool:
@@ -42,24 +45,33 @@ class Interval:
         return type(value) in kinds and self.low <= value <= self.high
 
     def __str__(self) -> str:
-        remarks = ", whole numbers" * self.is_whole + ", on a log scale" * self.is_log
-        return f"{self.low:g} to {self.high:g}{remarks}"
+        text = f"{self.low:g} to {self.high:g}"
+        if self.is_whole:
+            text += ", whole numbers"
+        if self.is_log:
+            text += ", on a log scale"
+        return text
 
     def suggest(self, trial: Any, name: str) -> Any:
+        """Returns the value that an Optuna trial proposes for the option `name`."""
         low, high = self.extremes
         if self.is_whole:
             return trial.suggest_int(name, low, high, log=self.is_log)
         value = trial.suggest_float(name, low, high, log=self.is_log)
-        # A thousandth of the range is fine enough, and keeps the YAML file readable.
+        # Three digits of the range are fine enough, and keep the YAML file readable.
         scale = value * min(math.log(high / low), 1) if self.is_log else high - low
-        return min(max(round(value, 2 - math.floor(math.log10(scale))), low), high)
+        decimals = 2 - math.floor(math.log10(scale))
+        return min(max(round(value, decimals), low), high)
 
     def parameter(self, value: Any) -> Any:
+        """Returns a value as Optuna holds it, which for a number is unchanged."""
         return value
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A finite list of values."""
+
     extremes: list[Any]  # all the values
 
     def __contains__(self, value: Any) -> bool:
@@ -69,10 +81,11 @@ class Choice:
         return f"one of {', '.join(map(grids.shown, self.extremes))}"
 
     def suggest(self, trial: Any, name: str) -> Any:
+        """Returns the value that an Optuna trial proposes for the option `name`."""
         return self.extremes[trial.suggest_categorical(name, range(len(self.extremes)))]
 
     def parameter(self, value: Any) -> int:
-        """Optuna chooses among places, since it cannot hold a list."""
+        """Returns a value's index. Optuna is given indices, since a value may be a list."""
         return self.extremes.index(value)
 
 
@@ -80,7 +93,7 @@ Range: TypeAlias = Interval | Choice
 
 
 def parse_range(key: str, text: str) -> Range | None:
-    """From Hydra's grammar for sweeps. None for a plain value."""
+    """Reads a range in Hydra's grammar for sweeps. Returns None for a plain value."""
     try:
         override = OverridesParser.create().parse_override(f"option={text}")
     except HydraException as error:
@@ -94,17 +107,19 @@ def parse_range(key: str, text: str) -> Range | None:
         low, high = sweep.start, sweep.stop - 1
     else:
         values = list(override.sweep_iterator(Transformer.encode))
-        return Choice(values) if values else _refuse(key, text, "it holds no value")
+        if not values:
+            _refuse(key, text, "it holds no value")
+        return Choice(values)
     if sweep.tags - {"log"}:
         _refuse(key, text, "the only tag is log")
-    if not -math.inf < low < high < math.inf:
+    if not (math.isfinite(low) and math.isfinite(high) and low < high):
         _refuse(key, text, "its ends must be finite, and the lower comes first")
     if sweep.tags and low <= 0:
         _refuse(key, text, "a log scale needs ends above 0")
     return Interval(low, high, is_log=bool(sweep.tags), is_whole=isinstance(low, int))
 
 
-def _refuse(key: str, text: str, reason: str) -> Any:
+def _refuse(key: str, text: str, reason: str) -> NoReturn:
     raise UsageError(f"cannot search {key}={text}: {reason}")
 
 
@@ -189,14 +204,14 @@ def _first_problem(plan: Plan) -> Problem | None:
 
 
 def _typed(own: Range, option: grids.Option | None) -> Range:
-    """Hydra makes the ends of `interval(1,20)` real, even for an option that counts."""
-    if isinstance(own, Choice) or option is None or not _counts(option):
+    """Makes an interval whole for an integer option, since Hydra reads its ends as reals."""
+    if isinstance(own, Choice) or option is None or not _takes_integers(option):
         return own
     has_whole_ends = all(float(end).is_integer() for end in own.extremes)
     return Interval(own.low, own.high, own.is_log, is_whole=has_whole_ends)
 
 
-def _counts(option: grids.Option) -> bool:
+def _takes_integers(option: grids.Option) -> bool:
     kind = str(option.annotation)
     return "float" not in kind and (type(option.default) is int or "int" in kind)
 
@@ -211,6 +226,7 @@ def default_values(entry: SolverEntry | FormulationEntry) -> dict[str, Any]:
 
 
 def _around_defaults(entry: SolverEntry, fixed: Collection[str]) -> dict[str, Range]:
+    """A range for each option that is a choice, a flag or a positive number."""
     function, defaults = entry.function, default_values(entry)
     fractions = function.defaults.fractions() if isinstance(function, Method) else ()
     space: dict[str, Range] = {}
@@ -223,7 +239,7 @@ def _around_defaults(entry: SolverEntry, fixed: Collection[str]) -> dict[str, Ra
         elif isinstance(value, bool):
             space[name] = Choice([False, True])
         elif isinstance(value, int | float) and 0 < value < math.inf:
-            space[name] = _around(value, _counts(option), name in fractions)
+            space[name] = _around(value, _takes_integers(option), name in fractions)
     return space
 
 
@@ -234,6 +250,6 @@ def _around(value: float, is_whole: bool, is_fraction: bool) -> Interval:
         )
     if not is_fraction:
         return Interval(value / REAL_FACTOR, value * REAL_FACTOR, is_log=True)
-    # The factor applies to its odds, so that it stays between 0 and 1.
+    # Multiplying the odds v / (1 − v) by k gives kv / (kv + 1 − v), which stays between 0 and 1.
     low, high = (k * value / (k * value + 1 - value) for k in (1 / REAL_FACTOR, REAL_FACTOR))
     return Interval(float(f"{low:.2g}"), 1 - float(f"{1 - high:.2g}"), is_log=value < 0.5)

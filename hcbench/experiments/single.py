@@ -20,14 +20,14 @@ from hcbench.problems.cycle.baselines.exact import (
     obstruction,
     patching,
 )
-from hcbench.running.outcome import Outcome as Outcome
+from hcbench.running.outcome import Outcome
 from hcbench.running.records import TrialRecord
 from hcsolvers.core.result import Status
 
 QUICK_EDGES, QUICK_BRANCHES = 1000, 1000  # for backtracking
 # For dynamic programming. At this width no step between two looks at the clock is long.
 NARROW_EDGES, NARROW_WIDTH = 50_000, 8
-NARROW_SECONDS, NARROW_SHARE = 1.0, 0.2  # it gets the less of these; the share is of the time left
+NARROW_SECONDS, NARROW_SHARE = 1.0, 0.2  # seconds and share of the time left; the lesser holds
 
 
 def solve_graph(
@@ -42,7 +42,10 @@ def solve_graph(
     began: float | None = None,
     cores: int | None = None,
 ) -> Outcome:
-    """`seconds` run from `began`, on the clock of `time.monotonic`. `memory` is in bytes."""
+    """Searches one graph for a cycle, with the named solver or else with the portfolio.
+
+    `seconds` run from `began`, on the clock of `time.monotonic`. `memory` is in bytes.
+    """
     deadline = (time.monotonic() if began is None else began) + seconds
     is_chosen = bool(solver or constraints)
     if not is_chosen and (outcome := _refutation(graph) or _quick_answer(graph, deadline)):

@@ -41,7 +41,7 @@ class Subject(ABC, Generic[C]):
 
     @abstractmethod
     def as_entry(self, point: Mapping[str, Any]) -> dict[str, Any]:
-        """A catalog entry that stands alone: its base may have been set on the command line."""
+        """A catalog entry without a `base`, which the command line may have changed."""
 
     @abstractmethod
     def from_entry(self, name: str, entry: dict[str, Any]) -> C:
@@ -85,8 +85,10 @@ class SolverSubject(Subject[SolverSpec]):
     def as_entry(self, point: Mapping[str, Any]) -> dict[str, Any]:
         entry = self._entry
         content: dict[str, Any] = {"target": entry.target, "kind": entry.kind}
-        content |= {"libraries": list(entry.libraries)} if entry.libraries else {}
-        content |= {"depends_on": entry.depends_on} if entry.depends_on else {}
+        if entry.libraries:
+            content["libraries"] = list(entry.libraries)
+        if entry.depends_on:
+            content["depends_on"] = entry.depends_on
         return content | with_point(entry.options, point)
 
     def from_entry(self, name: str, entry: dict[str, Any]) -> SolverSpec:

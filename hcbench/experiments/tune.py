@@ -43,6 +43,8 @@ SEARCH_SUFFIX = "-search"
 
 @dataclass(frozen=True)
 class Request:
+    """What to tune, over which values, and to what end."""
+
     settings: Settings  # its name is that of the sweep on the held-out instances
     entry: SolverEntry | FormulationEntry
     space: Mapping[str, Range]
@@ -56,6 +58,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The best setting that a search found, and how it compares with the defaults."""
+
     best: dict[str, Any]  # empty where nothing beat the defaults
     tried: int
     ruled_out: int
@@ -66,6 +70,7 @@ class Tuning:
 
 
 def tune(request: Request) -> Tuning:
+    """Searches on the training instances, writes the best setting, and tests it on the rest."""
     if find_spec("optuna") is None:
         raise Unavailable("tuning needs the `tune` extra: pip install '.[tune]' in the clone")
     settings, entry = request.settings, request.entry
@@ -74,7 +79,10 @@ def tune(request: Request) -> Tuning:
     request, plan, defaults = replace(request, space=subject.space), subject.plan, subject.defaults
     (solver,) = plan.solvers
     if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
-        raise UsageError(f"{solver.name} makes no counted evaluations; use --goal success")
+        raise UsageError(
+            f"{solver.name} makes no counted evaluations; use --goal success "
+            "(goal='success' in Python)"
+        )
     require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     store = Store(settings.results_dir / settings.name)
@@ -116,13 +124,17 @@ def _check(request: Request) -> None:
     if request.settings.force:
         raise UsageError("tune takes no force=true; another name= starts a search afresh")
     if request.output.stem == request.entry.name:
-        raise UsageError(f"--output would name the tuned one {request.entry.name} too")
+        raise UsageError(
+            f"--output (output= in Python) would give the tuned entry the name "
+            f"{request.entry.name}, which the original has; choose another file name"
+        )
 
 
 def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[Case]]:
-    """For training, and held out. Each family and size is divided as evenly as its count allows.
+    """Divides the cases into those for training and those held out, which are `share` of them.
 
-    Isomorphic copies are one instance, and go to the same side.
+    Each family and size is divided as evenly as its count allows. Isomorphic copies count as one
+    instance, and go to the same side.
     """
     firsts = originals(cases)
     different = [case for case in cases if case.id not in firsts]
@@ -137,6 +149,8 @@ def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[
 
     total = len(different)
     wanted = min(max(round(share * total), 1), total - 1)
+    # Systematic sampling: in the order of family and size, with a seeded shuffle within each, hold
+    # out the k-th case whenever floor(k · wanted / total) is about to step up.
     chosen = {
         case.id
         for k, case in enumerate(sorted(different, key=place))
@@ -147,7 +161,13 @@ def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[
 
 
 def loss(rows: pd.DataFrame, goal: Goal) -> float:
-    """Lower is better. Among equal success rates, fewer evaluations win."""
+    """Returns what the search minimizes. With S successes and E evaluations in N trials, it is
+
+        E / S                    for the goal "evaluations", or infinity if S = 0;
+        N − S + E / (E + 1)      for the goal "success".
+
+    The last term is below 1, so it only breaks ties, in favour of fewer evaluations.
+    """
     successes, evaluations = int(rows["success"].sum()), float(rows["nfev"].sum())
     if goal == "evaluations":
         return evaluations / successes if successes else math.inf
@@ -155,6 +175,8 @@ def loss(rows: pd.DataFrame, goal: Goal) -> float:
 
 
 class _Search:
+    """One search by Optuna's tree-structured Parzen estimator (TPE), on the training cases."""
+
     def __init__(self, request: Request, subject: Subject[Any], plan: Plan) -> None:
         self._request, self._subject, self._plan = request, subject, plan
         self._store = Store(request.settings.results_dir / plan.name)
@@ -194,6 +216,7 @@ class _Search:
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         seed = int(digest("tune", request.settings.protocol.seed), 16) % 2**32
         study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
+        # The defaults have been run already, so the sampler learns their loss if they are in range.
         known = default_values(request.entry)
         if all(name in known and known[name] in own for name, own in space.items()):
             study.enqueue_trial({name: own.parameter(known[name]) for name, own in space.items()})
@@ -210,6 +233,7 @@ class _Search:
                 bar.update()
 
     def _evaluate(self, runner: Runner, candidate: Candidate) -> float:
+        """Runs a setting's missing trials, and returns its loss."""
         subject, key = self._subject, candidate.id
         if key in self.losses:
             return self.losses[key]

@@ -10,8 +10,9 @@ from typing import Any, get_args
 import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
+from hcbench.config.numbers import whole_number
 from hcbench.config.overrides import PLURALS
-from hcbench.config.settings import sweep_name, whole_number
+from hcbench.config.settings import sweep_name
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
 from hcbench.experiments.search_space import default_values
 from hcbench.experiments.tune import SEARCH_SUFFIX, Goal, Request, Tuning
@@ -94,7 +95,10 @@ class TuningResult:
         tuning, defaults = self._tuning, default_values(self._request.entry)
         lines = [f"Tried {tuning.tried} settings beside the defaults."]
         if tuning.ruled_out:
-            lines.append(f"{tuning.ruled_out} are ruled out, for more errors or skipped trials.")
+            lines.append(
+                f"{tuning.ruled_out} are ruled out, for having more errors or skipped trials "
+                "than the defaults."
+            )
         if not tuning.best:
             lines.append("None beat the defaults on the training instances, so those are written.")
             return lines
@@ -236,6 +240,6 @@ def _check(goal: str, trials: int, held_out: Any, ranges: Any) -> None:
 def _call(
     sweep: str | None, arguments: list[str], keys: Mapping[str, Any], search: Mapping[str, Any]
 ) -> str:
-    """The search's arguments keep their types, since a tuple and a list are different ranges."""
+    """The call as text. Ranges keep their types, since a tuple and a list differ in meaning."""
     own = "".join(f", {key}={value!r}" for key, value in search.items() if value is not None)
     return call_text("tune", sweep, arguments, keys).removesuffix(")") + own + ")"

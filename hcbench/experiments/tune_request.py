@@ -46,7 +46,7 @@ def split_ranges(arguments: Sequence[str]) -> tuple[list[str], dict[str, Range]]
 
 
 def python_range(key: str, value: Any) -> Range:
-    """A list or `range` of values, a pair of ends, or text in the command's grammar."""
+    """Reads a range from a list, a `range`, a pair of ends, or text in Hydra's grammar."""
     text: Any
     match value:
         case list([_, *_]):
@@ -68,7 +68,7 @@ def python_range(key: str, value: Any) -> Range:
 
 
 def set_options(arguments: Sequence[str], keys: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each solver's name with an option that the user set, and that a default search leaves."""
+    """Yields (solver, option) for each option that the user set, and so is not searched."""
     for argument in arguments:
         found = OPTION.fullmatch(argument.lstrip("+").partition("=")[0])
         if found and found[1] == "solver":
@@ -81,7 +81,7 @@ def set_options(arguments: Sequence[str], keys: Mapping[str, Any]) -> Iterator[t
 def choose_target(
     settings: Settings, ranges: Mapping[str, Range], fixed: Sequence[tuple[str, str]]
 ) -> Target:
-    """A formulation, if one has ranges or lists, and otherwise the sweep's solver."""
+    """Returns what to tune: a formulation that has ranges or lists, or else the solver."""
     solvers, formulations = _by_owner(ranges, settings)
     if formulation := chosen_formulation(settings, formulations):
         if solvers:

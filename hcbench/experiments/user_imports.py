@@ -12,10 +12,14 @@ from hcbench.common.targets import load
 
 @contextlib.contextmanager
 def imports_afresh() -> Iterator[None]:
-    """As in the command, `module:function` is found in this folder, and as it is now."""
+    """Lets `module:function` be found in the current folder, as it is in the command.
+
+    The user's modules that the block imports are then forgotten, so the next call sees any edits.
+    """
     here, known = os.getcwd(), set(sys.modules)
     is_added = here not in sys.path
-    sys.path += [here] * is_added
+    if is_added:
+        sys.path.append(here)
     importlib.invalidate_caches()
     load.cache_clear()
     try:

@@ -43,7 +43,10 @@ def _reference_run(entrant: Entrant) -> RunContent:
 
 
 def _scored(run: RunContent, board: Board, entrant: Entrant) -> RunContent:
-    """A rank is left out: it would replace every reference run whenever a local score moved."""
+    """Adds an entrant's score and its curve to a run.
+
+    The rank is left out, since every reference run would be replaced whenever a local score moved.
+    """
     assert board.budget is not None
     params = {"kind": entrant.kind, "source": source(entrant), "benchmark": board.benchmark}
     params |= {"graphs": str(len(board.graphs)), "note": shortfalls(board, entrant)}

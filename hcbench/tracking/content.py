@@ -1,4 +1,4 @@
-"""The MLflow runs that stand for a sweep: its own, a total for each solver, and one a cell."""
+"""The MLflow runs that stand for a sweep: its own, a total for each solver, and one per cell."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -26,7 +26,7 @@ METRICS = [
     *("mean_hessians", "hessians_per_cycle", "mean_hessian_products", "hessian_products_per_cycle"),
     *("seconds", "mean_seconds", "seconds_per_cycle"),
 ]
-# On the problems that all solvers ran. Totals alone have it, so sorting by it puts them first.
+# The rate on the problems that all solvers ran. Only totals have it, so it sorts them first.
 OVERALL = "overall_success_rate"
 # How a sweep is run, as opposed to what it runs.
 NOT_PARAMS = {
@@ -36,9 +36,12 @@ ALL = "all"  # the family and the size of a total
 POINTS = 40  # of a series, at most
 PERCENT = 100  # MLflow's steps are whole numbers, so a performance ratio is given in per cent
 LARGEST_STEP = 1e12
+LONGEST_KEY, LONGEST_VALUE = 250, 5000  # in characters, within MLflow's limits
 
 
 class Level(StrEnum):
+    """What a run summarizes: the sweep, all of a solver's trials, or one family and size."""
+
     SWEEP = "sweep"
     TOTAL = "total"
     CELL = "cell"
@@ -46,6 +49,8 @@ class Level(StrEnum):
 
 @dataclass(frozen=True)
 class RunContent:
+    """What one MLflow run holds, independent of where it is logged."""
+
     level: Level
     name: str
     params: dict[str, str]
@@ -56,16 +61,17 @@ class RunContent:
 
     @property
     def identity(self) -> str:
-        """A run is never rewritten: other content is another run."""
+        """A digest of the content. A run is never rewritten, so new content is a new run."""
         return digest(self.subject, self.series)
 
     @property
     def subject(self) -> str:
-        """The rows that it sums up. Its curves also depend on the other solvers'."""
+        """A digest of the content without the curves, which depend on other solvers too."""
         return digest(self.level, self.params, self.metrics, self.made_by)
 
 
 def sweep_run(plan: Plan, revision: Revision, table: pd.DataFrame) -> RunContent:
+    """Returns the parent run of a revision, whose parameters are the sweep's keys."""
     config = {key: value for key, value in plan.config.items() if key not in NOT_PARAMS}
     name, metrics = f"{plan.name}@{revision.number}", {"rows": float(len(table))}
     return RunContent(Level.SWEEP, name, _flat(config), metrics, made_by=str(revision.number))
@@ -76,8 +82,8 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
     if table.empty:
         return
     solvers = {solver.name: solver for solver in plan.solvers}
-    conditions = {own.constraints: [own.id, *map(own.key, own.code)] for own in plan.conditions}
-    posed = {own.constraints: own for own in plan.conditions}
+    conditions = {own.constraints: own for own in plan.conditions}
+    code_keys = {own.constraints: [own.id, *map(own.key, own.code)] for own in plan.conditions}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
     trials, common = counted(table), counted(shared(table))
     series = _series(trials, common)
@@ -92,15 +98,20 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
             params = {"solver": solver.name, "constraints": constraints}
             params |= {"family": row.get("family", ALL), "size": str(row.get("n", ALL))}
             metrics = {key: float(row[key]) for key in METRICS if math.isfinite(row[key])}
-            if level == Level.TOTAL and (solver.name, constraints) in overall:
-                metrics[OVERALL] = float(overall[solver.name, constraints])
+            entrant, curves = (solver.name, constraints), {}
+            if level == Level.TOTAL:
+                curves = series.get(entrant, {})
+                if entrant in overall:
+                    metrics[OVERALL] = float(overall[entrant])
+            else:
+                words.append(params["size"])
             yield RunContent(
                 level,
-                " ".join(words if level == Level.TOTAL else [*words, params["size"]]),
-                params | _solver_params(solver) | _grid_params(posed[constraints]),
+                " ".join(words),
+                params | _solver_params(solver) | _grid_params(conditions[constraints]),
                 metrics,
-                series.get((solver.name, constraints), {}) if level == Level.TOTAL else {},
-                digest(solver.id, conditions[constraints]),
+                curves,
+                digest(solver.id, code_keys[constraints]),
                 CHANCE_COLOUR if is_chance else looks[solver.name]["color"],
             )
 
@@ -119,9 +130,10 @@ def _grid_params(conditions: Conditions) -> dict[str, str]:
 
 
 def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[Entrant, dict[str, Series]]:
-    """Each curve has the same steps for all solvers, so that MLflow's charts line them up.
+    """The curves of each entrant, by name.
 
-    Curves against cost use `common`, the trials on the problems that all solvers ran.
+    Each curve against cost has the same steps for all solvers, so that MLflow's charts line them
+    up. It uses `common`, the trials on the problems that all solvers ran.
     """
     found: dict[Entrant, dict[str, Series]] = {}
     for key, rows in trials.groupby(ENTRANT, sort=False):
@@ -137,21 +149,25 @@ def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[Entrant, dict[st
         "profile_time": PERCENT * profiles.performance_ratios(seconds, baselines=chance),
     }
     for name, values in measures.items():
-        steps = _steps(values, first=1 if values is evaluations else PERCENT)
+        is_profile = values is not evaluations
+        steps = _steps(values, first=PERCENT if is_profile else 1)
         for entrant, own in zip(values.columns.tolist(), values.to_numpy(float).T, strict=True):
             # A skipped trial enters no rate, but a profile holds all solvers to the same problems.
-            size = np.count_nonzero(~np.isnan(own)) if values is evaluations else own.size
+            size = own.size if is_profile else np.count_nonzero(~np.isnan(own))
+            # The curve at step t is the share of the problems whose value is at most t.
             shares = np.searchsorted(np.sort(own), steps, side="right") / size
             found[entrant][name] = list(zip(steps, shares.tolist(), strict=True))
     return found
 
 
 def _costs(trials: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A table of problems by entrants, with the cost of a success or infinity for a failure."""
     costs = trials.assign(cost=trials[column].astype(float).where(trials["success"], math.inf))
     return costs.pivot(index=PROBLEM, columns=ENTRANT, values="cost")
 
 
 def _steps(values: pd.DataFrame, first: int) -> list[int]:
+    """Whole numbers from `first` to the largest finite value, evenly spaced on a log scale."""
     every = values.to_numpy(float)
     last = min(math.ceil(every[np.isfinite(every)].max(initial=2 * first)), LARGEST_STEP)
     return sorted({round(step) for step in np.geomspace(first, last, POINTS).tolist()})
@@ -165,5 +181,7 @@ def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
         if isinstance(value, dict):
             flat |= _flat(value, f"{name}.")
         else:
-            flat[name[:250]] = str(list(value) if isinstance(value, tuple) else value)[:5000]
+            flat[name[:LONGEST_KEY]] = str(list(value) if isinstance(value, tuple) else value)[
+                :LONGEST_VALUE
+            ]
     return flat

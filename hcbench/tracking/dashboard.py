@@ -19,7 +19,9 @@ from hcbench.tracking.database import (
 from hcbench.tracking.server import HOST
 from hcbench.tracking.views import view_address
 
-# Leads the server's process group, and kills it when its input closes: however this process dies.
+DEFAULT_PORT, ANY_PORT = 5000, 0
+# This shell leads the server's process group, and kills the group when its own input closes. That
+# happens however this process ends, so no server is left behind.
 GUARDIAN = ["/bin/sh", "-c", "read line; kill -9 0"]
 
 
@@ -44,7 +46,8 @@ def _is_listening(port: int) -> bool:
 
 
 def _free_port(wanted: int | None) -> int:
-    for port in (5000, 0) if wanted is None else (wanted,):
+    ports = (DEFAULT_PORT, ANY_PORT) if wanted is None else (wanted,)
+    for port in ports:
         with socket.socket() as probe:
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             try:
@@ -58,14 +61,14 @@ def _free_port(wanted: int | None) -> int:
 def serve(results_dir: Path, port: int | None) -> None:
     """Prints the address of each sweep's runs table, the latest first, and serves until stopped."""
     server = team_server()
-    find_stores(results_dir)
+    find_stores(results_dir)  # refuses a folder without results
     if server and server.startswith("http"):
         print("\n".join(_addresses(server, results_dir, server.rstrip("/"))))
         return
     port = _free_port(port)
     if not server:
         with local_database(results_dir) as server:
-            pass
+            pass  # entering it creates or repairs the database
     addresses = _addresses(server, results_dir, f"http://{HOST}:{port}")
     command = [sys.executable, "-W", "ignore", "-m", "hcbench.tracking.server"]
     command += [server, artifact_root(results_dir), str(port)]

@@ -36,6 +36,7 @@ QUIET_DEFAULTS = {
 
 
 def team_server() -> str | None:
+    """Returns the address in MLFLOW_TRACKING_URI, or None if runs are kept locally."""
     return os.environ.get("MLFLOW_TRACKING_URI") or None
 
 
@@ -54,12 +55,13 @@ def sqlite_uri(path: Path) -> str:
 
 
 def _quieten() -> None:
-    """Call it before MLflow is imported."""
+    """Turns off MLflow's telemetry and chatter. It must be called before MLflow is imported."""
     for name, value in QUIET_DEFAULTS.items():
         os.environ.setdefault(name, value)
 
 
 def client_for(uri: str) -> Any:
+    """Returns an `MlflowClient`. MLflow is slow to import, so that happens only here."""
     _quieten()
     from mlflow import MlflowClient
 
@@ -84,7 +86,7 @@ def local_database(results_dir: Path) -> Iterator[str]:
 
 @contextmanager
 def creating_aside(results_dir: Path) -> Iterator[None]:
-    """Has another process make a missing database meanwhile, since that takes seconds."""
+    """Creates a missing database in another process while the block runs, to save seconds."""
     if team_server() or (results_dir / "mlflow.db").exists():
         yield
         return
@@ -123,7 +125,7 @@ def _recover_misplaced(path: Path) -> None:
 
 
 def _create(path: Path) -> None:
-    # A migration that is interrupted leaves a database that MLflow cannot open, so it runs aside.
+    # A migration that is interrupted leaves a database that MLflow cannot open, so use a copy.
     with tempfile.TemporaryDirectory(prefix=".mlflow-", dir=path.parent) as scratch:
         fresh = Path(scratch, path.name)
         client_for(sqlite_uri(fresh)).search_experiments()
@@ -133,7 +135,7 @@ def _create(path: Path) -> None:
 
 
 def _schema_of(path: Path) -> str:
-    """Read without MLflow, which on opening some older databases migrates them in place."""
+    """The version of the schema, read without MLflow, which might migrate it on opening."""
     try:
         with closing(sqlite3.connect(path, timeout=60)) as database:
             return str(*database.execute("SELECT version_num FROM alembic_version").fetchone())
@@ -146,7 +148,7 @@ def _schema_of(path: Path) -> str:
 
 @cache
 def _known_schemas() -> list[str]:
-    """Those of the installed MLflow, its own first."""
+    """The schema versions that the installed MLflow knows, newest first."""
     from alembic.script import ScriptDirectory
 
     _quieten()
@@ -182,17 +184,18 @@ def _migrate_if_older(path: Path) -> None:
 
 
 def _copy_database(source: Path, target: Path) -> None:
-    """In one transaction, and in place, so that open connections see the new content."""
+    """Copies in one transaction and in place, so that open connections see the new content."""
     with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
         old.backup(new)
 
 
 def artifact_root(results_dir: Path) -> str:
+    """Returns the URI of the folder in which the local database's runs keep their files."""
     return (results_dir.resolve() / ARTIFACTS).as_uri()
 
 
 def repoint_artifacts(results_dir: Path) -> None:
-    """MLflow stores absolute paths, which go stale when the folder is moved or copied."""
+    """Corrects MLflow's absolute paths, which go stale when the folder is moved or copied."""
     path, root = results_dir / "mlflow.db", artifact_root(results_dir)
     try:
         if path.exists():

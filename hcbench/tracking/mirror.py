@@ -16,7 +16,7 @@ from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard
-from hcbench.tracking.content import RunContent, solver_runs, sweep_run
+from hcbench.tracking.content import LONGEST_VALUE, RunContent, solver_runs, sweep_run
 from hcbench.tracking.database import artifact_root, client_for, local_database, team_server
 from hcbench.tracking.views import LEVEL_TAG, SUPERSEDED_TAG, experiment_tags
 
@@ -27,7 +27,10 @@ REVISION_TAG, PARENT_TAG = "hcbench.revision", "mlflow.parentRunId"
 
 
 def mirror(store: Store, plan: Plan, table: pd.DataFrame) -> None:
-    """A failure here is reported and costs nothing: the next run logs what is missing."""
+    """Logs the runs of a sweep that MLflow lacks, and marks outdated ones as superseded.
+
+    A failure is reported and not raised, since the next run of the sweep logs what is missing.
+    """
     server, results_dir = team_server(), store.folder.parent
     try:
         with nullcontext(server) if server else local_database(results_dir) as uri:
@@ -56,9 +59,10 @@ def _experiment(client: Any, store: Store, artifacts: str | None) -> Any:
 
 
 def _home(store: Store) -> dict[str, str]:
-    """A moved folder keeps the second of these, and one restored in place the first.
+    """The two tags by which a store recognizes its runs on a shared server.
 
-    A copy keeps neither, though it has the store's id.
+    A moved folder keeps the second of them, and one restored in place keeps the first. A copy keeps
+    neither, though it has the store's id.
     """
     marker = store.marker.stat()
     return {
@@ -68,6 +72,8 @@ def _home(store: Store) -> dict[str, str]:
 
 
 class _Mirror:
+    """Brings one experiment up to date with one store."""
+
     def __init__(self, client: Any, experiment: Any, store: Store, is_shared: bool) -> None:
         self._client, self._experiment, self._store = client, experiment, store
         self._home, self._revision = _home(store), store.revision()
@@ -99,8 +105,9 @@ class _Mirror:
                 return
 
     def log(self, plan: Plan, table: pd.DataFrame) -> None:
+        """Logs the sweep's run, the solvers' runs beneath it, and the saved views."""
         made_with = self._revision.environment
-        tags = made_with | {"command": self._revision.command[:5000]}
+        tags = made_with | {"command": self._revision.command[:LONGEST_VALUE]}
         tags["mlflow.source.git.commit"] = made_with.get("git_commit", "unknown")
         parent = self._put(sweep_run(plan, self._revision, table), tags)
         if parent is not None:
@@ -165,7 +172,7 @@ class _Mirror:
             self._client.log_batch(run.info.run_id, tags=changed)
 
     def _log_artifacts(self, run: Any, plan: Plan) -> None:
-        """A report is logged only if it is newer than the revision, and so shows it."""
+        """Logs the config, the trials, and the report unless it predates the revision."""
         run_id, trials = run.info.run_id, self._store.outputs / "trials.csv"
         page = self._store.outputs / "report" / "index.html"
         made = self._store.revision_written_at()

@@ -24,6 +24,7 @@ CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH = 7, 50, 180, 135
 
 
 def view_address(experiment_id: str) -> str:
+    """Returns the part of the dashboard's address that opens an experiment in our view."""
     query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
     return f"#/experiments/{experiment_id}/runs?{query}"
 
@@ -32,7 +33,9 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
     """The saved views. Those of a sweep that `is_scored` on a benchmark are leaderboards."""
     totals = table.groupby(ENTRANT).ngroups
     options = [str(column) for column in table.columns if column.startswith("option.")]
-    metrics = SHOWN_METRICS + ["mean_gap"] * bool(table["gap"].notna().any())
+    metrics = list(SHOWN_METRICS)
+    if table["gap"].notna().any():
+        metrics.append("mean_gap")
     state = _columns(metrics, SHOWN_PARAMS + options) | {
         # The totals come first, so the charts show them. By date, MLflow would fold the children.
         "orderByKey": f"metrics.`{OVERALL}`",

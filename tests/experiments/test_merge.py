@@ -34,7 +34,7 @@ def test_a_trial_run_twice_counts_once_and_merging_again_adds_only_news(desk):
     desk.sweep("mine:idle", name="a", limit=2)
     desk.sweep("mine:idle", name="b", limit=3)
     for _ in range(2):
-        assert "2 trials were run more than once, 0 with another" in merge(desk, "a", "b")
+        assert "2 trials were run more than once, 0 with a different" in merge(desk, "a", "b")
     assert desk.store("all").revision_numbers() == [1]
     desk.sweep("mine:idle", name="b")
     merge(desk, "a", "b")
@@ -62,7 +62,7 @@ def test_other_graphs_of_one_name_are_refused(desk):
     for name, edges in (("a", "1 2\n2 3\n3 1\n"), ("b", "1 2\n2 3\n3 4\n4 1\n")):
         desk.write("g.edges", edges)
         desk.sweep("mine:idle", name=name, families=["files"], files=["g.edges"], sizes=None)
-    assert "another instance under the name g" in merge(desk, "a", "b", code=2)
+    assert "a different instance under the name g" in merge(desk, "a", "b", code=2)
 
 
 def test_two_versions_of_a_solver_stay_apart(desk):
