@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from hcbench.common.errors import UsageError
-from hcbench.config.settings import share
+from hcbench.config.numbers import share
 from hcbench.families.draws import drawn_instances, nearest_size
 from hcbench.graphs.graph import Graph
 from hcbench.problems.task import Instance

@@ -9,7 +9,8 @@ from hcbench.common.errors import NoSuchSize, UsageError, unknown
 from hcbench.common.log import note
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
-from hcbench.config.settings import Settings, listed, whole_number
+from hcbench.config.numbers import whole_number
+from hcbench.config.settings import Settings, listed
 from hcbench.families.frozen import frozen_instances
 from hcbench.families.own import (
     SPELLING,

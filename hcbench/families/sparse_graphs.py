@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from hcbench.common.errors import UsageError
-from hcbench.config.settings import share, whole_number
+from hcbench.config.numbers import share, whole_number
 from hcbench.families.draws import drawn_instances, nearest_size
 from hcbench.graphs.graph import Graph
 from hcbench.problems.task import Instance
