@@ -19,7 +19,7 @@ import hcsolvers
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
-from hcbench.report.stats.summary import counted
+from hcbench.report.stats.summary import rated_trials
 
 SEED = 22
 TRIANGLE_RICH = ["triangulation", "line_graph", "truncated_cubic"]
@@ -54,7 +54,7 @@ def show(title: str, entrants: list[tuple[str, Any]], **keys: Any) -> None:
         )
         cells = [
             f"{family} {own['success'].sum()} of {len(own)} at {own['nfev'].mean():.0f}"
-            for family, own in counted(table).groupby("family", sort=False)
+            for family, own in rated_trials(table).groupby("family", sort=False)
         ]
         print(f"  {solver} on {table['constraints'][0]}: {'; '.join(cells)}", flush=True)
 

@@ -17,7 +17,8 @@ import common  # noqa: F401 (one BLAS thread)
 import pandas as pd
 
 from hcbench.config.compose import compose_settings
-from hcbench.report.render.figures import lines_by_size, save_figure
+from hcbench.report.render.figures import save_figure
+from hcbench.report.render.size_plots import lines_by_size
 from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress

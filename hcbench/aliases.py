@@ -96,7 +96,11 @@ MOVED_NAMES = {
     "report.render.figures:rates_in_grid": "report.render.size_plots:rates_in_grid",
     "report.render.figures:size_axis": "report.render.size_plots:size_axis",
     "report.render.tables:LATEX": "report.render.latex_text:LATEX",
+    "report.sections.sweep_tables:cost_tests": "report.sections.significance:cost_tests",
+    "report.sections.sweep_tables:paired_tests": "report.sections.significance:paired_tests",
+    "report.sections.sweep_tables:success_tests": "report.sections.significance:success_tests",
     "report.sections.sweep_tables:with_entrants": "report.contest:with_entrants",
+    "report.stats.summary:counted": "report.stats.summary:rated_trials",
     "report.sweep_report:ALL_PAIRS_UP_TO": "report.sections.profile_plots:ALL_PAIRS_UP_TO",
     "report.sweep_report:pairwise_plot": "report.sections.profile_plots:pairwise_plot",
 }

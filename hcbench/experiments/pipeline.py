@@ -74,7 +74,8 @@ def _refresh_report(store: Store, plan: Plan, table: pd.DataFrame, missing: pd.D
     inputs = digest(rows, plan.command, plan.config, version("hcbench"), reference)
     stamp = report / ".inputs"
     if not (stamp.exists() and stamp.read_text() == inputs and (report / "index.html").exists()):
-        from hcbench.report.sweep_report import ProfileStyle, write_report
+        from hcbench.report.render.style import ProfileStyle
+        from hcbench.report.sweep_report import write_report
 
         stamp.unlink(missing_ok=True)
         write_report(store, plan, table, missing, ProfileStyle())

@@ -26,7 +26,7 @@ from hcbench.experiments.compare import PairedResult, compare_trials
 from hcbench.experiments.pipeline import publish, run_sweep
 from hcbench.experiments.search_space import Range, default_values
 from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
-from hcbench.report.stats.summary import counted
+from hcbench.report.stats.summary import rated_trials
 from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
@@ -202,7 +202,7 @@ class _Search:
             kept = len(table) - self._trials_run
             note(f"{plan.name}: {self._trials_run} trials run, {kept} already in the store")
             publish(store, plan, table, missing, report=False, tracking=settings.tracking)
-        if not counted(table)["success"].any():
+        if not rated_trials(table)["success"].any():
             raise UsageError(
                 f"no setting solved any training instance, so none is best; see "
                 f"{store.folder / 'trials.csv'}, and try smaller sizes or a larger budget"
@@ -244,7 +244,7 @@ class _Search:
         table = read_table(self._store, subject.with_candidates(self._plan, [*pair.values()]))[0]
         rows = subject.rows(table, candidate)
         self._candidates[key] = candidate
-        self.losses[key] = loss(counted(rows), self._request.goal)
+        self.losses[key] = loss(rated_trials(rows), self._request.goal)
         # To refuse or to crash on the hard instances must not pass for being cheap.
         if _unanswered(rows) > _unanswered(subject.rows(table, self._defaults)):
             self.ruled_out.add(key)

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias, TypeVar
 import pandas as pd
 
 from hcbench.experiments.api import run_sweep
-from hcbench.report.sections.sweep_tables import with_entrants
-from hcbench.report.stats.summary import counted
+from hcbench.report.contest import with_entrants
+from hcbench.report.stats.summary import rated_trials
 from hcbench.store.store import Store
 
 Scale: TypeAlias = Literal["quick", "default", "full"]
@@ -55,7 +55,7 @@ class Lab:
         if name not in self._tables:
             table = self._run(name, words)
             self.had_errors |= bool((table["status"] == "error").any())
-            self._tables[name] = with_entrants(counted(table))
+            self._tables[name] = with_entrants(rated_trials(table))
         trials = self._tables[name]
         self.used[name] = " ".join(words)
         if ended := int(trials["status"].isin(["timeout", "error"]).sum()):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hcbench.report.labels import Choice, bases_of, chosen_rows, solver_labels
 from hcbench.report.render.style import Looks, chance_look, crossed_looks, styles
-from hcbench.report.stats.summary import CHANCE, counted, shared, summarize
+from hcbench.report.stats.summary import CHANCE, rated_trials, shared, summarize
 from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
@@ -62,6 +62,7 @@ class Contest:
     An entrant is a solver under one constraint set. A contestant is any entrant other than the
     chance level, which is shown beside the others but is never ranked among them.
     """
+
     table: pd.DataFrame  # `solver` holds the labels, and `stored_solver` the names
     keeps_order: bool = False  # whether the user chose the order of the solvers
 
@@ -88,7 +89,7 @@ class Contest:
     @cached_property
     def trials(self) -> pd.DataFrame:
         """The rows that enter success rates and costs."""
-        return counted(self.table)
+        return rated_trials(self.table)
 
     @cached_property
     def goal(self) -> str:

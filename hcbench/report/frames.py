@@ -9,7 +9,7 @@ import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.report.contest import FULLY_COUNTED_KINDS
-from hcbench.report.stats.summary import PROBLEM, counted
+from hcbench.report.stats.summary import PROBLEM, rated_trials
 from hcbench.store.plan import NATIVE, SOLVER_KINDS
 
 TEXTS = {"family": "all", "constraints": NATIVE, "kind": "descent"} | dict.fromkeys(
@@ -89,7 +89,7 @@ def _check(table: pd.DataFrame, costs: Collection[str]) -> None:
     kinds = table.drop_duplicates(["solver", "kind"])
     refuse(kinds[kinds.duplicated("solver")], "is of another kind than in its earlier rows")
     for cost in costs:
-        trials = counted(table)
+        trials = rated_trials(table)
         refuse(trials[trials[cost] < 0], f"has a negative {cost}")
         refuse(trials[trials["success"] & ~np.isfinite(trials[cost])], f"succeeds with no {cost}")
 
@@ -97,7 +97,7 @@ def _check(table: pd.DataFrame, costs: Collection[str]) -> None:
 def with_all_costs(table: pd.DataFrame) -> pd.DataFrame:
     """Like `as_trials`, but failures need costs too, since a cost per success includes them."""
     table = as_trials(table, ["nfev", "seconds"])
-    trials = counted(table)
+    trials = rated_trials(table)
     if len(unpaid := trials[~np.isfinite(trials[["nfev", "seconds"]]).all(axis=1)]):
         solver, instance = unpaid.iloc[0][["solver", "instance"]]
         raise UsageError(f"{solver} on {instance} lacks nfev or seconds; failures need them too")

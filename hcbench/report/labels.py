@@ -87,8 +87,7 @@ def refuse_doubles(labels: Sequence[str], noun: str) -> None:
 
 
 def bases_of(table: pd.DataFrame, column: str) -> dict[str, str]:
-    """Maps each name in a column of trials to the name of its grid of options, or else to itself.
-    """
+    """Maps each name in a column to the name of its grid of options, or else to itself."""
     bases = table.get(f"base_{column}", table[column]).fillna(table[column])
     return dict(zip(table[column], bases, strict=True))
 

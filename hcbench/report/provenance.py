@@ -13,6 +13,7 @@ NOT_PACKAGES = ("cpu", "cores", "system", "python", "git_commit", "hcbench")
 @dataclass(frozen=True)
 class Citation:
     """The citation of one version of hcbench."""
+
     version: str = field(default_factory=lambda: version("hcbench"))
 
     @property

@@ -13,7 +13,7 @@ from hcbench.common.identity import digest
 from hcbench.report.contest import CHANCE_MARK
 from hcbench.report.render.style import CHANCE_COLOUR, styles
 from hcbench.report.stats import profiles
-from hcbench.report.stats.summary import CHANCE, PROBLEM, counted, shared, summarize
+from hcbench.report.stats.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
 from hcbench.store.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.store.revision import Revision
 
@@ -85,7 +85,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
     conditions = {own.constraints: own for own in plan.conditions}
     code_keys = {own.constraints: [own.id, *map(own.key, own.code)] for own in plan.conditions}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
-    trials, common = counted(table), counted(shared(table))
+    trials, common = rated_trials(table), rated_trials(shared(table))
     series = _series(trials, common)
     overall = common.groupby(ENTRANT)["success"].mean().to_dict()
     looks = styles(name for name, solver in solvers.items() if solver.kind != CHANCE)

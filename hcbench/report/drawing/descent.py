@@ -28,6 +28,7 @@ MARKED_ITERATES = 60
 @dataclass(frozen=True)
 class Descent:
     """The record of one descent, as far as it is needed for drawing."""
+
     title: str
     iterates: Sequence[Iterate]  # the start first
     graph: Graph | None  # None for other problems than cycles
@@ -82,8 +83,8 @@ def _draw_nodes(axes: Axes, graph: Graph, places: Array) -> None:
     xs, ys = places.T
     axes.scatter(xs, ys, s=size, c="white", edgecolors="#333333", linewidths=rim, zorder=3)
     if is_small:
-      for x, y, label in zip(xs, ys, graph.labels, strict=True):
-        axes.text(x, y, label, ha="center", va="center", fontsize=6.5, zorder=4)
+        for x, y, label in zip(xs, ys, graph.labels, strict=True):
+            axes.text(x, y, label, ha="center", va="center", fontsize=6.5, zorder=4)
     low, high = places.min(axis=0), places.max(axis=0)
     margin = 0.05 * max(np.ptp(places), 1e-9)
     axes.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
@@ -93,6 +94,7 @@ def _draw_nodes(axes: Axes, graph: Graph, places: Array) -> None:
 
 def weighted_graph(graph: Graph, point: WeightedEdges, title: str) -> Drawing:
     """A drawing of one point as weights on the graph's edges."""
+
     def draw(figure: Figure) -> None:
         figure.set_size_inches(6, 6)
         axes = figure.subplots()

@@ -57,8 +57,8 @@ def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: st
         zorder=3,
     )
     if small:
-      for place, label in zip(places, graph.labels, strict=True):
-        axes.text(place[0], place[1], label, ha="center", va="center", fontsize=7, zorder=4)
+        for place, label in zip(places, graph.labels, strict=True):
+            axes.text(place[0], place[1], label, ha="center", va="center", fontsize=7, zorder=4)
     axes.set(title=title, aspect="equal")
     axes.margins(0.07)
     axes.set_axis_off()
@@ -66,6 +66,7 @@ def draw_graph(axes: Axes, graph: Graph, places: Array, marked: Array, title: st
 
 def graph_with_cycle(graph: Graph, cycle: Sequence[int] | None, name: str) -> Drawing:
     """A drawing of the graph, with the cycle highlighted if there is one."""
+
     def draw(figure: Figure) -> None:
         figure.set_size_inches(6, 6)
         title = f"{name}: a Hamiltonian cycle" if cycle else name

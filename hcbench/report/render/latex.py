@@ -27,6 +27,7 @@ ROW_GAP = 2.0  # points between rows of several lines
 
 class Size(NamedTuple):
     """A size of type and the spacing that goes with it. Lengths are in points."""
+
     points: int | None  # None is the document's own, which may be as large as 12
     em: float  # small sizes of Computer Modern are wide for their height
     leading: float
@@ -40,6 +41,7 @@ SIZES = (Size(None, 10.4, 12.8, 6), Size(9, 9.3, 11, 4), Size(8, 8.55, 9.5, 3))
 @dataclass(frozen=True)
 class Column:
     """A column of a table, with the measurements that decide its width."""
+
     heading: str
     cells: list[str]
     numeric: bool

@@ -14,6 +14,7 @@ from hcbench.report.render.style import Looks, is_chance, styles
 @dataclass(frozen=True)
 class LiveProfile:
     """The data of the interactive performance profile on a report's first screen."""
+
     costs: Mapping[str, pd.DataFrame]  # for each measure, problems by solvers
     log: bool = True
     tolerance: float = 0.0

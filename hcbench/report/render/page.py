@@ -30,6 +30,7 @@ GENERATOR = '<meta name="generator" content="hcbench">'
 
 class Link(NamedTuple):
     """A link to another page."""
+
     label: str
     address: str
 
@@ -37,6 +38,7 @@ class Link(NamedTuple):
 @dataclass(frozen=True)
 class Table:
     """A table on a page, which is also written to files of its own."""
+
     name: str  # of its files
     caption: str
     content: pd.DataFrame
@@ -51,6 +53,7 @@ class Table:
 @dataclass(frozen=True)
 class Plot:
     """A figure on a page, with the data that are written beside it as a CSV file."""
+
     name: str
     caption: str
     draw: Drawing
@@ -61,6 +64,7 @@ class Plot:
 @dataclass(frozen=True)
 class Section:
     """A titled part of a page: paragraphs, and then tables and figures."""
+
     name: str
     title: str
     paragraphs: Sequence[str] = ()
@@ -126,6 +130,7 @@ class Scoreboard:
 @dataclass(frozen=True)
 class Page:
     """Everything that one HTML page of a report shows."""
+
     title: str
     paragraphs: Sequence[str]
     sections: Sequence[Section]

@@ -82,6 +82,7 @@ def as_text(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool]
 
 def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
     """The table in Markdown, with its text escaped and the cells `bold` in bold."""
+
     def words(text: str) -> str:
         return MARKDOWN.sub(lambda match: f"\\{match[0]}", text).replace("\n", " ")
 

@@ -40,8 +40,7 @@ def cactus_points(times: pd.DataFrame, starts: int) -> pd.DataFrame:
 def _draw_curve(
     axes: Axes, steps: pd.DataFrame, end: float, look: Mapping[str, Any], stagger: float
 ) -> None:
-    """Draws one curve up to `end`, the solver's own limit, since nothing is known of longer runs.
-    """
+    """Draws one curve up to `end`, its solver's limit, beyond which nothing is known."""
     end = max(end, SHORTEST)
     at = np.array([SHORTEST, *np.maximum(steps["seconds"], SHORTEST), end])
     solved = np.array([0.0, *steps["graphs_solved"]])

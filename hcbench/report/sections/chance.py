@@ -15,6 +15,7 @@ from hcbench.store.plan import UNCOUNTED_KINDS
 
 class Standing(StrEnum):
     """How a solver compares with the chance level."""
+
     NO_BETTER = "no better"  # ahead of chance neither on success nor on evaluations
     UNCLEAR = "unclear"  # ahead on one of them, but not significantly
     BETTER = "better"

@@ -80,8 +80,7 @@ def _curves(iterates: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
-    """The section of convergence curves, with a figure for each formulation, if there are traces.
-    """
+    """The section of convergence curves, with a figure per formulation, if there are traces."""
     if traces is None or not len(traces):
         return
     trials = contest.trials[~contest.trials["kind"].isin(UNCOUNTED_KINDS)]
@@ -113,7 +112,7 @@ def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool)
         looks = {name: figures.varied(own_looks[solvers[name]], marker="") for name in names}
         for name in names:
             if is_chance(contest.looks[name]):
-              looks[name] = figures.varied(contest.looks[name], marker="")
+                looks[name] = figures.varied(contest.looks[name], marker="")
         views = dict(iter(points.groupby(["measure", "cost"])))
         panels = figures.panels(figure, len(views), 2)
         for axes, (measure, cost) in zip(panels, views, strict=True):

@@ -159,6 +159,7 @@ def _category_tables(
     limit: float | None,
 ) -> Iterator[Table]:
     """Graphs solved in each category, by our solvers and then by the published ones."""
+
     def solved_by_category(is_solved: pd.DataFrame) -> pd.DataFrame:
         counts = is_solved.groupby(groups).sum()
         counts.insert(0, "graphs", groups.value_counts(), allow_duplicates=True)

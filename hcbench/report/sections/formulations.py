@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hcbench.report.contest import CHANCE_MARK, Contest
-from hcbench.report.render import figures
+from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Lead, Plot, Section, Table
 from hcbench.report.render.style import PAGE_WIDTH, in_turn
 from hcbench.report.render.tables import number
 from hcbench.report.sections.leads import success_lead
+from hcbench.report.sections.significance import success_tests
 from hcbench.report.sections.sizes import by_family, has_sizes, rates_by_size
-from hcbench.report.sections.sweep_tables import success_tests
 from hcbench.report.stats.pairs import by_problem, success_duels
 from hcbench.report.stats.summary import CHANCE, PROBLEM
 from hcbench.store.plan import UNCOUNTED_KINDS
@@ -99,5 +99,5 @@ def _success_plots(contest: Contest, trials: pd.DataFrame, width: float) -> Iter
         rows: dict[str, dict[str, dict[str, pd.DataFrame]]] = {}
         for (solver, family), lines in batch.items():
             rows.setdefault(solver, {})[family] = lines
-        drawing = figures.rates_in_grid(rows, in_turn(contest.formulations))
+        drawing = size_plots.rates_in_grid(rows, in_turn(contest.formulations))
         yield Plot(f"success_by_formulation{suffix}", caption, drawing, points)

@@ -115,11 +115,11 @@ def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix
     trials = trials.assign(**{column: trials[column].map(_text) for column in values})
     top = next(own for own in contest.standings.index if (trials["entrant"] == own).any())
     best = trials[trials["entrant"] == top].iloc[0]
-    is_counted = best["kind"] not in UNCOUNTED_KINDS
+    evaluates = best["kind"] not in UNCOUNTED_KINDS
     labels = {"success": "Success rate"} | {
         cost: f"{label} per {contest.goal}"
         for cost, label in COSTS.items()
-        if cost == "seconds" or (is_counted and trials[cost].any())
+        if cost == "seconds" or (evaluates and trials[cost].any())
     }
     best_setting = {column: best[column] for column in values}
     return Grid(name, trials, values, best_setting, labels, series)

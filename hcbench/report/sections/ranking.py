@@ -13,13 +13,12 @@ from hcbench.report.render.tables import listed, number
 from hcbench.report.sections import formulations
 from hcbench.report.sections.chance import Standing
 from hcbench.report.sections.leads import Duels, solver_leads
+from hcbench.report.sections.significance import cost_tests, success_tests
 from hcbench.report.sections.sweep_tables import (
     best_cells,
     cost_columns,
     cost_table,
-    cost_tests,
     remarks,
-    success_tests,
     time_unit,
 )
 from hcbench.report.stats.statistics import TIME_MARGIN
@@ -153,4 +152,6 @@ def tests_section(contest: Contest, duels: Duels) -> Iterator[Section]:
         for name, (measure, tests) in costs.items()
         if len(tests)
     ]
-    yield Section("tests", "Which differences are significant", [TESTS.format(contest.unit)], tables)
+    yield Section(
+        "tests", "Which differences are significant", [TESTS.format(contest.unit)], tables
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hcbench.report.contest import Contest
-from hcbench.report.render import figures
+from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Plot, Section
 from hcbench.report.render.style import PAGE_WIDTH
 from hcbench.report.sections.sweep_tables import cost_table
@@ -67,7 +67,7 @@ def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
     ) -> Iterator[tuple[str, figures.Drawing]]:
         panels = by_family(points, "entrant", contest.entrants)
         for suffix, batch in figures.in_batches(panels, width):
-            yield suffix, figures.lines_by_size(batch, y_label, log, contest.looks)
+            yield suffix, size_plots.lines_by_size(batch, y_label, log, contest.looks)
 
     cells = _cells(contest.trials, ["family", "entrant"])
     times = cells[["family", "entrant", "n", "successes", "trials"]].assign(

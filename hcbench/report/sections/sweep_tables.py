@@ -25,9 +25,8 @@ from hcbench.report.render.tables import (
     to_terminal,
 )
 from hcbench.report.sections import chance, differences
-from hcbench.report.stats.pairs import Duel, by_problem, success_duels
 from hcbench.report.stats.statistics import TIME_MARGIN
-from hcbench.report.stats.summary import CHANCE, GRAPH, PROBLEM, counted, summarize
+from hcbench.report.stats.summary import CHANCE, GRAPH, PROBLEM, rated_trials, summarize
 from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 if TYPE_CHECKING:
@@ -104,6 +103,7 @@ def _summary_cells(
 
 def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.DataFrame:
     """The summary's numbers as text, without the columns that are empty or say nothing."""
+
     def counts(column: str, text: Any) -> Any:
         if column not in cells:
             return ""
@@ -178,7 +178,9 @@ def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
         if own["is_shared"].all()  # totals over different problems have no best
         for cell in best_cells(own, own["kind"].isin(FULLY_COUNTED_KINDS), evaluations, time)
     }
-    name, caption = ("by_size", "Results by size.") if by_size else ("summary", "Results over all sizes.")
+    name, caption = (
+        ("by_size", "Results by size.") if by_size else ("summary", "Results over all sizes.")
+    )
     yield Table(name, caption, shown, data, marked, folded=by_size)
     if "published" in data:
         columns = [
@@ -212,7 +214,7 @@ def terminal_summary(table: pd.DataFrame) -> str:
     notes = list(remarks(table))
     if not cells["is_shared"].all():
         notes.append("The solvers ran different problems, and are ordered on those they share.")
-    if (counted(table)["kind"] == CHANCE).any():
+    if (rated_trials(table)["kind"] == CHANCE).any():
         standings = chance.against_chance(Contest.of(table))
         notes += chance.sentences(standings, len(standings))
     return "\n".join([to_terminal(shown), "", key, *notes, *troubles])
@@ -232,7 +234,7 @@ def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
 def saddle_remarks(table: pd.DataFrame) -> list[str]:
     """A remark on the solvers that ended at a saddle in over 90% of their trials, if any did."""
     table = table[table["kind"] != CHANCE]
-    shares = (counted(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
+    shares = (rated_trials(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
     stuck = " and ".join(map(str, shares.index[shares > 0.9]))
     remark = (
         f"{stuck} nearly always ended at a saddle. The centre of an undirected graph is symmetric, "
@@ -243,7 +245,7 @@ def saddle_remarks(table: pd.DataFrame) -> list[str]:
 
 def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
     """For each instance and solver, the trial with the least gap, and means over the starts."""
-    trials, keys = counted(table).reset_index(drop=True), [*GRAPH, "solver"]
+    trials, keys = rated_trials(table).reset_index(drop=True), [*GRAPH, "solver"]
     groups = trials.assign(rank=trials["gap"].fillna(np.inf)).groupby(keys, sort=False)
     means = groups.agg(
         median_gap=("gap", "median"),
@@ -283,38 +285,10 @@ def cost_table(
     table: pd.DataFrame, cost: str, entrants: Sequence[str] | None = None
 ) -> pd.DataFrame:
     """Problems by entrants: the cost of a success, infinity for a failure, NaN for no run."""
-    trials = counted(table)
+    trials = rated_trials(table)
     trials = trials.assign(cost=trials[cost].astype(float).where(trials["success"], np.inf))
     costs = trials.pivot(index=PROBLEM, columns="entrant", values="cost")
     return costs.reindex(columns=entrants or list(trials["entrant"].unique()))
-
-
-def paired_tests(table: pd.DataFrame) -> pd.DataFrame:
-    """The table of tests on success, for every pair of contestants."""
-    trials = counted(table[table["kind"] != CHANCE])
-    entrants = list(trials["entrant"].unique())
-    return success_tests(success_duels(by_problem(trials, "success", entrants)))
-
-
-def _tests(duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Any) -> pd.DataFrame:
-    rows = [
-        [
-            *(duel.first, duel.second, duel.pairs, *map(text, duel.scores)),
-            *(f"{duel.p:.2g}", f"{duel.holm_p:.2g}", duel.winner or "not established"),
-        ]
-        for duel in duels
-    ]
-    return pd.DataFrame(rows, columns=["first", "second", "pairs", *scores, "p", "Holm p", winner])
-
-
-def success_tests(duels: Sequence[Duel]) -> pd.DataFrame:
-    """The table of `success_duels`, with a row for each pair."""
-    return _tests(duels, ["only first", "only second"], "solves more", int)
-
-
-def cost_tests(duels: Sequence[Duel], scale: float = 1.0) -> pd.DataFrame:
-    """The table of duels on a cost or a gap, with their scores multiplied by `scale`."""
-    return _tests(duels, ["first's", "second's"], "lower", lambda cost: three_digits(scale * cost))
 
 
 def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
@@ -328,7 +302,7 @@ def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
 
 def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
     """The number of failed trials, by entrant and ending."""
-    failed = counted(table).query("not success and ending != ''")
+    failed = rated_trials(table).query("not success and ending != ''")
     counts = pd.crosstab(failed["entrant"], named_endings(failed))
     columns = [*ENDINGS, *LIMITS.values()]
     return counts.reindex(index=failed["entrant"].unique(), columns=columns, fill_value=0)

@@ -28,6 +28,7 @@ UNIT = "graph"  # the level of a table's index that numbers the graphs
 
 class Duel(NamedTuple):
     """The result of a paired test between two entrants on one measure."""
+
     first: str
     second: str
     pairs: int  # problems that both ran

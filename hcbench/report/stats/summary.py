@@ -24,13 +24,13 @@ def is_impossible(table: pd.DataFrame) -> "pd.Series[bool]":
     return ~table["hamiltonian"].fillna(True).astype(bool)
 
 
-def _is_counted(table: pd.DataFrame) -> "pd.Series[bool]":
+def _is_rated(table: pd.DataFrame) -> "pd.Series[bool]":
     return ~is_impossible(table) & (table["status"] != "skipped")
 
 
-def counted(table: pd.DataFrame) -> pd.DataFrame:
+def rated_trials(table: pd.DataFrame) -> pd.DataFrame:
     """The trials that enter rates: errors and timeouts do, as failures; skipped trials do not."""
-    return table[_is_counted(table)]
+    return table[_is_rated(table)]
 
 
 def graph_numbers(table: pd.DataFrame) -> Array:
@@ -64,15 +64,15 @@ def shared(table: pd.DataFrame, within: Sequence[str] = ()) -> pd.DataFrame:
     keep = np.ones(len(table), bool)
     entrants = table.groupby(["solver", "constraints"], sort=False).ngroup().to_numpy()
     problems = table.groupby(PROBLEM, sort=False).ngroup().to_numpy()
-    counts = _is_counted(table).to_numpy()
-    competes = counts & (table["kind"] != CHANCE).to_numpy()
+    is_rated = _is_rated(table).to_numpy()
+    competes = is_rated & (table["kind"] != CHANCE).to_numpy()
     keys = [table["constraints"] == NATIVE, *(table[column] for column in within)]
     for rows in table.groupby(keys, dropna=False).indices.values():
         contestants = np.unique(entrants[rows][competes[rows]])
         theirs = rows[np.isin(entrants[rows], contestants)]
         present = np.bincount(problems[theirs], minlength=problems.max() + 1)
         is_shared = present[problems[rows]] == contestants.size
-        if np.isin(contestants, entrants[rows][is_shared & counts[rows]]).all():
+        if np.isin(contestants, entrants[rows][is_shared & is_rated[rows]]).all():
             keep[rows] = is_shared
     return table[keep]
 
@@ -85,7 +85,7 @@ def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -
     `rate_interval` and `cost_interval` hold intervals for the rate and the evaluations per cycle.
     """
     groups = table.groupby(list(by), sort=False, dropna=False)
-    impossible, is_counted = is_impossible(table).to_numpy(), _is_counted(table).to_numpy()
+    impossible, is_rated = is_impossible(table).to_numpy(), _is_rated(table).to_numpy()
     absent = np.full(len(table), math.nan)
     values = {key: table[key].to_numpy(float) if key in table else absent for key in MEASURES}
     failed, first_start = (table["status"] == "error").to_numpy(), (table["start"] == 0).to_numpy()
@@ -93,7 +93,7 @@ def summarize(table: pd.DataFrame, by: Sequence[str], intervals: bool = False) -
     group_of_row, rows = groups.ngroup().to_numpy(), []
     for number in range(groups.ngroups):
         members = np.flatnonzero(group_of_row == number)
-        trials = members[is_counted[members]]
+        trials = members[is_rated[members]]
         own = {key: column[trials] for key, column in values.items()}
         row = _rates_and_costs(own) | {
             "non_hamiltonian": int((impossible & first_start)[members].sum()),
@@ -135,4 +135,6 @@ def _other_costs(own: Mapping[str, Array]) -> dict[str, float]:
     totals = {name: own[column].sum() for name, column in OTHER_COSTS.items()}
     trials, successes = own["success"].size, own["success"].sum()
     means = {f"mean_{name}": _quotient(total, trials) for name, total in totals.items()}
-    return means | {f"{name}_per_cycle": _quotient(total, successes) for name, total in totals.items()}
+    return means | {
+        f"{name}_per_cycle": _quotient(total, successes) for name, total in totals.items()
+    }

@@ -162,7 +162,9 @@ class Board:
         if entrant.kind not in RANKED_KINDS:
             return None
         own = self.score(entrant)
-        return 1 + sum(self.score(rival) > own + SCORE_ROUNDING for rival in self.of_kinds(entrant.kind))
+        return 1 + sum(
+            self.score(rival) > own + SCORE_ROUNDING for rival in self.of_kinds(entrant.kind)
+        )
 
     def chance_level(self, entrant: Entrant) -> Entrant | None:
         """The chance level on a ranked entrant's formulation that attempted the most graphs."""

@@ -1,0 +1,38 @@
+"""Tables of the paired tests between solvers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from hcbench.report.render.tables import three_digits
+from hcbench.report.stats.pairs import Duel, by_problem, success_duels
+from hcbench.report.stats.summary import CHANCE, rated_trials
+
+
+def paired_tests(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of tests on success, for every pair of contestants."""
+    trials = rated_trials(table[table["kind"] != CHANCE])
+    entrants = list(trials["entrant"].unique())
+    return success_tests(success_duels(by_problem(trials, "success", entrants)))
+
+
+def _tests(duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Any) -> pd.DataFrame:
+    rows = [
+        [
+            *(duel.first, duel.second, duel.pairs, *map(text, duel.scores)),
+            *(f"{duel.p:.2g}", f"{duel.holm_p:.2g}", duel.winner or "not established"),
+        ]
+        for duel in duels
+    ]
+    return pd.DataFrame(rows, columns=["first", "second", "pairs", *scores, "p", "Holm p", winner])
+
+
+def success_tests(duels: Sequence[Duel]) -> pd.DataFrame:
+    """The table of `success_duels`, with a row for each pair."""
+    return _tests(duels, ["only first", "only second"], "solves more", int)
+
+
+def cost_tests(duels: Sequence[Duel], scale: float = 1.0) -> pd.DataFrame:
+    """The table of duels on a cost or a gap, with their scores multiplied by `scale`."""
+    return _tests(duels, ["first's", "second's"], "lower", lambda cost: three_digits(scale * cost))
