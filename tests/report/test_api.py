@@ -84,3 +84,14 @@ def test_a_report_from_a_table_spares_the_users_files(tmp_path):
 def test_the_examples_in_the_help_run():
     failed, tried = doctest.testmod(api)
     assert tried and not failed
+
+
+@pytest.mark.parametrize(
+    ("choice", "expected"), [({}, (6.25, 4.75)), ({"width": "6.25in"}, (6.25, 6.25))]
+)
+def test_tables_fit_a_one_column_article_unless_given_a_length(
+    tmp_path, monkeypatch, choice, expected
+):
+    monkeypatch.setattr(api, "write_pages", lambda folder, pages, clear: pages["index.html"])
+    page = hcbench.write_report(runs("sat", 1, 2, kind="combinatorial"), tmp_path, **choice)
+    assert (page.figure_width, page.table_width) == expected

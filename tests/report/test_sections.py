@@ -61,7 +61,7 @@ def test_a_grid_is_drawn_against_each_option_and_as_a_heat_map():
     items = items_of(page_of(*tables, runs("plain", 5)))
     plot = items["option_s_memory.pdf"]
     success, evaluations, _ = make_figure(plot.draw).axes
-    assert "At rule=x" in plot.caption
+    assert "fixes rule=x" in plot.caption
     assert [label.get_text() for label in success.get_xticklabels()] == ["2", "3", "10"]
     assert success.lines[0].get_ydata().tolist() == [0.5, 1 / 40, 1]
     assert evaluations.lines[0].get_ydata().tolist() == [20, 400, 10]
