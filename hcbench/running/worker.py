@@ -8,6 +8,7 @@ stuck inside C code. This file is run by its path, before hcbench is on the impo
 import contextlib
 import ctypes
 import faulthandler
+import gc
 import os
 import select
 import signal
@@ -21,19 +22,19 @@ from pathlib import Path
 import psutil
 
 STDIN, STDOUT, STDERR = range(3)
-PR_SET_CHILD_SUBREAPER = 36
-CENSUS_SECONDS = 0.2
+PR_SET_CHILD_SUBREAPER = 36  # from <linux/prctl.h>
+CENSUS_SECONDS = 0.2  # between listings of descendants, where orphans cannot be adopted
 DYING_SECONDS = 0.1  # for processes that have just been killed to go
 
 
 def _adopt_orphans() -> bool:
     """On Linux, a descendant whose parent dies becomes our child, even in a session of its own."""
-    return sys.platform == "linux" and not ctypes.CDLL(None).prctl(
-        PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0
-    )
+    is_linux = sys.platform == "linux"
+    return is_linux and ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) == 0
 
 
 def _has_children() -> bool:
+    """Whether this process has a living child. Those that have ended are reaped."""
     try:
         while os.waitpid(-1, os.WNOHANG)[0]:
             pass
@@ -62,12 +63,13 @@ def _kill(processes: set[psutil.Process]) -> None:
 
 
 def guard(worker: int, adopts_orphans: bool) -> int:
-    """Returns the worker's exit code, once it and all its descendants are dead."""
+    """Waits for the worker, kills all its descendants, and returns the worker's exit code."""
     guardian, seen = psutil.Process(), set()
 
     def watch_supervisor() -> None:
         # Where orphans are not adopted, they can be found only by having been seen in time.
-        while not select.select([STDIN], [], [], None if adopts_orphans else CENSUS_SECONDS)[0]:
+        timeout = None if adopts_orphans else CENSUS_SECONDS
+        while not select.select([STDIN], [], [], timeout)[0]:
             seen.update(guardian.children(recursive=True))
         _kill(set(guardian.children(recursive=True)))
 
@@ -75,14 +77,15 @@ def guard(worker: int, adopts_orphans: bool) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: _kill(set(guardian.children())))
     threading.Thread(target=watch_supervisor, daemon=True).start()
-    while (ended := os.wait())[0] != worker:
-        pass
+    ended, wait_status = os.wait()
+    while ended != worker:  # it was an adopted orphan
+        ended, wait_status = os.wait()
     with contextlib.suppress(OSError):
         os.killpg(worker, signal.SIGKILL)
     _kill(seen.copy())
     while _has_children():
         _kill(set(guardian.children(recursive=True)))
-    return os.waitstatus_to_exitcode(ended[1])
+    return os.waitstatus_to_exitcode(wait_status)
 
 
 @cache
@@ -92,7 +95,30 @@ def _pass_over_breakpoints() -> None:
     )
 
 
+def _import_libraries() -> None:
+    """Imports what jobs need, so that no trial's set-up or solver spends time on it.
+
+    The imports make many objects that last as long as the process. The garbage collector is
+    suspended meanwhile, and `gc.freeze` then exempts them from later collections. Solvers run with
+    the collector's usual settings.
+    """
+    from hcbench.common.collector import without_collector
+
+    with without_collector():
+        import hcbench.running.jobs  # noqa: F401
+        import hcsolvers
+
+        hcsolvers.load_all()
+        gc.freeze()
+
+
 def serve(connection_descriptor: int, progress_descriptor: int) -> None:
+    """The worker's loop, which runs jobs until the supervisor closes the connection.
+
+    The worker receives the import path, sends None when it is ready, and receives the packed
+    objects. It then answers each job with the job's record, whether the job has left processes
+    behind, and the sessions of the programs that it keeps for later trials.
+    """
     # When memory runs out, the kernel should take a worker and not the sweep.
     with contextlib.suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
@@ -101,13 +127,11 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
     sys.path[:] = connection.recv()
     sys.breakpointhook = lambda *_, **__: _pass_over_breakpoints()
 
-    import hcbench.running.jobs  # noqa: F401 (now, so that no trial's set-up pays for it)
-    import hcsolvers
+    _import_libraries()
     from hcbench.running.code.objects import receive
     from hcbench.running.programs.solver import kept_sessions
     from hcbench.running.progress import Progress
 
-    hcsolvers.load_all()  # so that no solver imports them on the clock
     progress = Progress(progress_descriptor)
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send(None)  # ready
@@ -122,6 +146,7 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
 
 
 def main(connection_descriptor: int, progress_descriptor: int, crash_descriptor: int) -> None:
+    """Forks into the guardian and the worker. The guardian prints the worker's exit code."""
     adopts_orphans = _adopt_orphans()
     if worker := os.fork():
         os.close(connection_descriptor)

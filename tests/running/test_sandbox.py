@@ -1,5 +1,7 @@
 """The limits that a sandbox holds, whatever a trial does."""
 
+import subprocess
+import sys
 import time
 from contextlib import closing
 
@@ -17,7 +19,7 @@ from hcsolvers import Status
 from support import graph_of
 
 UNRULY = """
-import ctypes, os, subprocess, sys, time
+import ctypes, gc, os, subprocess, sys, time
 from pathlib import Path
 import numpy as np
 import hcbench, hcsolvers
@@ -31,6 +33,9 @@ def idle(problem, x0, pause=0.0):
 
 def uses_up(problem, x0, stock):
     raise hcsolvers.Unsupported(str(stock.pop()))
+
+def inspects_collector(problem, x0):
+    raise hcsolvers.Unsupported(f"{gc.isenabled()} {gc.get_threshold()} {gc.get_freeze_count()}")
 
 def busy(problem, x0):
     while True:
@@ -136,6 +141,13 @@ def test_each_job_gets_its_own_options_whatever_the_worker_has_kept(sandbox):
     jobs = [job("uses_up", {"stock": [k]}) for k in range(100)]
     order = [0, 0, *range(100), 99, 0, 64, 1]
     assert [int(sandbox.run(jobs[k]).reason) for k in order] == order
+
+
+def test_a_solver_has_the_usual_collector_and_the_libraries_are_exempt_from_it(sandbox):
+    settings, _, frozen = sandbox.run(job("inspects_collector")).reason.rpartition(" ")
+    fresh = [sys.executable, "-c", "import gc; print(gc.isenabled(), gc.get_threshold())"]
+    assert settings == subprocess.check_output(fresh, text=True).strip()
+    assert int(frozen) > 10_000  # NumPy alone makes more objects
 
 
 def test_a_breakpoint_is_passed_over(sandbox):
