@@ -15,6 +15,8 @@ class _OutOfTime(BaseException):
 
 @dataclass
 class Alarm:
+    """Tells, after the block of `cut_off_after`, whether the block was cut off."""
+
     has_rung: bool = False
 
 

@@ -9,7 +9,10 @@ ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000  # Python 3.11 collects after 700
 
 @contextmanager
 def without_collector() -> Iterator[None]:
-    """For making millions of objects that form no cycles: a search for some doubles the time."""
+    """Suspends the search for reference cycles, for a block that makes many lasting objects.
+
+    The collector would examine them again and again, which can double the block's time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -20,5 +23,5 @@ def without_collector() -> Iterator[None]:
 
 
 def collect_less_often() -> None:
-    """For a process that imports MLflow or Matplotlib, which then load about a quarter sooner."""
+    """Makes collections rarer, so that MLflow and Matplotlib load about a quarter sooner."""
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-LISTED_CHOICES, NEAREST_CHOICES = 70, 10  # of a longer list, such as instances, only the nearest
+LISTED_CHOICES = 70  # a message lists all the choices if there are no more than this
+NEAREST_CHOICES = 10  # and otherwise this many of the nearest
 
 
 class UsageError(ValueError):
@@ -11,6 +12,7 @@ class UsageError(ValueError):
 
 
 def unknown(what: str, name: object, choices: Iterable[str]) -> UsageError:
+    """The error for a name that is not among the choices, with the nearest one as a hint."""
     names = sorted(choices)
     close = get_close_matches(str(name), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""

@@ -4,4 +4,5 @@ import sys
 
 
 def note(text: str) -> None:
+    """Prints a remark on stderr."""
     print(f"hcbench: {text}", file=sys.stderr, flush=True)

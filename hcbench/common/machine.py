@@ -15,22 +15,28 @@ LIBRARIES = (
     *("hcbench", "numpy", "scipy", "numba", "pandas", "networkx", "matplotlib"),
     *("hydra-core", "mlflow", "ipyopt", "ortools", "daqp"),
 )
+# Environment variables that keep numerical libraries to one thread, so that times are comparable.
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def total_memory() -> int:
-    """Bytes; a container's limit where that is lower."""
+    """The machine's memory in bytes, or the container's limit where that is lower."""
     limit = _read("/sys/fs/cgroup/memory.max").strip()
-    return min(psutil.virtual_memory().total, int(limit) if limit.isdigit() else 2**63)
+    physical = psutil.virtual_memory().total
+    return min(physical, int(limit)) if limit.isdigit() else physical
 
 
 def version(distribution: str) -> str:
+    """The version of an installed distribution, or "not installed"."""
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:
@@ -38,6 +44,7 @@ def version(distribution: str) -> str:
 
 
 def environment() -> dict[str, str]:
+    """The processor, the system and the versions of the software, as a store records them."""
     models = [line for line in _read("/proc/cpuinfo").splitlines() if line.startswith("model name")]
     return {
         "cpu": models[0].partition(":")[2].strip() if models else platform.processor(),
@@ -56,7 +63,7 @@ def _read(path: str) -> str:
 
 
 def _git_commit() -> str:
-    """Of hcbench itself, never of a repository that it happens to be installed in."""
+    """The commit of hcbench itself, and never of a repository in which it is installed."""
     try:
         if (PACKAGE.parent / ".git").exists():
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]

@@ -8,6 +8,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def resource(folder: str) -> Path:
+    """The path of a shipped folder: `conf` or `datasets`."""
     installed = PACKAGE / folder
     return installed if installed.is_dir() else PACKAGE.parent / folder
 

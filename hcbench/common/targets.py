@@ -13,7 +13,10 @@ from hcbench.common.errors import UsageError
 
 
 def drop_stale_bytecode(file: Path) -> None:
-    """Python overlooks an edit that keeps a file's size and falls in the same second."""
+    """Deletes a module's cached bytecode if its source is newer.
+
+    Python itself overlooks an edit that keeps the file's size and falls in the same second.
+    """
     with contextlib.suppress(OSError):
         bytecode = Path(cache_from_source(str(file)))
         if bytecode.stat().st_mtime_ns < file.stat().st_mtime_ns:
@@ -22,6 +25,7 @@ def drop_stale_bytecode(file: Path) -> None:
 
 @cache
 def load(target: str) -> Callable[..., Any]:
+    """Imports the function or class that a target names. Any failure is a `UsageError`."""
     module_name, _, path = target.partition(":")
     if not module_name or not path or module_name.endswith(".py") or "/" in module_name:
         raise UsageError(f"{target!r} is not of the form module:function, as in my_solver:solve")

@@ -24,7 +24,7 @@ from hcsolvers.core.result import Status
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 15
 IDLE_SECONDS = 10.0  # after this a sandbox closes itself, in case its sweep was killed
-QUEUED_JOBS = 2000
+QUEUED_JOBS = 2000  # the most that the scheduler is given at a time
 PATIENCE_SECONDS = 2.0  # with no result for this long, look whether there are any workers
 _dask: Any = distributed  # its functions are mostly untyped
 
@@ -52,17 +52,19 @@ class _Slot:
             self.sandbox.close()
 
 
-_slots: dict[tuple[str, int], _Slot] = {}
+_slots: dict[tuple[str, int], _Slot] = {}  # by sweep and thread
 
 
 def _run(
     job: Job[Answer], sweep: str, folders: Sequence[str], objects: Shipment, home: str
 ) -> Answer:
+    """Runs on a Dask worker: passes the job to the sandbox of this thread and sweep."""
     slot = _slots.setdefault((sweep, threading.get_ident()), _Slot(folders, objects, home))
     return slot.run(job)
 
 
 def _release(sweep: str) -> None:
+    """Runs on a Dask worker: closes the sweep's sandboxes."""
     for key in [key for key in list(_slots) if key[0] == sweep]:
         if slot := _slots.pop(key, None):
             slot.sandbox.interrupt()
@@ -70,6 +72,11 @@ def _release(sweep: str) -> None:
 
 
 class DaskExecutor:
+    """An `Executor` on the Dask scheduler at the address `scheduler`.
+
+    Without an address, it starts a cluster of `workers` threads on this machine.
+    """
+
     def __init__(
         self, scheduler: str | None, workers: int, objects: Shipment | None = None
     ) -> None:
@@ -95,6 +102,7 @@ class DaskExecutor:
         self._objects = self._client.submit(pickle.loads, pickle.dumps(objects or {}), pure=False)
 
     def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+        """Yields each job's record, in the order in which the jobs end."""
         waiting, folders, home = iter(jobs), import_path(), os.getcwd()
         running: dict[Any, Job[Answer]] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
@@ -117,6 +125,7 @@ class DaskExecutor:
                 yield job.failed(Status.ERROR, f"{type(error).__name__} on the cluster: {error}")
 
     def _next_ended(self, ended: SimpleQueue[Any]) -> Any:
+        """Waits for a future to end, and tells the user if the cluster has no workers."""
         had_workers = True
         while True:
             with contextlib.suppress(Empty):
@@ -133,6 +142,7 @@ class DaskExecutor:
             had_workers = has_workers
 
     def close(self) -> None:
+        """Cancels this sweep's jobs and ends its sandboxes. A user's own cluster keeps running."""
         with contextlib.suppress(Exception):  # the scheduler may be gone
             self._client.cancel(list(map(_dask.Future, list(self._client.futures))))
             self._client.run(_release, self._sweep, on_error="ignore")

@@ -39,12 +39,18 @@ class FormulationEntry:
         return grids.list_axes(self.declared, self.options)
 
     def conditions(self, point: Mapping[str, Any] | None = None) -> Conditions:
-        """`point` replaces some options. The id ignores how they were set, so rows are shared."""
+        """The conditions with the options in `point` replaced.
+
+        The id depends on the options' values and not on how they were set, so a point of a grid
+        shares its rows with the same formulation run alone.
+        """
         point = dict(point or {})
         options = grids.with_point(self.options, point)
         if self.declared and not grids.takes_any_option(self.formulation):
-            for option in sorted(options.keys() - {*self.declared, "start"}):
-                raise unknown(f"option of constraint set {self.name}", option, self.declared)
+            undeclared = options.keys() - {*self.declared, "start"}
+            if undeclared:
+                what = f"option of constraint set {self.name}"
+                raise unknown(what, min(undeclared), self.declared)
         entry = grids.without(self.fixed | options, ["depends_on"])
         rules = checked_rules(self.name, entry, self._protocol)
         return Conditions(
@@ -58,14 +64,15 @@ class FormulationEntry:
         )
 
     def grid(self) -> list[Conditions]:
-        """One for each point of the grid, and just one where no option is a list."""
+        """The conditions at each point of the grid, or just one if no option is a list."""
         return list(map(self.conditions, grids.grid_points(self.axes())))
 
 
 def _declared_options(formulation: Any) -> dict[str, grids.Option]:
     """The keywords after `graph` and `protocol`, and a parent's where `**` may pass them on."""
     declared: dict[str, grids.Option] = {}
-    for owner in getattr(formulation, "__mro__", (object,))[:-1]:
+    classes = [owner for owner in getattr(formulation, "__mro__", ()) if owner is not object]
+    for owner in classes:
         if owner is Arcs:
             defaults = vars(ConstraintSet()).items()
             return {k: grids.Option(v, type(v)) for k, v in defaults if k != "start"} | declared
@@ -77,7 +84,10 @@ def _declared_options(formulation: Any) -> dict[str, grids.Option]:
 
 
 def refuse_misspelt_sets(entries: Mapping[str, Any]) -> None:
-    """An option set under a misspelt name makes a new set on arcs, which no sweep would run."""
+    """Raises `UsageError` for an entry that has none of a constraint set's keys.
+
+    Setting an option under a misspelt name makes such an entry, which no sweep would run.
+    """
     meaningful = {"target", "base", "description", "depends_on", *vars(ConstraintSet())}
     for name, entry in entries.items():
         if ":" not in name and isinstance(entry, dict) and entry and meaningful.isdisjoint(entry):

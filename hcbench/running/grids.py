@@ -17,16 +17,20 @@ SEQUENCE_TYPES = re.compile(r"\b(list|tuple|sequence|iterable|ndarray|array\w*)\
 
 
 class Option(NamedTuple):
+    """An option as a solver or formulation declares it."""
+
     default: Any  # `inspect.Parameter.empty` if it has none
     annotation: Any
 
     @property
     def takes_list(self) -> bool:
-        is_one = isinstance(self.default, list | tuple | np.ndarray)
-        return is_one or bool(SEQUENCE_TYPES.search(str(self.annotation)))
+        """Whether a single value of the option is itself a list, by its default or its type."""
+        default_is_list = isinstance(self.default, list | tuple | np.ndarray)
+        return default_is_list or bool(SEQUENCE_TYPES.search(str(self.annotation)))
 
 
 def declared_options(solver: Callable[..., Any]) -> dict[str, Option]:
+    """A solver's options by name: a `Method`'s fields, or the parameters after the first two."""
     if isinstance(solver, Method):
         defaults, types = solver.defaults, get_type_hints(type(solver.defaults))
         return {f.name: Option(getattr(defaults, f.name), types[f.name]) for f in fields(defaults)}
@@ -40,6 +44,7 @@ def declared_options(solver: Callable[..., Any]) -> dict[str, Option]:
 
 
 def takes_any_option(solver: Callable[..., Any]) -> bool:
+    """Whether a function has `**options`, so that no option's name can be called unknown."""
     kinds = [parameter.kind for parameter in inspect.signature(solver).parameters.values()]
     return inspect.Parameter.VAR_KEYWORD in kinds and not isinstance(solver, Method)
 
@@ -66,16 +71,18 @@ def list_axes(declared: Mapping[str, Option], options: Mapping[str, Any]) -> dic
             continue
         if not values:
             raise UsageError(f"the list of values for option {name} is empty")
-        axes[name] = list({shown(value): value for value in values}.values())
+        distinct = {shown(value): value for value in values}
+        axes[name] = list(distinct.values())
     return axes
 
 
 def grid_points(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    """Every combination of the axes' values. With no axes, there is one empty point."""
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
 def with_point(options: Mapping[str, Any], point: Mapping[str, Any]) -> dict[str, Any]:
-    """`a.b` in the point names the key `b` of the option `a`."""
+    """The options with the point's values in place. `a.b` names the key `b` of the option `a`."""
     merged = dict(options)
     for name, value in point.items():
         outer, is_nested, inner = name.partition(".")
@@ -84,6 +91,8 @@ def with_point(options: Mapping[str, Any], point: Mapping[str, Any]) -> dict[str
 
 
 def without(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """The options less those in `names`, where `a.b` names the key `b` of the option `a`."""
+
     def inside(outer: str) -> list[str]:
         return [name.partition(".")[2] for name in names if name.startswith(f"{outer}.")]
 
@@ -94,12 +103,14 @@ def without(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any
     }
 
 
-def point_name(base: str, point: Mapping[str, Any]) -> str:
+def point_name(solver: str, point: Mapping[str, Any]) -> str:
+    """The name of a solver or formulation at a point of its grid, such as `mine[step=0.5]`."""
     settings = ",".join(f"{name}={shown(value)}" for name, value in point.items())
-    return f"{base}[{settings}]" if point else base
+    return f"{solver}[{settings}]" if point else solver
 
 
 def shown(value: Any) -> str:
-    return (
-        value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), default=str)
-    )
+    """An option's value as it appears in a name: text as it is, and anything else as JSON."""
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, separators=(",", ":"), default=str)

@@ -4,10 +4,9 @@ import bdb
 import math
 import time
 import traceback
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
 from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
@@ -22,7 +21,7 @@ from hcbench.running.trial import Attempt, failure
 from hcbench.store.plan import Case, Trial
 from hcsolvers.core.result import Status
 
-Record: TypeAlias = Mapping[str, Any]
+Record: TypeAlias = TrialRecord | SettleRecord
 Answer = TypeVar("Answer", bound=Record)
 Answer_co = TypeVar("Answer_co", bound=Record, covariant=True)
 
@@ -32,32 +31,35 @@ TRACEBACK_CHARACTERS = 8000
 
 
 class Job(Protocol[Answer_co]):
-    """What a sandbox runs, and the limits that it holds."""
+    """What a sandbox runs, with the limits that the sandbox enforces."""
 
     @property
     def seconds(self) -> float:
-        """For the solver."""
+        """The limit on the time in the solver."""
 
     @property
     def setup_limit(self) -> float:
-        """Seconds for everything else."""
+        """The limit, in seconds, on the time before and after the solver."""
 
     @property
     def deadline(self) -> float:
-        """For the whole job, on the clock of `time.monotonic`."""
+        """When the whole job must end, on the clock of `time.monotonic`."""
 
     @property
     def memory(self) -> float:
-        """Bytes, for the worker and the processes that it starts."""
+        """The limit, in bytes, for the worker and the processes that it starts."""
 
-    def run(self, progress: Progress, /) -> Answer_co: ...
+    def run(self, progress: Progress, /) -> Answer_co:
+        """Does the work, in the worker process, and returns its record."""
 
     def failed(self, status: Status, reason: str, progress: Progress | None = None, /) -> Answer_co:
-        """The record of a job that gave none."""
+        """The record of a job that was skipped, or whose worker died or was killed."""
 
 
 @dataclass(frozen=True)
 class TrialJob:
+    """The `Job` of running one trial."""
+
     trial: Trial
     memory: float
     trace: bool = False  # return each accepted iterate too
@@ -67,9 +69,11 @@ class TrialJob:
 
     @property
     def seconds(self) -> float:
+        """The protocol's limit on the time in the solver."""
         return self.trial.conditions.protocol.seconds
 
     def run(self, progress: Progress) -> TrialRecord:
+        """Runs the trial. An exception becomes a record with the status `error`."""
         tracer = Tracer(progress) if self.trace else None
         attempt = Attempt(self.trial, self.memory, progress, tracer, self.deadline)
         try:
@@ -84,7 +88,7 @@ class TrialJob:
         if self.keep_point and attempt.result is not None:
             record = replace(record, last_point=weighted_edges(attempt.task, attempt.result.x))
         if tracer is not None:
-            # Half of what is left, so that tracing is never why a trial passes its limit.
+            # Tracing gets half of the time left, so that it never makes a trial pass its limit.
             spare = (self.setup_limit - progress.setup_seconds) / 2
             trace = tracer.finish(until=min(self.deadline, time.monotonic() + spare))
             record = replace(record, trace=trace, setup_seconds=progress.setup_seconds)
@@ -97,6 +101,7 @@ class TrialJob:
         require_planned_code(self.trial)
 
     def failed(self, status: Status, reason: str, progress: Progress | None = None) -> TrialRecord:
+        """The record of a trial that was skipped, or whose worker died or was killed."""
         record = failure(self.trial, status, reason, progress)
         # The limit on set-up is no part of the protocol, so a run with a higher one tries again.
         if status == Status.TIMEOUT and progress is not None and not progress.is_solving:
@@ -106,6 +111,8 @@ class TrialJob:
 
 @dataclass(frozen=True)
 class SettleJob:
+    """The `Job` of deciding whether a graph is Hamiltonian, by a search of `limit` seconds."""
+
     case: Case
     limit: float
     memory: float
@@ -118,6 +125,7 @@ class SettleJob:
         return self.limit + SETTLE_GRACE_SECONDS
 
     def run(self, _progress: Progress) -> SettleRecord:
+        """Searches the graph, and returns the answer."""
         graph = Graph.from_json(self.case.instance.data["graph"])
         _progress.start_clock()
         answer = settle(graph, self.limit)
@@ -127,12 +135,14 @@ class SettleJob:
     def failed(
         self, _status: Status, reason: str, _progress: Progress | None = None
     ) -> SettleRecord:
+        """The record of a search that gave no answer. After a crash, the next run tries again."""
         if _status == Status.TIMEOUT:  # only a higher limit is worth another search
             return SettleRecord(self.case.id, None, f"not settled in {self.limit:g} s", self.limit)
         return SettleRecord(self.case.id, None, reason, 0.0)
 
 
 def error_record(attempt: Attempt, error: BaseException) -> TrialRecord:
+    """The record of an attempt that raised `error`, with its traceback."""
     text = "".join(traceback.format_exception(error))
     if len(text) > TRACEBACK_CHARACTERS:
         half = TRACEBACK_CHARACTERS // 2

@@ -14,23 +14,30 @@ from hcbench.running.sandbox import Sandbox
 
 
 class Executor(Protocol):
-    def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
-        """Each job's record, as it ends."""
+    """Runs jobs in parallel, each in a sandbox."""
 
-    def close(self) -> None: ...
+    def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+        """Yields each job's record, in the order in which the jobs end."""
+
+    def close(self) -> None:
+        """Abandons any unfinished jobs, and ends the workers."""
 
 
 def import_path() -> list[str]:
+    """This process's import path, made absolute so that it holds in any working folder."""
     return [str(Path(folder).absolute()) for folder in sys.path]
 
 
 class LocalExecutor:
+    """An `Executor` with `workers` processes on this machine, each of which is sent `objects`."""
+
     def __init__(self, workers: int, objects: Shipment | None = None) -> None:
         self._sandboxes = [Sandbox(import_path(), objects) for _ in range(workers)]
         self._threads = ThreadPoolExecutor(workers)
         self._is_closed = False
 
     def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+        """Yields each job's record, in the order in which the jobs end."""
         waiting = deque(jobs)
         ended: SimpleQueue[Answer | Future[None]] = SimpleQueue()
 
@@ -45,12 +52,14 @@ class LocalExecutor:
 
         for sandbox in self._sandboxes:
             self._threads.submit(supervise, sandbox).add_done_callback(ended.put)
+        # The queue holds the records, and the future of each thread that has finished.
         for _ in self._sandboxes:
             while not isinstance(item := ended.get(), Future):
                 yield item
-            item.result()
+            item.result()  # raises what the thread raised
 
     def close(self) -> None:
+        """Abandons any unfinished jobs, and ends the workers."""
         self._is_closed = True
         for sandbox in self._sandboxes:
             sandbox.interrupt()

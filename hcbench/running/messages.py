@@ -6,8 +6,8 @@ from typing import Any
 
 from hcbench.store.plan import Case, Conditions, SolverSpec
 
-KEPT = {Case: 1, Conditions: 8, SolverSpec: 64}  # of each kind, by a worker
-_kept: dict[tuple[type, int], Any] = {}  # in a worker
+KEPT = {Case: 1, Conditions: 8, SolverSpec: 64}  # how many of each kind a worker keeps
+_kept: dict[tuple[type, int], Any] = {}  # in a worker: by kind and slot
 
 
 def _keep(kind: type, slot: int, fields: dict[str, Any]) -> Any:
@@ -20,7 +20,7 @@ def _recall(kind: type, slot: int) -> Any:
 
 
 class Sender(pickle.Pickler):
-    """For one worker, which must load every message, in order."""
+    """Pickles the jobs of one worker, which must load every message, in order."""
 
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
@@ -28,6 +28,7 @@ class Sender(pickle.Pickler):
         self._sent: dict[type, list[Any]] = {kind: [] for kind in KEPT}
 
     def pack(self, job: object) -> bytes:
+        """The message that carries a job."""
         self._buffer.seek(0)
         self._buffer.truncate()
         self.clear_memo()
@@ -35,6 +36,7 @@ class Sender(pickle.Pickler):
         return self._buffer.getvalue()
 
     def reducer_override(self, part: Any) -> Any:
+        """Pickles a shared part as a call of `_keep` the first time, and of `_recall` later."""
         if (kind := type(part)) not in KEPT:
             return NotImplemented
         sent = self._sent[kind]

@@ -8,7 +8,10 @@ from hcbench.running.records import TrialRecord
 
 @dataclass(frozen=True)
 class Outcome:
-    """`attempts` holds the record of each solver that ran in a worker, or that answered."""
+    """What the search of one graph found: a cycle, a proof that there is none, or neither.
+
+    `attempts` holds the record of each solver that ran in a worker, or that answered.
+    """
 
     status: Literal["found", "no_cycle", "none_found", "error"]
     solver: str | None  # the one that answered

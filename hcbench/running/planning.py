@@ -45,7 +45,8 @@ TRIAL_RUNNER = "hcbench.running.trial:Attempt"
 
 
 def make_plan(settings: "Settings", command: str) -> Plan:
-    # It loads Hydra, which `solve` does without.
+    """The plan that the settings describe. `command` is kept for the sweep's history."""
+    # Imported here because it loads Hydra, which `solve` does not need.
     from hcbench.families.collect import collect_instances
 
     entries = settings.catalog["solver"]
@@ -69,7 +70,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         for instance in members
     ]
     for own in conditions:
-        _try(own, cases, settings)
+        _check_formulation(own, cases, settings)
     kinds = {case.instance.kind for case in cases}
     conditions = [with_code(own, kinds) for own in conditions]
     config = settings.config | {
@@ -82,8 +83,12 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     return plan
 
 
-def _try(conditions: Conditions, cases: list[Case], settings: "Settings") -> None:
-    """Ours are not cut short: they may be compiling their kernels, for the workers to share."""
+def _check_formulation(conditions: Conditions, cases: list[Case], settings: "Settings") -> None:
+    """Tries a formulation before the sweep, so that a fault in it is reported once.
+
+    A user's check is cut off at the limit on set-up. Ours are not, since they may be compiling
+    their kernels for the workers to share.
+    """
     name, rules, seconds = conditions.constraints, conditions.rules, settings.setup_seconds
     instances = (case.instance for case in cases)
     is_ours = rules.get("target", ARCS).startswith("hcbench.problems.")
@@ -97,6 +102,7 @@ def _try(conditions: Conditions, cases: list[Case], settings: "Settings") -> Non
 
 
 def with_solvers(plan: Plan, solvers: list[SolverSpec]) -> Plan:
+    """A copy of the plan with these solvers in place of its own, in its config too."""
     entries = {s.name: {"target": s.target, "kind": s.kind} | s.options for s in solvers}
     return dataclasses.replace(plan, solvers=solvers, config=plan.config | {"solver": entries})
 
@@ -109,10 +115,8 @@ class SolverEntry:
     def __init__(self, name: str, entries: Mapping[str, Any]) -> None:
         self.name, self.options = name, resolve("solver", name, entries)
         self.options.pop("description", None)
-        self.target, self.kind = (
-            str(self.options.pop("target")),
-            self.options.pop("kind", "descent"),
-        )
+        self.target = str(self.options.pop("target"))
+        self.kind = self.options.pop("kind", "descent")
         self.libraries = {own: version(own) for own in self.options.pop("libraries", [])}
         if self.kind not in SOLVER_KINDS:
             raise unknown(f"kind of solver {name}", self.kind, SOLVER_KINDS)
@@ -122,17 +126,23 @@ class SolverEntry:
         self._codes: dict[tuple[Any, ...], Code] = {}  # by command, which a grid may vary
 
     def spec(self, point: Mapping[str, Any] | None = None) -> SolverSpec:
-        """`point` replaces some options. The id ignores how they were set, so rows are shared."""
+        """The solver with the options in `point` replaced.
+
+        The id depends on the options' values and not on how they were set, so a point of a grid
+        shares its rows with the same solver run alone.
+        """
         point = dict(point or {})
         options = self._checked(grids.with_point(self.options, point))
         restarts = isinstance(self.function, Method) and options["restarts"]
         is_counted = self.kind not in UNCOUNTED_KINDS  # which decides what its answer costs
-        code = self._code(tuple(options["command"]) if self.target == programs.TARGET else ())
+        kind = "restarting" if restarts and self.kind == "descent" else self.kind
+        command = tuple(options["command"]) if self.target == programs.TARGET else ()
+        code = self._code(command)
         return SolverSpec(
             digest(self.name, self.target, options, code.digest, self.libraries, is_counted),
             grids.point_name(self.name, point),
             self.target,
-            "restarting" if restarts and self.kind == "descent" else self.kind,
+            kind,
             options,
             code,
             self.libraries,
@@ -141,7 +151,7 @@ class SolverEntry:
         )
 
     def _code(self, command: tuple[Any, ...]) -> Code:
-        """The files are read once, so that all the points of a grid or a search share them."""
+        """The solver's code, whose files are read once for all points of a grid or a search."""
         if command not in self._codes:
             files = declared_dependencies(f"solver {self.name}", self.depends_on, command)
             self._codes[command] = with_dependencies(self._source, files)
@@ -166,6 +176,7 @@ class SolverEntry:
                 self.options[implied.option] = implied.value
 
     def _checked(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Refuses options that the solver cannot take. For a `Method`, it adds the defaults."""
         function = self.function
         try:
             if self.target == programs.TARGET:
@@ -189,11 +200,12 @@ class SolverEntry:
 
 
 def solver_spec(name: str, entries: Mapping[str, Any]) -> SolverSpec:
+    """The named solver of the catalog's `entries`, whose options are single values."""
     return SolverEntry(name, entries).spec()
 
 
 def solver_specs(name: str, entries: Mapping[str, Any]) -> list[SolverSpec]:
-    """One for each point of the solver's grid, and just one where no option is a list."""
+    """The named solver at each point of its grid, or just once if no option is a list."""
     entry = SolverEntry(name, entries)
     axes = grids.grid_axes(entry.function, entry.options)
     points = grids.grid_points(axes)
@@ -202,7 +214,7 @@ def solver_specs(name: str, entries: Mapping[str, Any]) -> list[SolverSpec]:
 
 
 def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:
-    """With the code that decides its rows, for those kinds of problem to which it applies."""
+    """The conditions with the code that decides their rows, for each of `kinds` that they pose."""
     if conditions.constraints == NATIVE:
         targets = {kind: [TASKS[kind]] for kind in sorted(kinds - {CYCLE})}
     else:

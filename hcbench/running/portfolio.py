@@ -37,9 +37,9 @@ EXHAUSTIVE = {
 }
 LOGDET = "hcsolvers.methods.logdet:logdet"
 WORKER_BYTES = 1e9  # the memory is shared equally, and fewer workers run if each would get less
-RICH_IN_TRIANGLES = 1 / 20  # triangles per node
+RICH_IN_TRIANGLES = 1 / 20  # with this many triangles per node, `logdet` gets the parity term
 TRIANGLE_WORK = 10**7  # paths of two edges; with more, triangles are counted at a sample of nodes
-FEW_ARCS = 2.5  # per node
+FEW_ARCS = 2.5  # with fewer arcs per node, `logdet` gets the doubly stochastic formulation
 
 
 class Stage(NamedTuple):
@@ -52,7 +52,7 @@ class Stage(NamedTuple):
 
 
 def portfolio(graph: Graph) -> list[Stage]:
-    """docs/solve.md gives the reasons for this order."""
+    """The solvers to try on a graph, in order. docs/solve.md gives the reasons for the order."""
     stages = []
     if not graph.directed:
         # Rotations finish a random graph in some tens of microseconds per node, or are unlikely to.
@@ -71,16 +71,23 @@ def formulation_for_logdet(graph: Graph) -> str:
 
 
 def _triangles_per_node(graph: Graph) -> float:
-    """The mean diagonal entry of A³ over 6, since 6 closed walks go round each triangle."""
+    """trace(A³) / 6n for the adjacency matrix A, since each triangle gives 6 closed walks.
+
+    The diagonal entry (A³)ᵢᵢ is Σⱼ (A²)ᵢⱼ Aᵢⱼ. Forming A² takes Σᵢ degree(i)² products; if that
+    exceeds `TRIANGLE_WORK`, the mean is estimated from evenly spaced rows.
+    """
     if not len(graph.edges):
         return 0.0
     adjacency = graph.adjacency()
     paths = int(np.square(adjacency.sum(axis=1)).sum())
-    rows = adjacency[:: 1 + paths // TRIANGLE_WORK]
+    stride = 1 + paths // TRIANGLE_WORK
+    rows = adjacency[::stride]
     return float((rows @ adjacency).multiply(rows).sum()) / (6 * rows.shape[0])
 
 
 class _Turn(NamedTuple):
+    """A stage that has been given to a worker."""
+
     name: str
     trial: Trial
     sandbox: Sandbox
@@ -88,7 +95,11 @@ class _Turn(NamedTuple):
 
 
 class Race:
-    """`memory` is in bytes, for all workers together. `deadline` is on `time.monotonic`."""
+    """One search of a graph, in which each worker takes the next stage when it becomes idle.
+
+    `constraints` names the formulation, or is None to have one chosen for each solver. `memory` is
+    in bytes, for all workers together. `deadline` is on the clock of `time.monotonic`.
+    """
 
     def __init__(
         self,
@@ -106,10 +117,13 @@ class Race:
         self._attempts: dict[str, TrialRecord] = {}
 
     def run(self, stages: list[Stage], cores: int) -> Outcome | None:
-        """The first answer, if any. However this ends, no worker is left."""
-        workers = max(1, min(cores, len(stages), int(self._memory // WORKER_BYTES)))
+        """Returns the first cycle or proof, or None. However this ends, no worker is left."""
+        fit_in_memory = int(self._memory // WORKER_BYTES)
+        workers = max(1, min(cores, len(stages), fit_in_memory))
         running: dict[Future[TrialRecord], _Turn] = {}
-        with ExitStack() as stack:  # it interrupts, then waits for the threads, then closes
+        # On leaving, the stack interrupts the sandboxes, waits for the threads, and then closes
+        # the sandboxes.
+        with ExitStack() as stack:
             sandboxes = [
                 stack.enter_context(closing(Sandbox(import_path()))) for _ in range(workers)
             ]
@@ -117,7 +131,9 @@ class Race:
             for sandbox in sandboxes:
                 stack.callback(sandbox.interrupt)
             outcome = self._take_turns(deque(stages), sandboxes, threads, running)
-        for future, turn in running.items():  # the losers' work is part of the answer's cost
+        # The work of the solvers that lost is part of the answer's cost. Their records reach the
+        # outcome because its `attempts` is this same dict.
+        for future, turn in running.items():
             record = future.result()
             if record.reason == INTERRUPTED:
                 record = replace(record, status=Status.TIMEOUT, reason="another solver answered")
@@ -141,7 +157,7 @@ class Race:
                 seconds = min(stage.share * usable * left, stage.most_seconds, left)
                 trial = self.trial(stage, seconds)
                 job = TrialJob(trial, memory, self._trace, deadline=self._deadline, keep_point=True)
-                turn = _Turn(stage.solver, trial, sandbox, seconds == left)
+                turn = _Turn(stage.solver, trial, sandbox, lasts_to_the_end=seconds == left)
                 running[threads.submit(sandbox.run, job)] = turn
             if not running:
                 return None
@@ -160,10 +176,14 @@ class Race:
         solvers, sets = self._catalog["solver"], self._catalog["constraint_set"]
         spec = solver_spec(stage.solver, solvers) if stage.is_users else self._our_spec(stage)
         is_logdet = spec.target == LOGDET
-        name = self._constraints or (
-            formulation_for_logdet(self._graph) if is_logdet else "doubly_stochastic"
-        )
+        if self._constraints:
+            name = self._constraints
+        elif is_logdet:
+            name = formulation_for_logdet(self._graph)
+        else:
+            name = "doubly_stochastic"
         protocol = Protocol(self._seed, time_limit=seconds)
+        # A constraint set without a class of its own is a variant of the formulation on arcs.
         has_class = ":" in name or "target" in sets.get(name, {})
         if is_logdet and not has_class:
             # On thousands of nodes the arcs' determinant itself overflows.
@@ -174,6 +194,7 @@ class Race:
         return Trial(self._case, Conditions(name, name, rules, protocol), 0, spec)
 
     def _our_spec(self, stage: Stage) -> SolverSpec:
+        """A shipped solver, straight from the catalog: nothing is imported, checked or hashed."""
         options = resolve("solver", stage.solver, self._catalog["solver"])
         target, kind = options.pop("target"), options.pop("kind", "descent")
         for key in ("description", "libraries"):
@@ -181,6 +202,7 @@ class Race:
         return SolverSpec(stage.solver, stage.solver, target, kind, options)
 
     def _answer(self, turn: _Turn) -> Outcome | None:
+        """The outcome, if a turn that has ended found a cycle or proved that there is none."""
         record = self._attempts[turn.name]
         if record.success:  # the worker's judge has checked the cycle on the graph
             number = {label: k for k, label in enumerate(self._graph.labels)}
@@ -202,11 +224,7 @@ class Race:
 
     def failure(self, seconds: float) -> Outcome:
         """How each solver ended, once none has answered within the limit of `seconds`."""
-        endings = [
-            f"{name} ended with status {record.status.value}"
-            + (f" ({record.reason})" if record.reason else "")
-            for name, record in self._attempts.items()
-        ]
+        endings = [_ending(name, record) for name, record in self._attempts.items()]
         # A search that broke, or that memory cut short, says nothing of the graph.
         broke = any(
             record.status == Status.ERROR or (record.status == Status.SKIPPED and record.retry)
@@ -214,3 +232,8 @@ class Race:
         )
         reason = "; ".join(endings) or f"the {seconds:g} s had passed before a solver could start"
         return Outcome("error" if broke else "none_found", None, reason, None, self._attempts)
+
+
+def _ending(solver: str, record: TrialRecord) -> str:
+    sentence = f"{solver} ended with status {record.status.value}"
+    return f"{sentence} ({record.reason})" if record.reason else sentence

@@ -22,7 +22,10 @@ class WeightedEdges(NamedTuple):
 
 
 class _ReadsAsDict(Mapping[str, Any]):
-    """Released programs read a record as a dict."""
+    """Lets a record be read as a dict, for programs written when jobs returned dicts.
+
+    hcbench itself uses only the attributes and `to_row`.
+    """
 
     def _items(self) -> dict[str, Any]:
         return self.to_row()
@@ -72,6 +75,7 @@ class TrialRecord(_ReadsAsDict):
     differences: str = ""
 
     def to_row(self) -> dict[str, Any]:
+        """The record as a store keeps it. The trace is stored apart, and the point not at all."""
         row = vars(self) | {"status": self.status.value}
         del row["trace"], row["last_point"]
         return row if self.trace is None else row | {"traced": True}
@@ -84,6 +88,8 @@ class TrialRecord(_ReadsAsDict):
 
 @dataclass(frozen=True)
 class SettleRecord(_ReadsAsDict):
+    """The result of a search for whether a graph is Hamiltonian. `key` is the id of its case."""
+
     key: str
     hamiltonian: bool | None  # None: still open after `limit` seconds
     reason: str

@@ -31,16 +31,20 @@ POLL_SECONDS = 0.05
 CENSUS_SECONDS = 0.2  # between searches for a worker's children, each of which costs milliseconds
 GRACE_SECONDS = 0.25  # lets a solver that is between evaluations stop by itself, with its point
 JUDGING_SECONDS = 0.5  # past a deadline, to judge that point
-EXIT_SECONDS = 1.0
+EXIT_SECONDS = 1.0  # for the guardian of a dead worker to report its exit code
 INTERRUPTED = "interrupted"  # the reason in the record of a job that `interrupt` ended
 
 
 class _Failure(Exception):
+    """The worker has died or must be killed, and so will give no record."""
+
     def __init__(self, status: Status, reason: str) -> None:
         self.status, self.reason = status, reason
 
 
 class _Worker:
+    """The supervisor's handle on a worker process and its guardian (see `worker.py`)."""
+
     def __init__(self, import_path: Sequence[str], folder: str | None) -> None:
         self.connection, theirs = Pipe()
         self._crash_log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `close`)
@@ -66,7 +70,7 @@ class _Worker:
         self.programs: dict[Command, int] = {}  # the session of each that it keeps between trials
         self._idle_sessions: set[int] = set()
         self._processes: list[psutil.Process] = []
-        self._counted = -math.inf
+        self._listed_at = -math.inf
 
     @property
     def is_dead(self) -> bool:
@@ -86,8 +90,8 @@ class _Worker:
 
         The programs of other solvers, which only wait for their next trial, do not count.
         """
-        if time.monotonic() - self._counted > CENSUS_SECONDS:
-            self._counted = time.monotonic()
+        if time.monotonic() - self._listed_at > CENSUS_SECONDS:
+            self._listed_at = time.monotonic()
             with contextlib.suppress(psutil.Error):
                 self._processes = psutil.Process(self.guardian.pid).children(recursive=True)
         processes = [own for own in self._processes if _session(own) not in self._idle_sessions]
@@ -98,11 +102,13 @@ class _Worker:
         return alone or _total_bytes(processes, "memory_full_info") > limit
 
     def cause_of_death(self) -> str:
+        """Says how the worker ended, for the reason in a record."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.guardian.wait(EXIT_SECONDS)
         assert self.guardian.stdout is not None
         if self.guardian.returncode is None:
             return "the worker process stopped answering"
+        # The guardian prints the worker's exit code, unless it has been killed itself.
         code = self.guardian.returncode or int(self.guardian.stdout.read())
         if code >= 0:
             return f"the worker process exited with code {code}"
@@ -113,6 +119,7 @@ class _Worker:
         return os.pread(self._crash_log.fileno(), TRACEBACK_CHARACTERS, 0).decode(errors="replace")
 
     def close(self) -> None:
+        """Has the guardian kill the worker and its descendants, and waits for that."""
         # A line, and not only a closed pipe: a fork of this process may hold the pipe open.
         self.guardian.communicate(b"\n")
         self.connection.close()
@@ -127,6 +134,10 @@ def _session(process: psutil.Process) -> int | None:
 
 
 def _total_bytes(processes: Iterable[psutil.Process], measure: str) -> int:
+    """The memory that the processes hold, by the psutil method named `measure`.
+
+    It uses the proportional set size where the method gives one, and else the resident set size.
+    """
     total = 0
     for process in processes:
         with contextlib.suppress(psutil.Error):
@@ -136,7 +147,11 @@ def _total_bytes(processes: Iterable[psutil.Process], measure: str) -> int:
 
 
 class Sandbox:
-    """For one thread at a time, except `interrupt`. Jobs run in `folder`, or else in this one."""
+    """Runs one job at a time in a worker process, and enforces the job's limits.
+
+    The worker starts with the first job. It is sent `objects`, and runs in `folder` or else in the
+    working folder. Only `interrupt` may be called from a second thread.
+    """
 
     def __init__(
         self, import_path: Sequence[str], objects: Shipment | None = None, folder: str | None = None
@@ -146,6 +161,7 @@ class Sandbox:
         self._interrupted = False
 
     def run(self, job: Job[Answer]) -> Answer:
+        """Returns the job's record, which is `job.failed(...)` if the worker dies or is killed."""
         if self._worker is not None and self._worker.is_dead:
             self.close()  # it died between jobs, through no fault of this one
         worker = self._worker = self._worker or _Worker(self._import_path, self._folder)
@@ -163,6 +179,7 @@ class Sandbox:
         return record
 
     def _exchange(self, worker: _Worker, job: Job[Answer]) -> tuple[Any, bool, dict[Command, int]]:
+        """Sends the job, and returns the worker's reply, which `worker.serve` describes."""
         try:
             if not worker.is_ready:  # sending a large job would block until it is
                 self._receive(worker, job)
@@ -174,6 +191,7 @@ class Sandbox:
             raise _Failure(Status.ERROR, worker.cause_of_death()) from None
 
     def _receive(self, worker: _Worker, job: Job[Answer]) -> Any:
+        """Waits for the worker's next message, and raises `_Failure` if a limit is passed."""
         asked = time.monotonic()
         while not worker.has_answered(POLL_SECONDS):
             if self._interrupted:
@@ -190,10 +208,11 @@ class Sandbox:
         return worker.connection.recv()
 
     def interrupt(self) -> None:
-        """Makes `run` return within a poll."""
+        """Makes the present `run`, and any later one, give up within `POLL_SECONDS`."""
         self._interrupted = True
 
     def close(self) -> None:
+        """Ends the worker, if there is one. A later job starts another."""
         if self._worker is not None:
             worker, self._worker = self._worker, None
             worker.close()
@@ -203,7 +222,12 @@ def _overtime(job: Job[Answer], progress: Progress) -> str | None:
     """Which limit on time the job has passed, if any."""
     if progress.is_solving and progress.seconds > job.seconds + GRACE_SECONDS:
         return f"killed at the limit of {job.seconds:g} s"
-    stage = "solving" if progress.is_solving else "judging" if progress.is_judging else "setting up"
+    if progress.is_solving:
+        stage = "solving"
+    elif progress.is_judging:
+        stage = "judging"
+    else:
+        stage = "setting up"
     if time.monotonic() > job.deadline + JUDGING_SECONDS:
         return f"killed at the time limit, while {stage}"
     if not progress.is_solving and progress.setup_seconds > job.setup_limit:

@@ -25,7 +25,10 @@ from hcsolvers.core.result import Status
 
 
 def run_missing(plan: Plan, store: Store, settings: Settings) -> int:
-    """Returns how many trials it ran. The caller holds the store's lock."""
+    """Runs the plan's trials that the store lacks, and returns their number.
+
+    The caller holds the store's lock.
+    """
     with closing(Runner(store, settings)) as runner:
         return runner.run_missing(plan)
 
@@ -42,18 +45,22 @@ class Runner:
         self._search_code = source_digest(f"{settle.__module__}:{settle.__name__}")
 
     def run_missing(self, plan: Plan, draft: bool = False) -> int:
-        """The rows of a `draft` are stored, but join no revision until `record_drafts`."""
+        """Settles the graphs' Hamiltonicity, runs the missing trials, and returns their number.
+
+        The rows of a `draft` are stored, but join no revision until `record_drafts`.
+        """
         settings = self._settings
         recorder = self._recorder(plan, draft)
         missing, searches = self._missing(plan, recorder), self._searches(plan, recorder)
-        doubted = not recorder.disproved().keys().isdisjoint(job.case.id for job in searches)
-        if not (missing or doubted):
+        # A proof by other code is checked again. If it fails, the trials that it skipped must run.
+        rechecks_proof = not recorder.disproved().keys().isdisjoint(job.case.id for job in searches)
+        if not (missing or rechecks_proof):
             return 0
         for change in recorder.changes:
             note(change)
         for answer in self._run(plan, searches, "settling Hamiltonicity", "graph"):
-            recorder.add_answer(answer | {"code": self._search_code})
-        if doubted:
+            recorder.add_answer(answer.to_row() | {"code": self._search_code})
+        if rechecks_proof:
             missing = self._missing(plan, recorder)
         disproved, runnable = recorder.disproved(), []
         for trial in in_running_order(missing):
@@ -79,6 +86,7 @@ class Runner:
         return Recorder(self._store, plan, sources, self._settings.force, draft)
 
     def _missing(self, plan: Plan, recorder: Recorder) -> list[Trial]:
+        """The trials to run. With `trace=true`, these include stored ones that lack a trace."""
         missing = recorder.missing_trials()
         if not self._settings.trace:
             return missing
@@ -90,14 +98,15 @@ class Runner:
         return [trial for trial in plan.trials() if trial.key in wanted]
 
     def _searches(self, plan: Plan, recorder: Recorder) -> list[SettleJob]:
-        """For the graphs whose Hamiltonicity is open, or was disproved by other code than this."""
+        """Jobs for the graphs whose Hamiltonicity is open, or was disproved by other code."""
         jobs, settings = [], self._settings
         for case in plan.cases:
             if case.instance.kind == CYCLE and not case.instance.hamiltonian:
                 earlier = recorder.answers.get(case.id, {"hamiltonian": None, "limit": 0.0})
                 answer, limit = earlier["hamiltonian"], earlier["limit"]
                 is_open = answer is None and limit < settings.settle_limit
-                if is_open or (answer is False and earlier.get("code") != self._search_code):
+                is_stale_proof = answer is False and earlier.get("code") != self._search_code
+                if is_open or is_stale_proof:
                     limit = max(settings.settle_limit, limit)
                     jobs.append(SettleJob(case, limit, settings.memory_limit))
         return jobs
@@ -114,6 +123,7 @@ class Runner:
                 bar.update()
 
     def close(self) -> None:
+        """Ends the workers."""
         if self._executor is not None:
             self._executor.close()
 
@@ -127,14 +137,14 @@ def _executor(settings: Settings, plan: Plan) -> Executor:
 
 
 def progress_bar(total: int, title: str, unit: str, is_shown: bool = True) -> Any:
-    """A widget in a notebook that has them, and otherwise a line of text."""
+    """A tqdm bar: a widget in a notebook that has widgets, and otherwise a line of text."""
     in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
-    look: dict[str, Any] = {"total": total, "desc": title, "unit": unit, "disable": not is_shown}
+    options: dict[str, Any] = {"total": total, "desc": title, "unit": unit, "disable": not is_shown}
     if in_notebook and find_spec("ipywidgets"):
         from tqdm.notebook import tqdm as widget
 
-        return widget(**look)
+        return widget(**options)
     if in_notebook:  # stderr would be shown as an error
-        return tqdm(file=sys.stdout, mininterval=0.2, **look)
-    pace = 0.2 if sys.stderr.isatty() else 15.0  # a log file needs few lines
-    return tqdm(mininterval=pace, maxinterval=60, **look)
+        return tqdm(file=sys.stdout, mininterval=0.2, **options)
+    interval = 0.2 if sys.stderr.isatty() else 15.0  # a log file needs few lines
+    return tqdm(mininterval=interval, maxinterval=60, **options)

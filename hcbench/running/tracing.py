@@ -14,13 +14,17 @@ from hcbench.store.iterate import Iterate
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.problem import Problem
 
-POSTPONED_BYTES = 10**8
-NOTE_CHARACTERS = 80
+POSTPONED_BYTES = 10**8  # for iterates that wait to be evaluated
+NOTE_CHARACTERS = 80  # a solver's note is cut to this length
 
 
 class Tracer:
-    """The objective at an iterate is the solver's own if that was its latest point. Other
-    iterates are kept, and evaluated after the solver's clock has stopped."""
+    """A `Watcher` that keeps a record of each accepted iterate.
+
+    The objective at an iterate is known if that was the solver's latest evaluation. Other iterates
+    are kept, and evaluated after the solver's clock has stopped. Once those fill `POSTPONED_BYTES`,
+    further ones are evaluated at once.
+    """
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
@@ -28,9 +32,11 @@ class Tracer:
         self._postponed: dict[int, Array] = {}
 
     def begin(self, task: Task, problem: Problem, x0: Array) -> None:
+        """Takes the task and the problem of the trial that is about to start."""
         self._task, self._problem = task, problem
 
     def see(self, x: Array, notes: Mapping[str, Any]) -> None:
+        """Records an accepted iterate."""
         place, value = len(self._iterates), self._problem.known_value(x)
         if value is None:
             if len(self._postponed) * x.nbytes < POSTPONED_BYTES:
@@ -49,7 +55,10 @@ class Tracer:
         )
 
     def finish(self, until: float = math.inf) -> tuple[Iterate, ...]:
-        """Objectives that are not reached by the time `until` stay NaN."""
+        """Evaluates the postponed iterates, and returns the trace.
+
+        Objectives that are not reached by `until`, on the clock of `time.monotonic`, stay NaN.
+        """
         for place, x in self._postponed.items():
             if time.monotonic() > until:
                 break
@@ -58,7 +67,7 @@ class Tracer:
         return tuple(self._iterates)
 
     def objective_at(self, x: Array) -> float:
-        """From a problem of the tracer's own, so that the solver's counters never see it."""
+        """The objective at x, from a separate problem, so that the solver is not charged."""
         try:
             with np.errstate(all="ignore"):
                 return float(self._task.problem().value(x))
@@ -66,6 +75,7 @@ class Tracer:
             return math.nan
 
     def vertex_distance(self, x: Array) -> float:
+        """‖w − round(w)‖₂ for the 0/1 variables w of x, or NaN if the problem has none."""
         if self._problem.binary is None:
             return math.nan
         weights = x[self._problem.binary]
@@ -73,7 +83,7 @@ class Tracer:
 
 
 def weighted_edges(task: Task | None, x: Array) -> WeightedEdges | None:
-    """None unless the task is a cycle problem whose variables lie on edges."""
+    """The point x as weights on the graph, or None unless its variables lie on edges or arcs."""
     formulation = getattr(task, "formulation", None)
     if formulation is None or len(formulation.pairs) != x.size:
         return None

@@ -27,45 +27,59 @@ _latest_task: dict[tuple[str, str], Task] = {}  # consecutive trials mostly shar
 
 
 class Watcher(typing.Protocol):
-    """Looks on, and changes nothing."""
+    """Observes a trial without changing it, as a tracer or a replay does."""
 
-    def begin(self, task: Task, problem: Problem, x0: Array) -> None: ...
+    def begin(self, task: Task, problem: Problem, x0: Array) -> None:
+        """Is called once, just before the solver starts from `x0`."""
 
-    def see(self, x: Array, notes: Mapping[str, Any]) -> None: ...
+    def see(self, x: Array, notes: Mapping[str, Any]) -> None:
+        """Is called at each accepted iterate, with the notes that the solver gave."""
 
 
 def failure(trial: Trial, status: Status, reason: str, progress: Progress | None) -> TrialRecord:
     """The record of a trial that left no point to judge."""
-    return TrialRecord(
-        trial.key,
-        status,
-        reason,
-        ending={Status.TIMEOUT: "budget", Status.SKIPPED: ""}.get(status, "other"),
-        retry=status == Status.ERROR,
-        **({} if progress is None else progress.measurements()),
-    )
+    ending = {Status.TIMEOUT: "budget", Status.SKIPPED: ""}.get(status, "other")
+    measured = {} if progress is None else progress.measurements()
+    retry = status == Status.ERROR
+    return TrialRecord(trial.key, status, reason, ending=ending, retry=retry, **measured)
 
 
 def _paying_for_answer(solve: Callable[..., Any], problem: Problem, x0: Array) -> Result:
-    """The point that a solver returns is judged, so it costs what an accepted one does."""
+    """Runs the solver, and charges one evaluation for its answer unless that point is paid for.
+
+    The harness judges the point that a solver returns, just as it does each accepted iterate.
+    Without the charge, the answer would be a guess outside the budget.
+    """
     result = run(solve, problem, x0)
     was_cut_off_at_start = problem.stopped is not None and problem.iterate is None
     if was_cut_off_at_start or result.status in (Status.SKIPPED, Status.ERROR):
         return result
-    if problem.stopped is not None or not _is_clipped_iterate(problem, result.x):
+    ended_by_itself = problem.stopped is None
+    is_free = ended_by_itself and _is_clipped_iterate(problem, result.x)
+    if not is_free:
         problem.pay_for(result.x)
     return result
 
 
 def _is_clipped_iterate(problem: Problem, x: Array) -> bool:
-    """Ipopt ends by moving its last iterate back inside the bounds, which makes no new guess."""
+    """Whether x is exactly the last accepted iterate, clipped to the bounds on the variables.
+
+    Ipopt relaxes the bounds slightly while it iterates, and may end by moving its last iterate back
+    inside them. The result differs from a point that is paid for, but is determined by it and so is
+    no new guess. A charge would make Ipopt's count one more than the evaluations that it asked for.
+    The rule looks only at the point, and so holds for every solver alike.
+    """
     if problem.iterate is None or problem.manifold is not None:
         return False
     return np.array_equal(x, np.clip(problem.iterate, problem.region.lower, problem.region.upper))
 
 
 class Attempt:
-    """`deadline`, on the clock of `time.monotonic`, cuts the solver's time limit short."""
+    """One run of a trial in this process: it poses the problem, calls the solver and judges.
+
+    `memory` is the limit in bytes. `deadline`, on the clock of `time.monotonic`, cuts the solver's
+    time limit short. After `run`, `task` and `result` hold as much as the trial has produced.
+    """
 
     def __init__(
         self,
@@ -83,7 +97,7 @@ class Attempt:
         self._problem: Problem | None = None
 
     def run(self) -> TrialRecord:
-        """What the solver raises is passed on, unless it is a refusal of the problem."""
+        """Returns the trial's record. An exception is passed on, unless it refuses the problem."""
         try:
             return self._solve_and_judge()
         except Stop as stop:  # the constraints alone rule a cycle out
@@ -106,10 +120,11 @@ class Attempt:
         return replace(record, retry=False)
 
     def failed(self, status: Status, reason: str) -> TrialRecord:
+        """The record of this attempt, if it has ended with no point to judge."""
         record = failure(self._trial, status, reason, self._progress)
-        return replace(record, **self._marks())
+        return replace(record, **self._caveats())
 
-    def _marks(self) -> dict[str, Any]:
+    def _caveats(self) -> dict[str, Any]:
         """What a reader must know to compare this row's counts with those of others."""
         if self._problem is None:
             return {}
@@ -119,7 +134,8 @@ class Attempt:
         }
 
     def _shared_task(self) -> Task:
-        case, conditions, _, _ = self._trial
+        """The trial's task, which is built anew only if the previous trial had another."""
+        case, conditions = self._trial.case, self._trial.conditions
         key = case.id, conditions.id
         if key not in _latest_task:
             _latest_task.clear()
@@ -128,7 +144,18 @@ class Attempt:
             )
         return _latest_task[key]
 
-    def _solve_and_judge(self) -> TrialRecord:
+    def _budget(self) -> Budget:
+        protocol = self._trial.conditions.protocol
+        until_deadline = max(self._deadline - time.monotonic(), 0.0)
+        return Budget(
+            protocol.max_evals or math.inf,
+            min(protocol.seconds, until_deadline),
+            self._memory,
+            protocol.max_iterations or math.inf,
+        )
+
+    def _solve(self) -> tuple[Task, Array, Result]:
+        """Sets the trial up and times its solver. Returns the task, the start and the result."""
         case, conditions, start, solver = self._trial
         protocol, progress, watcher = conditions.protocol, self._progress, self._watcher
         task = self.task = self._shared_task()
@@ -140,9 +167,10 @@ class Attempt:
         begin = task.placeholder_start if getattr(solve, "ignores_start", False) else task.start
         x0 = begin(start, stream("start", *identity))
         task.warm_up(x0)
-        legacy_seed = int(digest("global", *identity), 16) % 2**32
-        random.seed(legacy_seed)
-        np.random.seed(legacy_seed)
+        # For solvers that draw from the global generators, and not from `problem.rng`.
+        global_seed = int(digest("global", *identity), 16) % 2**32
+        random.seed(global_seed)
+        np.random.seed(global_seed)
 
         def monitor(x: Array, notes: Mapping[str, Any]) -> bool:
             if watcher is not None:
@@ -150,12 +178,7 @@ class Attempt:
             return task.stops_at(x, notes)
 
         problem = self._problem = task.problem(
-            budget=Budget(
-                protocol.max_evals or math.inf,
-                min(protocol.seconds, max(self._deadline - time.monotonic(), 0.0)),
-                self._memory,
-                protocol.max_iterations or math.inf,
-            ),
+            budget=self._budget(),
             monitor=monitor,
             rng=stream("solver", *identity),
             counters=progress.counters,
@@ -175,8 +198,12 @@ class Attempt:
                 result = Result(x0, Status.FOUND, "the constraints force every arc")
         finally:
             progress.stop_clock()
-        self.result = result
-        is_late = self.is_timed and progress.seconds > protocol.seconds
+        return task, x0, result
+
+    def _solve_and_judge(self) -> TrialRecord:
+        task, x0, result = self._solve()
+        self.result, progress = result, self._progress
+        is_late = self.is_timed and progress.seconds > self._trial.conditions.protocol.seconds
         if is_late and result.status != Status.TIMEOUT:
             return self.failed(Status.TIMEOUT, "it answered after the time limit")
         if result.status == Status.SKIPPED:
@@ -189,7 +216,7 @@ class Attempt:
             Status(result.status),
             str(result.message),
             x0.size,
-            **self._marks(),
+            **self._caveats(),
             **verdict._asdict(),
             **progress.measurements(),
         )

@@ -9,7 +9,7 @@ from hcbench.store.plan import Case
 
 
 def originals(cases: Sequence[Case]) -> dict[str, Case]:
-    """By the id of each case that is isomorphic to an earlier one, the first of those."""
+    """Maps the id of each case that is isomorphic to an earlier one to the first such case."""
     # A plan's outline has no data, and so no graphs.
     known = [case for case in cases if case.instance.kind == CYCLE and case.instance.data]
     firsts = first_copies([Graph.from_json(case.instance.data["graph"]) for case in known])

@@ -7,10 +7,11 @@ import pandas as pd
 
 from hcbench.graphs.labels import FORMULA_STARTS
 
+# A negative number, or a solution such as "-1 1 -1", begins like a formula but is harmless.
 NUMBERS = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?( [-+]?\d+)*")
 
 
-def _inert(cell: Any) -> Any:
+def _escape_formula(cell: Any) -> Any:
     risky = isinstance(cell, str) and cell.startswith(FORMULA_STARTS)
     return f"'{cell}" if risky and not NUMBERS.fullmatch(cell) else cell
 
@@ -21,9 +22,11 @@ def unescape_formula(cell: str) -> str:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """The table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
     safe = table.copy()
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(position, table.iloc[:, position].map(_inert))
-    return safe.to_csv(index=False, header=list(map(_inert, table.columns)), lineterminator="\n")
+            safe.isetitem(position, table.iloc[:, position].map(_escape_formula))
+    return safe.to_csv(
+        index=False, header=list(map(_escape_formula, table.columns)), lineterminator="\n"
+    )

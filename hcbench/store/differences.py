@@ -10,20 +10,21 @@ SHOWN = 3  # names in one sentence
 
 
 def differences(old: Plan, new: Plan) -> list[str]:
+    """Every way in which the new plan differs from the old, each as a short sentence."""
     found = [*protocol_differences(old, new), *task_code_differences(old, new)]
     if old.starts != new.starts:
         found.append(f"starts changed from {old.starts} to {new.starts}")
-    found += _membership("constraints", _posed(old), _posed(new))
+    found += _added_and_removed("constraints", _formulations(old), _formulations(new))
     found += _instance_differences(old, new)
     before, after = ({solver.name: solver for solver in plan.solvers} for plan in (old, new))
-    found += _membership("solvers", before, after)
+    found += _added_and_removed("solvers", before, after)
     for name in filter(after.__contains__, before):
         found += [f"{name}: {text}" for text in solver_differences(before[name], after[name])]
     return found
 
 
 def protocol_differences(old: Plan, new: Plan) -> Iterator[str]:
-    """In the protocol, and in the rules of constraint sets that share a name."""
+    """The differences in the protocol, and in the rules of constraint sets that share a name."""
     yield from changed_values(*(vars(plan.conditions[0].protocol) for plan in (old, new)))
     for before, after in _shared_conditions(old, new):
         # A rule that only one release knows is at its default in the other.
@@ -37,7 +38,7 @@ def protocol_differences(old: Plan, new: Plan) -> Iterator[str]:
 
 
 def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
-    """In the code that poses a problem, runs a trial and judges it."""
+    """The differences in the code that poses a problem, runs a trial and judges it."""
     if records_code(old) != records_code(new):
         yield "the source is not known for rows from store format 1"
         return
@@ -48,10 +49,13 @@ def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
 
 
 def records_code(plan: Plan) -> bool:
+    """Whether the plan has digests of its source, which plans of format 1 lack."""
     return any(conditions.code for conditions in plan.conditions)
 
 
 def solver_differences(old: SolverSpec, new: SolverSpec) -> list[str]:
+    """The differences between two solvers, in target, kind, options, libraries and source."""
+
     def described(solver: SolverSpec) -> dict[str, Any]:
         options = solver.options if old.target == new.target else {}  # others' are not alike
         return {"target": solver.target, "kind": solver.kind} | options
@@ -61,22 +65,28 @@ def solver_differences(old: SolverSpec, new: SolverSpec) -> list[str]:
         found += changed_values(old.libraries, new.libraries)
         if old.target == new.target and (change := _source_change(old.code, new.code)):
             found.append(change)
-    elif not (found or old.code.digest or new.code.digest) and old.name == new.name:
-        found += ["source changed"] * (old.id != new.id)  # format 1 tells no more
+    # In format 1, the only sign of an edit is a new id that nothing else explains.
+    both_format_1 = not (old.code.digest or new.code.digest)
+    if both_format_1 and not found and old.name == new.name and old.id != new.id:
+        found.append("source changed")
     return found
 
 
 def changed_values(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    """A sentence for each key whose value differs between the two mappings."""
     for key in dict.fromkeys([*old, *new]):
         before, after = (_shown(values[key]) if key in values else "unset" for values in (old, new))
-        if before != after and not (key in old and key in new and old[key] == new[key]):
+        is_equal = key in old and key in new and old[key] == new[key]  # as 1 and 1.0 are
+        if before != after and not is_equal:
             # The target of an object from a script or a notebook ends in a digest of its code.
             is_edit = all(own.startswith(OBJECT_PREFIX) for own in (before, after))
             yield "source changed" if is_edit else f"{key} changed from {before} to {after}"
 
 
 def _shown(value: Any) -> str:
-    return "null" if value is None else str(list(value) if isinstance(value, tuple) else value)
+    if value is None:
+        return "null"
+    return str(list(value) if isinstance(value, tuple) else value)
 
 
 def _source_change(old: Code, new: Code) -> str | None:
@@ -93,7 +103,7 @@ def file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     """How two sets of files differ, given their digests by name."""
     edited = [name for name in new if name in old and old[name] != new[name]]
     changes = [f"files changed: {some(edited)}"] if edited else []
-    return [*changes, *_membership("files", old, new)]
+    return [*changes, *_added_and_removed("files", old, new)]
 
 
 def _module_change(old: Code, new: Code) -> str:
@@ -103,11 +113,12 @@ def _module_change(old: Code, new: Code) -> str:
 
 
 def some(names: list[str]) -> str:
+    """The first few names, and the number of the rest, as in "a, b, c and 2 more"."""
     more = f" and {len(names) - SHOWN} more" if len(names) > SHOWN else ""
     return ", ".join(names[:SHOWN]) + more
 
 
-def _posed(plan: Plan) -> dict[str, Conditions]:
+def _formulations(plan: Plan) -> dict[str, Conditions]:
     return {own.constraints: own for own in plan.conditions if own.constraints != NATIVE}
 
 
@@ -116,7 +127,7 @@ def _shared_conditions(old: Plan, new: Plan) -> Iterator[tuple[Conditions, Condi
     return ((before[own.constraints], own) for own in new.conditions if own.constraints in before)
 
 
-def _membership(what: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+def _added_and_removed(what: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
     if added := [name for name in new if name not in old]:
         yield f"{what} added: {some(added)}"
     if removed := [name for name in old if name not in new]:
@@ -127,11 +138,11 @@ def _instance_differences(old: Plan, new: Plan) -> Iterator[str]:
     before, after = (
         {f"{case.family}/{case.instance.name}": case for case in plan.cases} for plan in (old, new)
     )
-    yield from _membership("instances", before, after)
+    yield from _added_and_removed("instances", before, after)
     shared = [name for name in after if name in before]
     if changed := [name for name in shared if before[name].id != after[name].id]:
         yield f"instances changed: {some(changed)}"
-    elif rated := [
-        name for name in shared if before[name].instance.best != after[name].instance.best
-    ]:
-        yield f"best known values changed: {some(rated)}"
+        return
+    new_best = [name for name in shared if before[name].instance.best != after[name].instance.best]
+    if new_best:
+        yield f"best known values changed: {some(new_best)}"

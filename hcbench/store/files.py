@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-SYNC_SECONDS = 0.1
+SYNC_SECONDS = 0.1  # the least time between two calls of fsync while records are added
 BLOCK_BYTES = 2**20
-KEY_FIRST = b'{"key":"'
+KEY_FIRST = b'{"key":"'  # how a line begins if its key can be read without parsing it
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
-    """Readers see the old content or the new, never a part."""
+    """Writes a file atomically: readers see the old content or the new, but never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
     try:
@@ -28,7 +28,10 @@ def replace_file(path: Path, content: str | bytes) -> None:
 
 
 class Journal:
-    """JSON records, one a line, only ever added to. A damaged line costs that record alone."""
+    """An append-only file with one JSON record per line, each of which has a `key`.
+
+    A damaged line loses that record alone.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -44,10 +47,11 @@ class Journal:
                     yield record
 
     def latest(self) -> dict[str, dict[str, Any]]:
+        """The last record with each key, by key."""
         return {record["key"]: record for record in self}
 
     def newest(self, keys: Iterable[str], revision: float = math.inf) -> Iterator[dict[str, Any]]:
-        """The last record with each key, as of a revision.
+        """Yields the last record with each of `keys`, as of a revision, the newest first.
 
         It reads from the end and parses only what is wanted, so a long history costs little.
         """
@@ -55,7 +59,7 @@ class Journal:
         for line in self._lines_backwards():
             if not wanted:
                 return
-            if line.startswith(KEY_FIRST) and line.split(b'"', 4)[3] not in wanted:
+            if line.startswith(KEY_FIRST) and _leading_key(line) not in wanted:
                 continue
             record = _record(line) or {"key": ""}
             key = str(record["key"]).encode()
@@ -77,6 +81,7 @@ class Journal:
             yield tail
 
     def append(self, record: Mapping[str, Any]) -> None:
+        """Adds a record. It survives a crash of this process as soon as the call returns."""
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         if self._descriptor is None:
             self._descriptor = os.open(self.path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
@@ -91,6 +96,7 @@ class Journal:
             self._synced = time.monotonic()
 
     def close(self) -> None:
+        """Forces the records to the disk. A later `append` opens the file again."""
         if self._descriptor is not None:
             descriptor, self._descriptor = self._descriptor, None
             try:
@@ -99,7 +105,13 @@ class Journal:
                 os.close(descriptor)
 
 
+def _leading_key(line: bytes) -> bytes:
+    """The key of a line that begins with `KEY_FIRST`."""
+    return line.split(b'"', 4)[3]  # after `{`, `key` and `:`
+
+
 def _record(line: bytes) -> dict[str, Any] | None:
+    """The record on a line, or None if the line is damaged."""
     try:
         record = json.loads(line)
     except ValueError:

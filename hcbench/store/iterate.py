@@ -14,6 +14,8 @@ class Iterate(NamedTuple):
     notes: dict[str, Any]  # the solver's own
 
     def to_row(self) -> dict[str, Any]:
+        """The fields and the notes in one dict. A note named like a field becomes `note.NAME`."""
         row = self._asdict()
         notes = row.pop("notes")
-        return row | {f"note.{name}" if name in row else name: notes[name] for name in notes}
+        columns = {name: f"note.{name}" if name in row else name for name in notes}
+        return row | {columns[name]: note for name, note in notes.items()}

@@ -44,6 +44,8 @@ class Code:
 
 @dataclass(frozen=True)
 class Case:
+    """An instance in a sweep. `id` is a digest of its family, name, kind and data."""
+
     id: str
     family: str
     instance: Instance
@@ -63,11 +65,14 @@ class Conditions:
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
     def key(self, kind: str) -> str:
+        """The conditions' part of a trial's key, for one kind of problem."""
         return f"{self.id}+{self.code[kind].digest}" if kind in self.code else self.id
 
 
 @dataclass(frozen=True)
 class SolverSpec:
+    """A solver at fixed values of its options."""
+
     id: str  # changes with the solver's options and source code
     name: str
     target: str
@@ -80,6 +85,8 @@ class SolverSpec:
 
 
 class Trial(NamedTuple):
+    """One run of one solver on one instance, under given conditions and from a numbered start."""
+
     case: Case
     conditions: Conditions
     start: int
@@ -87,12 +94,15 @@ class Trial(NamedTuple):
 
     @property
     def key(self) -> str:
+        """What identifies the trial's row in a store. A trial with a new key is run anew."""
         conditions = self.conditions.key(self.case.instance.kind)
         return f"{self.case.id}/{conditions}/{self.start}/{self.solver.id}"
 
 
 @dataclass(frozen=True)
 class Plan:
+    """All the trials of a sweep, with the command and the config that asked for them."""
+
     name: str
     command: str
     config: dict[str, Any]
@@ -102,6 +112,7 @@ class Plan:
     solvers: list[SolverSpec]
 
     def trials(self) -> Iterator[Trial]:
+        """Yields every trial, in the order of the sweep's table."""
         for case in self.cases:
             for conditions in self.conditions_of(case):
                 for start in range(self.starts):
@@ -109,15 +120,17 @@ class Plan:
                         yield Trial(case, conditions, start, solver)
 
     def conditions_of(self, case: Case) -> list[Conditions]:
-        """A graph meets every formulation, and any other problem only its own constraints."""
+        """The conditions of a case: each formulation for a graph, and else the native ones."""
         is_graph = case.instance.kind == CYCLE
         return [own for own in self.conditions if (own.constraints != NATIVE) == is_graph]
 
     def codes(self) -> list[Code]:
+        """The code of all the conditions and solvers."""
         tasks = [code for conditions in self.conditions for code in conditions.code.values()]
         return [*tasks, *(solver.code for solver in self.solvers)]
 
     def to_json(self) -> dict[str, Any]:
+        """The plan as a store keeps it."""
         # Not `asdict` throughout: it would copy every edge list.
         cases = [vars(case) | {"instance": vars(case.instance)} for case in self.cases]
         rest = dataclasses.asdict(dataclasses.replace(self, cases=[]), dict_factory=_fields)
@@ -125,6 +138,7 @@ class Plan:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Plan":
+        """The inverse of `to_json`, which also reads the plans of format 1."""
         parts = {
             "cases": [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]],
             "conditions": list(map(_conditions, data["conditions"])),
@@ -136,7 +150,7 @@ class Plan:
 
 
 def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Code without dependencies is written as it was before they existed."""
+    """Leaves out `dependencies` where there are none, so that older releases can read the plan."""
     return {name: value for name, value in pairs if name != "dependencies" or value is not None}
 
 

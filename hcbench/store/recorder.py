@@ -15,7 +15,11 @@ RETRYING = "trials that failed for a cause that may have passed are tried again"
 
 
 class Recorder:
-    """For use inside `Store.writing`."""
+    """Writes one run's rows, answers and revision. Use it inside `Store.writing`.
+
+    `changes` says in sentences why trials are run again, `answers` holds what is known of each
+    graph's Hamiltonicity, and `number` is that of the current revision.
+    """
 
     def __init__(
         self,
@@ -33,7 +37,7 @@ class Recorder:
         self.run = uuid.uuid4().hex[:8]  # marks the rows that it adds
         self._has_rows = False
         self._retried: dict[str, tuple[str, str]] = {}  # each one's status and reason so far
-        self._is_open = False
+        self._is_open = False  # whether this run has opened its revision
         self.answers = store.answers(plan)
         self.number, self.changes, self._layout = 0, [], layout_of(plan)
         earlier = store.revision() if store.revision_numbers() else None
@@ -50,15 +54,16 @@ class Recorder:
         store.save_plan(plan)
 
     def missing_trials(self) -> list[Trial]:
-        """Those without a row, those worth another try, and any skipped on a withdrawn proof."""
+        """The trials that have no row, are to be retried, or were skipped on a withdrawn proof."""
         if self._force:
             return list(self._plan.trials())
         done, disproved = set(), self.disproved()
         for row in self._store.latest_rows(trial.key for trial in self._plan.trials()):
             was_disproved = row["status"] == "skipped" and row["reason"].startswith(DISPROVED)
+            case_id = row["key"].partition("/")[0]
             if row.get("retry"):
                 self._retried[row["key"]] = row["status"], row["reason"]
-            elif not was_disproved or row["key"].partition("/")[0] in disproved:
+            elif not was_disproved or case_id in disproved:
                 done.add(row["key"])
         if self._retried and RETRYING not in self.changes:
             self.changes.append(RETRYING)
@@ -73,7 +78,7 @@ class Recorder:
         }
 
     def add_row(self, record: Mapping[str, Any]) -> None:
-        """A trial that fails again just as before changes nothing, and is not stored again."""
+        """Stores a trial's row, unless the trial was retried and has failed just as before."""
         earlier = self._retried.get(record["key"])
         if earlier == (record["status"], record["reason"]) and record.get("retry"):
             return
@@ -101,6 +106,7 @@ class Recorder:
             self._store.rows.append({**row, "revision": self.number})
 
     def add_answer(self, record: Mapping[str, Any]) -> None:
+        """Stores the result of a search for whether a graph is Hamiltonian."""
         earlier = self.answers.get(record["key"], {}).get("hamiltonian")
         if not self._is_open and earlier != record["hamiltonian"]:
             self._open_revision(["Hamiltonicity was settled anew"])

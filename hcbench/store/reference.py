@@ -41,7 +41,7 @@ class Reference:
     description: dict[str, Any]
 
     def origins(self) -> dict[tuple[str, str], Origin]:
-        """By solver and formulation. If several runs list an entrant, the last one counts."""
+        """The origin of each entrant, by solver and formulation. The last run to list it counts."""
         found = {}
         for run in self.description["runs"]:
             used = run["environment"]
@@ -55,7 +55,7 @@ class Reference:
         theirs = vars(Protocol()) | self.description["protocol"]
         ours = dict(vars(plan.conditions[0].protocol))
         theirs["starts"], ours["starts"] = self.description["starts"], plan.starts
-        # It is only a safety net. The leaderboard names the entrants that it has cut short.
+        # The time limit is only a safety net, and the leaderboard names those that it cut short.
         del theirs["time_limit"], ours["time_limit"]
         found = list(_unequal(ours, theirs))
         for conditions in plan.conditions:
@@ -78,7 +78,7 @@ def _shown(values: Mapping[str, Any], key: str) -> str:
 
 
 def read_reference(benchmark: str) -> Reference:
-    """Raises `Unavailable` if the benchmark has no reference results."""
+    """A benchmark's reference results. Raises `Unavailable` if it has none."""
     folder = benchmark_folder(benchmark)
     for name in (TRIALS_FILE, DESCRIPTION_FILE):
         if not (folder / name).exists():
@@ -88,7 +88,7 @@ def read_reference(benchmark: str) -> Reference:
 
 
 def reference_digest(benchmark: str) -> str:
-    """It changes whenever the reference results do."""
+    """A digest of the files that hold a benchmark's reference results."""
     files = sorted(benchmark_folder(benchmark).glob("reference.*"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 

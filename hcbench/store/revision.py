@@ -10,6 +10,8 @@ from hcbench.store.plan import Plan
 
 @dataclass(frozen=True)
 class Revision:
+    """When, by which command and in which environment a sweep's table changed, and why."""
+
     number: int  # from 1
     started: str
     command: str
@@ -19,11 +21,15 @@ class Revision:
 
 
 def now() -> str:
+    """The present time in UTC, in the form in which a store keeps times."""
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def layout_of(plan: Plan) -> str:
-    """A digest of all that a plan puts into its table. Equal ones make equal tables of a store."""
+    """A digest of all that a plan puts into its table.
+
+    Two plans with the same digest make the same table from one store.
+    """
     cases = [
         vars(dataclasses.replace(case.instance, data={})) | {"id": case.id} for case in plan.cases
     ]

@@ -24,7 +24,7 @@ class Store:
     """A sweep as it is now, or as it was at one revision."""
 
     def __init__(self, sweep_folder: Path, revision: int | None = None) -> None:
-        """Reads and writes nothing but the format marker, and refuses a newer one."""
+        """Reads only the format marker, and refuses a newer format. It writes nothing."""
         self.folder, self.pinned = sweep_folder, revision
         self.label = sweep_folder.name + ("" if revision is None else f"@{revision}")
         # Where trials.csv and the report go: those of the past must not replace the present ones.
@@ -36,7 +36,7 @@ class Store:
         self.runs = Journal(self._files / "runs.jsonl")
         self.tracked = Journal(self._files / "tracked.jsonl")
         self._instances = Journal(self._files / "instances.jsonl")
-        self._last = math.inf if revision is None else revision
+        self._last_revision = math.inf if revision is None else revision
         if self.marker.exists():
             found = _read(self.marker).get("format_version")
             if not isinstance(found, int) or found > FORMAT_VERSION:
@@ -48,9 +48,11 @@ class Store:
 
     @property
     def id(self) -> str:
+        """A random identifier, which the store is given when it is first written."""
         return _read(self.marker)["id"]
 
     def plan(self) -> Plan:
+        """The plan of the pinned revision, or else the latest, with its instances' data."""
         if self.pinned is None or self._predates_revisions():
             return Plan.from_json(_read(self._files / "plan.json"))
         plan = _read(self._revision_file(self.pinned))["plan"]
@@ -63,25 +65,28 @@ class Store:
         return Plan.from_json(plan)
 
     def save_plan(self, plan: Plan) -> None:
+        """Replaces the latest plan."""
         replace_file(self._files / "plan.json", _compact(plan.to_json()))
 
     def latest_rows(self, keys: Iterable[str]) -> Iterator[dict[str, Any]]:
         """The rows of those trials that have one, in no set order."""
-        return self.rows.newest(keys, self._last)
+        return self.rows.newest(keys, self._last_revision)
 
     def answers(self, plan: Plan) -> dict[str, dict[str, Any]]:
         """What is known of each graph's Hamiltonicity, by the id of its case."""
-        records = self.hamiltonicity.newest((case.id for case in plan.cases), self._last)
+        records = self.hamiltonicity.newest((case.id for case in plan.cases), self._last_revision)
         return {record["key"]: record for record in records}
 
     def runs_so_far(self) -> list[dict[str, Any]]:
-        return [run for run in self.runs if run.get("revision", 1) <= self._last]
+        """The record of each run that added rows, up to the pinned revision, oldest first."""
+        return [run for run in self.runs if run.get("revision", 1) <= self._last_revision]
 
     def revision_numbers(self) -> list[int]:
+        """The numbers of all revisions, in order. A store of format 1 counts as revision 1."""
         return [1] if self._predates_revisions() else self._numbers_on_file()
 
     def revision(self) -> Revision:
-        """The pinned one, or else the latest."""
+        """The pinned revision, or else the latest."""
         if self._predates_revisions():
             plan, runs = self.plan(), self.runs_so_far()
             run: dict[str, Any] = runs[-1] if runs else {"started": "", "environment": {}}
@@ -91,7 +96,7 @@ class Store:
         return Revision(**self._revision_record()["revision"])
 
     def revision_written_at(self) -> int:
-        """In nanoseconds, by the clock that dates the sweep's other files."""
+        """When the latest revision was written, in nanoseconds by the file system's clock."""
         return self._revision_file(self.revision_numbers()[-1]).stat().st_mtime_ns
 
     def outline(self) -> Plan:
@@ -101,7 +106,7 @@ class Store:
         return Plan.from_json(self._revision_record()["plan"])
 
     def add_revision(self, revision: Revision, plan: Plan) -> None:
-        """Each instance is kept once, however many revisions use it."""
+        """Writes a revision with its plan. An instance is kept once for all revisions."""
         kept = {record["key"] for record in self._instances.newest(c.id for c in plan.cases)}
         outline = plan.to_json()
         for case in outline["cases"]:
@@ -113,11 +118,13 @@ class Store:
         replace_file(self._revision_file(revision.number), _compact(record))
 
     def keep_sources(self, sources: Mapping[str, bytes]) -> None:
+        """Keeps a copy of each source text, under its digest."""
         for text_digest, source in sources.items():
             if not self.source_file(text_digest).exists():
                 replace_file(self.source_file(text_digest), source)
 
     def source_file(self, text_digest: str) -> Path:
+        """Where the source text with this digest is kept."""
         return self._files / "sources" / f"{Path(text_digest).name}.txt"
 
     def sources(self, plan: Plan) -> dict[str, bytes]:
@@ -137,11 +144,15 @@ class Store:
         return sorted(int(stem) for stem in stems if stem.isdecimal())
 
     def _predates_revisions(self) -> bool:
+        """Whether this is a store of format 1, which has a plan but no revisions."""
         return not self._numbers_on_file() and (self._files / "plan.json").exists()
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """One writer at a time; the lock goes with the process, however that ends."""
+        """Holds the lock for writing, after waiting for any other writer, and updates the format.
+
+        The system releases the lock when the process ends, however that happens.
+        """
         self._files.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self._files / "lock")
         try:
@@ -201,13 +212,16 @@ def open_store(name: str, results_dir: Path) -> Store:
     for folder in (results_dir / name, Path(name).expanduser()):
         if _holds_sweep(folder):
             return Store(folder.resolve() if folder.name in ("", "..") else folder)
-    for folder in (results_dir / sweep, Path(sweep).expanduser()) if sweep else ():
-        if _holds_sweep(folder):
-            return _at_revision(folder, number)
+    if sweep:
+        for folder in (results_dir / sweep, Path(sweep).expanduser()):
+            if _holds_sweep(folder):
+                return _at_revision(folder, number)
     path = Path(name).expanduser()
     if inside := sorted(str(plan.parents[1]) for plan in path.glob("*/store/plan.json")):
         raise UsageError(f"{name} is a folder of sweeps; name one of them: {', '.join(inside)}")
-    return find_stores(results_dir if path.parent == Path() else path.parent, path.name)[0]
+    # There is no such sweep, and `find_stores` gives the error that names the nearest.
+    is_bare_name = path.parent == Path()
+    return find_stores(results_dir if is_bare_name else path.parent, path.name)[0]
 
 
 def _holds_sweep(folder: Path) -> bool:

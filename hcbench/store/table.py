@@ -21,21 +21,23 @@ MEASURED += ["ending", "violation", "variables"]
 LATER = {"read_graph": False, "setup_seconds": math.nan, "traceback": "", "differences": ""}
 OPTION_PREFIX = "option."
 FORMULATION_PREFIX = "constraint_option."
-TYPES: dict[str, Any] = dict.fromkeys(["n", "start", "variables", *COUNTERS], int) | {
-    "success": bool
+TYPES: dict[str, Any] = {
+    **dict.fromkeys(["n", "start", "variables", *COUNTERS], int),
+    **dict.fromkeys(["seconds", "objective", "violation", "setup_seconds"], float),
+    **dict.fromkeys(["success", "read_graph"], bool),
+    "hamiltonian": "boolean",  # pandas' type that can also be missing
 }
-TYPES |= dict.fromkeys(["seconds", "objective", "violation"], float) | {"hamiltonian": "boolean"}
-TYPES |= {"read_graph": bool, "setup_seconds": float}
 
 
-def _identity(trial: Trial) -> list[Any]:
+def identity_of(trial: Trial) -> list[Any]:
+    """The values of the columns `IDENTITY`, which name a trial."""
     case = trial.case
     names = [case.family, case.instance.name, case.instance.n, trial.conditions.constraints]
     return [*names, trial.solver.name, trial.start]
 
 
 def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The planned trials that have ended, and those that have not."""
+    """Two tables: the planned trials that have ended, and the names of those that have not."""
     rows = {
         row["key"]: [*map(row.__getitem__, MEASURED), *map(row.get, LATER, LATER.values())]
         for row in store.latest_rows(trial.key for trial in plan.trials())
@@ -44,15 +46,17 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     ended, missing = [], []
     for trial in plan.trials():
         if (row := rows.get(trial.key)) is None:
-            missing.append(_identity(trial))
+            missing.append(identity_of(trial))
         else:
             known = settled.get(trial.case.id, trial.case.instance.hamiltonian)
-            ended.append([*_identity(trial), *row, trial.solver.kind, known])
+            ended.append([*identity_of(trial), *row, trial.solver.kind, known])
     table = pd.DataFrame(ended, columns=[*IDENTITY, *MEASURED, *LATER, "kind", "hamiltonian"])
     table = _with_gaps(table.astype(TYPES), plan)
     # Users' scripts may count on the places of the released columns.
     table = table[[*table.columns.drop(list(LATER)), *LATER]]
-    table = _with_copies(_with_options(_readers_as_hybrids(table), plan), plan)
+    table = _readers_as_hybrids(table)
+    table = _with_options(table, plan)
+    table = _with_copies(table, plan)
     table = _with_formulation_options(table, plan)
     table = table[[*table.columns.drop("differences"), "differences"]]  # the newest comes last
     return table, pd.DataFrame(missing, columns=IDENTITY)
@@ -71,12 +75,13 @@ def _with_copies(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 
 def _with_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """The grids over solvers' options."""
+    """Adds the columns of the grids over solvers' options."""
     points = {own.name: (own.base, own.grid) for own in plan.solvers}
     return _with_grid(table, "solver", OPTION_PREFIX, points)
 
 
 def _with_formulation_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Adds the columns of the grids over formulations' options."""
     points = {own.constraints: (own.base, own.grid) for own in plan.conditions}
     return _with_grid(table, "constraints", FORMULATION_PREFIX, points)
 
@@ -99,22 +104,32 @@ def _with_grid(
 
 
 def _readers_as_hybrids(table: pd.DataFrame) -> pd.DataFrame:
-    """All rows of a solver that ever read the graph, or its failures would be ranked apart."""
+    """Gives the kind `hybrid` to all rows of a continuous solver that ever read the graph.
+
+    If only some rows changed kind, the solver's other trials would be ranked apart from them.
+    """
     readers = table["solver"].isin(table.loc[table["read_graph"], "solver"].unique())
     table.loc[readers & table["kind"].isin(["descent", "restarting"]), "kind"] = "hybrid"
     return table
 
 
 def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """For problems other than cycles, success is a sound answer near enough to the best known."""
+    """Adds `best` and `gap` for problems other than cycles, and judges their success.
+
+    For an objective f that is minimized, gap = (f − best) / max(1, |best|), and the sign is
+    reversed for one that is maximized. `best` is the instance's best known value, or else the best
+    valid answer in the table. A trial succeeds if its answer is valid and its gap is at most the
+    instance's tolerance.
+    """
     table = table.assign(best=math.nan, gap=math.nan)
     instances = {(case.family, case.instance.name): case.instance for case in plan.cases}
     native = table[table["constraints"] == NATIVE]
     for key, rows in native.groupby(["family", "instance"], sort=False):
         instance = instances[key]
-        sign, values = -1.0 if instance.maximize else 1.0, rows["objective"].where(rows["success"])
+        sign = -1.0 if instance.maximize else 1.0
+        values = rows["objective"].where(rows["success"])
         best = sign * (sign * values).min() if instance.best is None else instance.best
-        gaps = sign * (values - best) / max(1.0, abs(best)) + 0.0
+        gaps = sign * (values - best) / max(1.0, abs(best)) + 0.0  # the sum turns -0.0 into 0.0
         table.loc[rows.index, "best"] = best
         table.loc[rows.index, "gap"] = gaps
         table.loc[rows.index, "success"] = gaps <= instance.tolerance
@@ -123,6 +138,7 @@ def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 
 def export_table(store: Store, table: pd.DataFrame) -> None:
+    """Writes the table as the sweep's `trials.csv`."""
     replace_file(store.outputs / "trials.csv", to_csv(table))
 
 

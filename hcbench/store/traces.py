@@ -12,19 +12,24 @@ from hcbench.store.files import Journal
 from hcbench.store.iterate import Iterate
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store, open_store
-from hcbench.store.table import IDENTITY
+from hcbench.store.table import IDENTITY, identity_of
 
-MEASURED = {"iteration": int, "nfev": int} | dict.fromkeys(
-    ("seconds", "objective", "vertex_distance"), float
-)
+MEASURED = {
+    "iteration": int,
+    "nfev": int,
+    "seconds": float,
+    "objective": float,
+    "vertex_distance": float,
+}
 
 
 def trace_journal(store: Store, run: str) -> Journal:
+    """The journal that holds the traces of one run."""
     return Journal(store.folder / "store" / "traces" / f"{run}.jsonl")
 
 
 def append_trace(journal: Journal, key: str, trace: Sequence[Iterate]) -> None:
-    """Call it before the trial's row is stored, so that no traced row lacks its trace."""
+    """Stores a trial's trace. Call it before storing the row, so that no traced row lacks one."""
     rows = [iterate.to_row() for iterate in trace]
     names = dict.fromkeys(name for row in rows for name in row)
     journal.path.parent.mkdir(exist_ok=True)
@@ -43,16 +48,17 @@ def read_traces(store: Store, plan: Plan, notes: bool = True) -> pd.DataFrame:
     }
     identities: list[tuple[Any, ...]] = []
     columns: dict[str, list[Any]] = {name: [] for name in MEASURED}
-    for trial in plan.trials() if traces else ():
+    for trial in plan.trials():
+        if not traces:  # none is left, and a large plan is slow to go through
+            break
         if (trace := traces.pop(trial.key, None)) is None:
             continue
-        case, conditions, start, solver = trial
-        identity = case.family, case.instance.name, case.instance.n, conditions.constraints
         for name, values in trace.items():
             if notes or name in MEASURED:
                 column = columns.setdefault(f"note.{name}" if name in IDENTITY else name, [])
+                # Earlier trials may lack this note.
                 column += [math.nan] * (len(identities) - len(column)) + values
-        identities += [(*identity, solver.name, start)] * len(trace["iteration"])
+        identities += [tuple(identity_of(trial))] * len(trace["iteration"])
     for column in columns.values():
         column += [math.nan] * (len(identities) - len(column))
     parts = [pd.DataFrame(identities, columns=IDENTITY), pd.DataFrame(columns)]

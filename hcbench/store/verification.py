@@ -46,9 +46,10 @@ def verify(store: Store) -> tuple[int, list[str]]:
 
 
 def _exported(store: Store) -> Iterator[dict[Any, Any]]:
+    """The rows of `trials.csv`, if there is one, as text. A missing column reads as empty."""
     path = store.outputs / "trials.csv"
     if path.exists():
-        csv.field_size_limit(2**30)
+        csv.field_size_limit(2**30)  # the cycle of a large graph is one long cell
         with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
             for row in csv.DictReader(file):
                 cells = {key: str(cell) for key, cell in row.items()}
@@ -56,6 +57,7 @@ def _exported(store: Store) -> Iterator[dict[Any, Any]]:
 
 
 def _checker(instance: Instance) -> Callable[[str], float]:
+    """A function that gives a solution's objective, and raises ValueError if it is invalid."""
     if instance.kind != CYCLE:
         return build_task(instance, {}, Protocol(), math.inf).cost_of
     graph = Graph.from_json(instance.data["graph"])
@@ -65,6 +67,6 @@ def _checker(instance: Instance) -> Callable[[str], float]:
         nodes = [number.get(label, -1) for label in split_labels(solution)]
         if not is_hamiltonian_cycle(graph, nodes):
             raise ValueError("it is not a Hamiltonian cycle of the graph")
-        return -float(graph.n)
+        return -float(graph.n)  # the objective that the judge gives to every cycle
 
     return cost_of

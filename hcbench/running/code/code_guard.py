@@ -15,14 +15,16 @@ _spoiled: dict[str, str] = {}  # by a code's digest: how its files were seen to 
 
 
 class EditedDuringSweep(Exception):
-    pass
+    """A module or file is no longer the one from which a trial's key was made."""
 
 
 def require_planned_code(trial: Trial) -> None:
-    """Call it once a trial's code is loaded, and again after the trial, which may import more.
+    """Raises `EditedDuringSweep` unless the trial's code and files are those of the plan.
 
-    A module is checked once, just after its import: a later edit does not reach this process.
-    The files of `depends_on` may be read at any time, so they are checked at every call.
+    Call it once a trial's code is loaded, and again after the trial, which may import more.
+
+    A module is checked once, just after its import: a later edit does not reach this process. The
+    files of `depends_on` may be read at any time, so they are checked at every call.
     """
     for code in (trial.solver.code, trial.conditions.code.get(trial.case.instance.kind, Code())):
         _require_planned_files(code)
@@ -39,7 +41,7 @@ def require_planned_code(trial: Trial) -> None:
 
 
 def _require_planned_files(code: Code) -> None:
-    """To undo the edit is no cure, since this worker may have loaded the file in the meantime."""
+    """A change is remembered even if it is undone, since the worker may have read the file."""
     if code.dependencies is None:
         return
     if code.digest not in _spoiled and (changes := _changes_since_plan(code.dependencies)):

@@ -43,7 +43,7 @@ def declared_dependencies(
 
 
 def read_again(dependencies: Dependencies) -> Dependencies:
-    """As they are now, seen from the working folder. A file that is gone is left out."""
+    """The dependencies as they are now, from the working folder. A missing file is left out."""
     here = replace(dependencies, folder=os.getcwd())
     return replace(here, files={name: file_digest(path) for name, path in locate(here).items()})
 
@@ -61,7 +61,10 @@ def with_dependencies(code: Code, dependencies: Dependencies | None) -> Code:
 
 
 def require_apart_from_results(codes: Sequence[Code], results: Path) -> None:
-    """Each run writes to `results`, its sweep's folder, and so would change its own keys."""
+    """Raises `UsageError` if a `depends_on` overlaps `results`, the sweep's own folder.
+
+    Each run writes there, and so would change its own keys.
+    """
     results = results.resolve()
     for dependencies in filter(None, (code.dependencies for code in codes)):
         for pattern in dependencies.patterns:
@@ -113,7 +116,10 @@ def _matches(pattern: str, folder: Path) -> Iterator[Path]:
 
 
 def _files_under(path: Path, above: frozenset[Path]) -> Iterator[Path]:
-    """Follows links, but not back to a folder `above`. Editors and tools write the hidden files."""
+    """The files under a path, except hidden ones, which editors and tools write.
+
+    Links are followed, but not back to a folder `above`.
+    """
     if path.is_file():
         yield path
     elif path.is_dir() and path.resolve() not in above:

@@ -26,9 +26,12 @@ CACHED_FUNCTION = type(functools.cache(len))
 # Bookkeeping in a class, which says nothing of what it does.
 IGNORED = {"__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "_abc_impl"}
 IGNORED |= {"__firstlineno__"}
+STATE = 2  # the place of an object's attributes in what `__reduce_ex__` returns
 
 
 class Fingerprint:
+    """Examines an object, and holds its `digest` and what a worker would need to rebuild it."""
+
     def __init__(self, thing: Any) -> None:
         self.functions: list[FunctionType] = []  # those that travel as code
         self.uses: set[str] = set()  # importable modules, and dotted names that may be ones
@@ -38,6 +41,7 @@ class Fingerprint:
         self.digest = self._of(thing)
 
     def _of(self, thing: Any) -> str:
+        """The digest of one object. A reference back to an unfinished one counts by its name."""
         if thing is None or type(thing) in (bool, int, float, complex, str):
             return repr(thing)
         if id(thing) not in self._seen:
@@ -47,6 +51,7 @@ class Fingerprint:
         return self._seen[id(thing)][1]
 
     def _parts(self, thing: Any) -> list[str]:
+        """The texts that, together with its type, identify an object."""
         if type(thing) in (bytes, bytearray):
             return [_hash(thing)]
         if type(thing) in (list, tuple):
@@ -83,6 +88,7 @@ class Fingerprint:
         return f"{module.__name__}:{path}" if found is thing else None
 
     def _can_import(self, module: ModuleType) -> bool:
+        """Whether a worker could import this very module. If not, it is noted as stranded."""
         if module.__name__ == "__main__":
             return False
         if _spec(module.__name__.partition(".")[0]) is None:
@@ -132,6 +138,7 @@ def _dotted_names(module: str, chains: list[str]) -> set[str]:
 
 
 def _behaviour(code: CodeType, docstring: str | None) -> list[Any]:
+    """The parts of a code object that decide what it does, without its docstring or location."""
     constants = list(code.co_consts)
     if docstring is not None and constants[:1] == [docstring]:
         constants[0] = None
@@ -181,11 +188,11 @@ def _contents(thing: Any) -> Any:
     reduced = special[type(thing)](thing) if type(thing) in special else thing.__reduce_ex__(4)
     if isinstance(reduced, str):
         return reduced
-    parts = [list(part) if isinstance(part, Iterator) else part for part in reduced]
-    if len(parts) > 2 and type(parts[2]) is dict:
-        parts[2] = {
+    parts: list[Any] = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+    if len(parts) > STATE and type(parts[STATE]) is dict:
+        parts[STATE] = {
             key: value
-            for key, value in parts[2].items()
+            for key, value in parts[STATE].items()
             if not isinstance(getattr(type(thing), str(key), None), functools.cached_property)
         }
     return parts
@@ -194,8 +201,10 @@ def _contents(thing: Any) -> Any:
 def _spec(name: str) -> ModuleSpec | None:
     """Where a fresh process would find a module, whatever this one has loaded."""
     parent, folders = name.rpartition(".")[0], None
-    if parent and (folders := getattr(_spec(parent), "submodule_search_locations", None)) is None:
-        return None
+    if parent:
+        folders = getattr(_spec(parent), "submodule_search_locations", None)
+        if folders is None:  # the parent is no package
+            return None
     return next(filter(None, (finder.find_spec(name, folders) for finder in sys.meta_path)), None)
 
 

@@ -33,7 +33,10 @@ CHILD = (
 
 
 def require_values_as_in_files(targets: Iterable[str], imported: Set[str]) -> None:
-    """`imported` names the modules that the caller has had the chance to change."""
+    """Raises `UsageError` if a module that the targets use differs here from its file.
+
+    `imported` names the modules that the caller has had the chance to change.
+    """
     modules = sorted(code_of(targets).texts.keys() & imported)
     changed = [name for module in filter(is_ours, modules) for name in _changed_constants(module)]
     changed += _changed_values([module for module in modules if not is_ours(module)])
@@ -46,13 +49,14 @@ def require_values_as_in_files(targets: Iterable[str], imported: Set[str]) -> No
 
 
 def write_digests(file: str, modules: list[str]) -> None:
-    """Runs in the new process."""
+    """Runs in the new process: imports the modules, and writes the digests of their values."""
     for module in modules:
         importlib.import_module(module)
     Path(file).write_text(json.dumps(_digests(modules)))
 
 
 def _changed_values(modules: list[str]) -> list[str]:
+    """The dotted names of those variables of users' modules that differ from a fresh import."""
     here = _digests(modules)
     fresh = _fresh_digests(modules) if here else None
     if fresh is None:
@@ -73,7 +77,10 @@ def _changed_values(modules: list[str]) -> list[str]:
 
 
 def _fresh_digests(modules: list[str]) -> dict[str, str] | None:
-    """None if the import fails. It will in the workers too, whose rows then give the reason."""
+    """The digests of the modules' values in a new process, or None if the import fails.
+
+    It will then fail in the workers too, whose rows give the reason.
+    """
     with tempfile.TemporaryDirectory() as folder:
         file, path = Path(folder, "digests.json"), json.dumps(list(map(str, sys.path)))
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -119,7 +126,10 @@ def _values(prefix: str, owner: ModuleType | type) -> Iterator[tuple[str, Any]]:
 
 
 def _changed_constants(module: str) -> Iterator[str]:
-    """Ours are always loaded, and a new process for them would slow every call."""
+    """The literal constants of one of our modules that differ from those in its source.
+
+    Our modules are always loaded, and to import them in a new process would slow every call.
+    """
     for name, value in _literal_constants(_source(module)).items():
         if vars(sys.modules[module]).get(name, value) != value:
             yield f"{module}.{name}"

@@ -27,6 +27,8 @@ PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 @dataclass(frozen=True)
 class Packed:
+    """An object in the form in which workers receive it and the store keeps it."""
+
     label: str
     pickled: str  # in Base64
     imports: str  # a module that imports all the code which the object uses
@@ -43,19 +45,21 @@ _packed: dict[str, Packed] = {}
 
 
 def register(target: str, thing: Any, packed: Packed | None) -> None:
-    """`packed` is None for one that is used in this process alone."""
+    """Makes `target` load `thing`. `packed` is None if only this process will use it."""
     _objects[target] = thing
     if packed is not None:
         _packed[target] = packed
 
 
 def receive(packed: Shipment) -> None:
+    """Makes the targets of packed objects loadable. Each is unpickled when it is first loaded."""
     for target in packed:
         _objects.pop(target, None)
     _packed.update(packed)
 
 
 def __getattr__(name: str) -> Any:
+    """`load` finds an object here, because its target names an attribute of this module."""
     target = OBJECT_PREFIX + name
     if target not in _objects:
         if target not in _packed:
@@ -89,6 +93,7 @@ def _targets(plan: Plan) -> list[str]:
 
 
 def packed_for(plan: Plan) -> Shipment:
+    """The packed objects that the plan's workers need."""
     return {target: _packed[target] for target in _targets(plan) if target in _packed}
 
 
@@ -99,7 +104,10 @@ def sources_for(plan: Plan) -> dict[str, bytes]:
 
 
 def code_of(targets: Iterable[str]) -> Code:
-    """As `read_code`. An object's own code is in its target, and what it imports is followed."""
+    """The import closure of targets, as from `read_code`, where some may be packed objects.
+
+    The digest of an object's own code is part of its target, so only what it imports is followed.
+    """
     targets = list(targets)
     packed = {_packed[target].label: _packed[target] for target in targets if target in _packed}
     imports = {f"imports of {label}".replace(".", "_"): own for label, own in packed.items()}
@@ -112,12 +120,12 @@ def code_of(targets: Iterable[str]) -> Code:
 
 
 def _file(sweep_folder: Path, target: str) -> Path:
-    return (
-        sweep_folder / "store" / "objects" / f"{Path(target.removeprefix(OBJECT_PREFIX)).name}.json"
-    )
+    name = Path(target.removeprefix(OBJECT_PREFIX)).name  # so that it cannot lead out of the folder
+    return sweep_folder / "store" / "objects" / f"{name}.json"
 
 
 def save_objects(sweep_folder: Path, plan: Plan) -> None:
+    """Writes the plan's packed objects to the sweep's store, unless they are there already."""
     for target, packed in packed_for(plan).items():
         if not (file := _file(sweep_folder, target)).exists():
             file.parent.mkdir(exist_ok=True)

@@ -30,7 +30,11 @@ STEM_CHARACTERS = 200
 
 
 def target_of(thing: Any, label: str, for_workers: bool = True) -> str:
-    """The target changes when the object's code does, or a value that the code uses."""
+    """Registers an object, and returns a target from which `load` gives it back.
+
+    The target changes when the object's code does, or a value that the code uses. `label` names the
+    object in messages. Without `for_workers`, the target holds in this process alone.
+    """
     stem = _stem(label)
     try:
         found = Fingerprint(thing)
@@ -87,7 +91,7 @@ def _register_copy(thing: Any, label: str, found: Fingerprint) -> str:
 
 
 def _stem(label: str) -> str:
-    """It is part of a file's name, and so must be short."""
+    """The target without its digest. It becomes part of a file's name, and so must be short."""
     return OBJECT_PREFIX + re.sub(r"\W", "_", label, flags=re.ASCII)[:STEM_CHARACTERS]
 
 
@@ -127,8 +131,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     found: Fingerprint
 
     def reducer_override(self, thing: Any) -> Any:
-        # cloudpickle drops the first's file name, which tracebacks need. It sends the second by
-        # its name alone, and stumbles on the third's lock.
+        # cloudpickle drops the file name of a code object, which tracebacks need. It sends a cached
+        # function by its name alone, and cannot pickle the lock of a cached property.
         if isinstance(thing, CodeType):
             return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, CACHED_FUNCTION) and not self.found.importable_name(thing):

@@ -24,7 +24,7 @@ from hcsolvers.aliases import present_name
 # origin alone, or else every solver would be part of every row's key.
 OURS = ("hcbench", "hcsolvers")
 LIBRARY_FOLDERS = {Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")}
-# These plan, keep or show rows, and decide none.
+# These modules plan, keep or show rows, and decide none, so they are no part of any key.
 BYSTANDERS = tuple(
     f"hcbench.{name}."
     for name in (
@@ -80,6 +80,8 @@ def users_sources(plan: Plan) -> dict[str, bytes]:
 
 
 class _Closure:
+    """A search of the graph of imports, which reads each module's file without importing it."""
+
     def __init__(self, targets: list[str], texts: Mapping[str, str]) -> None:
         self._targets, self._texts = targets, texts
         self._own_packages = {*OURS, *(t.partition(":")[0].partition(".")[0] for t in targets)}
@@ -101,27 +103,29 @@ class _Closure:
         return Code(digest(reached), self._targets, reached, texts)
 
     def _follow(self, dotted: str) -> Iterator[str]:
-        """Counts each module along a dotted name, and yields the names to which those lead."""
+        """Records each module along a dotted name, and yields the names to which those lead."""
         parts = dotted.split(".")
         for length in range(1, len(parts) + 1):
             name = ".".join(parts[:length])
             if name not in self._visited:
                 self._visited.add(name)
-                yield from self._count(name)
+                yield from self._record(name)
         if parts[0] in self._origins:
-            yield from self._follow_public(parts[0], parts[1] if parts[1:] else "*")
+            wanted = parts[1] if len(parts) > 1 else "*"
+            yield from self._follow_public(parts[0], wanted)
         if parts[-1] == "*" and not is_ours(dotted):  # `__all__` may name any submodule
             package = dotted.removesuffix(".*")
             folders = list(map(str, self._package_folders(package)))
             yield from (f"{package}.{found.name}" for found in pkgutil.iter_modules(folders))
 
     def _follow_public(self, package: str, wanted: str) -> Iterator[str]:
+        """Yields the origin of a name, or with `*` of all names, that one of `OURS` exports."""
         for name, origin in self._origins[package].items():
             if wanted in (name, "*") and not _is_bystander(origin):
                 self._digests[f"{package}:{name}"] = digest(origin)
                 yield origin
 
-    def _count(self, name: str) -> Iterable[str]:
+    def _record(self, name: str) -> Iterable[str]:
         """Records a module's digests, and returns what it imports."""
         if name in self._texts:
             syntax = parse(self._texts[name].encode(), "")
@@ -152,7 +156,7 @@ class _Closure:
         return syntax.imports
 
     def _file(self, name: str) -> Path | None:
-        """Found without importing, since a solver may put an import off for good reason."""
+        """A module's file, found without importing it: a solver may delay an import on purpose."""
         parent, _, last = name.rpartition(".")
         if parent:
             stems = [folder / last for folder in self._package_folders(parent)]

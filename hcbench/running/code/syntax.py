@@ -22,7 +22,7 @@ class Syntax(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse(source: bytes, package: str) -> Syntax:
-    """`package` is the one to which the module's relative imports refer."""
+    """Reads a module's source. Its relative imports refer to `package`."""
     try:
         body = list(_run_on_import(ast.parse(source).body))
     except (SyntaxError, ValueError):  # in a module that is imported only when a solver runs
@@ -36,7 +36,9 @@ def parse(source: bytes, package: str) -> Syntax:
                 imports.add(name)
             case _:
                 computes_imports = True
-    return Syntax(digest(_spelt(body)), frozenset(_absolute(imports, package)), computes_imports)
+    return Syntax(
+        digest(_canonical(body)), frozenset(_absolute(imports, package)), computes_imports
+    )
 
 
 @lru_cache(maxsize=8)
@@ -55,7 +57,7 @@ def parse_index(source: bytes) -> tuple[str, dict[str, str]]:
         for node in tree.body
         if not isinstance(node, ast.ImportFrom) and not ast.unparse(node).startswith(lists_of_names)
     ]
-    return digest(_spelt(rest)), origins
+    return digest(_canonical(rest)), origins
 
 
 def _run_on_import(body: list[ast.stmt]) -> Iterator[ast.stmt]:
@@ -67,21 +69,24 @@ def _run_on_import(body: list[ast.stmt]) -> Iterator[ast.stmt]:
             yield node
 
 
-def _spelt(node: object) -> str:
-    """`ast.unparse` and `ast.dump` vary with Python's version, and colleagues' digests must not."""
+def _canonical(node: object) -> str:
+    """A syntax tree as text, without its docstrings.
+
+    `ast.unparse` and `ast.dump` vary with Python's version, and colleagues' digests must not.
+    """
     if isinstance(node, list):
-        return f"[{','.join(_spelt(item) for item in node if not _is_prose(item))}]"
+        return f"[{','.join(_canonical(item) for item in node if not _is_docstring(item))}]"
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, ast.JoinedStr):
-        return "f" + _spelt([part for part in node.values if _spelt(part) != "''"])
+        return "f" + _canonical([part for part in node.values if _canonical(part) != "''"])
     if not isinstance(node, ast.AST):
         return ascii(node)
-    fields = (f"{name}={_spelt(value)}" for name, value in ast.iter_fields(node) if value)
+    fields = (f"{name}={_canonical(value)}" for name, value in ast.iter_fields(node) if value)
     return f"{type(node).__name__}({','.join(fields)})"
 
 
-def _is_prose(node: object) -> bool:
+def _is_docstring(node: object) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 

@@ -20,7 +20,7 @@ from hcbench.running.programs.protocol import BETWEEN_TRIALS, NUMBER_BYTES, VERS
 from hcsolvers.core.arrays import Array
 
 STDERR = 2
-HEADER = struct.Struct("dd")
+HEADER = struct.Struct("dd")  # a message's kind, and how many numbers follow
 READ_BYTES = 65536
 POLL_MILLISECONDS = 50  # between looks at whether a silent program is still alive
 EXIT_SECONDS = 0.2  # for a program that has closed its pipe to give its exit code
@@ -72,6 +72,7 @@ class Program:
 
     @property
     def is_alive(self) -> bool:
+        """Whether the program is still running."""
         return self._process.poll() is None
 
     def await_ready(self, seconds: float = math.inf) -> None:
@@ -84,6 +85,7 @@ class Program:
         self._is_ready = True
 
     def send(self, messages: bytes) -> None:
+        """Writes encoded messages to the program, and raises `ProgramError` if it has died."""
         self._is_ready = False
         unsent = memoryview(messages)
         try:
@@ -108,7 +110,7 @@ class Program:
         return kind, np.frombuffer(self._read(NUMBER_BYTES * int(count), deadline))
 
     def fault(self, deed: str) -> ProgramError:
-        """The error which says that this program did something."""
+        """An error that names the program and says what it did, such as "closed its pipe"."""
         return ProgramError(f"the program {self._name} {deed}")
 
     def close(self) -> None:

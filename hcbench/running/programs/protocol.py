@@ -33,6 +33,8 @@ STATUSES = (
 
 
 class Kind(IntEnum):
+    """The first number of a message, which says what the message is."""
+
     # From the harness.
     TRIAL = 1
     NUMBERS = 2

@@ -27,12 +27,13 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status, Stop, Unsupported
 
 TARGET = f"{__name__}:solve"
-WIND_DOWN_SECONDS = 2.0  # after a trial, for a program to ask for the next before it is replaced
+WIND_DOWN_SECONDS = 2.0  # a program that takes longer to ask for its next trial is replaced
 LARGEST_EXACT_INTEGER = 2**53
 
 Command = tuple[str, ...]
 _programs: dict[Command, Program] = {}
 
+# How each request is answered, from the problem and the numbers that came with the request.
 ANSWERS: dict[Kind, Callable[[Problem, Array], Any]] = {
     Kind.VALUE: lambda problem, x: problem.value(x),
     Kind.GRADIENT: lambda problem, x: problem.gradient(x),
@@ -116,7 +117,7 @@ def _require_program(name: str) -> None:
 
 @contextlib.contextmanager
 def program_ready(solver: SolverSpec, keep: bool = True) -> Iterator[None]:
-    """Goes around a trial, so that a program's start and its winding down are off the clock.
+    """Encloses a trial, so that starting a program and awaiting its next request are not timed.
 
     It does nothing for a Python solver. With `keep`, the program stays for later trials.
     """
@@ -128,7 +129,7 @@ def program_ready(solver: SolverSpec, keep: bool = True) -> Iterator[None]:
         _ready_program(command)
         yield
     finally:
-        if not keep or not _winds_down(command):
+        if not keep or not _becomes_ready(command):
             _close(command)
 
 
@@ -154,13 +155,14 @@ def _words(command: Sequence[object]) -> Command:
 
 
 def _ready_program(command: Command) -> Program:
-    if not _winds_down(command):
+    """The command's program, ready for a trial. It is started or replaced if necessary."""
+    if not _becomes_ready(command):
         _close(command)
         _programs[command] = Program(command)
     return _programs[command]
 
 
-def _winds_down(command: Command) -> bool:
+def _becomes_ready(command: Command) -> bool:
     """Whether a program is running, and has left its last trial and asked for another."""
     if command not in _programs:
         return False
