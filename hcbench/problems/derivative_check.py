@@ -2,7 +2,7 @@
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
-from hcsolvers.core.verification import WrongDerivative, verify_derivatives
+from hcsolvers.core.wrong_derivatives import WrongDerivative, verify_derivatives
 
 HOW_TO_SKIP = "If that is intended, check_derivatives=false skips this check"
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hcsolvers import aliases
 
 if TYPE_CHECKING:
-    from hcsolvers.core.derivatives import check_derivatives
+    from hcsolvers.core.derivative_errors import check_derivatives
     from hcsolvers.core.jax_objective import JaxObjective
     from hcsolvers.core.objective import Evaluation, FunctionObjective
     from hcsolvers.core.polyhedron import Polyhedron
@@ -77,7 +77,7 @@ _HOMES = {
     "bfgs_line": "methods.arcopt",
     "cayley": "methods.cayley",
     "cayley_bb": "methods.cayley",
-    "check_derivatives": "core.derivatives",
+    "check_derivatives": "core.derivative_errors",
     "ipopt": "methods.ipopt",
     "logdet": "methods.logdet",
     "minimize": "scipy_api",

@@ -23,6 +23,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 RELEASED_NAMES = {
+    "core.derivatives": "core.derivative_errors",
     "front_door": "scipy_api",
     "methods.logdet.scaling:scaling_obstacle": "methods.logdet.options:scaling_obstacle",
     "parts.arcs:Arc.bend": "parts.arcs:Arc.acceleration",

@@ -1,13 +1,28 @@
-"""Derivatives by differences that stay within the bounds."""
+"""Finite differences that stay within the bounds, for the derivatives that an objective lacks.
+
+The derivative of f along v, with a step h, is one of (Nocedal and Wright, 2006, §8.1)
+
+    (f(x + hv) − f(x)) / h                        forward, with an error of order h
+    (f(x + hv) − f(x − hv)) / 2h                  central, of order h²
+    (4 f(x + hv) − f(x + 2hv) − 3 f(x)) / 2h      one-sided, of order h², next to a bound
+
+`Differences` applies these to any function. The functions after it apply them to a `Problem`, which
+counts each point that they take.
+"""
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hcsolvers.core.arrays import Array, norm
+from hcsolvers.core.arrays import Array, from_coordinates, norm, real_coordinates
+from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.polyhedron import Polyhedron
+from hcsolvers.core.result import MissingDerivative
+
+if TYPE_CHECKING:
+    from hcsolvers.core.problem import Problem
 
 DIFFERENCE = 6e-6  # the cube root of the rounding unit suits second-order differences
 FORWARD = 1.5e-8  # and its square root suits first-order ones
@@ -17,15 +32,16 @@ SHORTEST = 2e-8  # times the function's size; a shorter step is lost in rounding
 
 
 def without_overshoot(x: Array, region: Polyhedron) -> Array:
-    """A function may be undefined just past a bound, so such a point is put back on it."""
+    """Moves onto its bound each variable that is just past it, where f may be undefined."""
     inside = np.clip(x, region.lower, region.upper)
     return np.where(np.abs(x - inside) <= OVERSHOOT * np.maximum(1.0, np.abs(inside)), inside, x)
 
 
 class Differences:
-    """Of a function with scalar or vector values, at x. Along a fixed variable they are zero.
+    """The derivatives at x of a function with scalar or vector values.
 
-    `at_x` gives the function at x, where the caller can do so without a new call.
+    Along a fixed variable they are zero. `at_x` gives the function at x, where the caller can do so
+    without a new call.
     """
 
     def __init__(
@@ -41,7 +57,7 @@ class Differences:
         self._at_x = cache(at_x or (lambda: function(x.copy())))
 
     def gradient(self) -> Array:
-        """Of a function with scalar values."""
+        """The gradient of a function with scalar values. Steps shrink near a bound."""
         x = self._x
         steps = (FORWARD if self._is_forward else DIFFERENCE) * np.maximum(1.0, np.abs(x))
         shorter = NEAR_BOUND * np.minimum(self._upper - x, x - self._lower)
@@ -57,7 +73,9 @@ class Differences:
         return np.zeros_like(v) + self._along(v, step)
 
     def _along(self, v: Array, step: float) -> Any:
-        return self._first_order(v, step) if self._is_forward else self._second_order(v, step)
+        if self._is_forward:
+            return self._first_order(v, step)
+        return self._second_order(v, step)
 
     def _first_order(self, v: Array, step: float) -> Any:
         """(f(x + hv) − f(x)) / h. The variables that a bound blocks take a step backward."""
@@ -90,3 +108,56 @@ class Differences:
 
     def _at(self, change: Array) -> Any:
         return self._function(np.clip(self._x + change, self._lower, self._upper))
+
+
+def difference_gradient(problem: "Problem", x: Array, value: float, is_forward: bool) -> Array:
+    """The gradient from n values if forward, or else from 2n. `value` is the one at x."""
+    problem.differenced.add("gradient")
+    differences = _differences(
+        problem, lambda point: problem._probe(point).value, x, lambda: value, is_forward
+    )
+    return from_coordinates(differences.gradient(), x)
+
+
+def difference_product(problem: "Problem", x: Array, v: Array, is_forward: bool) -> Array:
+    """The Hessian times v, from the gradients at one further point if forward, or else at two."""
+    problem.differenced.add("hessian")
+
+    def gradient_at(point: Array) -> Array:
+        gradient = gradient_of(problem, problem._probe(point), point)
+        problem._count_gradient()
+        return real_coordinates(problem.as_point(gradient))
+
+    def gradient_here() -> Array:
+        return real_coordinates(problem.as_point(problem.gradient(x)))
+
+    differences = _differences(problem, gradient_at, x, gradient_here, is_forward)
+    return from_coordinates(differences.product(real_coordinates(v)), x)
+
+
+def gradient_of(problem: "Problem", evaluation: Evaluation, x: Array) -> Array:
+    """The objective's own gradient at x if it has one, and otherwise one from differences."""
+    try:
+        return evaluation.gradient()
+    except MissingDerivative as missing:
+        return difference_gradient(problem, x, evaluation.value, missing.is_forward)
+
+
+def _differences(
+    problem: "Problem",
+    function: Callable[[Array], Any],
+    x: Array,
+    at_x: Callable[[], Any],
+    is_forward: bool,
+) -> Differences:
+    """Works in real coordinates, since a point of a manifold is a matrix and may be complex."""
+    given = real_coordinates(x)
+    region = problem.region if problem.manifold is None else Polyhedron(given.size)
+    inside = without_overshoot(given, region)
+    return Differences(
+        lambda coordinates: function(from_coordinates(coordinates, x)),
+        inside,
+        region,
+        at_x if np.array_equal(inside, given) else None,
+        is_forward,
+    )

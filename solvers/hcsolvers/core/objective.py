@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from hcsolvers.core.arrays import Array, Sparse
-from hcsolvers.core.result import NoGradient, NoHessian
+from hcsolvers.core.result import MissingDerivative, NoGradient, NoHessian
 
 NO_GRADIENT = "the objective has no gradient of its own; a Problem finds it by differences"
 NO_HESSIAN = "the objective has no second derivatives; a Problem finds them by differences"
@@ -188,3 +188,16 @@ class _FunctionEvaluation(Evaluation):
             product = self._functions.hessp(self._x.copy(), v.copy())
             return _with_shape(product, self._x.shape, "hessp")
         return (self._matrix @ v.ravel()).reshape(v.shape)
+
+
+def if_given(derivative: Callable[..., Array], *arguments: Array) -> Array | None:
+    """Calls one of an evaluation's methods, and returns None if it lacks that derivative."""
+    try:
+        return derivative(*arguments)
+    except MissingDerivative:
+        return None
+
+
+def own_hessian(evaluation: Evaluation) -> Array | None:
+    """The Hessian, if the objective computes it whole and not by a product per variable."""
+    return if_given(evaluation.hessian) if evaluation.has_whole_hessian else None

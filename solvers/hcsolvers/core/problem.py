@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint
 
 from hcsolvers.core.arrays import Array, Sparse, sup_norm
-from hcsolvers.core.differencing import difference_product, gradient_of
+from hcsolvers.core.differences import difference_product, gradient_of
 from hcsolvers.core.manifold import Manifold
-from hcsolvers.core.objective import Evaluation, Objective, Triangle
-from hcsolvers.core.own_derivatives import own_hessian
+from hcsolvers.core.objective import Evaluation, Objective, Triangle, own_hessian
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.receipts import Receipts
 from hcsolvers.core.result import MissingDerivative, Status, Stop, TooLarge

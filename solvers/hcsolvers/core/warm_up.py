@@ -6,7 +6,7 @@ import numpy as np
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.generic_points import generic_point
-from hcsolvers.core.own_derivatives import if_given, own_hessian
+from hcsolvers.core.objective import if_given, own_hessian
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Stop
 

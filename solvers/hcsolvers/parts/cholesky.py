@@ -1,7 +1,15 @@
 """Factors many positive definite matrices of one sparse pattern, and inverts them on it.
 
-Rows of least degree are eliminated first, by compiled loops. On an expander graph about a fifth
-of the rows then remain, all but full, and LAPACK takes that *core*. Importing this loads Numba.
+Rows of least degree are eliminated first, by compiled loops. On an expander graph about a fifth of
+the rows then remain, and their Schur complement is almost full. That dense trailing block is called
+the *core*, and LAPACK factors it. With the rows in elimination order,
+
+    M = [L₁ 0] [D 0] [L₁ᵀ L₂ᵀ]
+        [L₂ C] [0 I] [0   Cᵀ ]
+
+where L₁ is unit lower triangular, D holds the pivots, and C Cᵀ is the core. As usual (Davis, Direct
+Methods for Sparse Linear Systems, 2006), `Pattern` is the symbolic analysis and `Factor` the
+numerical factorization. Importing this module loads Numba.
 """
 
 import math
@@ -23,15 +31,24 @@ def core_bound(size: int, pairs: Array) -> int:
     """An upper bound on `Pattern(size, pairs).core_size`, from the cheap eliminations alone."""
     these, those = np.array(pairs.T, np.int64, order="C")
     most_entries = max(CHEAP_ENTRIES, CHEAP_GROWTH * len(pairs))
-    starts = ordering.least_degree_first(size, these, those, most_entries)[1]
+    _, starts, _ = ordering.least_degree_first(size, these, those, most_entries)
     return size - (starts.size - 1)
 
 
 class Pattern:
-    """The order of elimination and the fill, found once.
+    """The elimination order and the fill of a matrix whose entries are at `pairs`.
 
-    A symmetric matrix is held as one flat array of `entries` numbers: the sparse columns, each
-    with its diagonal first, and then the core, of which one triangle is used.
+    A symmetric matrix is held as one *flat* array of `entries` numbers. The sparse columns come
+    first, in compressed sparse column form, each with its diagonal entry at its head. The core
+    follows as a square in column-major order, of which the lower triangle is used.
+
+    Attributes:
+        order: The original row that is eliminated k-th, for each k.
+        rank: The inverse permutation, which gives each original row's place in that order.
+        starts: Sparse column k is `flat[starts[k] : starts[k + 1]]`.
+        rows: The row of each entry of the sparse columns, in elimination order and ascending.
+        core_size: The number of rows in the core.
+        entries: The length of a flat matrix.
     """
 
     def __init__(self, size: int, pairs: Array) -> None:
@@ -39,8 +56,9 @@ class Pattern:
         self.rank, self.rows, self.starts = self.order, self.order[:0], np.zeros(1, dtype=int)
         if size > ordering.ALL_DENSE:
             these, those = np.array(pairs.T, np.int64, order="C")
-            ordered = ordering.least_degree_first(size, these, those, size * size)
-            self.order, self.starts, self.rows = ordered
+            self.order, self.starts, self.rows = ordering.least_degree_first(
+                size, these, those, size * size
+            )
             self.rank = np.argsort(self.order)
         self.core_size = size - (self.starts.size - 1)
         self.entries = self.rows.size + self.core_size**2
@@ -50,11 +68,14 @@ class Pattern:
         return kernels.places(self.starts, self.rows, self.rank, rows, columns)
 
     def branches(self) -> Array:
-        """For each row in elimination order, the last sparse row that it leads to."""
+        """For each row in elimination order, its last ancestor outside the core.
+
+        Rows with the same result form a subtree of the elimination tree. A core row gives itself.
+        """
         return ordering.branches(self.size, self.starts, self.rows)
 
     def core_of(self, flat: Array) -> Array:
-        """A view for LAPACK, with the lower triangle in use."""
+        """A view of the core for LAPACK, with the lower triangle in use."""
         return flat[self.rows.size :].reshape(self.core_size, self.core_size).T
 
 
@@ -69,10 +90,12 @@ class Factor:
         self.least_pivot, self.log_determinant = 0.0, -math.inf
         if pattern.rows.size and not kernels.eliminate(pattern.starts, pattern.rows, flat):
             return
-        if lapack.dpotrf(pattern.core_of(flat), lower=1, clean=0, overwrite_a=1)[1] == 0:
+        _, failed = lapack.dpotrf(pattern.core_of(flat), lower=1, clean=0, overwrite_a=1)
+        if not failed:
             self.least_pivot, self.log_determinant = kernels.pivots(pattern.starts, flat)
 
     def solve(self, right: Array) -> Array:
+        """Solves M x = right. Both vectors are in the original order of the rows."""
         pattern = self.pattern
         return kernels.solve(pattern.starts, pattern.rows, pattern.order, self.flat, right)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.polyhedron import Polyhedron
-from hcsolvers.parts.cholesky_kernels import compiled
+from hcsolvers.parts.compiling import compiled
 
 FEASIBILITY = 1e-7
 MOST_STEPS = 50_000
@@ -51,7 +51,12 @@ def _ascend(
     step_lengths: Array,
     shifted: Array,
 ) -> tuple[Array, bool]:
-    """`shifted` holds p + Aᵀy for the extrapolated multipliers y, which are not kept themselves."""
+    """Maximizes the dual, and returns x(y) and whether it is feasible.
+
+    With the residual r = b − A x(y), the step lengths T, and μ = k / (k + 3) at the k-th step since
+    a restart, an iteration is v ← μ v + T r and then y ← y + μ v + T r. The multipliers y are not
+    kept themselves: `shifted` holds p + Aᵀy. A is in compressed sparse row form.
+    """
     nearest, velocity = np.empty(shifted.size), np.zeros(right.size)
     steps_since_restart = 0
     for _ in range(MOST_STEPS):

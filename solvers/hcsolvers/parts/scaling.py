@@ -1,7 +1,10 @@
 """Projections and trust-region steps in scaled variables, on one sparse pattern of A Aᵀ.
 
-This is `normal` and `trust_region` compiled, for a solver that uses one A many times. Importing it
-loads Numba.
+With S = diag(scales), a step is written as S u, and it keeps Az = b if u is in the null space of
+AS. A ball in u is an ellipsoid in z, as in affine scaling (Dikin, 1967).
+
+This is the compiled form of `normal` and `trust_region`, for a solver that uses one A many times.
+Importing it loads Numba.
 """
 
 from collections.abc import Callable
@@ -34,6 +37,7 @@ class NormalMatrices:
         self._diagonal = pattern.places(pattern.order, pattern.order)
 
     def factor(self, weights: Array, shift: float = 0.0) -> Factor:
+        """The Cholesky factor, with the least of `REGULARIZATIONS` that gives one."""
         terms = self._products * weights[self._columns]
         for share in REGULARIZATIONS:
             flat = np.bincount(self._places, terms, self._pattern.entries)
@@ -43,15 +47,20 @@ class NormalMatrices:
         raise Stop(Status.NOT_FINITE, "the projection's matrix could not be factored")
 
     def solver(self, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
+        """A function that solves with the matrix, as `normal.normal_solver` returns."""
         return self.factor(weights, shift).solve
 
     def rough_solver(self, weights: Array, shift: float) -> Callable[[Array], Array]:
-        """For a matrix that is used once, by a Newton step: it spares a large core's factor."""
+        """Like `solver`, but solves only to 1% where a factor would be costly.
+
+        That suits a matrix that is used once, for a Newton step.
+        """
         if self._pattern.core_size <= FACTORED_CORE:
             return self.solver(weights, shift)
         return partial(kernels.conjugate_gradients, *self.rows, weights, shift)
 
     def scaled(self, scales: Array) -> "Scaled":
+        """The null space of A in the variables z / scales."""
         return Scaled(self, scales)
 
 
@@ -61,10 +70,12 @@ class Scaled:
     def __init__(self, normal: NormalMatrices, scales: Array) -> None:
         factor, self.scales = normal.factor(scales * scales), scales
         pattern = factor.pattern
-        self._space = *normal.rows, scales, pattern.starts, pattern.rows, pattern.order, factor.flat
+        self._space = kernels.Space(
+            *normal.rows, scales, pattern.starts, pattern.rows, pattern.order, factor.flat
+        )
 
     def project(self, v: Array) -> Array:
-        """Overwrites v. It projects twice: what is left may be tiny beside what is removed."""
+        """Projects v in place, and twice, since what is left may be tiny beside what is removed."""
         kernels.project(self._space, v)
         kernels.project(self._space, v)
         return v
@@ -84,24 +95,28 @@ class Scaled:
     def trust_region_step(
         self, hessian: Triangle, shift: Array, gradient: Array, radius: float, steps: int
     ) -> Array:
-        """Minimizes the model with H + diag(shift) on a Krylov space. The rest is scaled."""
+        """Minimizes g·u + ½ u·S(H + diag(shift))S u subject to ‖u‖ ≤ radius.
+
+        The `gradient` g is scaled and projected, and u is sought in its Krylov space of dimension
+        at most `steps` (Gould, Lucidi, Roma and Toint, 1999).
+        """
         values, axes, vectors = self._lanczos(hessian, shift, gradient, steps)
         return axes @ diagonal_step(values, norm(gradient) * axes[0], radius) @ vectors
 
     def modes(self, hessian: Triangle, start: Array, steps: int) -> Array:
-        """Rows that approach the scaled Hessian's eigenvectors, from the least curvature up."""
+        """The Ritz vectors of S H S as rows, from the least curvature up."""
         _, axes, vectors = self._lanczos(hessian, np.zeros(start.size), start, steps)
         return axes.T @ vectors
 
     def within(self, step: Array, below: Array, above: Array, stride: float, clips: int) -> Array:
-        """The scaled step, overwritten by a true one that keeps its distance from the bounds."""
+        """Overwrites a scaled step with an unscaled one, as `kernels.clipped_step` describes."""
         kernels.clipped_step(self._space, step, below, above, stride, clips)
         return step
 
 
 @cache
 def load_kernels() -> None:
-    """Compiles them, or reads them from Numba's cache, so that no solver's clock pays for it."""
+    """Compiles the kernels or reads them from the cache, so that no solver's clock pays for it."""
     rows = ALL_DENSE + 2
     chain = sparse.eye_array(rows, rows + 1) + sparse.eye_array(rows, rows + 1, k=1)
     ones, every = np.ones(rows + 1), np.arange(rows + 1)

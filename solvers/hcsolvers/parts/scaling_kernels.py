@@ -1,18 +1,30 @@
-"""The compiled loops of `scaling`.
+"""The compiled loops of `scaling`, in which S = diag(scales).
 
-A `Space` is the null space of A in scaled variables: A's rows (starts, columns, values), the
-scales, and the factor of A diag(scales)² Aᵀ (starts, rows, order, entries).
+A is in compressed sparse row form: row r has the entries `values[p]` in the columns `columns[p]`,
+for p from `starts[r]` up to `starts[r + 1]`.
 """
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from hcsolvers.core.arrays import Array
-from hcsolvers.parts.cholesky_kernels import compiled, solve
+from hcsolvers.parts.cholesky_kernels import solve
+from hcsolvers.parts.compiling import compiled
 
-Space: TypeAlias = tuple[Array, Array, Array, Array, Array, Array, Array, Array]
+
+class Space(NamedTuple):
+    """The null space of AS. The kernels also take a plain tuple of these arrays."""
+
+    starts: Array  # these three are A
+    columns: Array
+    values: Array
+    scales: Array
+    factor_starts: Array  # these three are the `cholesky.Pattern` of A S² Aᵀ
+    factor_rows: Array
+    factor_order: Array
+    factor: Array  # the flat array of its `cholesky.Factor`
 
 
 @compiled
@@ -25,13 +37,13 @@ def _dot(u: Array, v: Array) -> float:
 
 @compiled
 def project(space: Space, v: Array) -> None:
-    """In place."""
-    starts, columns, values, scales = space[:4]
+    """Projects v in place onto the null space of AS: v ← v − S Aᵀ (A S² Aᵀ)⁻¹ A S v."""
+    starts, columns, values, scales, factor_starts, factor_rows, factor_order, factor = space
     residual = np.zeros(starts.size - 1)
     for row in range(residual.size):
         for p in range(starts[row], starts[row + 1]):
             residual[row] += values[p] * scales[columns[p]] * v[columns[p]]
-    multipliers = solve(space[4], space[5], space[6], space[7], residual)
+    multipliers = solve(factor_starts, factor_rows, factor_order, factor, residual)
     for row in range(residual.size):
         for p in range(starts[row], starts[row + 1]):
             v[columns[p]] -= scales[columns[p]] * values[p] * multipliers[row]
@@ -41,11 +53,20 @@ def project(space: Space, v: Array) -> None:
 def lanczos(
     space: Space, rows: Array, columns: Array, values: Array, shift: Array, start: Array, steps: int
 ) -> tuple[Array, Array, Array]:
-    """A basis of the Krylov space of the scaled H + diag(shift), and the tridiagonal matrix on it.
+    """The Lanczos process for B = S (H + diag(shift)) S on the null space of AS.
 
-    `rows`, `columns` and `values` are one triangle of H. `start` is a unit vector of the space.
+    With P the projection onto that space, it starts from the unit vector q₀ = `start` and sets
+
+        α_k = q_k·B q_k,    β_k q_(k+1) = P (B q_k − Σ_(j≤k) (q_j·B q_k) q_j).
+
+    The sum runs over all earlier vectors (full reorthogonalization; Golub and Van Loan, Matrix
+    Computations, chapter 10). `rows`, `columns` and `values` are one triangle of H.
+
+    Returns:
+        The vectors q as rows, and the diagonal α and off-diagonal β of the tridiagonal matrix.
+        β has at least one entry, which SciPy's `dstev` requires.
     """
-    scales, size = space[3], start.size
+    scales, size = Space(*space).scales, start.size
     vectors, diagonal, off_diagonal = np.empty((steps, size)), np.empty(steps), np.zeros(steps)
     image, unscaled, length = start.copy(), np.empty(size), 1.0
     for k in range(steps):
@@ -59,7 +80,7 @@ def lanczos(
                 image[columns[p]] += values[p] * unscaled[rows[p]]
         for j in range(size):
             image[j] *= scales[j]
-        diagonal[k], whole = _dot(vectors[k], image), math.sqrt(_dot(image, image))
+        diagonal[k], image_norm = _dot(vectors[k], image), math.sqrt(_dot(image, image))
         if k + 1 == steps:
             break
         for earlier in range(k + 1):
@@ -68,7 +89,8 @@ def lanczos(
                 image[j] -= weight * vectors[earlier, j]
         project(space, image)
         length = off_diagonal[k] = math.sqrt(_dot(image, image))
-        if not length > 1e-6 * whole:
+        # The Krylov space has stopped growing. Written with `not`, the test catches NaN too.
+        if not length > 1e-6 * image_norm:
             return vectors[: k + 1], diagonal[: k + 1], off_diagonal[: max(k, 1)]
     return vectors, diagonal, off_diagonal[: max(steps - 1, 1)]
 
@@ -77,41 +99,51 @@ def lanczos(
 def clipped_step(
     space: Space, step: Array, below: Array, above: Array, stride: float, clips: int
 ) -> None:
-    """Turns a scaled step into one that takes no variable over `stride` of the way to a bound."""
-    scales, longest = space[3], 0.0
+    """Overwrites a scaled step u with a step S u that keeps away from the bounds.
+
+    `below` and `above` are the distances to the bounds, and no variable may cover more than the
+    share `stride` of its distance. The step is projected, and then up to `clips` times it is
+    clipped to that box and projected again. If it is still outside, it is shortened as a whole.
+    """
+    scales, largest_share = Space(*space).scales, 0.0
     for attempt in range(clips + 1):
         project(space, step)
-        longest = 0.0
+        largest_share = 0.0
         for j in range(step.size):
-            longest = max(longest, scales[j] * max(step[j] / above[j], -step[j] / below[j]))
-        if longest <= stride or attempt == clips:
+            largest_share = max(
+                largest_share, scales[j] * max(step[j] / above[j], -step[j] / below[j])
+            )
+        if largest_share <= stride or attempt == clips:
             break
         for j in range(step.size):
             if scales[j] > 0:
                 share = stride / scales[j]
                 step[j] = min(max(step[j], -share * below[j]), share * above[j])
     for j in range(step.size):
-        step[j] *= scales[j] * min(1.0, stride / longest)
+        step[j] *= scales[j] * min(1.0, stride / largest_share)
 
 
 @compiled
 def conjugate_gradients(
     starts: Array, columns: Array, values: Array, weights: Array, shift: float, right: Array
 ) -> Array:
-    """Solves with A diag(weights) Aᵀ + shift I, until a hundredth of the residual is left."""
+    """Solves (A diag(weights) Aᵀ + shift I) y = right by conjugate gradients.
+
+    It starts from 0, has no preconditioner, and stops when the residual has fallen a hundredfold.
+    """
     result, residual, direction = np.zeros(right.size), right.copy(), right.copy()
-    image, spread = np.empty(right.size), np.empty(weights.size)
+    image, transposed_product = np.empty(right.size), np.empty(weights.size)
     square = _dot(right, right)
     goal = 1e-4 * square
     for _ in range(right.size + 10):
-        spread[:] = 0.0
+        transposed_product[:] = 0.0
         for row in range(right.size):
             for p in range(starts[row], starts[row + 1]):
-                spread[columns[p]] += values[p] * direction[row]
+                transposed_product[columns[p]] += values[p] * direction[row]
         for row in range(right.size):
             total = shift * direction[row]
             for p in range(starts[row], starts[row + 1]):
-                total += values[p] * weights[columns[p]] * spread[columns[p]]
+                total += values[p] * weights[columns[p]] * transposed_product[columns[p]]
             image[row] = total
         length, previous = square / _dot(direction, image), square
         for row in range(right.size):
@@ -127,14 +159,18 @@ def conjugate_gradients(
 
 @compiled
 def normal_terms(starts: Array, columns: Array, values: Array, size: int) -> tuple[Array, ...]:
-    """The terms of one triangle of A diag(w) Aᵀ: two rows, a column, and the factor of its w."""
+    """Lists the terms of one triangle of A diag(w) Aᵀ, where A has `size` columns.
+
+    Entry (i, j) is Σ_c a_ic a_jc w_c. The four arrays hold i, j, c and a_ic a_jc for each term.
+    """
     counts, terms = np.zeros(size, np.int64), 0
     for p in range(columns.size):
         counts[columns[p]] += 1
         terms += counts[columns[p]]
     these, those = np.empty(terms, np.int64), np.empty(terms, np.int64)
     shared, products = np.empty(terms, np.int64), np.empty(terms)
-    # Each entry points to the one above it in its column.
+    # Each column is a linked list: `above[p]` is the entry above p, or −1 if there is none, and
+    # `lowest[c]` is one more than the latest entry of column c.
     lowest, above = np.zeros(size, np.int64), np.empty(columns.size, np.int64)
     row_of, term = np.empty(columns.size, np.int64), 0
     for row in range(starts.size - 1):

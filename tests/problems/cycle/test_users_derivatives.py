@@ -17,7 +17,7 @@ from hcbench.problems.task import Protocol
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.running.progress import Progress
 from hcsolvers import check_derivatives
-from hcsolvers.core.verification import verify_derivatives
+from hcsolvers.core.wrong_derivatives import verify_derivatives
 
 OBJECTIVES = """
     import numpy as np

@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 
 from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.core.generic_points import Neighbourhood, generic_point
-from hcsolvers.core.objective import Evaluation
-from hcsolvers.core.own_derivatives import if_given, own_hessian
+from hcsolvers.core.objective import Evaluation, if_given, own_hessian
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Stop
 

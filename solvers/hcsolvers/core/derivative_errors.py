@@ -1,4 +1,7 @@
-"""Check an objective's derivatives against central differences."""
+"""Measures the error of each entry of an objective's derivatives, at a point that the user gives.
+
+The check that a sweep makes by itself, at points and steps of its own, is in `wrong_derivatives`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hcsolvers.core.arrays import Array, from_coordinates, real_coordinates, sup_norm
-from hcsolvers.core.own_derivatives import if_given
+from hcsolvers.core.objective import if_given
 from hcsolvers.core.problem import Problem
 
 SECOND_STEP = 10  # times the step; second differences of values lose more to rounding
@@ -23,6 +26,7 @@ class DerivativeErrors:
     hessian_product: float | None
 
     def within(self, tolerance: float = 1e-6) -> bool:
+        """Whether every derivative that the objective has is within the tolerance."""
         return all(error <= tolerance for error in vars(self).values() if error is not None)
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import rosen, rosen_der, rosen_hess, rosen_hess_prod
 
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Stiefel, check_derivatives
-from hcsolvers.core.verification import WrongDerivative, verify_derivatives
+from hcsolvers.core.wrong_derivatives import WrongDerivative, verify_derivatives
 
 RIGHT = {"jac": rosen_der, "hess": rosen_hess, "hessp": rosen_hess_prod}
 NAMES = {"jac": "gradient", "hess": "Hessian", "hessp": "Hessian product"}
