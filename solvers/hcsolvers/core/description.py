@@ -48,18 +48,21 @@ def method_help(name: str, summary: str, iterate: Callable[..., Any], options: A
     """The help of a `Method`. `options` is a dataclass that holds the values to show."""
     module = inspect.cleandoc(getattr(sys.modules.get(iterate.__module__), "__doc__", None) or "")
     example = _body(inspect.getdoc(iterate) or "", "Example") or EXAMPLE
+    usage = "Example:\n" + textwrap.indent(example.replace("{name}", name), "    ")
+    _title, _, details = module.partition("\n")
     return _paragraphs(
         summary,
-        module.partition("\n")[2].strip(),
+        details.strip(),
         CALL,
         _option_list(vars(options), option_meanings(type(options))),
-        "Example:\n" + textwrap.indent(example.replace("{name}", name), "    ") if name else "",
+        usage if name else "",
     )
 
 
 def option_meanings(options: type) -> dict[str, str]:
-    """What each option means. A subclass may say it anew."""
-    docstrings = [inspect.cleandoc(cls.__doc__ or "") for cls in reversed(options.__mro__[:-1])]
+    """The meaning of each option, from docstrings. A subclass's text replaces its base's."""
+    classes = [cls for cls in reversed(options.__mro__) if cls is not object]
+    docstrings = [inspect.cleandoc(cls.__doc__ or "") for cls in classes]
     return {k: v for text in docstrings for k, v in _entries(text, "Attributes").items()}
 
 
@@ -77,6 +80,7 @@ def _option_list(values: dict[str, Any], meanings: dict[str, str]) -> str:
 
 
 def _section(title: str) -> re.Pattern[str]:
+    """Matches a docstring's section, and captures its indented or empty lines."""
     return re.compile(rf"^{title}:\n((?:(?: +.*)?(?:\n|\Z))+)", re.MULTILINE)
 
 

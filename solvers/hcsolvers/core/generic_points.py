@@ -12,7 +12,7 @@ CORNERS = 8
 LONGEST_STEP = 1 / (2 * CORNERS)  # the least weight of a corner
 COORDINATES = 12  # the most directions along single variables
 TANGENT_STEP = 1e-5
-DUST = 1e-12  # of the largest variable
+ZERO_BELOW = 1e-12  # of the largest variable
 NEGLIGIBLE = 1e-6  # a projection's error is below this share of the distance moved
 
 
@@ -29,16 +29,18 @@ class Neighbourhood(NamedTuple):
 def generic_point(
     problem: Problem, x0: Array, rng: np.random.Generator, reach: float = 0.3
 ) -> Neighbourhood:
-    """A random mixture of feasible points, called corners, that are scattered around x0.
+    """A random convex combination of feasible points, called corners, around x0.
 
-    Each variable is scattered by `reach` times its own size, so its units do not matter.
+    Each variable is scattered by `reach` times its own size, so its units do not matter. Every
+    corner has a weight of at least `LONGEST_STEP`, so the difference of two is a feasible
+    direction.
     """
     if problem.manifold is not None:
         return _on_manifold(problem.manifold, rng)
     region, centre = problem.region, problem.project(x0)
     # A zero has no size to go by, and projecting onto rows leaves rounding errors in its place.
-    dust = DUST * np.abs(centre).max() if region.rows else 0.0
-    is_zero = np.abs(centre) <= dust
+    threshold = ZERO_BELOW * np.abs(centre).max() if region.rows else 0.0
+    is_zero = np.abs(centre) <= threshold
     sizes = np.minimum(np.where(is_zero, 1.0, np.abs(centre)), region.upper - region.lower)
     scattered = centre + reach * sizes * rng.uniform(-1, 1, (CORNERS, centre.size))
     corners = np.clip([problem.project(point) for point in scattered], region.lower, region.upper)

@@ -65,7 +65,10 @@ def _load_jax() -> Any:
 
 @lru_cache(maxsize=16)
 def _compiled(fun: Callable[..., Any]) -> _Compiled:
-    """Kept outside the objective, which can then be pickled, and shares them with its like."""
+    """Compiles `fun` and its derivatives, once for all the objectives that use it.
+
+    The result is kept outside the objectives so that they can be pickled.
+    """
     jax = _load_jax()
 
     def jac(x: Any, *args: Any) -> Any:

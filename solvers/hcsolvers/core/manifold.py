@@ -24,16 +24,19 @@ class Manifold(ABC):
     dtype: type = float
 
     @abstractmethod
-    def violation(self, x: Array) -> float: ...
+    def violation(self, x: Array) -> float:
+        """How far x is from satisfying the constraints; 0 on the manifold."""
 
     @abstractmethod
     def restore(self, x: Array) -> Array:
         """A feasible point near x."""
 
     @abstractmethod
-    def curve(self, x: Array, gradient: Array) -> CayleyCurve: ...
+    def curve(self, x: Array, gradient: Array) -> CayleyCurve:
+        """The descent curve from the feasible x, where the Euclidean gradient is `gradient`."""
 
     def random_point(self, rng: np.random.Generator) -> Array:
+        """A Gaussian matrix, moved onto the manifold by `restore`."""
         drawn: Array = rng.standard_normal(self.shape)
         if self.dtype is complex:
             drawn = drawn + 1j * rng.standard_normal(self.shape)

@@ -24,6 +24,15 @@ from hcsolvers.core.description import method_help
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
 
+FEASIBILITY = 1e-5  # among restarts, a descent that ends with a larger violation is passed over
+
+
+class _Rank(NamedTuple):
+    """Orders the ends of descents. One that was cut off is worse than any that was not."""
+
+    was_cut_off: bool
+    value: float
+
 
 class Implication(NamedTuple):
     """A value that an option takes because of how another was set."""
@@ -48,6 +57,7 @@ class Options:
     restarts: int = 0
 
     def fractions(self) -> tuple[str, ...]:
+        """The names of the options that must lie strictly between 0 and 1."""
         return ()
 
     def implications(self) -> list[Implication]:
@@ -64,13 +74,14 @@ class Options:
 
     @classmethod
     def checked(cls: type["Chosen"], values: Mapping[str, Any]) -> "Chosen":
+        """Makes the options from `values`, or raises a ValueError that names a bad one."""
         types = get_type_hints(cls)
-        values = {name: _whole(value, types.get(name)) for name, value in values.items()}
+        values = {name: _as_count(value, types.get(name)) for name, value in values.items()}
         for name, value in values.items():
             if name not in types:
                 raise ValueError(f"unknown option {name!r}; the options are {', '.join(types)}")
-            if complaint := _complaint(value, types[name]):
-                raise ValueError(f"option {name} must be {complaint}, not {value!r}")
+            if requirement := _unmet_requirement(value, types[name]):
+                raise ValueError(f"option {name} must be {requirement}, not {value!r}")
         options = cls(**values)
         for name in options.fractions():
             if not 0 < getattr(options, name) < 1:
@@ -81,18 +92,19 @@ class Options:
 Chosen = TypeVar("Chosen", bound=Options)
 
 
-def _whole(value: Any, expected: Any) -> Any:
-    """A count may be written as 1e3."""
+def _as_count(value: Any, expected: Any) -> Any:
+    """Converts a whole float where an integer is expected, so that a count may be 1e3."""
     is_whole = expected is int and isinstance(value, float) and value.is_integer()
     return int(value) if is_whole else value
 
 
-def _complaint(value: Any, expected: Any) -> str | None:
+def _unmet_requirement(value: Any, expected: Any) -> str | None:
+    """What a value of the expected type must be, or None if `value` is such a value."""
     if get_origin(expected) is Literal:
         choices = get_args(expected)
         return None if value in choices else f"one of {', '.join(choices)}"
     if type(None) in get_args(expected):
-        return None if value is None else _complaint(value, get_args(expected)[0])
+        return None if value is None else _unmet_requirement(value, get_args(expected)[0])
     if expected is bool:
         return None if isinstance(value, bool) else "true or false"
     if expected in (int, float):
@@ -155,7 +167,7 @@ class Method(Generic[Chosen]):
         return f"{self.name}(problem, x0, **options)" if self.name else super().__repr__()
 
     def load_library(self) -> None:
-        """For a harness to call before it starts the clock, so that no import is timed."""
+        """Imports the optional library. A harness calls this before it starts the clock."""
         self._library()
 
     def describe(self, **chosen: Any) -> str:
@@ -189,21 +201,21 @@ class Method(Generic[Chosen]):
     def _restarting(self, problem: Problem, x0: Array, options: Chosen) -> Result:
         """The lowest feasible end of several descents, unless the monitor ends the run first."""
         best = Result(x0, Status.NOT_FINITE, "no descent ended at a feasible, finite value")
-        least = (True, math.inf)  # a descent that was cut off ranks below any that was not
+        least = _Rank(was_cut_off=True, value=math.inf)
         for descent in range(options.restarts + 1):
             try:
                 start = problem.random_point() if descent else x0
                 result = self.descend(problem, start, options.for_descent(descent))
                 if result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.ERROR):
                     return result
-                rank = result.status in OUT_OF_BUDGET, problem.value(result.x)
+                rank = _Rank(result.status in OUT_OF_BUDGET, problem.value(result.x))
             except Stop as stop:
                 if stop.status == Status.NOT_FINITE:
                     continue
-                if stop.status in OUT_OF_BUDGET and least[1] < math.inf:
+                if stop.status in OUT_OF_BUDGET and least.value < math.inf:
                     problem.iterate = best.x  # what a run that is cut off returns
                 raise
-            if rank < least and problem.region.violation(result.x.real.ravel()) <= 1e-5:
+            if rank < least and problem.region.violation(result.x.real.ravel()) <= FEASIBILITY:
                 best, least = result, rank
             if descent < options.restarts:
                 problem.add_cuts(result.x)

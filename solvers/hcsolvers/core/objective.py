@@ -15,6 +15,7 @@ from hcsolvers.core.result import MissingDerivative, NoGradient, NoHessian
 NO_GRADIENT = "the objective has no gradient of its own; a Problem finds it by differences"
 NO_HESSIAN = "the objective has no second derivatives; a Problem finds them by differences"
 FORWARD, CENTRAL = "2-point", "3-point"  # SciPy's names for the kinds of differences
+SMALL_ORDER = 64  # up to here a cached index of the whole triangle is used, zeros included
 
 
 class Triangle(NamedTuple):
@@ -29,8 +30,12 @@ class Triangle(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Array) -> "Triangle":
+        """The upper triangle of a dense symmetric matrix."""
         size = len(matrix)
-        rows, columns = _small_triangle(size) if size <= 64 else np.nonzero(np.triu(matrix))
+        if size <= SMALL_ORDER:
+            rows, columns = _small_triangle(size)
+        else:
+            rows, columns = np.nonzero(np.triu(matrix))
         return cls(np.array(rows), np.array(columns), matrix[rows, columns])
 
 
@@ -65,12 +70,15 @@ class Evaluation(ABC):
     value: float
 
     def gradient(self) -> Array:
+        """The gradient, in the shape of the point."""
         raise NoGradient(NO_GRADIENT)
 
     def hessian_product(self, v: Array) -> Array:
+        """The Hessian times v."""
         raise NoHessian(NO_HESSIAN)
 
     def hessian(self) -> Array:
+        """The dense Hessian. By default it takes one product per variable."""
         return np.array([self.hessian_product(unit) for unit in np.eye(self.gradient().size)])
 
     @property
@@ -94,6 +102,7 @@ Objective: TypeAlias = Callable[[Array], Evaluation]
 
 
 def _with_shape(result: Any, shape: tuple[int, ...], source: str) -> Array | Sparse:
+    """What the user's function `source` returned, once its shape has been checked."""
     dtype = complex if np.iscomplexobj(result) else float
     is_implicit = sparse.issparse(result) or isinstance(result, LinearOperator)
     array = result if is_implicit else np.array(result, dtype=dtype, ndmin=len(shape))

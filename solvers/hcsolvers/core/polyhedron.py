@@ -81,11 +81,13 @@ class Polyhedron:
 
     @cached_property
     def has_crossed_limits(self) -> bool:
+        """Whether some constraint's own limits leave it no finite value."""
         low, high = self.all_lower, self.all_upper
         return bool(((low > high) | (low == np.inf) | (high == -np.inf)).any())
 
     @property
     def has_inequality_rows(self) -> bool:
+        """Whether the two limits of some row differ."""
         return not self.is_equality[self.size :].all()
 
     def copy(self) -> "Polyhedron":
@@ -110,6 +112,7 @@ class Polyhedron:
         return float(np.maximum(self.all_lower - values, values - self.all_upper).max(initial=0.0))
 
     def with_rows(self, A: Sparse, lower: ArrayLike, upper: ArrayLike) -> "Polyhedron":
+        """A new region with the further rows lower ≤ Ax ≤ upper."""
         count = A.shape[0]
         return Polyhedron(
             self.size,
@@ -121,7 +124,10 @@ class Polyhedron:
         )
 
     def with_slacks(self) -> "Polyhedron":
-        """The same region over (x, s) with equality rows only: one slack an inequality row."""
+        """The same region over (x, s), where each inequality row becomes a·x − s = 0.
+
+        The slack s takes the limits of its row.
+        """
         if not self.has_inequality_rows:
             return self
         loose = ~self.is_equality[self.size :]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,11 +51,22 @@ class Budget:
     max_iterations: float = math.inf
 
     def require(self, memory: float, purpose: str) -> None:
+        """Raises `TooLarge` if `purpose` needs more bytes of memory than are allowed."""
         if memory > self.memory:
             raise TooLarge(
                 f"{purpose} would need about {memory / 1e9:.3g} GB of memory, "
                 f"and {self.memory / 1e9:.3g} GB is allowed"
             )
+
+
+class _Latest(NamedTuple):
+    key: bytes  # those of the point
+    evaluation: Evaluation
+
+
+class _Known(NamedTuple):
+    key: bytes
+    value: float
 
 
 class Problem:
@@ -107,9 +118,9 @@ class Problem:
             )
         self.manifold = region if isinstance(region, Manifold) else None
         self.shape = region.shape if isinstance(region, Manifold) else (region.size,)
-        self.region = (
-            region if isinstance(region, Polyhedron) else Polyhedron(math.prod(self.shape))
-        )
+        if isinstance(region, Manifold):
+            region = Polyhedron(math.prod(self.shape))  # no linear constraints
+        self.region: Polyhedron = region
         self.binary = None if binary is None else np.full(self.shape, binary, dtype=bool)
         self.permutation_order = permutation_order
         self.budget = budget or Budget()
@@ -121,24 +132,28 @@ class Problem:
         self._monitor = monitor
         self._counters = [0] * len(COUNTERS) if counters is None else counters
         self._deadline = time.monotonic() + self.budget.seconds
-        self._latest: tuple[bytes, Evaluation] | None = None
-        self._known: tuple[bytes, float] | None = None  # a restriction's values come here too
+        self._latest: _Latest | None = None
+        self._known: _Known | None = None  # a restriction's values come here too
         self._derivatives: dict[int, Array] = {}
         self._receipts = Receipts()
 
     def value(self, x: ArrayLike) -> float:
+        """The objective at x."""
         return self._evaluation(x).value
 
     def gradient(self, x: ArrayLike) -> Array:
+        """The gradient at x, as an array that the caller may change."""
         evaluation = self._evaluation(x)
         return self._derivative(_GRADIENTS, lambda: gradient_of(self, evaluation, self.as_point(x)))
 
     def hessian(self, x: ArrayLike) -> Array:
+        """The dense Hessian at x. It raises `Unsupported` if that would not fit in memory."""
         self.require_dense_hessian()
         evaluation = self._evaluation(x)
         return self._derivative(_HESSIANS, lambda: self._hessian(evaluation, self.as_point(x)))
 
     def hessian_product(self, x: ArrayLike, v: ArrayLike) -> Array:
+        """The Hessian at x times v. Every call counts in `nhvp`."""
         evaluation = self._evaluation(x)
         self._counters[_PRODUCTS] += 1
         return self._product(evaluation, self.as_point(x), self.as_point(v))
@@ -176,18 +191,22 @@ class Problem:
 
     @property
     def counts(self) -> dict[str, int]:
+        """What the run has spent so far, under the names in `COUNTERS`."""
         return dict(zip(COUNTERS, self._counters, strict=True))
 
     @property
     def seconds_left(self) -> float:
+        """The time until the budget's deadline."""
         return max(self._deadline - time.monotonic(), 0.0)
 
     def known_value(self, x: Array) -> float | None:
         """The objective at x if that is the latest point evaluated. It computes nothing."""
-        return self._known[1] if self._known and self._known[0] == x.tobytes() else None
+        if self._known is None or self._known.key != x.tobytes():
+            return None
+        return self._known.value
 
     def lift_time_limit(self) -> None:
-        """For a debugger. A sweep's own clock is outside the problem, and runs on."""
+        """Removes the deadline, for a debugger. A sweep's own clock keeps running."""
         self._deadline = math.inf
 
     def check_running(self) -> None:
@@ -203,10 +222,12 @@ class Problem:
         raise self.stopped
 
     def require_dense_hessian(self, copies: int = HESSIAN_COPIES) -> None:
+        """Raises `TooLarge` unless that many dense Hessians fit in the memory allowed."""
         size = self.region.size
         self.budget.require(8.0 * copies * size**2, f"a dense Hessian of order {size}")
 
     def as_point(self, x: ArrayLike) -> Array:
+        """Converts x to an array of the problem's type, and checks its shape."""
         point: Array = np.asarray(x, dtype=float if self.manifold is None else self.manifold.dtype)
         if point.shape != self.shape:
             raise ValueError(f"expected an array of shape {self.shape}, got {point.shape}")
@@ -216,26 +237,32 @@ class Problem:
 
     @property
     def lower(self) -> Array:
+        """The lower bounds on x."""
         return self.region.lower.copy()
 
     @property
     def upper(self) -> Array:
+        """The upper bounds on x."""
         return self.region.upper.copy()
 
     @property
     def A(self) -> Sparse:
+        """The sparse matrix of the linear constraints."""
         return self.region.A.copy()
 
     @property
     def row_lower(self) -> Array:
+        """The lower limits on Ax."""
         return self.region.row_lower.copy()
 
     @property
     def row_upper(self) -> Array:
+        """The upper limits on Ax."""
         return self.region.row_upper.copy()
 
     @property
     def bounds(self) -> Bounds:
+        """The bounds on x as SciPy takes them."""
         return Bounds(self.lower, self.upper)
 
     @property
@@ -256,13 +283,15 @@ class Problem:
             return self.manifold.random_point(self.rng)
         lower, upper = self.region.lower, self.region.upper
         low = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper - 1, -0.5))
-        return self.project(self.rng.uniform(low, np.where(np.isfinite(upper), upper, low + 1)))
+        high = np.where(np.isfinite(upper), upper, low + 1)
+        return self.project(self.rng.uniform(low, high))
 
     def add_cuts(self, x: Array) -> bool:
-        """Call it between descents, with the point reached. True if `region` has gained rows."""
+        """Lets a subclass cut off x, where a descent ended. True if `region` gained rows."""
         return False
 
     def _restrict(self, region: Polyhedron) -> None:
+        """Replaces the region, and forgets the projector of the old one."""
         self.region = region
         self.__dict__.pop("_projector", None)
 
@@ -271,19 +300,21 @@ class Problem:
         return Projector(self.region)
 
     def _evaluation(self, x: ArrayLike) -> Evaluation:
+        """The objective at x. It is computed and counted unless x is the latest point."""
         self.check_running()
         point = self.as_point(x)
         key = point.tobytes()
-        if self._latest is None or key != self._latest[0]:
+        if self._latest is None or key != self._latest.key:
             receipt = self._receipt(point)
             if not self._receipts.redeem(receipt):
                 self._count_point()
                 self._receipts.add(receipt, in_advance=False)
             self._latest = None  # frees the old factorization before the new one is made
             self._derivatives = {}
-            self._latest = key, self._objective(np.ndarray(self.shape, point.dtype, key))
-            self._known = key, self._latest[1].value
-        return self._latest[1]
+            # An array on the immutable bytes is read-only, so the objective cannot change x.
+            evaluation = self._objective(np.ndarray(self.shape, point.dtype, key))
+            self._latest, self._known = _Latest(key, evaluation), _Known(key, evaluation.value)
+        return self._latest.evaluation
 
     def _probe(self, point: Array) -> Evaluation:
         """An evaluation for a difference. It is counted, but pays for no guess at that point."""
@@ -323,6 +354,7 @@ class Problem:
         self._counters[_POINTS] += 1
 
     def _derivative(self, counter: int, compute: Callable[[], Array]) -> Array:
+        """A copy of a derivative at the latest point, which is computed and counted once."""
         if counter not in self._derivatives:
             self._derivatives[counter] = compute()
             self._counters[counter] += 1

@@ -17,7 +17,7 @@ class Receipts:
         return point in self._paid
 
     def add(self, point: int, *, in_advance: bool) -> None:
-        """`in_advance` says that one later evaluation at this point is covered too."""
+        """Records a payment. With `in_advance` it covers one later evaluation at the point."""
         if len(self._paid) >= MOST_KEPT:
             self._paid.clear()
             self._in_advance.clear()

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation, Triangle
 from hcsolvers.core.polyhedron import Polyhedron
-from hcsolvers.core.problem import Problem
+from hcsolvers.core.problem import Problem, _Known
 from hcsolvers.core.result import Status
 
 
@@ -20,7 +20,7 @@ class Restriction(Problem):
 
     def __init__(self, whole: Problem, x: Array, free: Array) -> None:
         self.whole, self._held, self._free = whole, np.where(free, 0.0, x), free
-        latest = whole._latest[1] if whole._latest else whole._evaluation(x)
+        latest = whole._latest.evaluation if whole._latest else whole._evaluation(x)
         super().__init__(
             latest.restricted(x, free) or self._sliced,
             _section(whole.region, self._held, free),
@@ -32,15 +32,16 @@ class Restriction(Problem):
         self._receipts, self.differenced = whole._receipts, whole.differenced
 
     def lift(self, x: ArrayLike) -> Array:
-        """The whole problem's point."""
+        """The point of the whole problem that has x in its free variables."""
         point = self._held.copy()
         point[self._free] = x
         return point
 
     def accept(self, x: ArrayLike, **notes: Any) -> None:
+        """Reports the iterate to the whole problem, with its value if that is known."""
         point, value = self.lift(x), self.known_value(self.as_point(x))
         self.whole._latest = None  # frees its factorization
-        self.whole._known = None if value is None else (point.tobytes(), value)
+        self.whole._known = None if value is None else _Known(point.tobytes(), value)
         self.whole.accept(point, **notes)
 
     def check_running(self) -> None:
@@ -57,6 +58,7 @@ class Restriction(Problem):
 
 
 def _section(region: Polyhedron, held: Array, free: Array) -> Polyhedron:
+    """The region of the free variables. Rows with no free variable are dropped."""
     A, taken = region.A[:, np.flatnonzero(free)], region.A @ held
     rows = np.flatnonzero(np.diff(A.indptr))
     limits = ((limit - taken)[rows] for limit in (region.row_lower, region.row_upper))
@@ -64,7 +66,7 @@ def _section(region: Polyhedron, held: Array, free: Array) -> Polyhedron:
 
 
 class _Sliced(Evaluation):
-    """For an objective that has no restriction of its own."""
+    """The whole evaluation's free entries, for an objective with no restriction of its own."""
 
     def __init__(self, whole: Evaluation, free: Array) -> None:
         self._whole, self._free, self.value = whole, free, whole.value

@@ -7,7 +7,7 @@ from hcsolvers.core.objective import Evaluation, Objective, Triangle
 
 
 class SumObjective:
-    """The sum has an approximate Hessian, or a restriction, if each of its terms has."""
+    """The sum of objectives. It has an approximate Hessian or a restriction if all do."""
 
     def __init__(self, *terms: Objective) -> None:
         self.terms = terms

@@ -1,9 +1,11 @@
 """Decides whether an objective's derivatives are wrong, whatever its scale.
 
 Along a feasible direction d, the slope g·d is compared with (f(x + td) − f(x − td)) / 2t, and the
-curvatures u·Hd with the same difference of the slopes g·u. No one step t suits every function, so
-a range of them is tried. A derivative is wrong only if it agrees with no step, while the
-differences at three neighbouring steps agree with each other far better than with it.
+curvatures u·Hd with the same difference of the slopes g·u. No one step t suits every function, so a
+range of them is tried. A derivative is wrong only if it agrees with no step, while the differences
+at three neighbouring steps agree with each other far better than with it.
+
+A sweep makes this check. `derivative_errors` measures the errors at a point that the user gives.
 """
 
 from collections.abc import Callable, Iterator
@@ -39,6 +41,11 @@ class _Estimate(NamedTuple):
     rounding: Array  # how much of each may be rounding error
 
 
+class _Sample(NamedTuple):
+    value: float
+    slopes: _Estimate
+
+
 def verify_derivatives(problem: Problem, x0: ArrayLike) -> bool:
     """Checks whichever derivatives the objective has, at random feasible points near x0.
 
@@ -67,7 +74,7 @@ def verify_derivatives(problem: Problem, x0: ArrayLike) -> bool:
 
 
 def _evaluate(problem: Problem, x: Array) -> Evaluation | None:
-    """None where the objective is undefined."""
+    """The objective at x, uncounted, or None where it is undefined."""
     try:
         evaluation = problem._objective(x.copy())
     except UNDEFINED:
@@ -76,6 +83,7 @@ def _evaluate(problem: Problem, x: Array) -> Evaluation | None:
 
 
 def _verify_at(problem: Problem, around: Neighbourhood) -> None:
+    """Compares each derivative that the objective has along each of the directions."""
     x, directions = around
     basis = np.array(directions).reshape(len(directions), -1)
     # All that is claimed is copied first, since an objective may reuse its arrays at other points.
@@ -125,29 +133,27 @@ class _Line:
         self._at = cache(partial(self._measure, problem, x, direction, basis))
 
     @staticmethod
-    def _measure(
-        problem: Problem, x: Array, direction: Array, basis: Array, t: float
-    ) -> tuple[float, _Estimate]:
+    def _measure(problem: Problem, x: Array, direction: Array, basis: Array, t: float) -> _Sample:
         """The value and the slopes along all the directions, at x + t d."""
         unknown = _Estimate(np.full(len(basis), np.nan), np.zeros(len(basis)))
         if (evaluation := _evaluate(problem, x + t * direction)) is None:
-            return np.nan, unknown
+            return _Sample(np.nan, unknown)
         gradient = if_given(evaluation.gradient)
         slopes = unknown if gradient is None else _components(basis, gradient)
-        return float(evaluation.value), slopes
+        return _Sample(float(evaluation.value), slopes)
 
     def slope(self, t: float) -> _Estimate:
-        ahead, behind = self._at(t)[0], self._at(-t)[0]
+        ahead, behind = self._at(t).value, self._at(-t).value
         slope = (ahead - behind) / (2 * t)
         return _Estimate(np.array([slope]), np.array([ROUNDING * abs(ahead) / t]))
 
     def curvature(self, t: float) -> _Estimate:
-        ahead, here, behind = (self._at(step)[0] for step in (t, 0.0, -t))
+        ahead, here, behind = (self._at(step).value for step in (t, 0.0, -t))
         curvature = (ahead - 2 * here + behind) / t**2
         return _Estimate(np.array([curvature]), np.array([4 * ROUNDING * abs(here) / t**2]))
 
     def change_of_slopes(self, t: float) -> _Estimate:
-        ahead, behind = self._at(t)[1], self._at(-t)[1]
+        ahead, behind = self._at(t).slopes, self._at(-t).slopes
         return _Estimate((ahead.values - behind.values) / (2 * t), ahead.rounding / t)
 
 
@@ -168,6 +174,7 @@ def _compare(
     values, rounding = (np.array(part) for part in zip(*estimates, strict=True))  # a row per step
     # A step too short to change a coarsely rounded function gives zero, which shows nothing.
     values[(values == 0) & values.any(axis=0)] = np.nan
+    # A step's estimate is as uncertain as its distance from those of the two neighbouring steps.
     changes = np.abs(np.diff(values, axis=0))
     uncertainty = np.maximum(changes[:-1], changes[1:]) + rounding[1:-1]
     middle = values[1:-1]

@@ -20,6 +20,8 @@ REGULARIZATION = 2e-4  # δ_R
 
 @dataclass(frozen=True)
 class Arc(ABC):
+    """A path Γ(α) = α a + κ(α) b from the current point, for steps α from 0 to `end`."""
+
     a: Array
     b: Array
     first: float = 1.0  # the step to try first
@@ -27,7 +29,7 @@ class Arc(ABC):
 
     @abstractmethod
     def kernel(self, length: float) -> tuple[float, float]:
-        """κ and κ′."""
+        """Returns κ(α) and κ′(α) at α = `length`."""
 
     @property
     @abstractmethod
@@ -39,16 +41,21 @@ class Arc(ABC):
         """For each entry, the least α > 0 with α a + κ(α) b = gap, or infinity. Gaps are > 0."""
 
     def at(self, length: float) -> tuple[Array, Array]:
-        """Γ and Γ′."""
+        """Returns the displacement Γ(α) and the tangent Γ′(α) at α = `length`."""
         value, slope = self.kernel(length)
         return length * self.a + value * self.b, self.a + slope * self.b
 
     def mapped(self, linear_map: Callable[[Array], Array]) -> Self:
+        """The image of the arc under a linear map, such as that from reduced coordinates."""
         a, b = linear_map(np.column_stack([self.a, self.b])).T
         return replace(self, a=a, b=b)
 
     def first_bound(self, z: Array, lower: Array, upper: Array) -> tuple[float, int, int]:
-        """The step, variable and side at which z + Γ first meets a bound (Procedure 4.20)."""
+        """The step, variable and side at which z + Γ first meets a bound (Procedure 4.20).
+
+        The side is −1 for a lower bound and 1 for an upper one. If the arc ends first, the result
+        is (`end`, −1, 0).
+        """
         a, b = np.concatenate([-self.a, self.a]), np.concatenate([-self.b, self.b])
         gaps = np.concatenate([z - lower, upper - z])
         speeds = np.abs(a) + np.abs(b)
@@ -84,7 +91,10 @@ class Parabola(Arc):
 
 @dataclass(frozen=True)
 class _Spectral(Arc):
-    """a and b lie along eigenvectors of the Hessian on a plane, with these eigenvalues."""
+    """a and b lie along eigenvectors of the Hessian on a plane.
+
+    Their eigenvalues are λ₁ = `least` and λ₂ = `other`.
+    """
 
     least: float = 0.0
     other: float = 0.0
@@ -92,7 +102,7 @@ class _Spectral(Arc):
 
 @dataclass(frozen=True)
 class Nem(_Spectral):
-    """The kernel (3.23)."""
+    """The kernel (3.23), κ(α) = α / (1 + α (λ₂ − λ₁))."""
 
     def kernel(self, length: float) -> tuple[float, float]:
         damping = 1 / (1 + length * (self.other - self.least))
@@ -103,13 +113,16 @@ class Nem(_Spectral):
         return -2 * (self.other - self.least)
 
     def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
-        spread = self.other - self.least
-        return _least_root(spread * a, a + b - spread * gaps, gaps)
+        eigenvalue_gap = self.other - self.least
+        return _least_root(eigenvalue_gap * a, a + b - eigenvalue_gap * gaps, gaps)
 
 
 @dataclass(frozen=True)
 class GradientFlow(_Spectral):
-    """The kernel (3.42), in the parameter (3.46)."""
+    """The kernel (3.42), in the parameter (3.46).
+
+    At the time t of the flow, α = (1 − exp(−λ₁ t)) / λ₁ and κ = (1 − exp(−λ₂ t)) / λ₂.
+    """
 
     def _flow(self, lengths: Array) -> tuple[Array, Array]:
         shrink = np.minimum(lengths * self.least, 1 - 1e-16)
@@ -127,6 +140,7 @@ class GradientFlow(_Spectral):
 
     def crossings(self, a: Array, b: Array, gaps: Array) -> Array:
         # κ is concave, so "past the bound, or past the peak" is false and then true for good.
+        # The step at which that changes is found by bisection on a logarithmic scale.
         low, high = np.full(a.size, 1e-30), np.full(a.size, min(self.end, 1e30))
         for _ in range(60):
             middle = np.sqrt(low * high)
@@ -145,34 +159,36 @@ def build_arc(
     *,
     bending: Array | None = None,  # the released name of `eigenvector`
 ) -> Arc:
-    """In reduced coordinates. `eigenvector` is of unit length and downhill, or None if not used."""
+    """The arc of that name, in reduced coordinates.
+
+    `least` is the reduced Hessian's least eigenvalue. `eigenvector` belongs to it, has unit length
+    and points downhill; it is None where negative curvature is not to be used.
+    """
     eigenvector = bending if eigenvector is None else eigenvector
-    hidden = eigenvector is not None and abs(gradient @ eigenvector) <= PERTURB_BELOW * abs(least)
+    # A gradient that is nearly orthogonal to the eigenvector would not lead the arc along it.
+    threshold = PERTURB_BELOW * abs(least)
+    needs_perturbation = eigenvector is not None and abs(gradient @ eigenvector) <= threshold
     if eigenvector is None:
         shift = min(REGULARIZATION, norm(gradient)) + max(-least, 0.0)
         descent = hessian.newton(gradient, shift)
     if name in ("nem", "gradient_flow"):
-        arc = _spectral_arc(
-            name, hessian, gradient, descent if eigenvector is None else eigenvector
-        )
-        return replace(arc, a=arc.a + eigenvector) if hidden else arc
+        second = descent if eigenvector is None else eigenvector
+        arc = _spectral_arc(name, hessian, gradient, second)
+        return replace(arc, a=arc.a + eigenvector) if needs_perturbation else arc
 
     scaled = np.zeros_like(gradient)
     if eigenvector is not None:
         scaled = math.sqrt(-least) * eigenvector  # Moré and Sorensen's length, which is 0 with λ
-        descent = (
-            truncated_cg(hessian.times, gradient, 1e-2)
-            if hessian.matrix is None
-            else modified.by_eigenvalues(hessian.matrix, gradient)
-        ).descent
+        if hessian.matrix is None:
+            descent = truncated_cg(hessian.times, gradient, 1e-2).descent
+        else:
+            descent = modified.by_eigenvalues(hessian.matrix, gradient).descent
     if name == "line":
         return Parabola(descent + scaled, np.zeros_like(scaled))
     # Goldfarb's arc cannot see curvature that the gradient hides; §3.3.2 then takes the other.
-    return (
-        Parabola(descent, scaled)
-        if name == "goldfarb" and not hidden
-        else Parabola(scaled, descent)
-    )
+    if name == "goldfarb" and not needs_perturbation:
+        return Parabola(descent, scaled)
+    return Parabola(scaled, descent)
 
 
 def _spectral_arc(name: ArcName, hessian: ReducedHessian, gradient: Array, second: Array) -> Arc:
@@ -186,9 +202,11 @@ def _spectral_arc(name: ArcName, hessian: ReducedHessian, gradient: Array, secon
             axes.append(rest / norm(rest))
     plane = np.array(axes)
     values, vectors = np.linalg.eigh(plane @ np.array([hessian.times(axis) for axis in axes]).T)
+    # Row i is −(v·g) v, the part of the steepest descent along the i-th eigenvector v.
     parts = (vectors.T @ plane) * -(vectors.T @ (plane @ gradient))[:, None]
     least, other = float(values[0]), float(values[-1])
-    a, b = parts[0], parts[1] if len(axes) == 2 else np.zeros_like(gradient)
+    a = parts[0]
+    b = parts[1] if len(axes) == 2 else np.zeros_like(gradient)
     first = 1 / abs(least) if abs(least) >= SEMIDEFINITE else 1.0
     if name == "nem":
         return Nem(a, b, first, math.inf, least, other)

@@ -15,9 +15,11 @@ NO_INTERIOR = 1e-8
 
 
 class Interior:
-    """A point z is x with a slack for each inequality row (Ng's §7.1.2).
+    """The region as Az = b with bounds, where z is x and a slack per inequality row.
 
-    `binary_bounds` adds the bound x ≤ 1 to the variables that must end at 0 or 1.
+    This is the form of Ng's §7.1.2. `moves` marks the variables that are not fixed, and only those
+    have finite `lower` or `upper`. `binary_bounds` adds 0 ≤ x ≤ 1 for the variables that must end
+    at 0 or 1.
     """
 
     def __init__(self, problem: Problem, binary_bounds: bool = False) -> None:
@@ -41,7 +43,12 @@ class Interior:
         self._sides = [np.flatnonzero(np.isfinite(side)) for side in (self.lower, self.upper)]
 
     def enter(self, x: Array, share: float = 0.05) -> Array:
-        """x if it is inside; else its projection, moved that share of the way to a deep point."""
+        """A point z strictly inside the bounds, from any x.
+
+        An x that is inside is kept. Any other is projected, and moved at least `share` of the way
+        to the deepest point. If the region has no interior, its implicit equalities are first made
+        explicit.
+        """
         z = self.region.append_slacks(x)
         if self.region.violation(x) <= INSIDE and np.minimum(*self.gaps(z)).min() > INSIDE:
             return z
@@ -55,20 +62,24 @@ class Interior:
         return near + share * (deep - near)
 
     def point(self, z: Array) -> Array:
+        """The x of z, without the slacks."""
         return z[: self.region.size]
 
     def padded(self, v: Array) -> Array:
-        """With zeros for the slacks."""
+        """The vector v over x, extended with zeros for the slacks."""
         return v if v.size == self.moves.size else np.pad(v, (0, self.moves.size - v.size))
 
     def gaps(self, z: Array) -> tuple[Array, Array]:
+        """The distances from z to its lower and to its upper bounds."""
         return z - self.lower, self.upper - z
 
     def barrier(self, z: Array) -> float:
+        """−Σ log(gap) over the finite bounds, or infinity unless z is strictly inside."""
         gaps = np.concatenate([gap[s] for gap, s in zip(self.gaps(z), self._sides, strict=True)])
         return -float(np.log(gaps).sum()) if gaps.min(initial=1.0) > 0 else math.inf
 
     def reach(self, z: Array, direction: Array) -> float:
+        """The step along `direction` at which z meets a bound."""
         return step_to_bounds(z, direction, self.lower, self.upper)
 
 
@@ -84,19 +95,21 @@ class ScaledSpace:
         self._solve = normal_solver(interior.A, self.scales**2)
 
     def project(self, v: Array) -> Array:
+        """v − S Aᵀ (A S² Aᵀ)⁻¹ A S v, with S = diag(scales)."""
         if not self._A.shape[0]:
             return v * (self.scales > 0)
         return v - self.scales * (self._transposed @ self._solve(self._A @ (self.scales * v)))
 
     def reduce(self, gradient: Array) -> Array:
-        """Projects twice: what is left may be tiny beside what is removed."""
+        """The scaled gradient, projected twice: what is left may be tiny beside the rest."""
         return self.project(self.project(self.scales * gradient))
 
     def expand(self, reduced: Array) -> Array:
+        """The step in z that a scaled step stands for."""
         return self.scales * self.project(reduced)
 
     def random_vector(self, rng: np.random.Generator) -> Array | None:
-        """None if the space has no dimensions."""
+        """A Gaussian vector in the space, or None if the space has no dimensions."""
         vector = self.project(
             self.project(rng.standard_normal(self.scales.size) * (self.scales > 0))
         )

@@ -1,6 +1,9 @@
 """Henderson's partition into basic, superbasic and nonbasic variables (§4.5 to §4.7).
 
 Each row has a slack, so that the constraints are [A −I] z = 0 and bounds on z = (x, Ax).
+
+B is the square matrix of the basic variables' columns, and S holds those of the superbasic ones,
+which are free to move. The nonbasic variables are held at bounds.
 """
 
 from typing import Any
@@ -44,12 +47,14 @@ class Basis:
         if 0 < self.rows * self.z.size <= CRASH_ENTRIES:
             self._repair()
         self._factorize()
+        # A fixed variable in the basis would block every step that moves it.
         for slack in self.basic[self.fixed[self.basic]]:
             self._exchange(slack, AT_LOWER)
         self.recompute_basics()
 
     @property
     def superbasic(self) -> Array:
+        """The indices of the superbasic variables, in the order of reduced vectors."""
         return (self.state == SUPERBASIC).nonzero()[0]
 
     @property
@@ -68,10 +73,11 @@ class Basis:
         return change
 
     def expand(self, reduced: Array) -> Array:
+        """The change in x that a change in the superbasic variables causes."""
         return self.motion(reduced)[: self.size]
 
     def reduce(self, full: Array) -> Array:
-        """Procedure 4.13."""
+        """Zᵀ times a vector, such as the gradient (Procedure 4.13)."""
         return self.reduced_costs(full)[self.superbasic]
 
     def reduced_costs(self, cost: Array) -> Array:
@@ -84,9 +90,11 @@ class Basis:
 
     def gains(self, costs: Array) -> Array:
         """For each nonbasic variable, the rate at which leaving its bound lowers the cost."""
-        return np.where((np.abs(self.state) == 1) & ~self.fixed, self.state * costs, 0.0)
+        is_nonbasic = np.abs(self.state) == 1  # AT_LOWER or AT_UPPER
+        return np.where(is_nonbasic & ~self.fixed, self.state * costs, 0.0)
 
     def free(self, variable: int) -> None:
+        """Makes a nonbasic variable superbasic."""
         self.state[variable] = SUPERBASIC
         self._dense = None
 
@@ -99,6 +107,7 @@ class Basis:
             self.state[variable] = side
 
     def recompute_basics(self) -> None:
+        """Corrects the basic variables, so that [A −I] z = 0 holds again."""
         if self.rows:
             self.z[self.basic] -= self._lu.solve(self._matrix @ self.z)
 
@@ -110,6 +119,7 @@ class Basis:
         self.recompute_basics()
 
     def _resting_states(self) -> Array:
+        """The state that each variable would have, by its value, if it were not basic."""
         above = np.where(self.z >= self.upper, AT_UPPER, SUPERBASIC)
         return np.where((self.z <= self.lower) | self.fixed, AT_LOWER, above)
 
@@ -131,6 +141,7 @@ class Basis:
             self._try_lu()
 
     def _try_lu(self) -> bool:
+        """Factors B, and returns whether it is safely nonsingular."""
         if not sparse.issparse(self._matrix):
             self._lu = DenseLU(self._matrix[:, self.basic])
             pivots = np.abs(self._lu.factors.diagonal())

@@ -35,6 +35,7 @@ def round_feasibly(region: Polyhedron, binary: Array, x: Array) -> Array | None:
         return rounded
     lower = np.where(binary, np.maximum(region.lower, 0.0), region.lower)
     upper = np.where(binary, np.minimum(region.upper, 1.0), region.upper)
+    # For y of 0 or 1, (y − x)² = (1 − 2x) y + x², so the nearest point minimizes a linear cost.
     nearest = optimize.milp(
         np.where(binary, 1 - 2 * x, 0.0),
         integrality=binary,

@@ -47,6 +47,8 @@ compiled = kernel(error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 class _Cache(FunctionCache):
+    """Numba's cache, with a digest of all that the kernel uses added to its key."""
+
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
         self._built_from = function, options
@@ -59,7 +61,11 @@ class _Cache(FunctionCache):
 
 
 def _describe(thing: Any, names: list[str], seen: set[Any]) -> Iterator[str]:
-    """All that decides what `thing` compiles to. `names` are those that the code using it has."""
+    """Yields text for all that decides what `thing` compiles to.
+
+    `names` are the names in the code that uses it, and select the attributes of a module. `seen`
+    ends recursion.
+    """
     if is_jitted(thing):
         yield from _describe((thing.py_func, thing.targetoptions), names, seen)
     elif isinstance(thing, FunctionType):
@@ -94,6 +100,7 @@ def _describe(thing: Any, names: list[str], seen: set[Any]) -> Iterator[str]:
 
 
 def _names(code: CodeType) -> Iterator[str]:
+    """The global and attribute names in some code, and in the functions nested in it."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):

@@ -15,15 +15,21 @@ from hcsolvers.parts import dense
 
 Product: TypeAlias = Callable[[Array], Array]
 LANCZOS_STEPS = 150
+TEST_EVERY = 5  # Lanczos steps between tests of convergence
 
 
 class NullSpace(Protocol):
+    """The directions that keep the working constraints, as the range of a matrix Z."""
+
     @property
     def basis(self) -> Array | None:
         """Z itself, where it is small enough to form."""
 
-    def expand(self, reduced: Array) -> Array: ...
-    def reduce(self, full: Array) -> Array: ...
+    def expand(self, reduced: Array) -> Array:
+        """Z times a reduced vector."""
+
+    def reduce(self, full: Array) -> Array:
+        """Zᵀ times a full vector."""
 
 
 def _finite(array: Array) -> Array:
@@ -42,6 +48,7 @@ class ReducedHessian:
 
     @cached_property
     def matrix(self) -> Array | None:
+        """ZᵀHZ as a dense matrix, or None where Z is too large to form."""
         basis = self._space.basis
         if basis is None:
             return None
@@ -51,10 +58,11 @@ class ReducedHessian:
         return _finite(basis.T @ full @ basis)
 
     def times(self, reduced: Array) -> Array:
+        """ZᵀHZ times a vector, by the matrix if there is one."""
         return self.operator(reduced) if self.matrix is None else self.matrix @ reduced
 
     def operator(self, reduced: Array) -> Array:
-        """A product that never forms the Hessian."""
+        """ZᵀHZ times a vector, by a Hessian product and without forming a matrix."""
         v = self._space.expand(reduced)
         full = self._problem.hessian_product(self._x, v) if self._model is None else self._model @ v
         return _finite(self._space.reduce(full))
@@ -62,9 +70,9 @@ class ReducedHessian:
     def least(self) -> tuple[float, Array]:
         """The least eigenvalue and a unit eigenvector; +inf on a space of no dimensions."""
         if self.matrix is not None:
-            return (
-                dense.least_eigenpair(self.matrix) if self.matrix.size else (math.inf, np.zeros(0))
-            )
+            if self.matrix.size == 0:
+                return math.inf, np.zeros(0)
+            return dense.least_eigenpair(self.matrix)
         probe = self._problem.rng.standard_normal(self._x.size)
         start = self._space.reduce(probe)
         if norm(start) <= 1e-9 * norm(probe):
@@ -96,14 +104,17 @@ def lanczos(
         image = product(vectors[k])
         diagonal[k] = vectors[k] @ image
         scale = norm(image)
+        # Full reorthogonalization, done twice so that it holds to rounding error.
         for _ in range(2):
             image = image - (vectors[: k + 1] @ image) @ vectors[: k + 1]
         off_diagonal[k] = norm(image)
         exhausted = k + 1 == steps or off_diagonal[k] <= 1e-8 * scale
-        if exhausted or (accuracy and k % 5 == 4):
+        is_test_due = accuracy > 0 and (k + 1) % TEST_EVERY == 0
+        if exhausted or is_test_due:
             values, weights = eigh_tridiagonal(
                 diagonal[: k + 1], off_diagonal[:k], select="i", select_range=(0, 0)
             )
+            # A Ritz pair's residual is β_k times the last entry of its vector in the Krylov basis.
             if exhausted or off_diagonal[k] * abs(weights[-1, 0]) <= accuracy * abs(values[0]):
                 break
         vectors[k + 1] = image / off_diagonal[k]
@@ -111,6 +122,8 @@ def lanczos(
 
 
 class Directions(NamedTuple):
+    """A descent direction, and one of non-positive curvature if any was found."""
+
     descent: Array
     bending: Array | None  # the first direction met that has non-positive curvature
     curvature: float  # its Rayleigh quotient
@@ -128,29 +141,34 @@ def truncated_cg(
     precondition: Product | None = None,
     limit: int | None = None,
 ) -> Directions:
-    """Conjugate gradients on H p = −g, stopped at non-positive curvature (Dembo and Steihaug)."""
+    """Conjugate gradients on H p = −g, stopped at non-positive curvature (Dembo and Steihaug).
+
+    With the residual r and the preconditioner M, it has converged when r·Mr has fallen by the
+    factor `accuracy`². It takes at most `limit` products.
+    """
     solution, residual = np.zeros_like(gradient), -gradient
     direction = residual if precondition is None else precondition(residual)
-    energy = float(residual @ direction)
-    enough = accuracy**2 * energy
+    residual_square = float(residual @ direction)
+    enough = accuracy**2 * residual_square
     for iteration in range(limit or 2 * gradient.size + 10):
-        if energy <= enough:
+        if residual_square <= enough:
             break
         image = product(direction)
         curvature, length_squared = float(direction @ image), float(direction @ direction)
         if curvature <= 1e-14 * length_squared:
             descent = solution if iteration else direction
             return Directions(descent, direction, curvature / length_squared)
-        length = energy / curvature
+        length = residual_square / curvature
         solution = solution + length * direction
         residual = residual - length * image
         scaled = residual if precondition is None else precondition(residual)
-        energy, previous = float(residual @ scaled), energy
-        direction = scaled + (energy / previous) * direction
+        residual_square, previous = float(residual @ scaled), residual_square
+        direction = scaled + (residual_square / previous) * direction
     return Directions(solution, None, 0.0)
 
 
 def downhill(direction: Array, gradient: Array) -> Array:
+    """The direction or its opposite, whichever does not point uphill."""
     return -direction if gradient @ direction > 0 else direction
 
 

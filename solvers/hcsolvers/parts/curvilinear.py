@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,17 @@ class CurvilinearOptions(Options):
     value_tolerance: float = 1e-8
 
 
+class _Point(NamedTuple):
+    x: Array
+    value: float
+    gradient: Array
+
+
+class _Change(NamedTuple):
+    of_point: float
+    of_value: float
+
+
 def _inner(a: Array, b: Array) -> float:
     return float(np.vdot(a, b).real)
 
@@ -51,12 +62,20 @@ def descend(
     options: CurvilinearOptions,
     accept: Callable[[Array, float], None],
 ) -> Result:
+    """Minimizes from the feasible x along Cayley curves, and shows `accept` each iterate.
+
+    With s the last step and y the change in the gradient along the manifold, the nonmonotone search
+    starts from Barzilai and Borwein's steps |s·y| / y·y and s·s / |s·y| in turn. It compares values
+    with a weighted mean C of the earlier ones:
+
+        Q ← η Q + 1,    C ← C + (f − C) / Q.
+    """
     value, gradient = sampler(x)
     if value == math.inf:
         raise Stop(Status.NOT_FINITE, "the objective or its gradient is NaN or infinite")
     curve = manifold.curve(x, gradient)
     reference, weight, length = value, 1.0, FIRST_STEP  # C, Q and τ
-    changes: deque[tuple[float, float]] = deque(maxlen=WINDOW)
+    changes: deque[_Change] = deque(maxlen=WINDOW)
     for iteration in range(options.max_iterations):
         if norm(curve.gradient) <= options.tolerance:
             return Result(x, Status.CONVERGED)
@@ -67,52 +86,54 @@ def descend(
             found = _nonmonotone(sampler, curve, reference, slope, length)
         if found is None:
             return Result(x, Status.STALLED, "the curvilinear search found no lower point")
-        step, fall, before = found[0] - x, abs(value - found[1]) / (abs(value) + 1), curve.gradient
+        step, before = found.x - x, curve.gradient
+        value_change = abs(value - found.value) / (abs(value) + 1)
         x, value, gradient = found
         accept(x, value)
         curve = manifold.curve(x, gradient)
 
-        change, stride = curve.gradient - before, norm(step)
+        change, step_norm = curve.gradient - before, norm(step)
         overlap = abs(_inner(step, change))
         if overlap:  # the two steps of (3.9) in turn
-            length = stride**2 / overlap if iteration % 2 else overlap / norm(change) ** 2
+            length = step_norm**2 / overlap if iteration % 2 else overlap / norm(change) ** 2
             length = min(max(length, STEP_RANGE[0]), STEP_RANGE[1])
         weight = FORGETTING * weight + 1
         reference += (value - reference) / weight
 
-        changes.append((stride / math.sqrt(len(x)), fall))  # (5.1)
+        changes.append(_Change(step_norm / math.sqrt(len(x)), value_change))  # (5.1)
         if _stagnant(changes, options):
             return Result(x, Status.CONVERGED, "the point and its value have stopped changing")
     return Result(x, Status.MAX_ITERATIONS)
 
 
-def _stagnant(changes: deque[tuple[float, float]], options: CurvilinearOptions) -> bool:
-    def within(stride: float, fall: float, factor: float) -> bool:
-        return stride < factor * options.step_tolerance and fall < factor * options.value_tolerance
+def _stagnant(changes: deque[_Change], options: CurvilinearOptions) -> bool:
+    """Whether the last changes are within the tolerances, or their means within ten times."""
 
-    strides, falls = zip(*changes, strict=True)
-    return within(*changes[-1], 1) or within(sum(strides), sum(falls), 10 * len(changes))
+    def within(change: _Change, factor: float) -> bool:
+        is_short = change.of_point < factor * options.step_tolerance
+        return is_short and change.of_value < factor * options.value_tolerance
+
+    total = _Change(sum(c.of_point for c in changes), sum(c.of_value for c in changes))
+    return within(changes[-1], 1) or within(total, 10 * len(changes))
 
 
-def _wolfe(
-    sampler: Sampler, curve: CayleyCurve, value: float, slope: float
-) -> tuple[Array, float, Array] | None:
+def _wolfe(sampler: Sampler, curve: CayleyCurve, value: float, slope: float) -> _Point | None:
     def with_tangent(length: float) -> tuple[Array, Array]:
         y = curve.at(length)
         return y, curve.tangent(length, y)
 
     found = WolfeSearch(DECREASE)(sampler, with_tangent, value, slope, first=FIRST_STEP)
-    return found and (found.x, found.value, found.gradient)
+    return None if found is None else _Point(found.x, found.value, found.gradient)
 
 
 def _nonmonotone(
     sampler: Sampler, curve: CayleyCurve, reference: float, slope: float, length: float
-) -> tuple[Array, float, Array] | None:
-    """Zhang and Hager's test (3.10)."""
+) -> _Point | None:
+    """Shrinks τ until f(Y(τ)) ≤ C + ρ₁ τ f′(0), which is Zhang and Hager's test (3.10)."""
     for _ in range(MAX_TRIALS):
         y = curve.at(length)
         value, gradient = sampler(y)
         if value <= reference + DECREASE * length * slope:
-            return y, value, gradient
+            return _Point(y, value, gradient)
         length *= SHRINK
     return None

@@ -1,4 +1,4 @@
-"""Thin LAPACK calls. On the small matrices of an inner loop, SciPy's checks cost more than they."""
+"""Thin calls of LAPACK. On an inner loop's small matrices, SciPy's checks outweigh the work."""
 
 import numpy as np
 from scipy.linalg import lapack
@@ -9,7 +9,7 @@ RANK_TOLERANCE = 1e-10
 
 
 def pivoted_qr(matrix: Array) -> tuple[Array, Array, Array, int]:
-    """Packed factors, reflector scales, column order and numerical rank."""
+    """QR with column pivoting: the packed factors, reflector scales, order and rank."""
     packed, order, scales, _, _ = lapack.dgeqp3(matrix, lwork=64 * (matrix.shape[1] + 1))
     pivots = np.abs(packed.diagonal())
     return packed, scales, order - 1, int(np.count_nonzero(pivots > RANK_TOLERANCE * pivots[0]))
@@ -24,18 +24,20 @@ def independent_columns(matrix: Array) -> Array:
 
 
 def null_space(matrix: Array) -> Array:
-    """An orthonormal basis; the rows need not be independent."""
+    """An orthonormal basis of the null space, as columns. The rows may be dependent."""
     size = matrix.shape[1]
     if matrix.size == 0:
         return np.eye(size)
     packed, scales, _, rank = pivoted_qr(matrix.T)
     if rank == size:
         return np.zeros((size, 0))
+    # The null space is spanned by the last size − rank columns of Q, where matrixᵀ = QR.
     tail = np.eye(size, size - rank, -rank, order="F")
     return lapack.dormqr("L", "N", packed[:, : scales.size], scales, tail, 64 * size, 1)[0]
 
 
 def least_eigenpair(matrix: Array) -> tuple[float, Array]:
+    """The least eigenvalue of a symmetric matrix, and a unit eigenvector."""
     values, vectors, _, _, failed = lapack.dsyevr(matrix, range="I", il=1, iu=1)
     if failed:
         values, vectors = np.linalg.eigh(matrix)
@@ -56,10 +58,11 @@ def shifted(matrix: Array, shift: float | Array) -> Array:
 
 
 class DenseLU:
-    """An LU factorization that is solved with as SuperLU's is."""
+    """A dense LU factorization with the interface of SciPy's `SuperLU`."""
 
     def __init__(self, matrix: Array) -> None:
         self.factors, self._swaps, _ = lapack.dgetrf(matrix)
 
     def solve(self, right: Array, trans: str = "N") -> Array:
+        """Solves with the matrix, or with its transpose if `trans` is "T"."""
         return lapack.dgetrs(self.factors, self._swaps, right, trans=int(trans == "T"))[0]

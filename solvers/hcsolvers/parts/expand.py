@@ -19,6 +19,11 @@ NEGLIGIBLE = 1e-11  # δ_S
 
 
 class Ratio(NamedTuple):
+    """The result of a ratio test: the step, and the variable and bound that limit it.
+
+    A `degenerate` step is the least one allowed, which may pass the true bound.
+    """
+
     length: float
     variable: int
     side: int
@@ -26,13 +31,15 @@ class Ratio(NamedTuple):
 
 
 class Expand:
+    """The working tolerance `width`, by which a variable may pass its bound."""
+
     def __init__(self, feasibility: float) -> None:
         self.feasibility = feasibility  # δ_P
         self.width = FIRST_SHARE * feasibility  # δ_E
         self._growth = (LAST_SHARE - FIRST_SHARE) * feasibility / RESET_FREQUENCY  # δ_T
 
     def widen(self) -> bool:
-        """Whether the width has used up the tolerance, and so has started again."""
+        """Grows the width. True if it reached the tolerance, and so has started again."""
         self.width += self._growth
         used_up = self.width >= self.feasibility
         if used_up:
@@ -40,7 +47,11 @@ class Expand:
         return used_up
 
     def ratio_test(self, z: Array, change: Array, lower: Array, upper: Array) -> Ratio:
-        """Of the bounds met before any wider bound is, the one met fastest (Procedure 4.17)."""
+        """Chooses the variable that blocks a step along `change` (Procedure 4.17).
+
+        The first pass finds the longest step within the widened bounds. Among the variables that
+        meet a true bound within that step, the second takes the one with the largest pivot.
+        """
         moving = np.flatnonzero(np.abs(change) > NEGLIGIBLE * sup_norm(change))
         rates = change[moving]
         lengths = (np.where(rates > 0, upper[moving], lower[moving]) - z[moving]) / rates

@@ -26,10 +26,12 @@ class Blocking(NamedTuple):
     side: int
 
     def is_immediate(self, direction: Array) -> bool:
+        """Whether the constraint is met before the point has moved noticeably."""
         return self.length * sup_norm(direction) <= ACTIVE
 
 
 def active_sides(region: Polyhedron, x: Array, tolerance: float = ACTIVE) -> Array:
+    """For each constraint, whether x is at its `LOWER` or `UPPER` limit or is `FREE`."""
     values = region.activities(x)
     near = tolerance * (1 + np.abs(values))
     at_lower = (values - region.all_lower <= near) | region.is_equality
@@ -37,7 +39,9 @@ def active_sides(region: Polyhedron, x: Array, tolerance: float = ACTIVE) -> Arr
 
 
 class Face:
-    """`side[k]` says at which limit constraint k is held.
+    """A working set of constraints, with the null space of their normals.
+
+    `side[k]` says at which limit constraint k is held.
 
     On a small region, `basis` is an orthonormal Z. On a large one it is None, and the projector
     onto the face stands for Z: reduced vectors then keep their full length.
@@ -50,15 +54,19 @@ class Face:
         self._rebuild()
 
     def expand(self, reduced: Array) -> Array:
+        """Z times a reduced vector."""
         return self._project(reduced) if self.basis is None else self.basis @ reduced
 
     def reduce(self, full: Array) -> Array:
+        """Zᵀ times a full vector."""
         return self._project(full) if self.basis is None else full @ self.basis
 
     def blocking(self, x: Array, direction: Array) -> Blocking:
+        """The first constraint outside the working set that a step from x meets."""
         region = self.region
         values, rates = region.activities(x), region.activities(direction)
-        moving = np.flatnonzero((np.abs(rates) > PARALLEL * sup_norm(direction)) & (self.side == 0))
+        changes = np.abs(rates) > PARALLEL * sup_norm(direction)
+        moving = np.flatnonzero(changes & (self.side == FREE))
         if moving.size == 0:
             return Blocking(math.inf, -1, FREE)
         rates = rates[moving]
@@ -68,18 +76,20 @@ class Face:
         return Blocking(max(float(lengths[k]), 0.0), moving[k], UPPER if rates[k] > 0 else LOWER)
 
     def add(self, index: int, side: int) -> None:
+        """Adds a constraint to the working set, at the limit `side`."""
         self.side[index] = side
         if self.basis is None:
             self._rebuild()
             return
-        # A reflection turns the constraint's normal onto the last column, which is then dropped.
+        # A Householder reflection of Z leaves only its last column with a component along the
+        # constraint's normal. That column is then dropped.
         basis, size = self.basis, self.region.size
-        mirror = basis[index].copy() if index < size else self._row(index - size) @ basis
-        length = norm(mirror)
+        reflector = basis[index].copy() if index < size else self._row(index - size) @ basis
+        length = norm(reflector)
         if length > PARALLEL:
-            mirror[-1] += math.copysign(length, mirror[-1])
-            scaled = mirror[:-1] * (2 / (mirror @ mirror))
-            self.basis = basis[:, :-1] - (basis @ mirror)[:, None] * scaled
+            reflector[-1] += math.copysign(length, reflector[-1])
+            scaled = reflector[:-1] * (2 / (reflector @ reflector))
+            self.basis = basis[:, :-1] - (basis @ reflector)[:, None] * scaled
         if index < size:
             self.basis[index] = 0.0
 
@@ -95,6 +105,7 @@ class Face:
         return bool(new.size)
 
     def drop(self, index: int) -> None:
+        """Removes a constraint from the working set."""
         self.side[index] = FREE
         self._rebuild()
 
@@ -130,11 +141,14 @@ class Face:
 
 
 def _projector(rows: Sparse, free: Array) -> Callable[[Array], Array]:
+    """The projection onto the null space of `rows` within the free variables."""
     solve, transposed = normal_solver(rows, free), rows.T
 
     def project(v: Array) -> Array:
         v = free * v
-        for _ in range(2 if rows.shape[0] else 0):  # the second pass undoes the regularization
+        if rows.shape[0] == 0:
+            return v
+        for _ in range(2):  # the second pass undoes the regularization
             v = v - free * (transposed @ solve(rows @ v))
         return v
 

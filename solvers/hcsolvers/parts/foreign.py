@@ -14,7 +14,7 @@ from hcsolvers.parts.interior import is_shown_empty
 
 
 def optional_library(name: str, how_to_install: str) -> Any:
-    """The module. Where it is missing, the solver is skipped with a hint."""
+    """Imports a module, or raises `Unsupported` with a hint if it is missing."""
     try:
         return importlib.import_module(name)
     except ImportError as error:
@@ -22,7 +22,10 @@ def optional_library(name: str, how_to_install: str) -> Any:
 
 
 def confirmed(result: Result, problem: Problem) -> Result:
-    """A library says `infeasible` when it cannot lower the violation, which may be a mere stall."""
+    """Changes `infeasible` to `stalled` unless the region is shown to be empty.
+
+    A library says `infeasible` whenever it cannot lower the violation.
+    """
     if result.status == Status.INFEASIBLE and not is_shown_empty(problem.region):
         message = f"{result.message}, but the constraints were not shown to be infeasible"
         return Result(result.x, Status.STALLED, message)
@@ -30,7 +33,10 @@ def confirmed(result: Result, problem: Problem) -> Result:
 
 
 class Callbacks:
-    """Exceptions cannot cross C++, so the first is held until the library has returned."""
+    """The problem's functions, in the form in which a compiled library calls them.
+
+    Exceptions cannot cross C++, so the first is held in `raised` until the library has returned.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -40,6 +46,7 @@ class Callbacks:
         self.met_non_finite = False
 
     def guarded(self, compute: Callable[[], Any], otherwise: Any) -> Any:
+        """The result of `compute`, or `otherwise` once any callback has raised."""
         if self.raised is None:
             try:
                 return compute()
@@ -53,9 +60,11 @@ class Callbacks:
         return computed
 
     def value(self, x: Array) -> float:
+        """The objective at x, or NaN after an exception."""
         return self._watched(lambda: self.problem.value(x), math.nan)
 
     def gradient(self, x: Array, out: Array) -> None:
+        """Writes the gradient at x into `out`."""
         out[:] = self._watched(lambda: self.problem.gradient(x), 0.0)
 
     def hessian(self, x: Array, weight: float, out: Array) -> None:
@@ -63,7 +72,9 @@ class Callbacks:
         out[:] = self._watched(lambda: weight * self.problem.hessian(x)[self.triangle], 0.0)
 
     def rows(self, x: Array, out: Array) -> None:
+        """Writes Ax into `out`."""
         out[:] = self.problem.region.matrix @ x
 
     def jacobian(self, _x: Array, out: Array) -> None:
+        """Writes A's entries into `out`, in the order of `jacobian_entries`."""
         out[:] = self.jacobian_entries.data

@@ -35,6 +35,7 @@ def _inequalities(region: Polyhedron) -> tuple[Sparse, Array, Array]:
 
 
 def _equalities(region: Polyhedron) -> tuple[Sparse, Array]:
+    """E and b of the equalities Ex = b, which include the fixed variables."""
     stacked = sparse.vstack([sparse.eye_array(region.size), region.A], format="csr")
     chosen = np.flatnonzero(region.is_equality)
     return stacked[chosen], region.all_lower[chosen]
@@ -85,9 +86,10 @@ def deepest_point(region: Polyhedron) -> tuple[Array, float]:
 
 
 def lp_point(region: Polyhedron) -> Array:
-    """What a linear program with no objective returns when each slack must be ε or more.
+    """The point that a linear program with no objective gives when each slack is at least ε.
 
-    That is a vertex, so ε is half of the greatest depth: a smaller one all but fixes the answer.
+    That is a vertex of the shrunken region. ε is half of the greatest depth, since a much smaller
+    one would give almost a vertex of the region itself.
     """
     (G, h, _), (E, b) = _inequalities(region), _equalities(region)
     margin = deepest_point(region)[1] / 2
@@ -156,7 +158,15 @@ def relative_centre(region: Polyhedron) -> Array:
 
 
 def _centre_from(region: Polyhedron, x: Array, normal: Normal) -> Array | None:
-    """Newton's method on the barrier, which reaches Ax = b on its first full step."""
+    """Newton's method on the barrier, which reaches Ax = b on its first full step.
+
+    The barrier −Σ log(x − l) − Σ log(u − x) has the gradient g and a diagonal Hessian D. The step p
+    solves (Boyd and Vandenberghe, Convex Optimization, §10.3)
+
+        A D⁻¹ Aᵀ y = b − Ax + A D⁻¹ g,    p = D⁻¹ (Aᵀy − g).
+
+    The result is None if x is not strictly inside the bounds, or if the method does not converge.
+    """
     A, lower, upper = region.matrix, region.lower, region.upper
     if not ((x > lower) & (x < upper)).all():
         return None
@@ -169,11 +179,15 @@ def _centre_from(region: Polyhedron, x: Array, normal: Normal) -> Array | None:
         multipliers = solve(residual + A @ (inverse_curvature * gradient))
         step = inverse_curvature * (A.T @ multipliers - gradient)
         decrement = norm(step / np.sqrt(inverse_curvature))
+        has_converged = decrement < 1e-10 and sup_norm(residual) < 1e-11
         # On large regions rounding error stops the decrement from falling that far.
-        at_floor = previous / 2 < decrement < 1e-5 and sup_norm(residual) < 1e-8
-        if at_floor or (decrement < 1e-10 and sup_norm(residual) < 1e-11):
+        has_stalled = decrement > previous / 2
+        is_near = decrement < 1e-5 and sup_norm(residual) < 1e-8
+        if has_converged or (has_stalled and is_near):
             return x
         previous = decrement
         reach = TO_BOUNDARY * step_to_bounds(x, step, lower, upper)
-        x = x + (1.0 if decrement < 0.5 else min(1.0, 0.6 * reach)) * step
+        # A step with a Newton decrement below 1 stays inside the bounds, so it needs no damping.
+        length = 1.0 if decrement < 0.5 else min(1.0, 0.6 * reach)
+        x = x + length * step
     return None

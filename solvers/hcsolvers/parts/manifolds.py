@@ -15,6 +15,7 @@ def _adjoint(matrix: Array) -> Array:
 
 
 def _power(matrix: Array, exponent: float) -> Array:
+    """A power of a Hermitian positive definite matrix."""
     values, vectors = np.linalg.eigh(matrix)
     if not values[0] > 0:
         raise ValueError("K must be positive definite, and a point must have full column rank")
@@ -55,43 +56,51 @@ class Stiefel(Manifold):
         return _power(self._K, 0.5)
 
     def violation(self, x: Array) -> float:
+        """The Frobenius norm of X*MX − K."""
         return norm(_adjoint(x) @ self._weighted(x) - self._K)
 
     def restore(self, x: Array) -> Array:
-        """The polar factor. A second pass removes what an ill-conditioned x leaves."""
+        """X (X*MX)^(−1/2) K^(1/2), applied twice in case X is ill-conditioned."""
         for _ in range(2):
             x = x @ (_power(_adjoint(x) @ self._weighted(x), -0.5) @ self._root_of_k)
         return x
 
     def curve(self, x: Array, gradient: Array) -> CayleyCurve:
-        """For W = G(MX)* − (MX)G*, as a product UV* of thin matrices where that is cheaper."""
+        """Y(τ) = (I + τWM/2)⁻¹ (I − τWM/2) X, for W = G(MX)* − (MX)G*.
+
+        With WM = `left` `right` = U V*, the Sherman–Morrison–Woodbury formula gives
+
+            Y(τ) = X − τ U (I + τ V*U / 2)⁻¹ V*X.
+
+        Where 2p < n, U and V have 2p columns. Otherwise U = I, which is written as None.
+        """
         n, p = self.shape
         weighted = self._weighted(x)
-        if 2 * p >= n:  # (2.7), with U = W and V = I
+        if 2 * p >= n:  # (2.7), with U = I and V* = WM
             half = gradient @ _adjoint(weighted)
             left, right = None, _adjoint(self._weighted(_adjoint(half) - half))
-            core = right
+            small_matrix = right
         else:  # (2.10)
             # Taking a Hermitian multiple of MX from G leaves W alone, and steadies the formula.
             overlap = np.linalg.solve(self._K, _adjoint(x) @ gradient)
             gradient = gradient - weighted @ ((overlap + _adjoint(overlap)) / 2)
             left = np.hstack([gradient, weighted])
             right = _adjoint(self._weighted(np.hstack([weighted, -gradient])))
-            core = right @ left
-        identity, image = np.eye(len(core)), right @ x
+            small_matrix = right @ left
+        identity, image = np.eye(len(small_matrix)), right @ x
 
-        def spread(length: float, thin: Array) -> Array:
-            solved = np.linalg.solve(identity + length / 2 * core, thin)
+        def cayley_solve(length: float, thin: Array) -> Array:
+            solved = np.linalg.solve(identity + length / 2 * small_matrix, thin)
             return solved if left is None else left @ solved
 
         def at(length: float) -> Array:
-            y = x - length * spread(length, image)
+            y = x - length * cayley_solve(length, image)
             return self.restore(y) if self.violation(y) > DRIFT * self._K.real.max() else y
 
         return CayleyCurve(
             image if left is None else left @ image,
             at,
-            lambda length, y: -spread(length, (image + right @ y) / 2),
+            lambda length, y: -cayley_solve(length, (image + right @ y) / 2),
         )
 
 
@@ -117,9 +126,11 @@ class Spheres(Manifold):
         return np.einsum("ij,ij->i", a, b)[:, None]
 
     def violation(self, x: Array) -> float:
+        """The norm of the errors in the lengths."""
         return norm(np.sqrt(self._dots(x, x)) - 1)
 
     def restore(self, x: Array) -> Array:
+        """Scales the vector on each sphere to unit length."""
         return x / np.sqrt(self._dots(x, x))
 
     def curve(self, x: Array, gradient: Array) -> CayleyCurve:

@@ -12,14 +12,19 @@ FLOOR = 1e-8  # δ, the least eigenvalue or pivot allowed
 
 
 def by_eigenvalues(matrix: Array, gradient: Array) -> Directions:
-    """Replace each eigenvalue λ by max(|λ|, δ)."""
+    """Newton's direction with each eigenvalue λ replaced by max(|λ|, δ)."""
     values, vectors = np.linalg.eigh(matrix)
     descent = -vectors @ (gradient @ vectors / np.maximum(np.abs(values), FLOOR))
     return Directions(descent, vectors[:, 0] if values[0] < 0 else None, float(values[0]))
 
 
 def gill_murray(matrix: Array) -> tuple[Array, Array, Array]:
-    """L, d and e with L diag(d) Lᵀ = matrix + diag(e); e is 0 if it is safely definite."""
+    """L, d and e with L diag(d) Lᵀ = matrix + diag(e); e is 0 if it is safely definite.
+
+    With c the j-th column of the Schur complement, the pivot is d_j = max(|c_j|, max_(i>j) c_i² /
+    β², δ), which bounds the entries of L √d by β (Gill, Murray and Wright, Practical Optimization,
+    §4.4.2.2).
+    """
     size = len(matrix)
     largest_diagonal = np.abs(matrix.diagonal()).max()
     largest_other = np.abs(np.tril(matrix, -1)).max()

@@ -18,7 +18,11 @@ Normal: TypeAlias = Callable[[Array, float], Callable[[Array], Array]]
 
 
 def normal_solver(A: Sparse, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
-    """Factor A diag(weights) Aᵀ + shift I. A trace of regularization lets rows be dependent."""
+    """Returns a function that solves with A diag(weights) Aᵀ + shift I.
+
+    The diagonal is raised very slightly, so that rows may be dependent. A large, sparse matrix is
+    factored by SuperLU, and any other by dense Cholesky, or by a pseudoinverse if that fails.
+    """
     if A.shape[0] == 0:
         return lambda right: right
     if sparse.issparse(A):
@@ -27,6 +31,7 @@ def normal_solver(A: Sparse, weights: Array, shift: float = 0.0) -> Callable[[Ar
     else:
         normal = (A * weights) @ A.T
     diagonal = normal.diagonal()
+    # The last term puts a 1 on the diagonal of a row that is all zero.
     shifts = shift + 1e-13 * diagonal + (diagonal + shift == 0)
     if sparse.issparse(normal):
         if A.shape[0] > DENSE_ROWS and normal.nnz < 0.1 * A.shape[0] ** 2:

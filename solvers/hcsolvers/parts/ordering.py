@@ -54,8 +54,7 @@ def least_degree_first(
     where the rows have become too full, or together hold over `most_entries`.
     """
     pool, begins, degrees, capacity = _adjacency_lists(size, these, those)
-    # A key encodes (degree, row). A change of degree pushes a new key, and leaves the old one
-    # stale.
+    # A key encodes (degree, row). When a degree changes, its old key stays behind, stale.
     heap = [degrees[row] * size + row for row in range(size)]
     heapq.heapify(heap)
     rank, marked_in = np.full(size, -1), np.full(size, -1)
@@ -69,8 +68,7 @@ def least_degree_first(
         if degree > 4 + CORE_DENSITY * remaining or degree * remaining > most_entries:
             break
         rank[row], n_eliminated = n_eliminated, n_eliminated + 1
-        # Each neighbour's list becomes its union with the list of `row`, without the two
-        # themselves.
+        # Each neighbour's list becomes its union with that of `row`, less these two rows.
         for place in range(begins[row], begins[row] + degree):
             other, merges = pool[place], merges + 1
             old, count = begins[other], degrees[other]

@@ -27,6 +27,12 @@ NEWTON_STEPS = 200
 
 
 class Projector:
+    """Projects onto one region, starting each time from the previous solution.
+
+    `engine` chooses the method, and DAQP takes over where Newton's method fails. `normal` replaces
+    `normal_solver` in Newton's method.
+    """
+
     def __init__(
         self,
         region: Polyhedron,
@@ -40,11 +46,14 @@ class Projector:
         self._model: daqp.Model | None = None
 
     def project(self, point: Array) -> Array:
-        """Raises `Stop`: as `infeasible` if the region is empty, or `stalled` if DAQP fails."""
+        """The nearest feasible point.
+
+        It raises `Stop`, as `infeasible` if the region is empty, or as `stalled` if DAQP fails.
+        """
         return self.project_within(point, self._region.all_lower, self._region.all_upper)
 
     def project_sparsely(self, point: Array) -> Array | None:
-        """By Newton's method alone, for equality rows. None if it does not converge."""
+        """Projects by Newton's method alone, for equality rows. None if that fails."""
         return self._newton(point, self._region.all_lower, self._region.all_upper)
 
     def project_within(self, point: Array, lower: Array, upper: Array) -> Array:
@@ -56,6 +65,7 @@ class Projector:
         return np.minimum(np.maximum(point, lower[:size]), upper[:size])
 
     def _daqp(self, point: Array, lower: Array, upper: Array) -> Array:
+        """Tries a warm start, then a cold one, and then a cold one with a looser tolerance."""
         low, high = np.maximum(lower, -DAQP_INFINITY), np.minimum(upper, DAQP_INFINITY)
         if self._model is not None:
             self._model.update(f=-point, bupper=high, blower=low)
@@ -81,7 +91,13 @@ class Projector:
         raise Stop(Status.STALLED, f"DAQP could not project onto the constraints: {cause}")
 
     def _newton(self, point: Array, lower: Array, upper: Array) -> Array | None:
-        """Maximize the dual by semismooth Newton steps, each with an exact search."""
+        """Maximizes the dual by semismooth Newton steps, each with a line search.
+
+        For multipliers y the nearest point is x(y) = clip(point + Aᵀy), and the dual's gradient is
+        b − A x(y). With F the diagonal matrix that marks the variables not clipped, a step solves
+
+            (A F Aᵀ + damping I) step = b − A x(y).
+        """
         A, size = self._region.matrix, self._region.size
         transposed, normal = A.T, self._normal or partial(normal_solver, A)
         right, low, high = lower[size:], lower[:size], upper[:size]

@@ -21,6 +21,8 @@ ROUNDING = 1e-14  # the relative error allowed for in a computed value
 
 
 class Step(NamedTuple):
+    """An accepted step, with the point reached and the slope along the curve there."""
+
     length: float
     x: Array
     value: float
@@ -28,7 +30,16 @@ class Step(NamedTuple):
     slope: float
 
 
+class _Trial(NamedTuple):
+    """φ and φ′ at one step length."""
+
+    length: float
+    value: float
+    slope: float
+
+
 def sample(problem: Problem, x: Array) -> tuple[float, Array]:
+    """The value and gradient at x, as a `Sampler` gives them."""
     value = problem.value(x)
     if value == -math.inf:
         raise Stop(Status.UNBOUNDED, "the objective reached minus infinity")
@@ -47,12 +58,17 @@ def sample_finite(problem: Problem, x: Array) -> tuple[float, Array]:
 
 
 def line(x: Array, direction: Array) -> Curve:
+    """The straight `Curve` from x along a direction."""
     return lambda length: (x + length * direction, direction)
 
 
 @dataclass(frozen=True)
 class WolfeSearch:
     """Brackets a step that meets Henderson's (2.8) and (2.9), or (2.8) at the longest step.
+
+    With φ(α) the objective along the curve, and c = min(φ″(0), 0), the conditions are
+
+        φ(α) ≤ φ(0) + μ (α φ′(0) + α² c / 2),    |φ′(α)| ≤ η |φ′(0) + α c|.
 
     With no negative curvature these are the strong Wolfe conditions.
     """
@@ -74,16 +90,17 @@ class WolfeSearch:
         """`value`, `slope` and `curvature` are φ, φ′ and φ″ at 0. None: nothing lower was found."""
         concavity = min(curvature, 0.0)
         noise = ROUNDING * abs(value)
-        low, high = (0.0, value, slope), None
+        # `low` is the lowest trial with sufficient decrease, and `high` the bracket's other end.
+        low, high = _Trial(0.0, value, slope), None
         best = None
         length = min(first, longest)
         for _ in range(MAX_TRIALS):
             x, tangent = curve(length)
             trial, gradient = sampler(x)
             trial_slope = float(np.vdot(gradient, tangent).real) if trial < math.inf else math.nan
-            current = (length, trial, trial_slope)
+            current = _Trial(length, trial, trial_slope)
             wanted = value + self.decrease * length * (slope + concavity * length / 2)
-            if trial > min(wanted, low[1]) + noise:
+            if trial > min(wanted, low.value) + noise:
                 high = current
             else:
                 step = Step(length, x, trial, gradient, trial_slope)
@@ -93,33 +110,37 @@ class WolfeSearch:
                     return step
                 if trial < value:
                     best = step
-                if trial_slope * (length - low[0]) > 0:
+                if trial_slope * (length - low.length) > 0:
                     high = low
                 low = current
             if high is None:
                 length = min(length * (2 if self.bisect else 4), longest)
-            elif abs(high[0] - low[0]) <= 1e-12 * length:
+            elif abs(high.length - low.length) <= 1e-12 * length:
                 break
+            elif self.bisect:
+                length = (low.length + high.length) / 2
             else:
-                length = (low[0] + high[0]) / 2 if self.bisect else _interpolate(low, high)
+                length = _interpolate(low, high)
         return best
 
 
-def _interpolate(low: tuple[float, float, float], high: tuple[float, float, float]) -> float:
-    """The minimizer of the cubic through both ends, kept away from them."""
-    (_, low_value, low_slope), (_, high_value, high_slope) = low, high
-    width = high[0] - low[0]
-    near, far, rise = low_slope * width, high_slope * width, high_value - low_value
+def _interpolate(low: _Trial, high: _Trial) -> float:
+    """The minimizer of the cubic through both ends, kept away from them.
+
+    At the fraction t of the way from `low`, the cubic is φ(low) + near t + square t² + cube t³.
+    """
+    width = high.length - low.length
+    near, far, rise = low.slope * width, high.slope * width, high.value - low.value
     square, cube = 3 * rise - 2 * near - far, near + far - 2 * rise
     discriminant = square * square - 3 * cube * near
-    fraction = 0.5 if high_value < math.inf else 0.25
+    fraction = 0.5 if high.value < math.inf else 0.25
     if 0 <= discriminant < math.inf:
         root = math.sqrt(discriminant)
         if square > 0:
             fraction = -near / (square + root)
         elif cube > 0:
             fraction = (root - square) / (3 * cube)
-    return low[0] + width * min(max(fraction, 0.05), 0.9)
+    return low.length + width * min(max(fraction, 0.05), 0.9)
 
 
 def backtrack(
@@ -131,13 +152,20 @@ def backtrack(
     reference: float | None = None,
     decrease: float = 1e-4,
 ) -> Step | None:
-    """Armijo's search. A `reference` above `value` makes it nonmonotone."""
-    length, ceiling = first, value if reference is None else reference
-    for _ in range(MAX_TRIALS if slope < 0 else 0):
+    """Armijo's search, for φ(α) ≤ φ(0) + decrease α φ′(0). None if it finds no such step.
+
+    A `reference` above `value` takes the place of φ(0), which makes the search nonmonotone.
+    """
+    if not slope < 0:
+        return None
+    length = first
+    ceiling = value if reference is None else reference
+    start = _Trial(0.0, value, slope)
+    for _ in range(MAX_TRIALS):
         x, tangent = curve(length)
         trial, gradient = sampler(x)
         trial_slope = float(np.vdot(gradient, tangent).real) if trial < math.inf else math.nan
         if trial <= ceiling + decrease * length * slope:
             return Step(length, x, trial, gradient, trial_slope)
-        length = min(_interpolate((0.0, value, slope), (length, trial, trial_slope)), length / 2)
+        length = min(_interpolate(start, _Trial(length, trial, trial_slope)), length / 2)
     return None

@@ -8,10 +8,15 @@ from hcsolvers.parts.curvature import Product
 
 
 def diagonal_step(eigenvalues: Array, gradient: Array, radius: float) -> Array:
-    """Minimize g·u + ½ Σ λ u² within the radius, to 1%, by Moré and Sorensen's iteration."""
+    """Minimize g·u + ½ Σ λ u² within the radius, to 1%, by Moré and Sorensen's iteration.
+
+    The eigenvalues λ ascend. On the boundary u = −g / (λ + σ), and Newton's method finds the σ at
+    which 1/‖u‖ = 1/radius. The variable `shift` is λ₀ + σ.
+    """
     if eigenvalues[0] > 0 and norm(gradient / eigenvalues) <= radius:
         return -gradient / eigenvalues
     gradient = gradient.copy()
+    # A small component along the first eigenvector rules out the "hard case", which has no such σ.
     gradient[0] = np.copysign(max(abs(gradient[0]), 1e-9 * norm(gradient)), gradient[0])
     levels = eigenvalues - eigenvalues[0]
     shift = max(eigenvalues[0], abs(gradient[0]) / radius)
@@ -27,9 +32,10 @@ def diagonal_step(eigenvalues: Array, gradient: Array, radius: float) -> Array:
 def krylov_step(
     product: Product, project: Product, gradient: Array, radius: float, steps: int
 ) -> tuple[Array, float]:
-    """The step, which mixes every direction of negative curvature met, and the least curvature.
+    """Minimizes g·u + ½ u·Hu within the radius, on the Krylov space of `steps` products.
 
-    `gradient` is not zero and lies in the range of `project`, which is applied to each product.
+    It returns the step and the least Ritz value. `gradient` is not zero and lies in the range of
+    `project`, which is applied to each product.
     """
     vectors = np.empty((steps, gradient.size))
     diagonal, off_diagonal = np.empty(steps), np.empty(steps)

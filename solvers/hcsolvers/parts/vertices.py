@@ -7,7 +7,10 @@ NOISE = 10.0  # far more than the width of a region of weights
 
 
 class RandomVertices:
-    """Draws from the problem's random stream, and evaluates nothing."""
+    """Projects random far points onto the region, which lands them at or near vertices.
+
+    It draws from the problem's random stream, and evaluates nothing.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._quick = problem, None
@@ -24,7 +27,7 @@ class RandomVertices:
 
 
 def load_kernels() -> None:
-    """For a harness to call before it starts the clock."""
+    """Loads the compiled projection. A harness calls this before it starts the clock."""
     from hcsolvers.parts import quick_projection
 
     quick_projection.load_kernels()
