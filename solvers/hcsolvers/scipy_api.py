@@ -11,7 +11,6 @@ from scipy import sparse
 from scipy.optimize import Bounds, HessianUpdateStrategy, LinearConstraint, OptimizeResult
 
 from hcsolvers.core.arrays import Array
-from hcsolvers.core.differences import DIFFERENCE as DIFFERENCE
 from hcsolvers.core.differences import without_overshoot
 from hcsolvers.core.method import Method
 from hcsolvers.core.objective import FunctionObjective

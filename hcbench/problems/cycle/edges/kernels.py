@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from hcsolvers.core.arrays import Array
-from hcsolvers.parts.cholesky_kernels import compiled
+from hcsolvers.parts.compiling import compiled
 
 
 @compiled

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hcsolvers.core.arrays import Array
-from hcsolvers.parts.cholesky_kernels import compiled
+from hcsolvers.parts.compiling import compiled
 
 
 class Network(NamedTuple):
