@@ -82,6 +82,9 @@ MOVED_MODULES = {
 MOVED_NAMES = {
     "experiments.single:Stage": "running.portfolio:Stage",
     "experiments.single:portfolio": "running.portfolio:portfolio",
+    "files.graphs:Reader": "files.graphs.formats:Reader",
+    "files.graphs:is_graph_file": "files.graphs.reading:is_graph_file",
+    "files.graphs.build:counted": "files.graphs.build:quantity",
     "files.graphs.lines:has_facts": "files.graphs.asp:has_facts",
     "files.graphs.lines:read_facts": "files.graphs.asp:read_facts",
     "files.graphs.matrices:read_matlab": "files.graphs.workspace:read_matlab",

@@ -1,6 +1,7 @@
 """Holds the code to the layers of docs/architecture.md."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -47,6 +48,41 @@ def test_a_package_imports_only_those_below_it(package):
             if top == package and layer not in order[order.index(home) :]:
                 upward.add((f"{package}.{home}", module))
     assert upward == set(re.findall(rf"\| `({package}\.\w+)` \| `(\S+)` \|", ARCHITECTURE))
+
+
+def imports_among_readers():
+    """For each module of `hcbench.files`, the others that it imports, even inside functions."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / "hcbench/files").rglob("*.py")
+    }
+    imports = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imports[module].update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                for alias in node.names:
+                    submodule = f"{node.module}.{alias.name}"
+                    imports[module].add(submodule if submodule in paths else node.module)
+    return {module: imported & paths.keys() for module, imported in imports.items()}
+
+
+def test_the_readers_have_no_import_cycle():
+    try:
+        graphlib.TopologicalSorter(imports_among_readers()).prepare()
+    except graphlib.CycleError as error:
+        pytest.fail(" is imported by ".join(error.args[1]))
+
+
+def test_only_the_dispatcher_imports_the_readers_of_tables():
+    tables = "hcbench.files.graphs.tables"
+    users = {
+        module
+        for module, imported in imports_among_readers().items()
+        if not module.startswith(tables) and any(name.startswith(tables) for name in imported)
+    }
+    assert users == {"hcbench.files.graphs.reading"}
 
 
 def test_each_folder_of_tests_mirrors_a_package():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
-from hcbench.files.graphs.build import counted
+from hcbench.files.graphs.build import quantity
 from hcbench.files.graphs.reading import FORMAT_NAMES, checked_choices, read_source
 from hcbench.files.graphs.weights import ZERO_WEIGHTS
 from hcbench.files.source import named_source
@@ -51,7 +51,7 @@ def read_one_graph(options: Namespace) -> tuple[Path, Graph]:
     if k is None or not 1 <= k <= len(readings):
         how = "with `-- -#1`" if name == "-" else f"as in '{name}#1'"
         sweep = "" if name == "-" else f", or run them all with +sweep=files 'files=[{name}]'"
-        graphs = counted(len(readings), "graph")
+        graphs = quantity(len(readings), "graph")
         raise UsageError(f"{source.path} holds {graphs}; choose one {how}{sweep}")
     reading = readings[k - 1]
     place = f"; graph {k} of {len(readings)}" if len(readings) > 1 else ""

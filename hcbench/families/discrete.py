@@ -13,11 +13,11 @@ from hcbench.common.identity import stream
 from hcbench.common.resources import published_values
 from hcbench.config.numbers import whole_number
 from hcbench.config.settings import listed
-from hcbench.families.files import expand, numbered, plain_name
+from hcbench.families.files import expand, numbered
 from hcbench.families.public_data import files_of, public_file
 from hcbench.files.instances.qaplib import read_best, read_qap
 from hcbench.files.instances.triplets import read_orlib
-from hcbench.files.source import Source
+from hcbench.files.source import Source, plain_name
 from hcbench.problems.task import Instance
 from hcsolvers.core.arrays import Array
 
@@ -110,6 +110,7 @@ def frequency(size: int, count: int, seed: int, frequencies: Sequence[int]) -> I
         rng = stream("frequency", seed, size, k)
         places = rng.random((size, 2))
         distances = np.linalg.norm(places[:, None] - places, axis=2)
+        # w_ij = L_ij / (10 (0.01 + d_ij²)), with a lognormal factor L and the distance d.
         strengths = np.round(rng.lognormal(0, 0.5, (size, size)) / (0.01 + distances**2) / 10, 3)
         reach = np.quantile(distances[np.triu_indices(size, 1)], 0.53)
         upper = np.triu(strengths * (distances <= reach), 1)
@@ -122,6 +123,10 @@ def frequency(size: int, count: int, seed: int, frequencies: Sequence[int]) -> I
 
 
 def _least_interference(interference: Array, choices: int) -> float | None:
+    """The least sum of w_ij over ordered pairs on one frequency; None if there are too many plans.
+
+    The frequencies are interchangeable, so the first station always takes the first.
+    """
     size = len(interference)
     if choices ** (size - 1) > BRUTE_FORCE:
         return None
@@ -135,7 +140,7 @@ def _least_interference(interference: Array, choices: int) -> float | None:
 def biopsy(
     size: int, count: int, seed: int, needles: Sequence[int], patients: int = 278
 ) -> Iterator[Instance]:
-    """One tumour a patient, found less often from farther zones. Ng's data is private.
+    """One tumour per patient, found less often from farther zones. Ng's data is private.
 
     Args:
         needles: The numbers of needles to place, all even. Each gives an instance.
@@ -155,6 +160,7 @@ def biopsy(
         tumours = rng.beta(2, 2, (patients, 3)) * [2, 1, 1] - [1, 0, 0]
         reach = rng.lognormal(-1.0, 0.5, (patients, 1))
         distances = np.linalg.norm(tumours[:, None] - zones, axis=2)
+        # A needle at distance d from a tumour of reach r finds it with chance 0.9 exp(−(d/r)²).
         detection = np.round(0.9 * np.exp(-((distances / reach) ** 2)), 4)
         for used in usable:
             data = {"detection": detection.tolist(), "needles": used}
@@ -163,6 +169,11 @@ def biopsy(
 
 
 def _fewest_missed(detection: Array, needles: int) -> float | None:
+    """The least expected number of missed tumours; None if there are too many plans.
+
+    That number is Σ_p Π_z (1 − d_pz), over the patients p and the chosen zones z, where d is
+    `detection`. Zones are chosen in mirror pairs.
+    """
     misses = (1 - detection).reshape(len(detection), 2, -1).prod(axis=1).T
     if math.comb(len(misses), needles // 2) > BRUTE_FORCE:
         return None

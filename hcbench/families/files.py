@@ -10,7 +10,7 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.files.graphs import read_graphs
 from hcbench.files.graphs.reading import checked_choices, holds_graphs
-from hcbench.files.source import plain_name as plain_name
+from hcbench.files.source import plain_name
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Instance
 

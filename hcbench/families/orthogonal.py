@@ -13,17 +13,18 @@ from hcbench.common.identity import stream
 from hcbench.common.resources import published_values
 from hcbench.config.numbers import whole_number
 from hcbench.config.settings import listed
-from hcbench.families.files import expand, plain_name
+from hcbench.families.files import expand
 from hcbench.families.public_data import files_of, public_file
 from hcbench.files.graphs.matrices import matrix_market
 from hcbench.files.instances.triplets import read_gset
-from hcbench.files.source import Source
+from hcbench.files.source import Source, plain_name
 from hcbench.problems.kohn_sham import KohnSham
 from hcbench.problems.orthogonal import eigen_matrix, largest_eigenpairs
 from hcbench.problems.task import Instance
 
 WITHIN = 1e-4  # of the best value is a success
 TORUS_SCALE = 1e-5  # DIMACS's Gaussian torus weights are written times 100000
+LARGEST_EXACT_STABILITY = 150  # nodes, up to which the stability number is computed
 POLYNOMIAL_SIZES = {1: 50, 2: 49, 3: 20, 4: 20}  # by row of Table 5.2
 
 
@@ -33,6 +34,7 @@ def _instance(name: str, n: int, kind: str, data: dict[str, Any], **goal: Any) -
 
 
 def thomson(size: int) -> Iterator[Instance]:
+    """Thomson's problem: `size` charges on the unit sphere, placed for the least energy."""
     yield _instance(f"points{whole_number('the number of points', size, 2)}", size, "thomson", {})
 
 
@@ -58,20 +60,29 @@ def polynomial(
     wanted = set(known if rows is None else map(str, listed("rows", rows)))
     for name in wanted - set(known):
         raise unknown("row", name, known)
-    for row, n in POLYNOMIAL_SIZES.items() if "5.2" in chosen else ():
-        if str(row) in wanted:
-            yield _instance(f"polynomial{row}", n, "polynomial", {"row": row})
-    for n in sizes if "5.3" in chosen else ():
-        rng = stream("stability", seed, n)
-        planted = rng.permutation(n) < n // 2
-        drawn = np.triu((rng.random((n, n)) < 0.5) & ~np.outer(planted, planted), 1)
-        graph = nx.from_numpy_array(drawn)
-        exact = nx.max_weight_clique(nx.complement(graph), None)[1] if n <= 150 else None
-        data = {"edges": np.argwhere(drawn).tolist()}
-        yield _instance(f"stability{n}", n, "stability", data, best=exact, maximize=True)
-    for n in sizes if "5.4" in chosen else ():
-        if 2 <= n <= largest_tensor:
-            yield _instance(f"tensor{n}", n, "tensor", {"seed": seed}, best=None, maximize=True)
+    if "5.2" in chosen:
+        for row, n in POLYNOMIAL_SIZES.items():
+            if str(row) in wanted:
+                yield _instance(f"polynomial{row}", n, "polynomial", {"row": row})
+    if "5.3" in chosen:
+        for n in sizes:
+            yield _stability_instance(n, seed)
+    if "5.4" in chosen:
+        for n in sizes:
+            if 2 <= n <= largest_tensor:
+                yield _instance(f"tensor{n}", n, "tensor", {"seed": seed}, best=None, maximize=True)
+
+
+def _stability_instance(n: int, seed: int) -> Instance:
+    """A random graph in which half the nodes are stable, and other pairs join with chance 1/2."""
+    rng = stream("stability", seed, n)
+    planted = rng.permutation(n) < n // 2
+    drawn = np.triu((rng.random((n, n)) < 0.5) & ~np.outer(planted, planted), 1)
+    exact = None
+    if n <= LARGEST_EXACT_STABILITY:  # a stable set is a clique of the complement
+        _, exact = nx.max_weight_clique(nx.complement(nx.from_numpy_array(drawn)), None)
+    data = {"edges": np.argwhere(drawn).tolist()}
+    return _instance(f"stability{n}", n, "stability", data, best=exact, maximize=True)
 
 
 def maxcut(
@@ -164,6 +175,7 @@ def sparse_eigen(data_dir: Path | None, vectors: Sequence[int]) -> Iterator[Inst
 
 
 def kohn_sham(size: int) -> Iterator[Instance]:
+    """A Kohn–Sham model on `size` grid points. A self-consistent iteration gives the answer."""
     model = KohnSham(whole_number("the number of grid points", size, least=4))
     orbitals, converged = model.self_consistent()
     best = model(orbitals).value if converged else None

@@ -23,12 +23,9 @@ from hcbench.files.cost_columns import (
     role,
     successes,
 )
-from hcbench.files.outcomes import FAILURES as FAILURES
-from hcbench.files.outcomes import TRUTH as TRUTH
-from hcbench.files.outcomes import listing, marks_failure
+from hcbench.files.outcomes import FAILURES, listing, marks_failure
 from hcbench.files.source import Source
-from hcbench.files.table import INDEX_NAMES, Table, text_table, with_index_named
-from hcbench.files.table import TITLE_LINES as TITLE_LINES
+from hcbench.files.table import INDEX_NAMES, TITLE_LINES, Table, text_table, with_index_named
 from hcbench.store.csv_text import unescape_formula
 from hcbench.store.plan import UNCOUNTED_KINDS
 

@@ -3,9 +3,7 @@
 from pathlib import Path
 
 from hcbench.common.log import note
-from hcbench.files.graphs.formats import Reader as Reader
 from hcbench.files.graphs.reading import checked_choices, read_source
-from hcbench.files.graphs.reading import is_graph_file as is_graph_file
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 
 from hcbench.files.cells import SAMPLE_LINES, is_integer
 from hcbench.files.comments import plain_comments
-from hcbench.files.graphs.build import Choices, Pair, both_kinds, counted, named_graph
+from hcbench.files.graphs.build import Choices, Pair, both_kinds, first_node, named_graph, quantity
 from hcbench.files.graphs.direction import stated_direction
 from hcbench.files.graphs.lines import QUOTED
-from hcbench.files.graphs.tables.counted import first_node
 from hcbench.files.graphs.weights import are_edges, weighted_graph
 from hcbench.files.source import MAX_NODES, Source
 from hcbench.graphs.graph import Graph
@@ -45,11 +44,11 @@ def read_facts(source: Source, choices: Choices) -> list[Graph]:
     for name, instances in facts.items():
         is_link = name in EDGE_FACTS or (name in EDGE_COUNTS - {"m"})
         if not is_link and name not in NODE_FACTS | NODE_COUNTS:
-            source.note(f"{counted(len(instances), repr(name) + ' fact')} skipped")
+            source.note(f"{quantity(len(instances), repr(name) + ' fact')} skipped")
             continue
         for terms in instances:
             if len(terms) not in ((2, 3) if is_link else (1,)):
-                raise source.error(None, f"{name} cannot have {counted(len(terms), 'argument')}")
+                raise source.error(None, f"{name} cannot have {quantity(len(terms), 'argument')}")
             nodes += terms[:2]
         if is_link:
             links += instances
@@ -119,7 +118,7 @@ def _facts(source: Source) -> Facts:
         if total > len(text) + MAX_NODES:
             raise source.error(line, "too large: its ranges stand for too many facts")
     for name, count in skipped.most_common(5):
-        source.note(f"{counted(count, repr(name) + ' fact')} skipped")
+        source.note(f"{quantity(count, repr(name) + ' fact')} skipped")
     if skipped and facts.keys() <= NODE_FACTS:
         raise source.error(None, "it has no `edge` or `arc` facts")
     return facts

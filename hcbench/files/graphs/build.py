@@ -27,7 +27,7 @@ class Choices(NamedTuple):
     zero_weight: str | None = None  # "edge" or "no-edge"
 
 
-def counted(count: int, noun: str) -> str:
+def quantity(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
@@ -45,9 +45,9 @@ def build_graph(
     graph = Graph(n, pairs, directed, names)
     loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
     if loops:
-        source.note(f"{counted(loops, 'self-loop')} left out, which no Hamiltonian cycle can use")
+        source.note(f"{quantity(loops, 'self-loop')} left out, which no Hamiltonian cycle can use")
     if repeats := len(pairs) - loops - len(graph.edges):
-        source.note(f"{counted(repeats, 'edge')} listed more than once, and counted once")
+        source.note(f"{quantity(repeats, 'edge')} listed more than once, and counted once")
     return Graph(n, pairs, directed, names, fixed) if np.size(fixed) else graph
 
 
@@ -108,7 +108,7 @@ def declared_graph(
         raise source.error(None, "its graph has no nodes")
     if declared and len(nodes) > len(declared):
         first, count = nodes[len(declared)], len(nodes) - len(declared)
-        source.note(f"edges name {counted(count, 'undeclared node')}, such as {first!r}")
+        source.note(f"edges name {quantity(count, 'undeclared node')}, such as {first!r}")
     labels = nodes
     for naming in filter(None, namings):
         given = {source.label(None, node): name for node, name in naming.items()}
@@ -136,3 +136,11 @@ def node_number(source: Source, line: int, word: str, n: int) -> int:
     if not 1 <= number <= n:
         raise source.error(line, f"node {number} is outside the declared 1..{n}")
     return number - 1
+
+
+def first_node(names: set[str], n: int) -> int | None:
+    """1 if the names are among 1..n, 0 if among 0..n−1, and else None."""
+    if not all(is_integer(name) and name == str(int(name)) for name in names):
+        return None
+    least, most = min(map(int, names)), max(map(int, names))
+    return 1 if least >= 1 and most <= n else 0 if least == 0 and most < n else None

@@ -14,6 +14,7 @@ from hcbench.common.errors import UsageError
 from hcbench.files.cells import is_integer
 from hcbench.files.comments import plain_comments
 from hcbench.files.graphs.build import build_graph
+from hcbench.files.graphs.direction import FLAGS
 from hcbench.files.matlab import check_framing
 from hcbench.files.source import Line, Source
 from hcbench.graphs.graph import Graph
@@ -49,6 +50,13 @@ def graph_of_matrix(
     if symmetric and not directed:
         arcs = arcs[arcs[:, 0] <= arcs[:, 1]]
     return build_graph(source, n, arcs, directed, labels)
+
+
+def refuse_one_triangle(source: Source, line: int, matrix: Array) -> None:
+    """Refuses a triangular matrix, which may hold arcs or be half of a symmetric one."""
+    present = np.isfinite(matrix) & (matrix != 0)
+    if np.tril(present, -1).any() != np.triu(present, 1).any():
+        raise source.error(line, f"only one triangle of the matrix is filled; choose with {FLAGS}")
 
 
 def checked(source: Source, matrix: Any) -> Any:

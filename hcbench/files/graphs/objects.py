@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from hcbench.common.errors import UsageError
 from hcbench.files.cells import is_integer
 from hcbench.files.graphs.arrays import graphs_of_array
 from hcbench.files.graphs.build import Choices, Pair, declared_graph, whole
 from hcbench.files.graphs.direction import ASSUMED, graph_of_lists, redirected
-from hcbench.files.graphs.tables.header import end_columns
+from hcbench.files.graphs.end_names import end_columns
 from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
@@ -25,6 +26,14 @@ NO_GRAPH = (
     "it holds no graph: expected `nodes` with `edges` or `links`, a list of edges, a square "
     "matrix, or each node's list of neighbours"
 )
+
+
+class NoGraphError(UsageError):
+    """The data is well formed, but describes something other than a graph."""
+
+
+def _no_graph(source: Source) -> NoGraphError:
+    return NoGraphError(str(source.error(None, NO_GRAPH)))
 
 
 def is_container(value: Any) -> bool:
@@ -49,7 +58,7 @@ def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]
         return _of_mapping(source, value, choices)
     items = _in_order(value)
     if not isinstance(items, list | tuple) or not items or not all(map(is_container, items)):
-        raise source.error(None, NO_GRAPH)
+        raise _no_graph(source)
     if all(isinstance(item, dict) and _key(item, EDGE_KEYS + NODE_KEYS) for item in items):
         return [graph for item in items for graph in _of_mapping(source, item, choices)]
     if all(isinstance(item, dict) and _record(item) is not item for item in items):  # Cytoscape
@@ -210,14 +219,14 @@ def _of_mapping(source: Source, value: dict[Any, Any], choices: Choices) -> list
         if wrapper in value and len(value) == 1 and value[wrapper]:
             return graphs_of_value(source, value[wrapper], choices)
     if not value or not all(map(is_container, value.values())):
-        raise source.error(None, NO_GRAPH)
+        raise _no_graph(source)
     lists = {
         _name(source, node): [_name(source, other) for other in _in_order(own)]
         for node, own in value.items()
     }
     others = {other for own in lists.values() for other in own}
     if others and others.isdisjoint(lists):
-        raise source.error(None, NO_GRAPH)
+        raise _no_graph(source)
     if any(0 in own.values() for own in value.values() if isinstance(own, dict)):
         pairs = [(node, other) for node, own in lists.items() for other in own]
         weights = [
@@ -243,11 +252,11 @@ def _node_link(source: Source, value: dict[str, Any], choices: Choices) -> Graph
     if isinstance(listed, dict):
         listed = [{**(own if isinstance(own, dict) else {}), "id": k} for k, own in listed.items()]
     if not isinstance(listed, list) or sum(key in value for key in EDGE_KEYS) > 1:
-        raise source.error(None, NO_GRAPH)
+        raise _no_graph(source)
     nodes = [node if isinstance(node, dict) else {"id": node} for node in map(_record, listed)]
     key = _key(value, EDGE_KEYS)
     if key is None and "adjacency" not in value:
-        raise source.error(None, NO_GRAPH)
+        raise _no_graph(source)
     pairs = _pairs(source, value[key]) if key else []
     ids = _ids(source, nodes, pairs)
     if key is None:

@@ -10,9 +10,9 @@ from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.files import archives
 from hcbench.files.graphs.arrays import is_numpy
-from hcbench.files.graphs.build import Choices, counted
+from hcbench.files.graphs.build import Choices, quantity
 from hcbench.files.graphs.formats import FORMATS, Format, refuse_foreign
-from hcbench.files.graphs.objects import NO_GRAPH
+from hcbench.files.graphs.objects import NoGraphError
 from hcbench.files.graphs.tables.header import find_header
 from hcbench.files.graphs.tables.layouts import EDGE_LIST, LAYOUTS, read_table
 from hcbench.files.graphs.tables.plain_pairs import read_plain_pairs
@@ -26,6 +26,7 @@ OTHER_NAMES = {"python": "json", "tuples": "json"} | {
     suffix[1:]: known.name for known in FORMATS for suffix in known.suffixes
 }
 CONTAINERS = ("csv", "tsv", "xlsx", "zip")  # which may hold any layout, so the content decides
+MARKED_BY_PUNCTUATION = ("json", "asp", "arrows", "colon-lists")
 # Beside the formats' own, the suffixes of files in a folder or a zip that are taken for graphs.
 TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".edge", ".edges", ".adj", ".xlsx"}
 GRAPH_SUFFIXES = (TABLE_SUFFIXES | {".mat", ".gr", ".graph", ".lst", ".zip"}).union(
@@ -45,15 +46,15 @@ class Reading(NamedTuple):
 
     def __str__(self) -> str:
         graph = self.graph
-        links = counted(len(graph.edges), "arc" if graph.directed else "edge")
-        size = f"{counted(graph.n, 'node')}, {links}, {'' if graph.directed else 'un'}directed"
+        links = quantity(len(graph.edges), "arc" if graph.directed else "edge")
+        size = f"{quantity(graph.n, 'node')}, {links}, {'' if graph.directed else 'un'}directed"
         remarks = self.notes[:MAX_REMARKS]
         if more := len(self.notes) - len(remarks):
-            remarks.append(f"and {counted(more, 'more remark')}")
+            remarks.append(f"and {quantity(more, 'more remark')}")
         degrees = np.bincount(graph.edges.ravel(), minlength=graph.n)
         if (alone := np.flatnonzero(degrees == 0)).size:
             name = graph.labels[alone[0]][:40]
-            remarks.append(f"{counted(alone.size, 'node')} without edges ({name!r} is one)")
+            remarks.append(f"{quantity(alone.size, 'node')} without edges ({name!r} is one)")
         return "; ".join([f"read {self.place} as {self.format}: {size}", *remarks])
 
 
@@ -117,8 +118,10 @@ def _format(source: Source, choices: Choices) -> Format | None:
         return next((f for f in FORMATS if f.holds_layouts and f.recognises(source)), None)
     marked = next((known for known in FORMATS if known.recognises(source)), None)
     named = next((known for known in FORMATS if source.suffix in known.suffixes), None)
-    # graph6 uses most punctuation, so its lines may look like any of the lighter marks.
-    return named if named and named.name == "graph6" and marked in FORMATS[-4:] else marked or named
+    # graph6 uses most punctuation, so its lines may look like these other formats.
+    if named and named.name == "graph6" and marked and marked.name in MARKED_BY_PUNCTUATION:
+        return named
+    return marked or named
 
 
 def _is_archive(source: Source) -> bool:
@@ -171,8 +174,8 @@ def _read_archive(source: Source, choices: Choices) -> list[Reading]:
             raise member.error(None, "a zip inside a zip is not read; unpack the outer one")
         try:
             found = read_source(member, choices)
-        except UsageError as error:
-            if not str(error).endswith(NO_GRAPH) or len(wanted) == 1:
+        except NoGraphError:
+            if len(wanted) == 1:
                 raise
             continue  # such as a data set's description in JSON
         read.add(name)

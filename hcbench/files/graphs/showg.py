@@ -2,13 +2,12 @@
 
 import re
 
-from hcbench.files.cells import Row
-from hcbench.files.graphs.build import Choices
+import numpy as np
+
+from hcbench.files.graphs.build import Choices, first_node
 from hcbench.files.graphs.direction import graph_of_lists, listed_graph
-from hcbench.files.graphs.tables.counted import first_node
-from hcbench.files.graphs.tables.text_matrix import read_matrix
+from hcbench.files.graphs.matrices import graph_of_matrix, refuse_one_triangle
 from hcbench.files.source import Line, Source
-from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph
 
 TITLE = re.compile(r"Graph \d+, order (\d+)\.")
@@ -99,6 +98,7 @@ def _lists(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
 
 def _matrix(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
     is_triangle = bool(rest) and len(rest[-1].text.replace(" ", "")) == n - 1  # by -t
+    first_line = rest[-1].number if rest else 1
     rows = []
     for k in range(n - is_triangle):
         number, text = _take(source, rest)
@@ -109,5 +109,7 @@ def _matrix(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph
     if is_triangle:
         upper = [["0"] * (n - len(row)) + row for row in [*rows, []]]
         rows = [[max(upper[i][j], upper[j][i]) for j in range(n)] for i in range(n)]
-    table = Table(source, [Row(k, row) for k, row in enumerate(rows, 1)], " ")
-    return read_matrix(table, choices)[0]
+    matrix = np.array(rows, dtype=float)
+    if choices.directed is None:
+        refuse_one_triangle(source, first_line, matrix)
+    return graph_of_matrix(source, matrix, None, choices.directed)

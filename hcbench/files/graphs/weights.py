@@ -5,7 +5,7 @@ from itertools import chain, compress
 
 from hcbench.common.errors import UsageError
 from hcbench.files.cells import is_number, is_value
-from hcbench.files.graphs.build import Choices, Pair, counted
+from hcbench.files.graphs.build import Choices, Pair, quantity
 from hcbench.files.graphs.direction import FLAGS, listed_graph
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
@@ -84,7 +84,7 @@ def are_edges(
             )
             raise ZeroWeightError(str(source.error(None, cause)))
         source.note("it lists every pair with a 0 or a 1, so it is a matrix in long form")
-    source.note(f"{counted(len(doubtful), 'pair')} of weight 0 taken for no edge")
+    source.note(f"{quantity(len(doubtful), 'pair')} of weight 0 taken for no edge")
     return [weight not in gaps for weight in weights]
 
 

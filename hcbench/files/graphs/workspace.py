@@ -16,8 +16,8 @@ from hcbench.graphs.graph import Graph
 Variables = Iterable[tuple[str, Any]]
 
 
-def read_matlab(source: Source, choices: Choices) -> list[Graph]:
-    return _graphs(source, _flattened(matlab_variables(source).items()), choices)
+def read_matlab(source: Source, choices: Choices | None = None) -> list[Graph]:
+    return _graphs(source, _flattened(matlab_variables(source).items()), choices or Choices())
 
 
 def read_octave(source: Source, choices: Choices) -> list[Graph]:

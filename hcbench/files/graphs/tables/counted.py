@@ -3,15 +3,13 @@
 from typing import NamedTuple
 
 from hcbench.files.cells import Row, is_integer
-from hcbench.files.graphs.build import Choices, whole
+from hcbench.files.graphs.build import Choices, first_node, whole
 from hcbench.files.graphs.tables.edge_list import (
-    below_titles,
     check_widths,
-    table_direction,
     third_column,
 )
 from hcbench.files.graphs.tables.fit import Fit
-from hcbench.files.graphs.tables.header import title_count
+from hcbench.files.graphs.tables.header import below_titles, table_direction, title_count
 from hcbench.files.graphs.weights import weighted_graph
 from hcbench.files.source import MAX_NODES
 from hcbench.files.table import Table
@@ -54,14 +52,6 @@ def _counts(table: Table) -> Counts | None:
     if len(numbers) > 2 or not body or not all(len(r.cells) > 1 and r.cells[0] for r in body):
         return None
     return Counts(first.number, numbers[0], numbers[1] if numbers[1:] else None, body)
-
-
-def first_node(names: set[str], n: int) -> int | None:
-    """1 if the names are among 1..n, 0 if among 0..n−1, and else None."""
-    if not all(is_integer(name) and name == str(int(name)) for name in names):
-        return None
-    least, most = min(map(int, names)), max(map(int, names))
-    return 1 if least >= 1 and most <= n else 0 if least == 0 and most < n else None
 
 
 def counted_fit(table: Table) -> Fit:

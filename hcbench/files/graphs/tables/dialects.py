@@ -6,8 +6,9 @@ from dataclasses import replace
 from hcbench.files.cells import Row, is_value
 from hcbench.files.graphs.build import Choices, Pair, declared_graph
 from hcbench.files.graphs.direction import ASSUMED, listed_graph, redirected
+from hcbench.files.graphs.end_names import end_columns
 from hcbench.files.graphs.tables.fit import Fit
-from hcbench.files.graphs.tables.header import end_columns, find_header
+from hcbench.files.graphs.tables.header import find_header
 from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph
 

@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import chain, compress
 
 from hcbench.files.cells import (
-    MISSING,
-    SHEET_ERRORS,
     Row,
     is_integer,
     is_number,
@@ -14,18 +13,19 @@ from hcbench.files.cells import (
     refuse_totals,
     usual_width,
 )
-from hcbench.files.graphs.build import Choices, Pair, both_kinds, counted, named_graph, whole
-from hcbench.files.graphs.direction import stated_direction
+from hcbench.files.graphs.build import Choices, Pair, both_kinds, named_graph, quantity, whole
 from hcbench.files.graphs.tables.header import (
     ROW_NUMBERS,
     Header,
+    below_titles,
     find_header,
     forced_header,
+    table_direction,
     title_count,
 )
+from hcbench.files.graphs.tables.stray_cells import check_name, refuse_other_text, refuse_strays
 from hcbench.files.graphs.tables.stray_counts import refuse_stray_counts
 from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
-from hcbench.files.source import Line, Source
 from hcbench.files.table import INDEX_NAMES, Table, counts_up
 from hcbench.graphs.graph import Graph
 
@@ -33,8 +33,6 @@ KINDS = {
     "type": {"directed": True, "undirected": False, "mutual": False},
     "directed": {"true": True, "false": False, "1": True, "0": False, "yes": True, "no": False},
 }
-SECTION_WORDS = {"eof", "end", "nodes", "edges", "vertices", "arcs", "-1"}
-OVERRULE = "--format edgelist reads it as it stands"
 
 
 def read_edge_list(table: Table, choices: Choices) -> list[Graph]:
@@ -45,7 +43,7 @@ def read_edge_list(table: Table, choices: Choices) -> list[Graph]:
     check_widths(table, rows)
     if choices.format is None:
         refuse_stray_counts(table.source, rows)
-    return [graph_of_ends(table, _first_two(rows), third_column(rows), choices, bare=True)]
+    return [graph_of_ends(table, _first_two(rows), choices, bare=True, weights=third_column(rows))]
 
 
 def third_column(rows: list[Row]) -> list[str]:
@@ -67,7 +65,7 @@ def read_indexed(table: Table, choices: Choices) -> list[Graph]:
     rows = [Row(number, cells[1:]) for number, cells in table.rows]
     check_widths(table, rows)
     table.source.note("the first column numbers the rows")
-    return [graph_of_ends(table, _first_two(rows), third_column(rows), choices, bare=True)]
+    return [graph_of_ends(table, _first_two(rows), choices, bare=True, weights=third_column(rows))]
 
 
 def may_be_indexed(rows: list[Row]) -> bool:
@@ -93,18 +91,6 @@ def may_be_indexed(rows: list[Row]) -> bool:
 
 def _is_simple(pairs: list[Pair]) -> bool:
     return len(set(pairs)) == len(pairs) and all(tail != head for tail, head in pairs)
-
-
-def below_titles(table: Table, count: int) -> list[Row]:
-    for number, cells in table.rows[:count]:
-        table.source.note(f"line {number}, {' '.join(cells)[:40]!r}, is skipped as a title")
-    return table.rows[count:]
-
-
-def table_direction(table: Table, first: int, chosen: bool | None) -> bool | None:
-    """What the user, a comment, or a title above line `first` says."""
-    titles = [Line(k, " ".join(cells)) for k, cells in table.rows[:20] if k < first]
-    return stated_direction(table.source, [*table.comments, *titles], chosen)
 
 
 def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
@@ -142,7 +128,8 @@ def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
         nodes = [name for pair in pairs for name in pair if name]
         return named_graph(source, nodes, both_kinds(edges, arcs), True)
     stated = kinds[0] if kinds and choices.directed is None else choices.directed
-    return graph_of_ends(table, ends, weights, choices._replace(directed=stated), first=top.number)
+    choices = choices._replace(directed=stated)
+    return graph_of_ends(table, ends, choices, first=top.number, weights=weights)
 
 
 def _names_rows(header: Header) -> bool:
@@ -234,10 +221,10 @@ def check_widths(table: Table, rows: list[Row], quiet: bool = False) -> None:
 def graph_of_ends(
     table: Table,
     rows: list[Row],
-    weights: list[str],
     choices: Choices,
     bare: bool = False,
     first: int | None = None,
+    weights: Sequence[str] = (),
 ) -> Graph:
     """From rows of one or two names. A `bare` list has no header to vouch for it."""
     source = table.source
@@ -252,88 +239,18 @@ def graph_of_ends(
         raise source.error(rows[named.index([])].number, "it names no node")
     for name in uses:
         if not (name.isascii() and name.isprintable()):
-            _check_name(source, rows, name)
+            check_name(source, rows, name)
     if choices.format is None:
-        _refuse_strays(source, rows, named, uses)
+        refuse_strays(source, rows, named, uses)
         if bare:
-            _refuse_other_text(table, rows, named, uses)
+            refuse_other_text(table, rows, named, uses)
     directed = table_direction(table, first or rows[0].number, choices.directed)
     pairs = [(names[0], names[1]) for names in named if len(names) == 2]
     if not pairs:
         raise source.error(rows[0].number, "no line has two nodes")
     if len(pairs) < len(rows):
         lone = next(row.number for row, names in zip(rows, named, strict=True) if len(names) == 1)
-        count = counted(len(rows) - len(pairs), "line")
+        count = quantity(len(rows) - len(pairs), "line")
         source.note(f"{count} with a node but no edge, from line {lone} on")
         weights = list(compress(weights, (len(names) == 2 for names in named)))
     return weighted_graph(source, uses, pairs, weights, choices._replace(directed=directed))
-
-
-def _line_of(rows: list[Row], name: str) -> int | None:
-    return next((number for number, cells in rows if name in cells), None)
-
-
-def _check_name(source: Source, rows: list[Row], name: str) -> None:
-    if "\n" in name:
-        cause = "a quote is not closed; a name cannot hold a line break"
-        raise source.error(_line_of(rows, name), cause)
-    try:
-        source.label(None, name)
-    except ValueError:
-        source.label(_line_of(rows, name), name)
-
-
-def _refuse_strays(
-    source: Source, rows: list[Row], named: list[list[str]], uses: Counter[str]
-) -> None:
-    """A stray cell would become a node of degree 1, and so a false proof that there is no cycle."""
-    words = [name for name in uses if not is_integer(name)]
-    for word in words:
-        cause = None
-        if re.fullmatch(r"[-\d.]+([\s,;|]+[-\d.]+)+", word) and uses[word] == 1:
-            cause = "seems to use another separator than the other lines"
-        elif len(words) == 1 < len(uses) - 1 and word.lower() in MISSING:
-            cause = "seems to mark a missing node"
-        elif word in SHEET_ERRORS:
-            cause = "is a spreadsheet's error"
-        if cause:
-            raise source.error(_line_of(rows, word), f"{word[:40]!r} {cause}; {OVERRULE}")
-    is_few = bool(words) and 4 * len(words) <= len(uses)
-    looped = {names[0] for names in named if names[:1] == names[1:]} if is_few else set()
-    if is_few and all(uses[word] == 1 + (word in looped) for word in words):
-        cause = f"{words[0][:40]!r} appears once, and the other nodes are numbers; {OVERRULE}"
-        raise source.error(_line_of(rows, words[0]), cause)
-    is_closing = named[-1] in (["0", "0"], ["-1", "-1"]) and uses[named[-1][0]] == 2
-    if is_closing and len(named) > 1:
-        raise source.error(rows[-1].number, f"it may be a loop or an end mark; {OVERRULE}")
-
-
-def _refuse_other_text(
-    table: Table, rows: list[Row], named: list[list[str]], uses: Counter[str]
-) -> None:
-    """Two words a line are not yet a graph: they may be code, settings or measurements."""
-    source = table.source
-    pairs = [names for names in named if len(names) == 2]
-    for (number, _), names in zip(rows, named, strict=True):
-        if len(names) == 1 and uses[name := names[0]] == 1:
-            is_mark = name.lower().strip("*:[]") in SECTION_WORDS
-            if is_mark or not any(map(str.isalnum, name)) or number in table.with_attributes:
-                raise source.error(number, f"{name[:40]!r} may be a node or a mark; {OVERRULE}")
-    if table.with_attributes or not pairs:
-        return
-    syntax = [name for name in uses if not name.isalnum() and _is_syntax(name)]
-    if 3 * len(syntax) > len(uses):
-        cause = f"names such as {syntax[0][:40]!r} seem to be part of a format that is not read"
-        raise source.error(_line_of(rows, syntax[0]), f"{cause}; {OVERRULE}")
-    if len(pairs) > 2 and uses.keys() <= {"0", "1"} and len(table.rows[-1].cells) > 2:
-        raise source.error(None, "it holds only 0 and 1, like a matrix, but is not square")
-    is_measured = any(not is_integer(name) and is_number(name) for name in uses)
-    if is_measured and {tail for tail, _ in pairs}.isdisjoint(head for _, head in pairs):
-        cause = f"its two columns share no node, and seem to be measurements; {OVERRULE}"
-        raise source.error(None, cause)
-
-
-def _is_syntax(name: str) -> bool:
-    is_unbalanced = any(name.count(left) != name.count(right) for left, right in ("()", "[]", "{}"))
-    is_markup = re.match(r"</?\w+([^>]*$|>.)|[^<]*[\"/]>$", name) is not None
-    return is_unbalanced or is_markup or "=" in name[1:] or name.endswith((";", ",", ":"))

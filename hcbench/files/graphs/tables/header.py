@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from hcbench.files.cells import Row, is_integer, is_number, is_value, usual_width
 from hcbench.files.graphs.build import whole
+from hcbench.files.graphs.direction import stated_direction
+from hcbench.files.graphs.end_names import USUAL_NODES, end_columns, end_role
+from hcbench.files.source import Line
 from hcbench.files.table import (
     INDEX_NAMES,
     TITLE_LINES,
@@ -16,28 +19,6 @@ from hcbench.files.table import (
     with_index_named,
 )
 
-END_NAMES = [
-    ("source", "target"),
-    ("source", "destination"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("from", "to"),
-    ("origin", "destination"),
-    ("start", "end"),
-    ("tail", "head"),
-    ("parent", "child"),
-    ("sender", "receiver"),
-    ("row", "col"),
-    ("von", "nach"),
-    ("1", "2"),  # node1, vertex 2, ...
-    ("a", "b"),  # node_a, ...
-    ("u", "v"),
-    ("i", "j"),
-]
-# Small graphs are often given these for nodes.
-USUAL_NODES = {"start", "end", "tail", "head", "1", "2", "a", "b", "u", "v", "i", "j"}
-USUAL_NODES |= {"parent", "child", "sender", "receiver"}
 ROW_NUMBERS = re.compile(r"#|n[or]\.?|row|number|(edge|link)?[ _]?(id|no)?", re.IGNORECASE)
 WEIGHTS = re.compile(r"w|weights?|cost|dist(ance)?|length|value|capacity|time|km", re.IGNORECASE)
 
@@ -72,29 +53,6 @@ def forced_header(table: Table) -> Header:
     return Header(position, row, 0, 1, True)
 
 
-def _role(cell: str) -> str:
-    plain = re.sub(r"[\W_]", "", cell.lower())
-    role = re.sub(r"node|vertex|id$", "", plain)
-    # A bare 1 or a is a node; only with a word before it does it name a column.
-    return "" if role == plain and role in ("1", "2", "a", "b") else role
-
-
-def end_columns(names: Sequence[str]) -> tuple[str, str] | None:
-    """The two names that stand for the ends of an edge, if there are such."""
-    roles = [_role(name) for name in names[:200]]
-    pair = next((pair for pair in END_NAMES if set(pair) <= set(roles)), None)
-    if pair:
-        return names[roles.index(pair[0])], names[roles.index(pair[1])]
-    # As in from_city and to_city.
-    by_words = {tuple(re.split(r"[ _.]", name.lower())): name for name in names[:200]}
-    for first, second in END_NAMES:
-        for words, name in by_words.items() if first not in USUAL_NODES else ():
-            other = tuple(second if word == first else word for word in words)
-            if other != words and other in by_words:
-                return name, by_words[other]
-    return None
-
-
 def _naming_ends(table: Table, position: int) -> Header | None:
     row, body = table.rows[position], table.rows[position + 1 :]
     names = end_columns(row.cells)
@@ -104,7 +62,7 @@ def _naming_ends(table: Table, position: int) -> Header | None:
     reused = [name for name in names if table.uses[name] > copies]
     names_more = not all(is_value(cell) and cell for cell in row.cells if cell not in names)
     if not names_more and (reused or _has_kin(table, names)):
-        if position or (set(map(_role, names)) <= USUAL_NODES and len(reused) != 1):
+        if position or (set(map(end_role, names)) <= USUAL_NODES and len(reused) != 1):
             return None
         tail, head = map(row.cells.index, names)
         return Header(position, row, tail, head, is_certain=False, names_ends=True)
@@ -283,3 +241,15 @@ def _is_title(table: Table, position: int) -> bool:
             is_default_header(cells) or _are_row_names(table, below) or _may_name_rows(below)
         )
     return len(cells) > 3 or not is_value(cells[-1]) or all(map(is_number, below[-1].cells))
+
+
+def below_titles(table: Table, count: int) -> list[Row]:
+    for number, cells in table.rows[:count]:
+        table.source.note(f"line {number}, {' '.join(cells)[:40]!r}, is skipped as a title")
+    return table.rows[count:]
+
+
+def table_direction(table: Table, first: int, chosen: bool | None) -> bool | None:
+    """What the user, a comment, or a title above line `first` says."""
+    titles = [Line(k, " ".join(cells)) for k, cells in table.rows[:20] if k < first]
+    return stated_direction(table.source, [*table.comments, *titles], chosen)

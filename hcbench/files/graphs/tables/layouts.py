@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from hcbench.common.errors import UsageError
-from hcbench.files.graphs.build import Choices, counted
+from hcbench.files.graphs.build import Choices, quantity
 from hcbench.files.graphs.tables import dialects, edge_list, neighbours, text_matrix
 from hcbench.files.graphs.tables.counted import counted_fit, read_counted
 from hcbench.files.graphs.tables.fit import Fit
@@ -95,7 +95,7 @@ class Attempt(NamedTuple):
             outcome = str(self.error).rpartition(": ")[2].partition("; choose")[0]
         else:
             graph = self.graphs[0]
-            outcome = f"{counted(graph.n, 'node')}, {counted(len(graph.edges), 'edge')}"
+            outcome = f"{quantity(graph.n, 'node')}, {quantity(len(graph.edges), 'edge')}"
         return f"{self.layout.title} ({outcome}; --format {self.layout.name})"
 
 

@@ -8,9 +8,8 @@ from hcbench.files.graphs.direction import (
     listed_graph,
     stated_direction,
 )
-from hcbench.files.graphs.tables.edge_list import below_titles, table_direction
 from hcbench.files.graphs.tables.fit import Fit
-from hcbench.files.graphs.tables.header import title_count
+from hcbench.files.graphs.tables.header import below_titles, table_direction, title_count
 from hcbench.files.table import Table, is_from_networkx
 from hcbench.graphs.graph import Graph
 

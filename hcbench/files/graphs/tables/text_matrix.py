@@ -9,11 +9,9 @@ import numpy as np
 
 from hcbench.files.cells import MISSING, Row, is_integer, is_number, is_value
 from hcbench.files.graphs.build import Choices, whole
-from hcbench.files.graphs.direction import FLAGS
-from hcbench.files.graphs.matrices import graph_of_matrix
-from hcbench.files.graphs.tables.edge_list import below_titles, table_direction
+from hcbench.files.graphs.matrices import graph_of_matrix, refuse_one_triangle
 from hcbench.files.graphs.tables.fit import Fit
-from hcbench.files.graphs.tables.header import find_header
+from hcbench.files.graphs.tables.header import below_titles, find_header, table_direction
 from hcbench.files.source import Source
 from hcbench.files.table import TITLE_LINES, Table, counts_up, is_default_header
 from hcbench.graphs.graph import Graph
@@ -184,10 +182,8 @@ def _graph(table: Table, choices: Choices) -> Graph:
         cause = "the first row and column may be the nodes' numbers (then empty the corner cell)"
         raise source.error(first, f"{cause} or weights (--format matrix)")
     directed = table_direction(table, first, choices.directed)
-    present = np.isfinite(values) & (values != 0)
-    if directed is None and np.tril(present, -1).any() != np.triu(present, 1).any():
-        cause = f"only one triangle of the matrix is filled; choose with {FLAGS}"
-        raise source.error(first, cause)
+    if directed is None:
+        refuse_one_triangle(source, first, values)
     return graph_of_matrix(source, values, labels, directed)
 
 
