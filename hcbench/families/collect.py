@@ -27,6 +27,8 @@ from hcbench.running.code.dependencies import declared_dependencies
 
 
 class _Family:
+    """A family's function, with the options that the sweep gives it."""
+
     def __init__(self, name: str, settings: Settings) -> None:
         self.name, self._settings = name, settings
         self.entry = resolve("family", name, settings.catalog["family"])
@@ -43,6 +45,7 @@ class _Family:
         self.lacks: dict[int, NoSuchSize] = {}
 
     def instances(self) -> list[Instance]:
+        """Calls the function, once per size if it takes `size`. Sizes it lacks go in `lacks`."""
         settings = self._settings
         arguments = dict(self._arguments)
         sizes = arguments.pop("sizes", None)
@@ -140,6 +143,7 @@ def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], di
 
 
 def _limited(instances: list[Instance], limit: int | None) -> list[Instance]:
+    """The first `limit` instances of each size."""
     seen: Counter[int] = Counter()
     kept = []
     for instance in instances:

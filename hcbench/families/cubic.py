@@ -12,11 +12,13 @@ CENSUS_SIZES = range(4, 17, 2)
 
 
 def check_cubic_size(n: int) -> None:
+    """Refuses a number of nodes that no cubic graph has."""
     if n % 2 or n < 4:
         raise UsageError(f"no cubic graph has {n} nodes: the size must be even, and 4 or more")
 
 
 def cubic_census(size: int) -> Iterator[Instance]:
+    """Every connected cubic graph with `size` nodes, for even sizes from 4 to 16."""
     check_cubic_size(size)
     if size not in CENSUS_SIZES:
         raise NoSuchSize(f"the census has sizes {', '.join(map(str, CENSUS_SIZES))}, not {size}")

@@ -38,7 +38,7 @@ class Choice(NamedTuple):
     published_n: int
     n: int
     arguments: list[float]
-    left_out: str  # the reason, if nothing does
+    left_out: str  # why no problem stands for the row; empty if one does
 
 
 @cache
@@ -120,7 +120,8 @@ def cutest(
     best = {(row["problem"], int(row["n"])): float(row["best"]) for row in dataset("cutest_best")}
     kept = [choice for choice in every if not choice.left_out]
     uses = Counter(choice.problem for choice in kept)
-    for name, _, n, arguments, _ in kept:
+    for choice in kept:
+        name, n, arguments = choice.problem, choice.n, choice.arguments
         yield Instance(
             name if uses[name] == 1 else f"{name}-{n}",
             n,

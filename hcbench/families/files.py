@@ -37,6 +37,7 @@ def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> di
             )
         paths |= {path.resolve(): path for path in found}
     names = {path: plain_name(path).stem for path in paths.values()}
+    # Files that share a stem go by their whole names, and if those clash too, by their paths.
     for longer in (lambda path: path.name, str):
         uses = Counter(names.values())
         names = {path: longer(path) if uses[name] > 1 else name for path, name in names.items()}
@@ -58,6 +59,7 @@ def _inside(folder: Path, wanted: Callable[[Path], bool]) -> list[Path]:
 
 
 def numbered(name: str, k: int, total: int) -> str:
+    """The name of the k-th of a file's instances: `name#k`, or `name` if it is the only one."""
     return name if total == 1 else f"{name}#{k}"
 
 
@@ -67,6 +69,7 @@ def graph_files(
     directed: bool | None = None,
     zero_weight: str | None = None,
 ) -> Iterator[Instance]:
+    """The graphs in the user's files, folders or glob patterns, each named after its file."""
     wanted = partial(holds_graphs, choices=checked_choices(format, directed, zero_weight))
     for name, path in expand(files, wanted).items():
         graphs = read_graphs(path, format=format, directed=directed, zero_weight=zero_weight)

@@ -62,7 +62,10 @@ def petersen_plus_edge(size: int, count: int, seed: int) -> Iterator[Instance]:
 
 
 def snark_edges(petals: int) -> list[tuple[int, int]]:
-    """Isaacs's J_k: k claws, with one leaf of each on a k-cycle and the rest on a 2k-cycle."""
+    """The edges of Isaacs's J_k, with k = `petals`.
+
+    It has k claws, with one leaf of each on a k-cycle and the other leaves on a 2k-cycle.
+    """
     claws = [(k, leaf * petals + k) for k in range(petals) for leaf in (1, 2, 3)]
     inner = [(petals + k, petals + (k + 1) % petals) for k in range(petals)]
     outer = [(2 * petals + k, 2 * petals + (k + 1) % (2 * petals)) for k in range(2 * petals)]
@@ -82,6 +85,7 @@ def flower_snark(size: int, count: int, seed: int) -> Iterator[Instance]:
 
 
 def knight(size: int, count: int, seed: int) -> Iterator[Instance]:
+    """Knight's moves on the squarest board of `size` squares, in `count` random relabellings."""
     rows = max(side for side in range(1, math.isqrt(size) + 1) if size % side == 0)
     if rows < 3:
         raise UsageError(

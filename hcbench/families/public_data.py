@@ -49,7 +49,7 @@ def files_of(name: str) -> list[str]:
 
 
 def public_file(name: str, file: str, data_dir: Path | None) -> Path:
-    """In `data_dir` if one is given, and otherwise in the cache."""
+    """The path of a set's file in `data_dir`, or else in the cache. It must be present."""
     path = (data_dir or user_cache_path("hcbench")) / FOLDERS[name] / file
     if not path.is_file():
         elsewhere = f" --data-dir {data_dir}" if data_dir else ""

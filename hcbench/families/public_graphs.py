@@ -16,6 +16,7 @@ from hcbench.problems.task import Instance
 
 
 def haythorpe(data_dir: Path | None) -> Iterator[Instance]:
+    """Haythorpe's four graphs, with Henderson's starting points."""
     source = Source(public_file("haythorpe", "exp_data.mat", data_dir))
     for entry in matlab_variables(source)["graph_data"]:
         graph = graph_of_matrix(source, entry["P"])
@@ -52,6 +53,7 @@ def fhcp(
 
 
 def tsplib(data_dir: Path | None) -> Iterator[Instance]:
+    """The Hamiltonian cycle graphs of Reinelt's TSPLIB."""
     for file in files_of("tsplib"):
         if file.endswith(".hcp"):
             (graph,) = read_graphs(public_file("tsplib", file, data_dir))

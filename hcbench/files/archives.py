@@ -20,10 +20,12 @@ UNCOMPUTED = re.compile(rb"(</f>|<f\b[^<>]*/>)(<v ?/>|<v></v>)?</c>")
 
 
 def is_zip(source: Source) -> bool:
+    """Whether the bytes start as a zip does."""
     return source.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
 def is_workbook(source: Source) -> bool:
+    """Whether the file is an .xlsx workbook."""
     return is_zip(source) and "xl/workbook.xml" in member_names(source)
 
 
@@ -40,10 +42,12 @@ def _opened(source: Source) -> zipfile.ZipFile:
 
 
 def member_names(source: Source) -> list[str]:
+    """The names in a zip, without unpacking it."""
     return _opened(source).namelist()
 
 
 def unpacked_size(source: Source) -> int:
+    """The bytes that a zip declares for its files, or the length of any other file."""
     if not is_zip(source):
         return len(source.data)
     return sum(entry.file_size for entry in _opened(source).infolist())

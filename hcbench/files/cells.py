@@ -20,15 +20,19 @@ _DECIMAL_COMMA = re.compile(r"[^,]*|([^\s,]+\s+){2,}-?\d+,\d+([eE][-+]?\d+)?")
 
 
 class Row(NamedTuple):
+    """The cells of a row, and the number of the line on which it starts."""
+
     number: int
     cells: list[str]
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a number in digits, with a decimal point or a decimal comma."""
     return NUMBER.fullmatch(cell) is not None
 
 
 def is_integer(cell: str) -> bool:
+    """Whether the cell is an integer that is short enough to fit in 64 bits."""
     return cell.isascii() and cell.removeprefix("-").isdigit() and len(cell) < 19
 
 
@@ -39,7 +43,11 @@ def is_value(cell: str) -> bool:
 
 
 def choose_separator(lines: list[Line]) -> str:
-    """Of the usual ones that most lines hold outside quotes, the most regular; else a space."""
+    """The usual separator that most lines hold outside quotes, and otherwise a space.
+
+    >>> choose_separator(file("a;b;0,5 / b;c;2").lines), choose_separator(file("a b 0,5").lines)
+    (';', ' ')
+    """
     bare = [_QUOTED.sub("_", line.text).strip(" ") for line in lines[:SAMPLE_LINES]]
     held = [mark for mark in SEPARATORS if 2 * sum(mark in text for text in bare) > len(bare)]
     if "," in held and all(_DECIMAL_COMMA.fullmatch(text) for text in bare):
@@ -53,7 +61,11 @@ def choose_separator(lines: list[Line]) -> str:
 
 
 def _is_inside_names(mark: str, texts: list[str]) -> bool:
-    """Whether spaces split every line alike, and the mark is only part of some of the names."""
+    """Whether spaces split every line alike, and the mark is only part of some of the names.
+
+    >>> _is_inside_names(",", ["a,1 b", "a,1 c", "b c"])
+    True
+    """
     split = [text.split() for text in texts]
     if len({len(words) for words in split}) > 1 or len(split[0]) < 2:
         return False
@@ -96,12 +108,13 @@ def whole_rows(source: Source, lines: list[Line], separator: str) -> Iterator[Li
 
 
 def declared_separator(lines: list[Line]) -> str | None:
-    """Excel's first line `sep=;`."""
+    """The separator that a first line such as Excel's `sep=;` declares, if there is one."""
     declared = re.fullmatch(r'"?sep=([^"])"?', lines[0].text, re.IGNORECASE) if lines else None
     return declared[1] if declared else None
 
 
 def raw_rows(source: Source, lines: list[Line], separator: str) -> list[Row]:
+    """Splits the lines into rows, and keeps their empty cells."""
     rows = []
     for number, text in whole_rows(source, lines, separator):
         try:
@@ -112,7 +125,7 @@ def raw_rows(source: Source, lines: list[Line], separator: str) -> list[Row]:
 
 
 def trimmed(rows: list[Row]) -> tuple[list[Row], int]:
-    """Without empty rows and empty cells at the right; and how many columns the left lost."""
+    """The rows without empty rows or margins, and the number of columns removed at the left."""
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()
@@ -131,7 +144,7 @@ def split_rows(source: Source, lines: list[Line]) -> tuple[list[Row], str]:
 
 
 def refuse_totals(source: Source, rows: list[Row]) -> None:
-    """A spreadsheet's last row of sums or means is not data."""
+    """Refuses a last row that starts with a word such as `Total`, which is not data."""
     for cell in rows[-1].cells[:1] if rows else ():
         is_summary = cell.lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
         if is_summary and not any(cell in row.cells for row in rows[:-1]):
@@ -141,5 +154,6 @@ def refuse_totals(source: Source, rows: list[Row]) -> None:
 
 
 def usual_width(rows: list[Row]) -> int:
+    """The most common number of cells in a row; in a tie, the larger."""
     counts = Counter(len(row.cells) for row in rows)
     return max(counts, key=lambda width: (counts[width], width))

@@ -23,20 +23,28 @@ TRAILING_MARK = re.compile(r"[ \t]#")
 
 
 class Sorted(NamedTuple):
+    """A file's lines, divided into data and comments."""
+
     data: list[Line]
     comments: list[Line]
 
 
 def starts_comment(text: str) -> bool:
+    """Whether the text starts with one of the marks of a comment."""
     return text.lstrip().startswith(MARKS)
 
 
 def plain_comments(lines: list[Line]) -> Sorted:
-    """For formats whose names cannot start with a comment's mark."""
+    """Takes every marked line for a comment, for formats whose names cannot start with a mark."""
     return Sorted(
         [line for line in lines if not starts_comment(line.text)],
         [line for line in lines if starts_comment(line.text)],
     )
+
+
+def sample_of_data(source: Source) -> list[Line]:
+    """The first lines that are not comments, by which a format is recognised."""
+    return plain_comments(source.lines[: 10 * SAMPLE_LINES]).data[:SAMPLE_LINES]
 
 
 def separator_of_data(lines: list[Line]) -> str:
@@ -52,7 +60,11 @@ def separator_of_data(lines: list[Line]) -> str:
 
 
 def sort_lines(source: Source, lines: list[Line], separator: str, sure: set[int]) -> Sorted:
-    """Data and comments. The lines numbered in `sure` are known to be data."""
+    """Divides lines into data and comments. Those numbered in `sure` are known to be data.
+
+    >>> [row.cells for row in table("# my tags / #a b / b #a # twice").rows]
+    [['#a', 'b'], ['b', '#a']]
+    """
     if not any(mark in source.text for mark in MARKS):
         return Sorted(lines, [])
     marked = [line for line in lines if starts_comment(line.text) and line.number not in sure]
@@ -86,7 +98,7 @@ def sort_by_width(lines: list[Line], separator: str) -> Sorted:
 
 
 def _is_prose(text: str, separator: str) -> bool:
-    """A mark with a space or nothing after it."""
+    """Whether a space or nothing follows the mark, as in `# roads` but not in `#roads`."""
     first = _cells(text, separator)[:1]
     return not first or first[0].split()[:1] in (["#"], ["%"], ["//"], ["```"], ["##"], ["%%"])
 
@@ -138,6 +150,7 @@ class _Context:
         return [cell for cell in _cells(text, self.separator)[1:] if cell.startswith(MARKS)]
 
     def is_data(self, source: Source, line: Line) -> bool:
+        """Whether a marked line is a row, as `#a b` is if another row names `#a`."""
         first, *others = _cells(line.text, self.separator) or [""]
         if (self.uses[first] and first.strip("#%/`")) or first in SHEET_ERRORS:
             return True
@@ -179,6 +192,7 @@ class _Context:
         return line
 
     def _ends_row(self, head: str, tail: str) -> bool:
+        """Whether a `#` starts a comment, as in `a b # new` but not in `Room # 1`."""
         cells = _cells(head, self.separator)
         if not cells:
             return False

@@ -33,6 +33,8 @@ STATUS_NAMES = (
     *("status", "statuscode", "state", "outcome", "result", "verdict", "termination"),
     *("terminationcondition", "exit", "exitcode", "exitflag", "returncode", "retcode"),
 )
+# A column with one of these names decides alone which runs succeeded.
+DECISIVE_NAMES = ("success", "solved", "succeeded", "successful", "converged")
 COUNTED_ROWS = 5  # so many costs are never 1, 2, 3, … by chance
 
 
@@ -52,10 +54,12 @@ def role(name: str) -> str:
 
 
 def first_with_role(names: Collection[str], roles: Sequence[str]) -> str | None:
+    """The column that has the earliest of these roles, or None."""
     return next((name for wanted in roles for name in names if role(name) == wanted), None)
 
 
 def chosen_column(columns: Columns, name: str) -> str:
+    """The column that the user has named, in any case. An unknown name is refused."""
     for column in columns:
         if column.lower() == name.lower():
             return column
@@ -63,7 +67,7 @@ def chosen_column(columns: Columns, name: str) -> str:
 
 
 def problem_columns(source: Source, line: int, columns: Columns, named: Named) -> list[str]:
-    """Those that name a wide table's problems. There are none if each row is simply one."""
+    """The columns that name a wide table's problems; none if the rows are unnamed."""
     if named.problem:
         return [chosen_column(columns, name) for name in named.problem if name != NONE]
     if name := first_with_role(columns, PROBLEM_NAMES):
@@ -85,7 +89,7 @@ def problem_columns(source: Source, line: int, columns: Columns, named: Named) -
 
 
 def refuse_flags(source: Source, line: int, solvers: Columns) -> None:
-    """In a wide table, a column of successes would be taken for a very cheap solver.
+    """Refuses a wide table's column of successes, which would pass for a very cheap solver.
 
     A column of remarks is refused too, since it may say which runs failed.
     """
@@ -154,13 +158,16 @@ def _has_failed(cost: str) -> bool:
 def _success_columns(columns: Columns, named: Named) -> list[str]:
     if named.success:
         return [] if named.success == NONE else [chosen_column(columns, named.success)]
-    if name := first_with_role(columns, SUCCESS_NAMES[:5]):
+    if name := first_with_role(columns, DECISIVE_NAMES):
         return [name]
     return [name for name, cells in columns.items() if _tells_success(name, cells)]
 
 
 def _tells_success(name: str, cells: list[str]) -> bool:
-    """Its name must say so. But `result`, `error` and `timeout` may also hold measurements."""
+    """Whether a column says which runs succeeded, by its name and its cells.
+
+    A column `timeout` does if it holds `yes` and `no`, but not if it holds limits such as 3600.
+    """
     filled = {cell for cell in cells if cell.lower() not in MISSING}
     numbers = set(filter(is_number, filled))
     is_binary = all(number in TRUTH for number in numbers)

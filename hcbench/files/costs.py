@@ -35,6 +35,8 @@ LARGEST_COST = 1e308
 
 
 class Run(NamedTuple):
+    """One solver's cost on one problem, as the table spells it."""
+
     line: int
     problem: str
     solver: str
@@ -84,7 +86,8 @@ def read_trials(source: Source) -> pd.DataFrame | None:
         return None
     if re.search("[\udc80-\udcff]", source.text):  # not UTF-8, so another program has saved it
         return None
-    return pd.DataFrame(_columns(text_table(source, has_header=True))[2]).map(unescape_formula)
+    _, _, columns = _columns(text_table(source, has_header=True))
+    return pd.DataFrame(columns).map(unescape_formula)
 
 
 def _costs(table: Table, named: Named) -> pd.DataFrame:
@@ -168,6 +171,7 @@ def _is_index(names: list[str], columns: Columns) -> bool:
 
 
 def _header(table: Table) -> Row:
+    """The row that names the columns, below any titles or in a comment."""
     top = table.rows[:TITLE_LINES]
     widest = max(len(row.cells) for row in top)
     for row in top:
@@ -195,6 +199,7 @@ def _joined(columns: Columns, names: Sequence[str]) -> list[str]:
 
 
 def _wide(table: Table, top: int, lines: list[int], columns: Columns, named: Named) -> list[Run]:
+    """The runs of a table with one row per problem and one column per solver."""
     source = table.source
     if named.cost or named.solved or named.success not in (None, NONE):
         cause = "--solved, --cost and --success are for a table with a column named solver"
@@ -217,6 +222,7 @@ def _wide(table: Table, top: int, lines: list[int], columns: Columns, named: Nam
 def _long(
     source: Source, top: int, lines: list[int], columns: Columns, solver: str, named: Named
 ) -> Iterator[Run]:
+    """The runs of a table with one row per run, such as `problem, solver, cost`."""
     is_ours = columns.keys() >= TRIAL_COLUMNS
     naming = [chosen_column(columns, name) for name in named.problem]
     if not naming and is_ours:
@@ -274,6 +280,7 @@ def _entrants(trials: Columns) -> list[str]:
 
 
 def _cost(source: Source, line: int, text: str, commas: list[str], separator: str) -> float:
+    """A cost as a number, which is infinite for a failure. An ambiguous `1,234` is refused."""
     if text.lower() in FAILURES or marks_failure(text):
         return math.inf
     if text.lower() in ("-inf", "-infinity") or (
@@ -285,7 +292,9 @@ def _cost(source: Source, line: int, text: str, commas: list[str], separator: st
             line, f"the cost {text[:40]!r} is not a number; leave a failure empty, or write TO"
         )
     grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)
-    if grouped and (separator != ";" if grouped[1] == "," else bool(commas)):
+    # A comma is surely decimal only between semicolons, and a point only if no cost has a comma.
+    is_doubtful_mark = {",": separator != ";", ".": bool(commas)}
+    if grouped and is_doubtful_mark[grouped[1]]:
         raise source.error(
             line, f"{text} may be a decimal or a thousand; write it without grouping"
         )

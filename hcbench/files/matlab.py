@@ -30,6 +30,7 @@ def is_level_4(source: Source) -> bool:
 
 
 def is_matlab(source: Source) -> bool:
+    """Whether the bytes start as a MATLAB file of any version does."""
     return (source.data.startswith(b"MATLAB ") and b"\0" in source.data) or is_level_4(source)
 
 

@@ -51,6 +51,8 @@ def plain_name(path: Path) -> Path:
 
 
 class Line(NamedTuple):
+    """A line of text, and its number in the file, counted from 1."""
+
     number: int
     text: str
 
@@ -84,16 +86,18 @@ class Source:
         return data
 
     def error(self, line: int | None, cause: str) -> UsageError:
+        """An error, for the caller to raise, that names the file and any line."""
         return UsageError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
 
     def note(self, text: str) -> None:
+        """Tells the user what was skipped or assumed, or keeps the text if notes are held."""
         if self.remarks is None:
             note(f"{self.path}: {text}")
         elif text not in self.remarks[-MAX_REMARKS:]:
             self.remarks.append(text)
 
     def note_lookalikes(self, names: Sequence[str], kind: str) -> None:
-        """Names that differ only by case, zeros, dots or spacing may be slips of the hand."""
+        """Notes names that differ only by case, zeros, dots or spacing, which may be typos."""
         seen: dict[str, str] = {}
         alike = []
         for name in names:
@@ -118,25 +122,29 @@ class Source:
             self.remarks = before
 
     def spend_nodes(self, count: int) -> None:
-        """A few bytes can declare a million nodes, so all of a file's graphs share one limit."""
+        """Counts nodes against a limit for the whole file, since a few bytes can declare many."""
         self._nodes_built += count
         if self._nodes_built > 2 * (MAX_NODES + len(self.data)):
             raise self.error(None, "too large: its graphs declare too many nodes between them")
 
     def too_deep(self) -> UsageError:
+        """The error for data that is nested beyond the limit."""
         return self.error(None, f"it is nested more than {MAX_DEPTH} deep, which is the limit")
 
     def too_large(self) -> UsageError:
+        """The error for a file that unpacks to more than the limit."""
         return self.error(
             None, f"too large: unpacked, it exceeds the limit of {MAX_BYTES >> 20} MB"
         )
 
     def node_count(self, line: int | None, count: int) -> int:
+        """Returns a declared number of nodes, once it is known to be within the limit."""
         if not 0 < count <= MAX_NODES:
             raise self.error(line, f"it declares {count} nodes; the limit is 1 to {MAX_NODES}")
         return count
 
     def integer(self, line: int, word: str) -> int:
+        """The value of a word such as `3` or `3.0`. Any other word is refused."""
         if not INTEGER.fullmatch(word):
             raise self.error(line, f"expected a whole number, found {word[:40]!r}")
         return int(word.partition(".")[0])
@@ -165,7 +173,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """Bytes that are not UTF-8 pass through: they matter only in names (see `label`)."""
+        """The decoded text. Bytes that are not UTF-8 pass, since they matter only in a `label`."""
         for mark, kind in NOT_TEXT.items():
             if re.match(mark, self.data) and (b"\0" in self.data or not self.data.isascii()):
                 raise self.error(None, f"it is {kind}")
@@ -184,7 +192,7 @@ class Source:
 
     @cached_property
     def lines(self) -> list[Line]:
-        """Those that are not blank, without spaces at their ends. Tabs may mark empty cells."""
+        """The lines that are not blank, without spaces at their ends. Tabs may mark empty cells."""
         numbered = enumerate(self.text.split("\n"), 1)
         return [Line(number, text.strip(" ")) for number, text in numbered if text.strip()]
 

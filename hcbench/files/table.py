@@ -46,6 +46,7 @@ class Table:
 
     @classmethod
     def of_rows(cls, source: Source, rows: list[Row], separator: str) -> "Table":
+        """The table of these rows, which records the empty cells that it trims from them."""
         fields = {number: len(cells) for number, cells in rows if cells and not cells[-1]}
         kept, margin = trimmed(rows)
         return cls(source, kept, separator, margin=margin, fields=fields)
@@ -71,7 +72,10 @@ class Table:
 
 
 def text_table(source: Source, has_header: bool = False) -> Table:
-    """With a header, which fixes the columns, a row is known by its width whatever it holds."""
+    """Splits a text into a table: finds its separator, and sets comments and attributes aside.
+
+    With `has_header`, a line that starts like a comment is judged by its width, and not its names.
+    """
     declared = declared_separator(source.lines)
     lines = source.lines[bool(declared) :]
     if any(R_ROW.match(line.text) for line in lines[:TITLE_LINES]):
@@ -102,7 +106,7 @@ def text_table(source: Source, has_header: bool = False) -> Table:
 
 
 def is_from_networkx(lines: list[Line]) -> bool:
-    """networkx heads both of its adjacency lists with the command and the time."""
+    """Whether the lines start with the command and the time, as networkx's adjacency lists do."""
     return any(line.text.startswith("# GMT ") for line in lines[:3])
 
 

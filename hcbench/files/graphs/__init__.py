@@ -1,4 +1,27 @@
-"""Reads graphs from files: rightly, or not at all."""
+"""Reads graphs from files, and refuses a file whose meaning is in doubt.
+
+A misread file would give a false answer about a Hamiltonian cycle. So a reader says what it has
+skipped or assumed (`Source.note`), and raises an error where it would have to guess
+(`Source.error`). The user's `Choices` settle such doubts. A file becomes a `Graph` in five steps,
+which `reading.read_source` directs:
+
+1. `files.source.Source` holds the bytes. It decompresses them, enforces the limits on size, and
+   decodes them into numbered lines when a reader asks for text.
+2. A zip is taken apart into files and a workbook into sheets (`files.archives`). Each file starts
+   again at step 1, and each sheet is a table.
+3. A format is chosen from `formats.FORMATS`, which lists those that carry a mark, such as
+   `*Vertices` or `<graphml>`. The user's choice comes first, then the first format that
+   recognises the content, and then the suffix. Each format's reader has a module here.
+4. Any other text is split into rows of cells (`files.table`), and the package `tables` decides
+   whether they are edges, a matrix or lists of neighbours. A long list of plain numbers takes the
+   short cut `tables.plain_pairs`, which is tried before step 3.
+5. The reader passes on its nodes and pairs. Where the format leaves these questions open,
+   `weights` decides whether a pair of weight 0 is an edge, and `direction` whether pairs are edges
+   or arcs. `build` numbers the nodes, notes loops and repeated edges, and makes the `Graph`.
+
+To add a format, write a function that recognises it and one that reads it, and enter them in
+`formats.FORMATS`. Only `reading` imports from `tables`; what several readers share belongs here.
+"""
 
 from pathlib import Path
 

@@ -23,6 +23,7 @@ NODE_ARRAYS = ("nodes", "labels", "names")
 
 
 def is_numpy(source: Source) -> bool:
+    """Whether the file is an .npy, or a zip of such files that is meant as one .npz."""
     if not is_zip(source):
         return source.data.startswith(npy.MAGIC_PREFIX)
     names = member_names(source)
@@ -55,6 +56,7 @@ def _load(source: Source, data: bytes) -> Array:
 
 
 def read_numpy(source: Source, choices: Choices) -> list[Graph]:
+    """Reads a sparse matrix, or each array that is a graph. Other arrays are noted and skipped."""
     if not is_zip(source):
         return graphs_of_array(source, _load(source, source.data), choices)
     arrays = {n.removesuffix(".npy"): _load(source, data) for n, data in members(source).items()}
@@ -104,10 +106,10 @@ def _names(column: Array) -> list[str] | None:
 def graphs_of_array(
     source: Source, array: Array, choices: Choices, nodes: Array | None = None
 ) -> list[Graph]:
-    """A square matrix, a stack of them, rows of edges, or the two rows of their ends."""
+    """Reads a square matrix, a stack of them, rows of edges, or the two rows of their ends."""
     is_numeric = array.dtype.kind in "biuf"
     listed = None if nodes is None else _names(nodes)
-    if array.ndim == 3 and is_numeric and array.shape[1] == array.shape[2] > 0 < len(array):
+    if array.ndim == 3 and is_numeric and array.size and array.shape[1] == array.shape[2]:
         return [graph_of_matrix(source, matrix, None, choices.directed) for matrix in array]
     if array.ndim == 2 and is_numeric and _is_matrix(source, array, choices):
         labels = listed if listed and len(listed) == len(array) else None
@@ -136,6 +138,11 @@ def graphs_of_array(
 
 
 def _is_matrix(source: Source, array: Array, choices: Choices) -> bool:
+    """Whether the array is an adjacency matrix, and not a list of two or three edges.
+
+    `[[0, 1], [1, 0]]` is a matrix, `[[1, 2], [2, 3]]` is two edges, and `[[0, 2], [3, 0]]` is
+    refused.
+    """
     n = len(array)
     if choices.format == "matrix" and n != array.shape[1]:
         raise source.error(None, f"a matrix must be square, and this is {n} × {array.shape[1]}")

@@ -6,8 +6,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from hcbench.files.cells import SAMPLE_LINES, is_integer
-from hcbench.files.comments import plain_comments
+from hcbench.files.cells import is_integer
+from hcbench.files.comments import plain_comments, sample_of_data
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, first_node, named_graph, quantity
 from hcbench.files.graphs.direction import stated_direction
 from hcbench.files.graphs.lines import QUOTED
@@ -30,12 +30,13 @@ Facts = dict[str, list[tuple[str, ...]]]  # the arguments of each predicate
 
 
 def has_facts(source: Source) -> bool:
-    lines = plain_comments(source.lines[: 10 * SAMPLE_LINES]).data[:SAMPLE_LINES]
-    starts = (FACT.match(text) for _, text in lines)
+    """Whether an early line starts with a fact about a node or an edge, such as `edge(1,2).`."""
+    starts = (FACT.match(text) for _, text in sample_of_data(source))
     return any(start and start[1] in EDGE_FACTS | NODE_FACTS for start in starts)
 
 
 def read_facts(source: Source, choices: Choices) -> list[Graph]:
+    """Reads the graph that the facts state. A program with rules is refused, and never run."""
     facts = _facts(source)
     node_counts, edge_counts = _take_counts(facts, NODE_COUNTS), _take_counts(facts, EDGE_COUNTS)
     nodes: list[str] = []
@@ -56,7 +57,8 @@ def read_facts(source: Source, choices: Choices) -> list[Graph]:
     if not links and not (nodes and facts.keys() <= NODE_FACTS):
         raise source.error(None, "it has no `edge` or `arc` facts")
     for name, count in edge_counts.items():
-        if len(links) < count != 2 * len(links):  # some files count each edge both ways
+        counts_both_ways = count == 2 * len(links)
+        if count > len(links) and not counts_both_ways:
             raise source.error(None, f"{name}({count}) counts more than its {len(links)} edges")
     for name, count in node_counts.items():
         nodes += _unnamed_nodes(source, name, count, set(nodes))

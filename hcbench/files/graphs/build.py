@@ -28,6 +28,7 @@ class Choices(NamedTuple):
 
 
 def quantity(count: int, noun: str) -> str:
+    """A number with its noun, as in `1 edge` and `2 edges`."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
@@ -39,6 +40,7 @@ def build_graph(
     labels: Sequence[object] | None = None,
     fixed: ArrayLike = (),
 ) -> Graph:
+    """The graph of pairs of nodes numbered from 0. Loops and repeated edges are noted."""
     source.spend_nodes(source.node_count(None, n))
     pairs = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
     names = labels if labels is None or isinstance(labels, range) else _checked(source, labels)
@@ -88,6 +90,7 @@ def numbered(
 def named_graph(
     source: Source, nodes: Iterable[str], pairs: Sequence[Pair], directed: bool
 ) -> Graph:
+    """The graph of pairs of names, whose direction is known. `nodes` may add isolated ones."""
     labels, ends = numbered(source, nodes, pairs)
     return build_graph(source, len(labels), ends, directed, labels)
 
@@ -100,7 +103,11 @@ def declared_graph(
     arcs: Sequence[Pair],
     directed: bool,
 ) -> Graph:
-    """For formats that declare nodes. The first naming that tells all apart gives the labels."""
+    """The graph of a format that declares its nodes by `ids`.
+
+    Each of `namings` maps ids to names. The first that gives every node a distinct name supplies
+    the labels. `directed` matters only if there are neither edges nor arcs.
+    """
     declared = dict.fromkeys(source.label(None, node) for node in ids)
     pairs = [(source.label(None, a), source.label(None, b)) for a, b in both_kinds(edges, arcs)]
     nodes = list(declared | dict.fromkeys(end for pair in pairs for end in pair))
@@ -126,12 +133,12 @@ def declared_graph(
 
 
 def both_kinds(edges: Sequence[Pair], arcs: Sequence[Pair]) -> Sequence[Pair]:
-    """Beside arcs, an edge is an arc each way."""
+    """All the pairs of a graph. If it has arcs, each edge becomes an arc in both directions."""
     return [*arcs, *edges, *((head, tail) for tail, head in edges)] if arcs else edges
 
 
 def node_number(source: Source, line: int, word: str, n: int) -> int:
-    """From a file's 1..n to 0..n−1."""
+    """Converts a node's number from a file's 1..n to 0..n−1, and refuses any other."""
     number = source.integer(line, word)
     if not 1 <= number <= n:
         raise source.error(line, f"node {number} is outside the declared 1..{n}")
@@ -139,8 +146,12 @@ def node_number(source: Source, line: int, word: str, n: int) -> int:
 
 
 def first_node(names: set[str], n: int) -> int | None:
-    """1 if the names are among 1..n, 0 if among 0..n−1, and else None."""
+    """The number of the first node: 1 if the names are among 1..n, 0 if among 0..n−1, else None."""
     if not all(is_integer(name) and name == str(int(name)) for name in names):
         return None
     least, most = min(map(int, names)), max(map(int, names))
-    return 1 if least >= 1 and most <= n else 0 if least == 0 and most < n else None
+    if least >= 1 and most <= n:
+        return 1
+    if least == 0 and most < n:
+        return 0
+    return None

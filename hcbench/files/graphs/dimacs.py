@@ -8,6 +8,11 @@ from hcbench.graphs.graph import Graph
 
 
 def is_dimacs(source: Source) -> bool:
+    """Whether the file has DIMACS's `p` line, or consists of its `e` lines.
+
+    >>> is_dimacs(file("p edge 2 1 / e 1 2")), is_dimacs(file("p 1 2 / q 2 3"))
+    (True, False)
+    """
     head = source.text[:200_000]
     size = re.search(r"(?im)^[ \t]*p[ \t]+([a-z]+[ \t]+)?\d+[ \t]+\d+\b", head)
     lettered = re.findall(r"(?im)^[ \t]*e[ \t]+\d+[ \t]+\d+[ \t]*$", head)
@@ -23,7 +28,7 @@ def _size(source: Source, line: int, words: list[str]) -> tuple[int, int | None]
     """The nodes that a `p` line declares, and the edges if it counts them."""
     if words[0] in ("cnf", "wcnf"):
         raise source.error(line, "it is a SAT formula, not a graph")
-    sizes = words[not words[0].isdigit() :]
+    sizes = words if words[0].isdigit() else words[1:]  # without the problem's name, as in `edge`
     if len(sizes) > 2 and not sizes[0].isdigit():
         sizes = sizes[1:]
     if len(sizes) == 1:
@@ -36,6 +41,7 @@ def _size(source: Source, line: int, words: list[str]) -> tuple[int, int | None]
 
 
 def read_dimacs(source: Source) -> list[Graph]:
+    """Reads the file's one graph, which is directed if it has any `a` line."""
     n = declared_on = 0
     declared: int | None = None
     found: dict[str, list[tuple[int, int]]] = {"e": [], "a": []}

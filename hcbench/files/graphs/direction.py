@@ -25,7 +25,13 @@ ASSUMED = "no direction is stated, so each pair is an edge (--directed makes it 
 
 
 def stated_direction(source: Source, remarks: Iterable[Line], chosen: bool | None) -> bool | None:
-    """The user's choice, or else what comments and titles state outright."""
+    """The user's choice, or else what comments and titles state outright.
+
+    None means that nothing is stated. A mere mention, as in `# from a directed crawl`, is refused.
+
+    >>> stated_direction(file(""), [Line(1, "# Directed graph: roads")], None)
+    True
+    """
     stated: dict[bool, int] = {}
     mentioned = None
     for number, text in remarks:
@@ -65,13 +71,13 @@ def listed_graph(
 def graph_of_numbers(
     source: Source, labels: list[str], ends: Array, directed: bool | None
 ) -> Graph:
-    """The same, for pairs that are given as places in `labels`."""
+    """As `listed_graph`, for pairs that are given as positions in `labels`."""
     n, is_loop = len(labels), ends[:, 0] == ends[:, 1]
     if directed:
         return build_graph(source, n, ends, True, labels)
     links = ends[~is_loop]
     mutual = _mutual_count(n, links)
-    if 0 < mutual == len(links):
+    if mutual and mutual == len(links):
         source.note("every edge is listed both ways")
         ends = ends[ends[:, 0] <= ends[:, 1]]
     elif directed is None and mutual:
@@ -90,7 +96,11 @@ def _mutual_count(n: int, links: Array) -> int:
 def graph_of_lists(
     source: Source, lists: dict[str, list[str]], directed: bool | None, once_is_usual: bool = False
 ) -> Graph:
-    """The graph of each node's neighbours. Unless all are mutual, they may be arcs."""
+    """The graph of each node's list of neighbours.
+
+    With no direction given, lists that are not all mutual may hold arcs, and are refused. With
+    `once_is_usual`, lists that name each edge only once, as networkx writes them, pass too.
+    """
     pairs = [(node, other) for node, others in lists.items() for other in others]
     arcs = set(pairs)
     one_way = next(((a, b) for a, b in pairs if (b, a) not in arcs), None)

@@ -26,6 +26,8 @@ NAME = "a name"
 
 
 class Token(NamedTuple):
+    """A word or a mark of DOT, with its offset in the text."""
+
     kind: str  # a mark, a keyword, NAME, or "" at the end
     text: str
     place: int
@@ -42,6 +44,8 @@ class _Drawing:
 
 
 class _Parser:
+    """A recursive-descent parser with one token of lookahead."""
+
     def __init__(self, source: Source) -> None:
         self.source, self.position = source, 0
         self.token = self._scan()
@@ -63,7 +67,12 @@ class _Parser:
             name = re.sub(r'\\(["\\])|\\\n', lambda m: m[1] or "", match["quoted"])
             return Token(NAME, name, match.end())
         word = match["word"] or ""
-        kind = word.lower() if word.lower() in KEYWORDS else NAME if word else match["mark"] or ""
+        if word.lower() in KEYWORDS:
+            kind = word.lower()
+        elif word:
+            kind = NAME
+        else:
+            kind = match["mark"] or ""
         return Token(kind, word, match.end())
 
     def _html(self) -> Token:
@@ -77,12 +86,14 @@ class _Parser:
         raise self._error(start, "not valid DOT: a < is not closed")
 
     def take(self, *kinds: str) -> Token | None:
+        """Consumes the next token if it is of one of these kinds, and otherwise returns None."""
         if self.token.kind not in kinds:
             return None
         taken, self.token = self.token, self._scan()
         return taken
 
     def expect(self, *kinds: str) -> Token:
+        """Consumes the next token, which must be of one of these kinds."""
         if token := self.take(*kinds):
             return token
         found = repr(self.token.text[:40] or self.token.kind) if self.token.kind else "the end"
@@ -90,12 +101,14 @@ class _Parser:
         raise self._error(self.token.place, cause)
 
     def name(self) -> str:
+        """Consumes a name, which may be several strings joined by `+`."""
         parts = [self.expect(NAME).text]
         while self.take("+"):
             parts.append(self.expect(NAME).text)
         return "".join(parts)
 
     def drawing(self) -> _Drawing:
+        """Consumes one whole graph."""
         self.take("strict")
         drawing = _Drawing(self.expect("graph", "digraph").kind == "digraph")
         self.take(NAME)
@@ -167,10 +180,12 @@ class _Parser:
 
 
 def is_dot(source: Source) -> bool:
+    """Whether the text starts as in `graph {` or `strict digraph G {`, after any comments."""
     return START.match(source.text) is not None
 
 
 def read_dot(source: Source, choices: Choices) -> list[Graph]:
+    """Reads each graph in the file, with its subgraphs flattened."""
     parser, graphs = _Parser(source), list[Graph]()
     while parser.token.kind or not graphs:
         drawing = parser.drawing()

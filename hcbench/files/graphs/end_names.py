@@ -28,6 +28,11 @@ USUAL_NODES |= {"parent", "child", "sender", "receiver"}
 
 
 def end_role(cell: str) -> str:
+    """A column's name without case, punctuation, or words such as `node`.
+
+    >>> end_role("Source_ID"), end_role("node1"), end_role("1")
+    ('source', '1', '')
+    """
     plain = re.sub(r"[\W_]", "", cell.lower())
     role = re.sub(r"node|vertex|id$", "", plain)
     # A bare 1 or a is a node; only with a word before it does it name a column.
@@ -35,7 +40,11 @@ def end_role(cell: str) -> str:
 
 
 def end_columns(names: Sequence[str]) -> tuple[str, str] | None:
-    """The two names that stand for the ends of an edge, if there are such."""
+    """The two names that stand for the ends of an edge, if there are such.
+
+    >>> end_columns(["km", "to_city", "from_city"])
+    ('from_city', 'to_city')
+    """
     roles = [end_role(name) for name in names[:200]]
     pair = next((pair for pair in END_NAMES if set(pair) <= set(roles)), None)
     if pair:
@@ -43,7 +52,9 @@ def end_columns(names: Sequence[str]) -> tuple[str, str] | None:
     # As in from_city and to_city.
     by_words = {tuple(re.split(r"[ _.]", name.lower())): name for name in names[:200]}
     for first, second in END_NAMES:
-        for words, name in by_words.items() if first not in USUAL_NODES else ():
+        if first in USUAL_NODES:
+            continue
+        for words, name in by_words.items():
             other = tuple(second if word == first else word for word in words)
             if other != words and other in by_words:
                 return name, by_words[other]

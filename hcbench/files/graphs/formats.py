@@ -39,13 +39,15 @@ FOREIGN = {
 
 
 def refuse_foreign(source: Source) -> None:
-    """Such a file must not be left to the readers of tables, which might find pairs in it."""
+    """Refuses a known format that is not read, in which a reader of tables might find pairs."""
     for mark, kind in FOREIGN.items():
         if re.match(mark, source.data[:10_000]):
             raise source.error(None, f"it is in a format that is not read: {kind}")
 
 
 class Format(NamedTuple):
+    """A format with a mark. `name` is its value of --format, and `title` is for messages."""
+
     name: str
     title: str
     recognises: Callable[[Source], bool]
@@ -55,6 +57,7 @@ class Format(NamedTuple):
 
 
 def _line(pattern: str) -> Callable[[Source], bool]:
+    """A test of whether some line near the top starts with the pattern."""
     mark = re.compile(rf"^[ \t]*+(?:{pattern})", re.IGNORECASE | re.MULTILINE)
     return lambda source: mark.search(source.text, 0, 200_000) is not None
 
@@ -67,6 +70,7 @@ def _stating(reader: Reader) -> Callable[[Source, Choices], list[Graph]]:
 def _overruled(
     reader: Callable[[Source, Choices], list[Graph]],
 ) -> Callable[[Source, Choices], list[Graph]]:
+    """Wraps a reader so that the user's choice of direction replaces the file's."""
     return lambda source, choices: [
         redirected(source, graph, choices.directed) for graph in reader(source, choices)
     ]

@@ -3,8 +3,8 @@
 import itertools
 import re
 
-from hcbench.files.cells import SAMPLE_LINES, choose_separator, is_number, split_cells
-from hcbench.files.comments import plain_comments
+from hcbench.files.cells import choose_separator, is_number, split_cells
+from hcbench.files.comments import plain_comments, sample_of_data
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, named_graph
 from hcbench.files.graphs.direction import graph_of_lists, stated_direction
 from hcbench.files.source import Line, Source
@@ -20,15 +20,17 @@ QUOTED = re.compile(r'(?<!\\)"(?:[^"\\]|\\.)*+"')
 LIST = re.compile(r"""("[^"]*"|[^:,;|"{}\t]++):(?:[ \t]|(?=[\d\[])|$)([^:]*)""")
 
 
-def _sample(source: Source) -> list[Line]:
-    return plain_comments(source.lines[: 10 * SAMPLE_LINES]).data[:SAMPLE_LINES]
-
-
 def _most(flags: list[bool]) -> bool:
     return 2 * sum(flags) > len(flags)
 
 
 def has_arrows(source: Source) -> bool:
+    """Whether most lines join names with arrows or dashes.
+
+    >>> has_arrows(file("a -> b / b -> c")), has_arrows(file("a--b c / c d"))
+    (True, False)
+    """
+
     def joins_two(text: str) -> bool:
         bare = QUOTED.sub("_", text)
         first, *rest = ARROW.split(bare)
@@ -37,7 +39,7 @@ def has_arrows(source: Source) -> bool:
         is_name = is_glued and ">" not in rest[0] and len(bare.split()) > 1
         return bool(rest) and bool(first.strip()) and not is_name
 
-    sample = _sample(source)
+    sample = sample_of_data(source)
     bare = [Line(k, re.sub(r"\t|;$|, ", " ", text)) for k, text in sample]
     if len(sample) > 1 and all(HYPHENED.fullmatch(text) for _, text in sample):
         return True
@@ -45,7 +47,7 @@ def has_arrows(source: Source) -> bool:
 
 
 def read_arrows(source: Source, choices: Choices) -> list[Graph]:
-    """Lines such as `a -> b -> c` or `a -- b`."""
+    """Reads lines such as `a -> b -> c` or `a -- b`. One arrowhead makes the graph directed."""
     lines, remarks = plain_comments(source.lines)
     nodes: list[str] = []
     edges: list[Pair] = []
@@ -60,8 +62,12 @@ def read_arrows(source: Source, choices: Choices) -> list[Graph]:
         nodes += names
         for (left, right), arrow in zip(itertools.pairwise(names), arrows, strict=True):
             back, forth = arrow[0] in "<←↔", arrow[-1] in ">→↔"
-            arcs += [(left, right)] * forth + [(right, left)] * back
-            edges += [(left, right)] * (not back and not forth)
+            if forth:
+                arcs.append((left, right))
+            if back:
+                arcs.append((right, left))
+            if not back and not forth:
+                edges.append((left, right))
     known = set(nodes)
     for name in nodes:
         stem, _, last = name.rpartition(" ")
@@ -69,7 +75,7 @@ def read_arrows(source: Source, choices: Choices) -> list[Graph]:
             raise source.error(None, f"{name[:40]!r} may be a name, or a node and a weight")
     if arcs:
         return [named_graph(source, nodes, both_kinds(edges, arcs), True)]
-    stated_direction(source, remarks, False)
+    stated_direction(source, remarks, False)  # only to note a comment that says otherwise
     return [named_graph(source, nodes, edges, False)]
 
 
@@ -90,7 +96,12 @@ def _chain(source: Source, number: int, text: str) -> tuple[list[str], list[str]
 
 
 def has_colon_lists(source: Source) -> bool:
-    sample = _sample(source)
+    """Whether most lines hold a node, a colon and its neighbours.
+
+    >>> has_colon_lists(file("1: 2 3 / 2: 1")), has_colon_lists(file("a:1 b / a:2 c"))
+    (True, False)
+    """
+    sample = sample_of_data(source)
     matches = [LIST.fullmatch(text.strip()) for _, text in sample]
     # `10:30 11:00` and `a:1 b` are edges between names that hold a colon.
     is_spaced = any(re.search(r":([ \t]|$)", text) for _, text in sample)
@@ -99,7 +110,7 @@ def has_colon_lists(source: Source) -> bool:
 
 
 def read_colon_lists(source: Source, choices: Choices) -> list[Graph]:
-    """`NODE: NEIGHBOURS`. As House of Graphs writes them, a blank line parts two graphs."""
+    """Reads lines `NODE: NEIGHBOURS`. After a blank line, the first node starts a new graph."""
     lines, remarks = plain_comments(source.lines)
     graphs: list[dict[str, list[str]]] = [{}]
     previous = 0

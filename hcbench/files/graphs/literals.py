@@ -15,7 +15,7 @@ from hcbench.files.graphs.objects import graphs_of_value, is_container
 from hcbench.files.source import MAX_DEPTH, Source
 from hcbench.graphs.graph import Graph
 
-MAX_LITERAL = 2 * 2**20  # Python's parser takes hundreds of bytes for each one that it reads
+MAX_LITERAL = 2 * 2**20  # Python's parser takes hundreds of bytes per byte that it reads
 PREFIX = re.compile(r"\A(\w+ ?= ?)?((\w*Edge(Data)?View|(np\.)?array)(?=\())?")
 START = re.compile(PREFIX.pattern + r"""[\[({]\s*([-\[\]({"'\d]|np\.|$)""")
 STRING = re.compile(r"""(?<!\\)(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')""")
@@ -23,6 +23,11 @@ NUMPY_SCALAR = re.compile(r"\bnp\.(?:u?int|float|str_)\d*\(")
 
 
 def is_literal(source: Source) -> bool:
+    """Whether the text starts as JSON or Python data does.
+
+    >>> is_literal(file("[(0, 1), (1, 2)]")), is_literal(file("(0, 0) (0, 1) / (0, 1) (1, 1)"))
+    (True, False)
+    """
     lines = plain_comments(source.lines[:2000]).data
     if not lines or not START.match(first := lines[0].text.strip()):
         return False
@@ -82,6 +87,7 @@ def _check_depth(source: Source, text: str) -> None:
 
 
 def read_literal(source: Source, choices: Choices) -> list[Graph]:
+    """Parses the text as one value, or else as one value per line, and reads its graphs."""
     lines, remarks = plain_comments(source.lines)
     text = "\n".join(line.text for line in lines)
     _check_depth(source, text)

@@ -98,6 +98,7 @@ def _graphml_namings(root: Element, nodes: dict[str, Element]) -> Iterator[dict[
 
 
 def read_graphml(source: Source) -> list[Graph]:
+    """Reads each <graph> of a GraphML file. Labels come from `label`, `name` or yEd's drawing."""
     root, graphs = _tree(source), []
     if root.find(".//hyperedge") is not None:
         raise source.error(None, "it has hyperedges, which join more than two nodes")
@@ -113,6 +114,7 @@ def read_graphml(source: Source) -> list[Graph]:
 
 
 def read_gexf(source: Source) -> list[Graph]:
+    """Reads each <graph> of Gephi's XML format."""
     graphs = []
     for graph in _graphs(source, _tree(source)):
         directed = _is_arc(source, graph, "defaultedgetype", False)
@@ -126,7 +128,7 @@ def read_gexf(source: Source) -> list[Graph]:
 
 
 def read_xgmml(source: Source) -> list[Graph]:
-    """Cytoscape's XML, whose root is the graph."""
+    """Reads Cytoscape's XML format, whose root element is the graph."""
     graph = _tree(source)
     if graph.tag != "graph":
         raise source.error(None, f"XGMML starts with <graph>, not <{graph.tag[:40]}>")
@@ -137,13 +139,17 @@ def read_xgmml(source: Source) -> list[Graph]:
     return [declared_graph(source, list(names), namings, edges, arcs, directed)]
 
 
+def _gml_case(word: re.Match[str]) -> str:
+    """networkx needs keys in lower case, and INF and NAN in upper case. Strings are kept."""
+    if word[0].startswith('"'):
+        return word[0]
+    return word[0].upper() if word["special"] else word[0].lower()
+
+
 def read_gml(source: Source) -> list[Graph]:
+    """Reads a GML file, whose keys may be in any case."""
     text = _from(source, r"^[ \t]*graph\s*\[")
-    text = re.sub(
-        r'"[^"]*"|\b(?:(?P<odd>(?i:inf|nan))\b|[A-Za-z]\w*)',
-        lambda m: m[0] if '"' in m[0] else m[0].upper() if m["odd"] else m[0].lower(),
-        text,
-    )
+    text = re.sub(r'"[^"]*"|\b(?:(?P<special>(?i:inf|nan))\b|[A-Za-z]\w*)', _gml_case, text)
     import networkx as nx  # slow to load, and few formats need it
 
     try:

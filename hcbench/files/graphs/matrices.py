@@ -35,6 +35,7 @@ ENTRY = re.compile(
 def graph_of_matrix(
     source: Source, matrix: Any, labels: Sequence[str] | None = None, directed: bool | None = None
 ) -> Graph:
+    """The graph of a dense or sparse adjacency matrix. By default, symmetry makes it undirected."""
     n = source.node_count(None, matrix.shape[0])
     entries = sparse.coo_array(matrix if sparse.issparse(matrix) else _pattern(source, matrix))
     if np.isnan(entries.data).any():
@@ -60,7 +61,7 @@ def refuse_one_triangle(source: Source, line: int, matrix: Array) -> None:
 
 
 def checked(source: Source, matrix: Any) -> Any:
-    """SciPy trusts the indices of a compressed matrix, and wrong ones would crash it."""
+    """Returns the matrix once its indices are checked, since wrong ones would crash SciPy."""
     try:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
@@ -127,7 +128,8 @@ def _implied_banner(lines: list[Line]) -> list[str]:
 def _matrix_market(source: Source) -> Any:
     """A square matrix. SciPy reads it once its sizes and fields have been checked."""
     place, words = _banner(source)
-    banner, is_sparse = source.lines[place], words[1] == "coordinate"
+    _, storage, field, symmetry = words
+    banner, is_sparse = source.lines[place], storage == "coordinate"
     body = [line for line in source.lines[place:] if not line.text.lstrip().startswith(("%", "#"))]
     body = [line for line in body if line is not banner]
     first = body[0].number if body else None
@@ -137,18 +139,18 @@ def _matrix_market(source: Source) -> Any:
     if sizes[0] != sizes[1]:
         raise source.error(first, f"the matrix is {sizes[0]} × {sizes[1]}, and must be square")
     n = source.node_count(first, sizes[0])
-    stored = {"general": n * n, "skew-symmetric": n * (n - 1) // 2}.get(words[3], n * (n + 1) // 2)
+    stored = {"general": n * n, "skew-symmetric": n * (n - 1) // 2}.get(symmetry, n * (n + 1) // 2)
     if (needed := sizes[2] if is_sparse else stored) != len(body) - 1:
         raise source.error(first, f"it declares {needed} entries but lists {len(body) - 1}")
-    width = 2 * is_sparse + {"pattern": 0, "complex": 2}.get(words[2], 1)
+    width = 2 * is_sparse + {"pattern": 0, "complex": 2}.get(field, 1)
     rows = [text.split() for _, text in body[1:]]
     for (number, text), cells in zip(body[1:], rows, strict=True):
         # SciPy stops at the first odd character of a value, and would read 0,5 as 0.
         if not width <= len(cells) <= max(width, 3 * is_sparse) or not ENTRY.fullmatch(text):
             raise source.error(number, f"expected {width} numbers, found {text[:40]!r}")
-    if words[2].endswith("integer"):
-        words[2] = "integer" if all(c[-1].lstrip("-").isdigit() for c in rows) else "real"
-    head = [" ".join(["%%MatrixMarket", *words]), " ".join(map(str, sizes))]
+    if field.endswith("integer"):
+        field = "integer" if all(c[-1].lstrip("-").isdigit() for c in rows) else "real"
+    head = [f"%%MatrixMarket matrix {storage} {field} {symmetry}", " ".join(map(str, sizes))]
     clean = "\n".join([*head, *(" ".join(cells[:width]) for cells in rows), ""])
     try:
         return scipy.io.mmread(io.BytesIO(clean.encode(errors="replace")))
@@ -159,14 +161,17 @@ def _matrix_market(source: Source) -> Any:
 
 
 def matrix_market(source: Source) -> Sparse:
+    """The square matrix in a Matrix Market file, with its values."""
     return sparse.coo_array(_matrix_market(source))
 
 
 def read_matrix_market(source: Source) -> list[Graph]:
+    """Reads a Matrix Market file as an adjacency matrix."""
     return [graph_of_matrix(source, _matrix_market(source))]
 
 
 def matlab_variables(source: Source) -> dict[str, Any]:
+    """The variables of a MATLAB file by name, with structs as dictionaries."""
     if source.data.startswith(b"MATLAB 7.3"):
         raise source.error(None, "MATLAB's -v7.3 format is not read; save it with -v7")
     try:

@@ -1,4 +1,4 @@
-"""McKay's graph6, sparse6 and digraph6: one graph a line, with nodes numbered from 0."""
+"""McKay's graph6, sparse6 and digraph6: one graph per line, with nodes numbered from 0."""
 
 import re
 
@@ -13,14 +13,26 @@ ENCODED = re.compile(r"([:&;]?)([?-~]+)")
 
 
 def looks_like_nauty(source: Source) -> bool:
+    """Whether the first lines are all encoded graphs, except perhaps for a title.
+
+    >>> looks_like_nauty(file("C~")), looks_like_nauty(file("Oslo"))
+    (True, False)
+    """
     # A bar is also a separator, and a lone word also a node's name: so all lines must fit.
     texts = [HEADER.sub("", line.text.strip()) for line in source.lines[:50]]
-    matches = [ENCODED.fullmatch(text) for text in texts[len(texts) > 1 :]]
+    below_title = texts[1:] or texts
+    matches = [ENCODED.fullmatch(text) for text in below_title]
     return all(m and (m[1] or _has_graph6_length(m[2].encode())) for m in matches)
 
 
 def _size(code: bytes) -> tuple[int, bytes]:
-    skip, digits = (2, 6) if code.startswith(b"~~") else (1, 3) if code.startswith(b"~") else (0, 1)
+    """The number of nodes, and the rest of the code. Each byte is 63 plus a digit in base 64."""
+    if code.startswith(b"~~"):
+        skip, digits = 2, 6
+    elif code.startswith(b"~"):
+        skip, digits = 1, 3
+    else:
+        skip, digits = 0, 1
     n = 0
     for byte in code[skip : skip + digits]:
         n = 64 * n + byte - 63
@@ -33,6 +45,7 @@ def _has_graph6_length(code: bytes) -> bool:
 
 
 def read_nauty(source: Source) -> list[Graph]:
+    """Reads one graph from each line, in any of the three encodings."""
     graphs: list[Graph] = []
     for number, line in source.lines:
         text = HEADER.sub("", line.strip())
@@ -70,6 +83,7 @@ def _decode(source: Source, line: int, kind: str, code: bytes) -> Graph:
     if kind == "&":
         tails, heads = np.divmod(present, n)
     else:
+        # Bit k stands for the pair i < j with k = j(j − 1)/2 + i, so j = ⌊(1 + √(1 + 8k))/2⌋.
         heads = ((1 + np.sqrt(1 + 8 * present)) // 2).astype(int)
         tails = present - heads * (heads - 1) // 2
     return build_graph(source, n, np.column_stack([tails, heads]), kind == "&", range(n))

@@ -37,6 +37,7 @@ def _no_graph(source: Source) -> NoGraphError:
 
 
 def is_container(value: Any) -> bool:
+    """Whether a parsed value holds other values."""
     return isinstance(value, list | tuple | set | dict)
 
 
@@ -54,6 +55,7 @@ def _name(source: Source, value: Any) -> str:
 
 
 def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]:
+    """The graphs in parsed JSON or Python data. Raises NoGraphError if it describes none."""
     if isinstance(value, dict):
         return _of_mapping(source, value, choices)
     items = _in_order(value)
@@ -104,7 +106,11 @@ def _other_fields(edge: Any) -> dict[Any, Any]:
 def _by_position(
     source: Source, items: Sequence[Any], choices: Choices
 ) -> dict[str, list[str]] | None:
-    """Lists of neighbours, if the k-th item is that of node k and all are mutual."""
+    """Lists of neighbours, if the k-th item is that of node k and all are mutual.
+
+    `[[1, 2, 3], [0], [0], [0]]` is a star. `[[1, 3], [0, 2], [1, 3], [0, 2]]` may be a cycle's
+    lists or four edges, and is refused.
+    """
     if "(" in source.text or choices.format in ("edgelist", "matrix"):
         return None
     entries = {entry for item in items for entry in item}
@@ -248,6 +254,7 @@ def _is_lists(value: dict[Any, Any]) -> bool:
 
 
 def _node_link(source: Source, value: dict[str, Any], choices: Choices) -> Graph:
+    """The graph of node-link data, such as `{"nodes": [1, 2], "edges": [[1, 2]]}`."""
     listed = value.get(_key(value, NODE_KEYS) or "", [])
     if isinstance(listed, dict):
         listed = [{**(own if isinstance(own, dict) else {}), "id": k} for k, own in listed.items()]

@@ -19,6 +19,7 @@ SCALAR = re.compile(r"(float |u?int\d+ )?scalar")
 
 
 def is_octave_text(source: Source) -> bool:
+    """Whether the text has Octave's first comment, or its `# name:` and `# type:` lines."""
     return MARK.search(source.text, 0, 10_000) is not None
 
 

@@ -8,7 +8,8 @@ from hcbench.graphs.graph import Graph
 
 VERTEX = re.compile(r'\s*(\S+)\s*(?:"(.*?)"(?!\S)|(\S*))')
 LINK_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
-OTHER_SECTIONS = ("*network", "*partition", "*vector", "*permutation", "*cluster")
+VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster")
+OTHER_SECTIONS = ("*network", *VALUE_SECTIONS)
 
 
 def _check_matrix_is_whole(source: Source, section: str, rows: int, n: int) -> None:
@@ -17,6 +18,7 @@ def _check_matrix_is_whole(source: Source, section: str, rows: int, n: int) -> N
 
 
 def read_pajek(source: Source) -> list[Graph]:
+    """Reads the file's one network, which is directed if it has arcs or a matrix."""
     labels: list[str] = []
     edges: list[tuple[int, int]] = []
     arcs: list[tuple[int, int]] = []
@@ -28,7 +30,7 @@ def read_pajek(source: Source) -> list[Graph]:
         if words[0].startswith("*"):
             _check_matrix_is_whole(source, section, matrix_row, n)
             previous, section, matrix_row = section, words[0].lower(), 0
-            if section == "*vertices" and previous in OTHER_SECTIONS[1:]:
+            if section == "*vertices" and previous in VALUE_SECTIONS:
                 section = previous  # values on the vertices, not a second network
             elif section == "*vertices":
                 if labels:
@@ -52,9 +54,8 @@ def read_pajek(source: Source) -> list[Graph]:
             is_list = section.endswith("list")
             if len(words) < 2 and not is_list:
                 raise source.error(number, "an edge needs two nodes")
-            tail, *heads = (
-                node_number(source, number, w, n) for w in words[: None if is_list else 2]
-            )
+            ends = words if is_list else words[:2]
+            tail, *heads = (node_number(source, number, word, n) for word in ends)
             (arcs if section.startswith("*arcs") else edges).extend((tail, head) for head in heads)
     _check_matrix_is_whole(source, section, matrix_row, len(labels))
     if not labels:

@@ -61,6 +61,7 @@ class Reading(NamedTuple):
 def checked_choices(
     format: str | None, directed: bool | None, zero_weight: str | None = None
 ) -> Choices:
+    """The user's options as `Choices`, with a format's other names resolved, or a UsageError."""
     name = format if format is None else str(format).lower()
     name = None if name in CONTAINERS else name
     name = name if name in FORMAT_NAMES else OTHER_NAMES.get(name or "", name)
@@ -81,7 +82,7 @@ def is_graph_file(path: Path) -> bool:
 
 
 def holds_graphs(path: Path, choices: Choices) -> bool:
-    """For a file met in a folder: by its name, or by trying it where the name is a general one."""
+    """Whether to take a file in a folder. One with a general suffix, such as .json, is tried."""
     if plain_name(path).suffix.lower() not in GENERAL_SUFFIXES or not is_graph_file(path):
         return is_graph_file(path)
     try:
@@ -93,6 +94,7 @@ def holds_graphs(path: Path, choices: Choices) -> bool:
 
 
 def read_source(source: Source, choices: Choices) -> list[Reading]:
+    """Reads every graph in a file, and returns the notes with them without printing any."""
     if archives.is_workbook(source):
         return _read_workbook(source, choices)
     if _is_archive(source):
@@ -153,6 +155,7 @@ def _read_workbook(source: Source, choices: Choices) -> list[Reading]:
 
 
 def _read_archive(source: Source, choices: Choices) -> list[Reading]:
+    """The graphs of a zip's files, in the order of their names."""
     files = {
         name: data
         for name, data in sorted(archives.members(source).items())

@@ -26,12 +26,14 @@ def _lines(source: Source, limit: int | None = None) -> list[Line]:
 
 
 def is_showg(source: Source) -> bool:
+    """Whether the text starts as in `Graph 1, order 4.`, or as showg's output with -q does."""
     head = "".join(f"{text}\n" for _, text in _lines(source, 200))
     return bool(TITLE.match(head) or QUIET.match(head))
 
 
 def read_showg(source: Source, choices: Choices) -> list[Graph]:
-    """Each reader takes its graph's lines from the end of the reversed list."""
+    """Reads each graph that showg has printed."""
+    # The lines are reversed, so that each reader can pop those of its graph.
     rest, graphs = _lines(source)[::-1], []
     while rest:
         number, text = rest.pop()

@@ -107,7 +107,7 @@ def _tour(source: Source, parts: _Parts) -> list[int]:
 
 
 def read_tour(source: Source) -> list[int]:
-    """The nodes in order, numbered from 0."""
+    """The nodes of a .tour file in order, numbered from 0."""
     parts = _parse(source)
     if "TOUR" not in parts.sections:
         raise source.error(None, "it has no TOUR_SECTION")
@@ -115,6 +115,7 @@ def read_tour(source: Source) -> list[int]:
 
 
 def read_tsplib(source: Source) -> list[Graph]:
+    """Reads an .hcp file with any fixed edges, or a .tour file as the graph of its cycle."""
     parts = _parse(source)
     if "EDGE_DATA" not in parts.sections:
         if "TOUR" not in parts.sections:
@@ -133,7 +134,7 @@ def read_tsplib(source: Source) -> list[Graph]:
 
 
 def format_tour(name: str, graph: Graph, cycle: Sequence[int]) -> str:
-    """TSPLIB numbers nodes 1..n: by their labels if those are 1..n, else in the input's order."""
+    """The text of a .tour file. Nodes keep labels that are 1..n, and else are numbered in order."""
     keeps_labels = set(graph.labels) == {str(k) for k in range(1, graph.n + 1)}
     numbers = graph.labelled(cycle) if keeps_labels else [str(node + 1) for node in cycle]
     head = [f"NAME : {' '.join(name.split())}", "TYPE : TOUR", f"DIMENSION : {graph.n}"]

@@ -56,7 +56,11 @@ def weight_column(
 
 
 def _is_long_matrix(pairs: Sequence[Pair]) -> bool:
-    """Whether every two nodes are listed, and each node with itself."""
+    """Whether every two nodes are listed, and each node with itself.
+
+    >>> _is_long_matrix([("a", "a"), ("a", "b"), ("b", "b")])
+    True
+    """
     n = len(set(chain.from_iterable(pairs)))
     if len(pairs) not in (n * n, n * (n + 1) // 2):
         return False

@@ -17,10 +17,12 @@ Variables = Iterable[tuple[str, Any]]
 
 
 def read_matlab(source: Source, choices: Choices | None = None) -> list[Graph]:
+    """Reads the graphs among the variables of a MATLAB file."""
     return _graphs(source, _flattened(matlab_variables(source).items()), choices or Choices())
 
 
 def read_octave(source: Source, choices: Choices) -> list[Graph]:
+    """Reads the graphs among the variables of a file in Octave's text format."""
     return _graphs(source, octave_variables(source), choices)
 
 

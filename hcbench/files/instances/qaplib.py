@@ -1,4 +1,4 @@
-"""QAPLIB's .dat and .sln files. They are streams of numbers, and lines mean nothing."""
+"""QAPLIB's .dat and .sln files. They are streams of numbers, in which line breaks mean nothing."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ def _numbers(source: Source, rows: list[Row]) -> list[float]:
 
 
 def read_qap(source: Source) -> tuple[Array, Array]:
+    """The two n × n matrices of a .dat file, which follow the number n."""
     rows = number_rows(source)
     n = source.node_count(rows[0].number, source.integer(rows[0].number, rows[0].cells[0]))
     numbers = _numbers(source, rows)[1:]

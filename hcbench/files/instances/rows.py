@@ -10,7 +10,7 @@ COMMENT = ("#", "%", "//")
 
 
 def number_rows(source: Source) -> list[Row]:
-    """Without comments, a title above the first number, or EOF. Any usual separator will do."""
+    """The rows of words, without comments, titles or EOF. Any usual separator will do."""
     rows: list[Row] = []
     for number, text in source.lines:
         plain = not re.search("[,;\"']", text)
@@ -25,6 +25,7 @@ def number_rows(source: Source) -> list[Row]:
 
 
 def real(source: Source, line: int, word: str) -> float:
+    """The value of a word, which must be a finite number."""
     try:
         value = float(word)
     except ValueError:

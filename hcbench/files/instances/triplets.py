@@ -7,16 +7,18 @@ from hcbench.files.source import Source
 
 
 class Triplets(NamedTuple):
+    """A symmetric matrix of order `size`, with rows and columns numbered from 0."""
+
     size: int
     entries: list[list[float]]  # i, j and the value, each pair once
 
 
 def read_orlib(source: Source) -> list[Triplets]:
-    """The first line counts the problems; without it, there is one."""
+    """The matrices of a bqp file. Its first line counts them; without that line, there is one."""
     rows = number_rows(source)
-    counted = len(rows[0].cells) == 1
-    count = source.integer(rows[0].number, rows[0].cells[0]) if counted else 1
-    problems, position = [], int(counted)
+    has_count = len(rows[0].cells) == 1
+    count = source.integer(rows[0].number, rows[0].cells[0]) if has_count else 1
+    problems, position = [], int(has_count)
     for k in range(count):
         if position >= len(rows):
             raise source.error(rows[-1].number, f"the file ends after {k} of its {count} problems")
@@ -35,6 +37,7 @@ def read_orlib(source: Source) -> list[Triplets]:
 
 
 def read_gset(source: Source) -> Triplets:
+    """The weighted edges of a Gset graph. If the file has no weights, each is 1."""
     rows = number_rows(source)
     size, edges, after = read_entries(source, rows, 0, lone_weight=True)
     if after < len(rows):

@@ -17,6 +17,8 @@ from hcbench.graphs.graph import Graph
 
 
 class Counts(NamedTuple):
+    """What a line of counts declares, and the rows of edges below it."""
+
     line: int
     nodes: int
     edges: int | None
@@ -24,10 +26,14 @@ class Counts(NamedTuple):
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
+        """The two ends of each row."""
         return [(whole(cells[0]), whole(cells[1])) for _, cells in self.body]
 
     def edges_agree(self) -> bool:
-        """A count may be of edges where each is listed both ways, or the reverse."""
+        """Whether the declared number of edges matches the rows.
+
+        The file may count each edge once and list it both ways, or the reverse.
+        """
         listed = len(self.body)
         if self.edges in (None, listed):
             return True
@@ -40,6 +46,7 @@ class Counts(NamedTuple):
 
 
 def _counts(table: Table) -> Counts | None:
+    """The counts at the top of the table, or None if its first row cannot be such."""
     rows = table.rows[title_count(table) :]
     first = Row(rows[0].number, [whole(cell) for cell in rows[0].cells])
     if table.with_attributes or not all(is_integer(c) and c[0] != "-" for c in first.cells):
@@ -47,7 +54,7 @@ def _counts(table: Table) -> Counts | None:
     numbers, body = [int(cell) for cell in first.cells], rows[1:]
     if len(numbers) == 1 and body and len(body[0].cells) == 1 and is_integer(body[0].cells[0]):
         numbers, body = [numbers[0], int(body[0].cells[0])], body[1:]
-    if len(numbers) == 3 and numbers[0] == numbers[1]:
+    if len(numbers) == 3 and numbers[0] == numbers[1]:  # the rows and columns of a sparse matrix
         numbers.pop(0)
     if len(numbers) > 2 or not body or not all(len(r.cells) > 1 and r.cells[0] for r in body):
         return None
@@ -55,12 +62,20 @@ def _counts(table: Table) -> Counts | None:
 
 
 def counted_fit(table: Table) -> Fit:
+    """Rates whether the first row counts the graph. It is certain if it makes no sense as an edge.
+
+    >>> counted_fit(table("3 / a b / b c / c a")).name
+    'CERTAIN'
+    >>> counted_fit(table("4 3 / 1 2 / 2 3 / 1 4")).name  # or the edge from 4 to 3
+    'POSSIBLE'
+    """
     counts = _counts(table)
     if counts is None or any(len(row.cells) > 3 for row in counts.body):
         return Fit.NO
-    _, n, m, body = counts
+    n, m, body = counts.nodes, counts.edges, counts.body
     width = len(table.rows[-len(body) - 1].cells)
-    if width == 2 and len(body[0].cells) == 3 and all(len(row.cells) == 3 for row in body):
+    # Two numbers above rows of three, as in Gset, are not one of those rows.
+    if width == 2 and all(len(row.cells) == 3 for row in body):
         return Fit.CERTAIN if counts.edges_agree() else Fit.POSSIBLE
     if n < 2:
         return Fit.NO
@@ -85,6 +100,7 @@ def counted_fit(table: Table) -> Fit:
 
 
 def read_counted(table: Table, choices: Choices) -> list[Graph]:
+    """Reads the edges below the counts, which they must match. Nodes without edges are kept."""
     source, counts = table.source, _counts(table)
     if counts is None:
         cause = "expected the number of nodes, perhaps that of edges, and then an edge a line"

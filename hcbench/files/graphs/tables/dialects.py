@@ -14,7 +14,11 @@ from hcbench.graphs.graph import Graph
 
 
 def with_ends_named(table: Table) -> Table:
-    """The table, with a header for the ends where a comment or Cytoscape's names give them."""
+    """The table, with a header for the ends where a comment or Cytoscape's names give them.
+
+    >>> with_ends_named(table("# weight source target / 5 a b")).rows[0].cells
+    ['weight', 'source', 'target']
+    """
     top, *body = table.rows
     if "interaction" in top.cells and "name" in top.cells and not end_columns(top.cells):
         kind, name = map(top.cells.index, ("interaction", "name"))
@@ -50,6 +54,11 @@ def _lgl_pairs(table: Table) -> list[Pair] | None:
 
 
 def lgl_fit(table: Table) -> Fit:
+    """Possible if comments name nodes, and one of those is also listed as a neighbour.
+
+    >>> lgl_fit(table("# a / b / c / # b / c")).name
+    'POSSIBLE'
+    """
     pairs = _lgl_pairs(table)
     if not pairs or any(tail == head for tail, head in pairs):
         return Fit.NO
@@ -57,7 +66,7 @@ def lgl_fit(table: Table) -> Fit:
 
 
 def read_lgl(table: Table, choices: Choices) -> list[Graph]:
-    """A line `# NODE`, and below it a line for each neighbour, perhaps with a weight."""
+    """Reads LGL: a line `# NODE`, and below it each neighbour's line, perhaps with a weight."""
     if (pairs := _lgl_pairs(table)) is None:
         raise table.source.error(None, "expected `# NODE` lines, each above the node's neighbours")
     nodes = [line.text.split()[1] for line in table.comments]
@@ -65,6 +74,7 @@ def read_lgl(table: Table, choices: Choices) -> list[Graph]:
 
 
 def gdf_fit(table: Table) -> Fit:
+    """Certain if the table starts as GDF does, as in `nodedef>name VARCHAR`."""
     return Fit.CERTAIN if table.rows[0].cells[0].lower().startswith("nodedef>") else Fit.NO
 
 
@@ -89,6 +99,7 @@ def _gdf_sections(table: Table) -> dict[str, list[dict[str, str]]]:
 
 
 def read_gdf(table: Table, choices: Choices) -> list[Graph]:
+    """Reads GDF: a section `nodedef>` of nodes, and a section `edgedef>` of edges."""
     source, sections = table.source, _gdf_sections(table)
     if "edgedef" not in sections:
         raise source.error(None, "no line `edgedef>` starts its edges; cut short?")

@@ -1,4 +1,4 @@
-"""Edge lists and CSV: two nodes a row, and perhaps a weight. One name alone is a node."""
+"""Edge lists and CSV: two nodes per row, and perhaps a weight. One name alone is a node."""
 
 import re
 from collections import Counter
@@ -36,6 +36,7 @@ KINDS = {
 
 
 def read_edge_list(table: Table, choices: Choices) -> list[Graph]:
+    """Reads each row as an edge, except for titles and a row that is certainly a header."""
     header = find_header(table)
     if header and header.is_certain:
         return [_under_header(table, header, choices)]
@@ -58,10 +59,12 @@ def _first_two(rows: list[Row]) -> list[Row]:
 
 
 def read_headed(table: Table, choices: Choices) -> list[Graph]:
+    """Reads an edge list whose first row is a header, even if it could be an edge."""
     return [_under_header(table, find_header(table) or forced_header(table), choices)]
 
 
 def read_indexed(table: Table, choices: Choices) -> list[Graph]:
+    """Reads an edge list whose first column numbers the rows."""
     rows = [Row(number, cells[1:]) for number, cells in table.rows]
     check_widths(table, rows)
     table.source.note("the first column numbers the rows")
@@ -69,7 +72,13 @@ def read_indexed(table: Table, choices: Choices) -> list[Graph]:
 
 
 def may_be_indexed(rows: list[Row]) -> bool:
-    """Whether the first column may number the rows, as pandas and R write them with no header."""
+    """Whether the first column may number the rows, as pandas and R write them with no header.
+
+    >>> may_be_indexed(table("0,a,b / 1,b,c / 2,c,a").rows)
+    True
+    >>> may_be_indexed(table("1,2,5 / 2,3,7 / 3,1,6").rows)  # a weighted cycle
+    False
+    """
     if len(rows[0].cells) not in (3, 4) or not counts_up([row.cells[0] for row in rows]):
         return False
     if any(len(row.cells) < 3 for row in rows):
@@ -94,6 +103,7 @@ def _is_simple(pairs: list[Pair]) -> bool:
 
 
 def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
+    """The graph of the rows below a header, whose other columns may give weights or direction."""
     source, names = table.source, header.row.cells
     top, *body = below_titles(table, header.position)
     body = [row for row in body if row.cells != top.cells]
@@ -103,9 +113,11 @@ def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
     ends = []
     for row in body:
         number, cells = row
-        if len(cells) > len(names) and not (len(cells) == 3 and is_value(cells[2])):
-            raise source.error(number, f"it has {len(cells)} fields, and the header {len(names)}")
-        if table.separator == " " and 1 < len(cells) < len(names) > 3:
+        ends_in_weight = len(cells) == 3 and is_value(cells[2])
+        is_too_long = len(cells) > len(names) and not ends_in_weight
+        # Between spaces, nothing shows which of many columns a short row lacks.
+        is_too_short = table.separator == " " and len(names) > 3 and 1 < len(cells) < len(names)
+        if is_too_long or is_too_short:
             raise source.error(number, f"it has {len(cells)} fields, and the header {len(names)}")
         padded = cells + [""] * len(names)
         ends.append(Row(number, [padded[header.tail], padded[header.head]]))
@@ -133,11 +145,13 @@ def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
 
 
 def _names_rows(header: Header) -> bool:
+    """Whether the first column's name, such as `id` or `Unnamed: 0`, makes it an index."""
     first = header.row.cells[0]
     return bool(INDEX_NAMES.fullmatch(first) or ROW_NUMBERS.fullmatch(first) or first == "X")
 
 
 def _account_for_columns(table: Table, header: Header, body: list[Row]) -> None:
+    """Notes the columns that are ignored, and refuses a table whose ends are in doubt."""
     source, names = table.source, header.row.cells
     others = [k for k in range(len(names)) if k not in (header.tail, header.head)]
     if others[:1] == [0] and INDEX_NAMES.fullmatch(names[0]):
@@ -162,7 +176,11 @@ def _account_for_columns(table: Table, header: Header, body: list[Row]) -> None:
 
 
 def _may_end_later(rows: list[Row]) -> bool:
-    """Whether, of three columns, the last two may be the ends and the first a number or weight."""
+    """Whether, of three columns, the last two may be the ends and the first a number or weight.
+
+    >>> _may_end_later(table("0.5,1,2 / 0.7,2,3 / 0.2,3,1").rows)
+    True
+    """
     first, second, third = ({whole(row.cells[k]) for row in rows} for k in range(3))
     return may_be_indexed(rows) or (first.isdisjoint(second) and len(second & third) > 1)
 
@@ -226,7 +244,11 @@ def graph_of_ends(
     first: int | None = None,
     weights: Sequence[str] = (),
 ) -> Graph:
-    """From rows of one or two names. A `bare` list has no header to vouch for it."""
+    """The graph of rows that each hold one or two names.
+
+    A `bare` list has no header, and so is checked more strictly. `first` is the line below the
+    titles, if that is not the first row's. `weights` has one entry per row, or none.
+    """
     source = table.source
     if bare:
         refuse_totals(source, table.rows)

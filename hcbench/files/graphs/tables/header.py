@@ -24,6 +24,8 @@ WEIGHTS = re.compile(r"w|weights?|cost|dist(ance)?|length|value|capacity|time|km
 
 
 class Header(NamedTuple):
+    """A row that names the columns: its place among the rows, and the columns of the ends."""
+
     position: int
     row: Row
     tail: int
@@ -34,7 +36,12 @@ class Header(NamedTuple):
 
 
 def find_header(table: Table) -> Header | None:
-    """The row that names the columns, or that may."""
+    """The row that names the columns, or that may; None if there is none.
+
+    >>> header = find_header(table("cost,to,from / 5,a,b / 7,b,c"))
+    >>> header.tail, header.head, header.is_certain
+    (2, 1, True)
+    """
     for position in range(min(len(table.rows), TITLE_LINES)):
         if header := _naming_ends(table, position):
             return header
@@ -54,6 +61,13 @@ def forced_header(table: Table) -> Header:
 
 
 def _naming_ends(table: Table, position: int) -> Header | None:
+    """The row as a header, if it has names such as `from` and `to`.
+
+    Names that other rows use too may be nodes.
+
+    >>> _naming_ends(table("from to / to a / a from"), 0).is_certain
+    False
+    """
     row, body = table.rows[position], table.rows[position + 1 :]
     names = end_columns(row.cells)
     if names is None or row.number in table.with_attributes:
@@ -75,7 +89,11 @@ def _naming_ends(table: Table, position: int) -> Header | None:
 
 
 def _starts_with_row_names(table: Table, header: Row, body: list[Row]) -> bool:
-    """Three cells under two names are an edge after R's row name, or an edge and its weight."""
+    """Whether three cells below two names are R's row name and an edge, not an edge and a weight.
+
+    They are in `from to / 1 a b / 2 b c`, and are not in `from to / a b 0.5 / b c 2`. Where both
+    readings make sense, the table is refused.
+    """
     firsts, seconds, thirds = _three_columns(body)
     is_distinct = len(set(firsts)) == len(body)
     if not all(map(is_value, thirds)):
@@ -104,7 +122,11 @@ def _three_columns(body: list[Row]) -> list[list[str]]:
 
 
 def _may_name_rows(body: list[Row]) -> bool:
-    """Whether the first column may name the rows, and the next two hold the numbers of nodes."""
+    """Whether the first column may name the rows, and the next two hold the numbers of nodes.
+
+    >>> _may_name_rows(table("r1 1 2 / r2 2 3 / r3 3 1").rows)
+    True
+    """
     firsts, seconds, thirds = _three_columns(body)
     if not all(map(is_integer, [*seconds, *thirds])):
         return False
@@ -113,6 +135,11 @@ def _may_name_rows(body: list[Row]) -> bool:
 
 
 def _are_row_names(table: Table, body: list[Row]) -> bool:
+    """Whether the first column seems to name the rows: it is quoted, or ascends.
+
+    The column ascends in `1 5 6 / 2 6 7`. It does so in `1 2 / 2 3 / 3 1` too, but there the first
+    two columns hold the same nodes, and are taken for edges.
+    """
     is_quoted = not table.sheet and table.source.text.startswith('"')
     firsts = [row.cells[0] for row in body]
     seconds = ["".join(row.cells[1:2]) for row in body]
@@ -122,7 +149,11 @@ def _are_row_names(table: Table, body: list[Row]) -> bool:
 
 
 def _has_kin(table: Table, names: Sequence[str]) -> bool:
-    """Whether V1 and V2 stand among nodes such as V3."""
+    """Whether other cells continue the series of these names, which are then likely nodes.
+
+    >>> _has_kin(table("V1 V2 / V3 V4"), ["V1", "V2"])
+    True
+    """
     stem = re.sub(r"\d+$|(?<=[ _.])[aA]$", "", names[0][:100])
     return stem != names[0] and any(
         cell.startswith(stem) and re.fullmatch(r"\d+|\w", cell[len(stem) :]) and cell not in names
@@ -131,14 +162,21 @@ def _has_kin(table: Table, names: Sequence[str]) -> bool:
 
 
 def _is_numbered_pair(names: list[str]) -> bool:
-    """Such as city1 and city2, or Protein A and Protein B."""
+    """Whether the first two names differ only in a closing 1 and 2, or A and B.
+
+    >>> _is_numbered_pair(["city1", "city2"]), _is_numbered_pair(["Protein A", "Protein B"])
+    (True, True)
+    """
     first = re.fullmatch(r"(.{3,}?)(1|[ _.]a)", names[0].lower())
     second = first and first[1] + first[2].translate(str.maketrans("1a", "2b"))
     return names[1].lower() == second
 
 
 def _with_explained(header: Header, body: list[Row]) -> Header:
-    """The ends are the first two columns that neither number the rows nor hold weights."""
+    """Takes for the ends the first two columns that neither number the rows nor hold weights.
+
+    Under `id,cost,here,there`, these are `here` and `there`.
+    """
     names, explained = header.row.cells, list[int]()
     for k, name in enumerate(names[:10]):
         if len(names) - len(explained) == 2:
@@ -149,17 +187,25 @@ def _with_explained(header: Header, body: list[Row]) -> Header:
         # X is what R calls the row names of a table that it has read back.
         is_reread = re.fullmatch(r"X(\.\d)?", name) and all(map(is_integer, cells))
         is_distinct = len(set(cells)) == len(cells)
-        if (is_first and is_distinct and (is_index or (is_reread and names[k + 1] != "Y"))) or (
-            WEIGHTS.fullmatch(name) and all(map(is_value, cells))
-        ):
+        may_number_rows = is_first and is_distinct
+        numbers_rows = may_number_rows and (is_index or (is_reread and names[k + 1] != "Y"))
+        holds_weights = WEIGHTS.fullmatch(name) and all(map(is_value, cells))
+        if numbers_rows or holds_weights:
             explained.append(k)
     tail, head, *_ = (k for k in range(len(names)) if k not in explained)
-    tail, head = (tail, head) if tail >= header.tail else (header.tail, header.head)
+    if tail < header.tail:
+        tail, head = header.tail, header.head
     return header._replace(tail=tail, head=head, explained=tuple(explained))
 
 
 def _unnamed(table: Table, position: int) -> Header | None:
-    """A header whose names say nothing of the ends, which are then the first two columns."""
+    """A header whose names say nothing of the ends, which are then the first two columns.
+
+    >>> _unnamed(table("left right / 1 2 / 2 3"), 0).is_certain  # words above numbers
+    True
+    >>> _unnamed(table("left right / a b / b c"), 0).is_certain
+    False
+    """
     first, body = table.rows[position], table.rows[position + 1 :]
     if len(first.cells) < 2 or table.with_attributes:
         return None
@@ -191,7 +237,10 @@ def _unnamed(table: Table, position: int) -> Header | None:
 
 
 def _pandas_header(table: Table, first: Row, body: list[Row]) -> bool | None:
-    """Whether a first row `0,1` is surely pandas' header, may be, or (None) is an edge."""
+    """Whether a first row `0,1` is pandas' header: surely (True), perhaps (False) or not (None).
+
+    It surely is in `0,1 / a,b / b,c`, and is an edge in `0,1 / 1,2 / 2,3`.
+    """
     ends = {cell for row in body for cell in row.cells[:2]}
     if not any(map(is_integer, ends)) or (not ends & {"0", "1"} and not all(map(is_integer, ends))):
         return True
@@ -211,7 +260,11 @@ def _pandas_header(table: Table, first: Row, body: list[Row]) -> bool | None:
 
 
 def title_count(table: Table) -> int:
-    """How many rows at the top are sentences, which name no node and fit no column."""
+    """How many rows at the top are sentences, which name no node and fit no column.
+
+    >>> title_count(table("Roads of the north / a b / b c"))
+    1
+    """
     rows = table.rows
     count = 0
     while count < min(len(rows) - 1, TITLE_LINES) and _is_title(table, count):
@@ -220,6 +273,11 @@ def title_count(table: Table) -> int:
 
 
 def _is_title(table: Table, position: int) -> bool:
+    """Whether a row is a title: words that name no node, in another width than the rows below.
+
+    `Roads of the north` is a title above `a b`. So is the one word `Roads` above `1 2`, but above
+    `a b` it is a node.
+    """
     row, below = table.rows[position], table.rows[position + 1 : position + 200]
     cells = [cell for cell in row.cells if cell]
     if row.number in table.with_attributes or all(map(is_number, cells[:2])):
@@ -244,12 +302,13 @@ def _is_title(table: Table, position: int) -> bool:
 
 
 def below_titles(table: Table, count: int) -> list[Row]:
+    """The rows below the first `count`, each of which is noted as a skipped title."""
     for number, cells in table.rows[:count]:
         table.source.note(f"line {number}, {' '.join(cells)[:40]!r}, is skipped as a title")
     return table.rows[count:]
 
 
 def table_direction(table: Table, first: int, chosen: bool | None) -> bool | None:
-    """What the user, a comment, or a title above line `first` says."""
+    """The direction that the user, a comment, or a title above line `first` states, if any."""
     titles = [Line(k, " ".join(cells)) for k, cells in table.rows[:20] if k < first]
     return stated_direction(table.source, [*table.comments, *titles], chosen)

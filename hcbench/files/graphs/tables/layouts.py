@@ -16,6 +16,8 @@ from hcbench.graphs.graph import Graph
 
 
 class Layout(NamedTuple):
+    """One way to read a table. `name` is its value of --format, and `title` is for messages."""
+
     name: str
     title: str
     fit: Callable[[Table], Fit]
@@ -25,11 +27,13 @@ class Layout(NamedTuple):
 
 
 def _edge_list_fit(table: Table) -> Fit:
+    """An edge list is always possible, and certain below a header such as `source,target`."""
     header = find_header(table)
     return Fit.CERTAIN if header and header.is_certain and header.names_ends else Fit.POSSIBLE
 
 
 def _headed_fit(table: Table) -> Fit:
+    """Possible if the first row may be a header or an edge, as in `x y / a b / b c`."""
     header = find_header(table)
     return Fit(header is not None and not header.is_certain)
 
@@ -77,6 +81,8 @@ LAYOUTS = (
 
 
 class Attempt(NamedTuple):
+    """The result of reading a table in one layout: graphs and notes, or an error."""
+
     layout: Layout
     graphs: list[Graph]
     notes: list[str]
@@ -84,10 +90,11 @@ class Attempt(NamedTuple):
 
     @property
     def fits(self) -> bool:
-        """A doubt about zeros is no reason to prefer another layout."""
+        """Whether the layout could read the rows, even if their zero weights are in doubt."""
         return self.error is None or isinstance(self.error, ZeroWeightError)
 
     def shape(self) -> list[tuple[list[str], bool, bytes]]:
+        """What must be equal for two attempts to have read the same graphs."""
         return [(graph.labels, graph.directed, graph.edges.tobytes()) for graph in self.graphs]
 
     def __str__(self) -> str:
@@ -100,7 +107,7 @@ class Attempt(NamedTuple):
 
 
 def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
-    """The title of the table's layout, and its graphs."""
+    """The title of the table's layout, and its graphs. The package's docstring has the steps."""
     table = dialects.with_ends_named(table)
     chosen = [layout for layout in LAYOUTS if layout.name == choices.format]
     attempts = [_attempt(layout, table, choices) for layout in chosen or _candidates(table)]
@@ -112,7 +119,8 @@ def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
         last = (live or attempts)[-1]
         assert last.error
         raise last.error
-    live = [a for a in live if a.fits or any(b.layout is EDGE_LIST for b in live)]
+    if not any(attempt.layout is EDGE_LIST for attempt in live):
+        live = [attempt for attempt in live if attempt.fits]
     if any(attempt.shape() != live[0].shape() for attempt in live):
         readings = " or as ".join(map(str, live))
         cause = f"it can be read as {readings}. Choose one (in a sweep, with format=NAME)"
@@ -123,6 +131,11 @@ def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
 
 
 def _candidates(table: Table) -> list[Layout]:
+    """The layouts that fit best, or the one that the suffix names.
+
+    >>> [layout.name for layout in _candidates(table("x y / a b / b c"))]
+    ['edgelist', 'edgelist-header']
+    """
     with table.source.holding_notes():
         fits = {layout: layout.fit(table) for layout in LAYOUTS}
     if fits[MATRIX] is Fit.CERTAIN:
@@ -130,7 +143,9 @@ def _candidates(table: Table) -> list[Layout]:
     best = max(fits.values())
     fitting = [layout for layout in LAYOUTS if fits[layout] == best]
     named = [layout for layout in LAYOUTS if table.source.suffix in layout.suffixes]
-    return named if named and (best is not Fit.CERTAIN or named[0] in fitting) else fitting
+    if named and (best is not Fit.CERTAIN or named[0] in fitting):
+        return named
+    return fitting
 
 
 def _attempt(layout: Layout, table: Table, choices: Choices) -> Attempt:

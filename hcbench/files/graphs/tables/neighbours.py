@@ -30,10 +30,16 @@ def _direction(table: Table, lists: dict[str, list[str]], chosen: bool | None) -
 
 
 def _without_count(rows: list[Row]) -> list[Row]:
+    """The rows without a first one that only counts the others, as in `3 / a b / b c / c a`."""
     return rows[1:] if len(rows) > 3 and rows[0].cells == [str(len(rows) - 1)] else rows
 
 
 def adjlist_fit(table: Table) -> Fit:
+    """Certain below networkx's comments; possible if every name heads exactly one row.
+
+    >>> adjlist_fit(table("a b c / b a / c a")).name
+    'POSSIBLE'
+    """
     if table.with_attributes:
         return Fit.NO
     if is_from_networkx(table.comments):
@@ -47,6 +53,7 @@ def adjlist_fit(table: Table) -> Fit:
 
 
 def read_adjlist(table: Table, choices: Choices) -> list[Graph]:
+    """Reads rows that each hold a node and then its neighbours."""
     source, is_written = table.source, is_from_networkx(table.comments)
     lists: dict[str, list[str]] = {}
     rows = table.rows if is_written else below_titles(table, title_count(table))
@@ -75,6 +82,11 @@ def _refuse_unlisted(table: Table, lists: dict[str, list[str]]) -> None:
 
 
 def multiline_fit(table: Table) -> Fit:
+    """Certain if a node and its degree stand above lone neighbours with attributes.
+
+    >>> multiline_fit(table("a 1 / b {} / b 0")).name
+    'CERTAIN'
+    """
     rows = table.rows
     if any(len(row.cells) == 1 for row in rows if row.number in table.with_attributes):
         is_headed = len(rows[0].cells) == 2 and rows[0].number not in table.with_attributes
@@ -84,6 +96,7 @@ def multiline_fit(table: Table) -> Fit:
 
 
 def read_multiline(table: Table, choices: Choices) -> list[Graph]:
+    """Reads networkx's multiline list: `NODE DEGREE`, and then one line per neighbour."""
     source, position = table.source, 0
     lists: dict[str, list[str]] = {}
     while position < len(table.rows):
@@ -101,6 +114,11 @@ def read_multiline(table: Table, choices: Choices) -> list[Graph]:
 
 
 def metis_fit(table: Table) -> Fit:
+    """Certain if the first row counts the rows and edges below, and all lists are mutual.
+
+    >>> metis_fit(table("3 3 / 2 3 / 1 3 / 1 2")).name
+    'CERTAIN'
+    """
     head, count = table.rows[0].cells, len(table.rows) - 1
     if (
         len(head) < 2
@@ -115,7 +133,7 @@ def metis_fit(table: Table) -> Fit:
 
 
 def read_metis(table: Table, choices: Choices) -> list[Graph]:
-    """`N M`, and then the neighbours of node k on the k-th line, which is blank if it has none."""
+    """Reads `N M`, and then node k's neighbours from the k-th line, which may be blank."""
     source, (top, head) = table.source, table.rows[0]
     if len(head) < 2 or any(cell.strip("0") for cell in head[2:]):
         raise source.error(top, "expected `NODES EDGES`; METIS files with weights are not read")
@@ -136,6 +154,11 @@ def read_metis(table: Table, choices: Choices) -> list[Graph]:
 
 
 def sif_fit(table: Table) -> Fit:
+    """Rates whether the second column holds a few kinds of interaction, and no nodes.
+
+    >>> sif_fit(table("a pp b / b pp c")).name, sif_fit(table("a likes b / b likes c")).name
+    ('CERTAIN', 'POSSIBLE')
+    """
     rows = table.rows
     if table.with_attributes or any(len(row.cells) == 2 for row in rows):
         return Fit.NO
@@ -156,7 +179,7 @@ def sif_fit(table: Table) -> Fit:
 
 
 def read_sif(table: Table, choices: Choices) -> list[Graph]:
-    """Cytoscape's rows: a node, a kind of interaction, and the nodes that it reaches."""
+    """Reads Cytoscape's rows: a node, a kind of interaction, and the nodes that it reaches."""
     for number, cells in table.rows:
         if len(cells) == 2 or not all(cells):
             raise table.source.error(number, "expected a node, an interaction, and its targets")
@@ -174,6 +197,11 @@ def _tgf_divider(table: Table) -> int | None:
 
 
 def tgf_fit(table: Table) -> Fit:
+    """Rates whether a line `#` separates the nodes from edges between them.
+
+    >>> tgf_fit(table("1 Oslo / 2 Rome / # / 1 2")).name
+    'CERTAIN'
+    """
     if (divider := _tgf_divider(table)) is None:
         return Fit.NO
     nodes = [cells for number, cells in table.rows if number < divider]
@@ -186,7 +214,7 @@ def tgf_fit(table: Table) -> Fit:
 
 
 def read_tgf(table: Table, choices: Choices) -> list[Graph]:
-    """yEd's Trivial Graph Format: `ID LABEL` lines, a line `#`, and `ID ID` lines."""
+    """Reads yEd's Trivial Graph Format: `ID LABEL` lines, a line `#`, and `ID ID` lines."""
     source, divider = table.source, _tgf_divider(table)
     if divider is None or tgf_fit(table) is Fit.NO:
         raise source.error(None, "expected the nodes, a line `#`, and edges between those nodes")

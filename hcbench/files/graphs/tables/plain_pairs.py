@@ -40,7 +40,10 @@ def read_plain_pairs(source: Source, choices: Choices) -> Graph | None:
 
 
 def _is_doubtful(pairs: Array, mark: bytes, has_header: bool) -> bool:
-    """Whether one of the first rows or the last may be something other than an edge."""
+    """Whether one of the first rows or the last may be something other than an edge.
+
+    Examples are a first row that is pandas' header `0,1` or a count, and the end mark `0 0`.
+    """
     may_be_end_mark = not pairs[-1].any()
     may_be_matrix = pairs[:2].max() <= 1
     if has_header:

@@ -16,6 +16,7 @@ def _line_of(rows: list[Row], name: str) -> int | None:
 
 
 def check_name(source: Source, rows: list[Row], name: str) -> None:
+    """Refuses a name that holds a line break or cannot be a label, and gives its line."""
     if "\n" in name:
         cause = "a quote is not closed; a name cannot hold a line break"
         raise source.error(_line_of(rows, name), cause)
@@ -28,13 +29,17 @@ def check_name(source: Source, rows: list[Row], name: str) -> None:
 def refuse_strays(
     source: Source, rows: list[Row], named: list[list[str]], uses: Counter[str]
 ) -> None:
-    """A stray cell would become a node of degree 1, and so a false proof that there is no cycle."""
+    """Refuses cells such as `NaN` or `3;4` among numbered nodes, and a last row `0 0`.
+
+    A stray cell would become a node of degree 1, and so a false proof that there is no cycle.
+    `named` holds the names in each row, and `uses` counts them.
+    """
     words = [name for name in uses if not is_integer(name)]
     for word in words:
         cause = None
         if re.fullmatch(r"[-\d.]+([\s,;|]+[-\d.]+)+", word) and uses[word] == 1:
             cause = "seems to use another separator than the other lines"
-        elif len(words) == 1 < len(uses) - 1 and word.lower() in MISSING:
+        elif len(words) == 1 and len(uses) > 2 and word.lower() in MISSING:
             cause = "seems to mark a missing node"
         elif word in SHEET_ERRORS:
             cause = "is a spreadsheet's error"
@@ -53,7 +58,10 @@ def refuse_strays(
 def refuse_other_text(
     table: Table, rows: list[Row], named: list[list[str]], uses: Counter[str]
 ) -> None:
-    """Two words a line are not yet a graph: they may be code, settings or measurements."""
+    """Refuses text that has two words per line but is code, settings or measurements.
+
+    Examples are a last line `EOF`, names such as `width=3`, and the columns of `0.1 2.5 / 0.2 2.7`.
+    """
     source = table.source
     pairs = [names for names in named if len(names) == 2]
     for (number, _), names in zip(rows, named, strict=True):
@@ -76,6 +84,11 @@ def refuse_other_text(
 
 
 def _is_syntax(name: str) -> bool:
+    """Whether a name looks like a fragment of code or markup.
+
+    >>> [_is_syntax(name) for name in ("edge(1", "x=2", "Paris(TX)")]
+    [True, True, False]
+    """
     is_unbalanced = any(name.count(left) != name.count(right) for left, right in ("()", "[]", "{}"))
     is_markup = re.match(r"</?\w+([^>]*$|>.)|[^<]*[\"/]>$", name) is not None
     return is_unbalanced or is_markup or "=" in name[1:] or name.endswith((";", ",", ":"))

@@ -19,7 +19,11 @@ def _block_end(rows: list[Row], start: int) -> int | None:
 
 
 def _counted_blocks(rows: list[Row], start: int) -> int:
-    """How many counts, each above its edges, make up all rows from `start` on; else 0."""
+    """How many counts, each above its edges, make up all rows from `start` on; else 0.
+
+    >>> _counted_blocks(table("3 2 / 1 2 / 2 3 / 4 2 / 1 4 / 2 4").rows, 0)
+    2
+    """
     blocks = 0
     while start < len(rows):
         if (end := _block_end(rows, start)) is None:

@@ -52,7 +52,7 @@ def _values(table: Table, rows: list[Row], skip: int, n: int) -> Array | None:
 
 
 def _blocks(table: Table) -> list[Block]:
-    """Each way to see the table as a square, from the best founded on."""
+    """The ways to see the table as a square below any titles, with the most convincing first."""
     rows, found = table.rows, []
     widest = max(len(row.cells) for row in rows[TITLE_LINES:] + rows[-TITLE_LINES:])
     for start in range(min(len(rows) - 1, TITLE_LINES)):
@@ -67,7 +67,7 @@ def _blocks(table: Table) -> list[Block]:
 
 
 def _may_be_title(table: Table, row: Row) -> bool:
-    """Numbers are never a title, and nor is a row like those of the matrix."""
+    """Whether a row may be a title, as `Road distances` may. Numbers and matrix rows may not."""
     cells = [cell for cell in row.cells if cell]
     if len(cells) == 1:
         return not is_number(cells[0])
@@ -77,7 +77,11 @@ def _may_be_title(table: Table, row: Row) -> bool:
 
 
 def _named(table: Table, start: int) -> Block | None:
-    """Names above and at the left."""
+    """The block with names above and at the left, if there is one.
+
+    >>> _named(table(",a,b / a,0,1 / b,1,0"), 0).labels
+    ['a', 'b']
+    """
     top, *body = table.rows[start:]
     n, labels = len(body), [whole(row.cells[0]) for row in body]
     columns = [whole(cell) for cell in top.cells[-n:]]
@@ -102,7 +106,11 @@ def _named(table: Table, start: int) -> Block | None:
 
 
 def _headed(table: Table, start: int) -> Block | None:
-    """Names, or the size, above."""
+    """The block with only names, or the size, above it, if there is one.
+
+    >>> _headed(table("a b / 0 1 / 1 0"), 0).labels
+    ['a', 'b']
+    """
     top, *body = table.rows[start:]
     n = len(body)
     is_size = top.cells in ([str(n)], [str(n)] * 2) and (n > 2 or len(top.cells) == 1)
@@ -115,7 +123,11 @@ def _headed(table: Table, start: int) -> Block | None:
 
 
 def _bare(table: Table, start: int) -> Block | None:
-    """Nothing above, and names at the left or none."""
+    """The block with nothing above it, and perhaps names at the left, if there is one.
+
+    >>> _bare(table("a 0 1 / b 1 0"), 0).labels
+    ['a', 'b']
+    """
     rows = table.rows[start:]
     n, labels = len(rows), [whole(row.cells[0]) for row in rows]
     if (values := _values(table, rows, 0, n)) is not None:
@@ -129,7 +141,7 @@ def _bare(table: Table, start: int) -> Block | None:
 
 
 def _pieces(table: Table) -> list[Table]:
-    """The table, or the squares of 0 and 1 that blank lines part, as House of Graphs lists them."""
+    """The table, or its squares of 0 and 1 between blank lines, as House of Graphs lists them."""
     rows = table.rows
     if re.fullmatch("[01]{3,}", "_".join(rows[-1].cells)):
         rows = [Row(k, list(c[0]) if re.fullmatch("[01]+", "_".join(c)) else c) for k, c in rows]
@@ -144,6 +156,13 @@ def _pieces(table: Table) -> list[Table]:
 
 
 def matrix_fit(table: Table) -> Fit:
+    """Rates a square of values by its names, its entries, its diagonal and its symmetry.
+
+    >>> matrix_fit(table("0 1 1 / 1 0 1 / 1 1 0")).name
+    'CERTAIN'
+    >>> matrix_fit(table("1 2 5 / 2 3 7 / 3 1 6")).name  # three weighted edges
+    'NO'
+    """
     piece = _pieces(table)[0]
     blocks = _blocks(piece)
     if not blocks or table.with_attributes:
@@ -169,6 +188,7 @@ def matrix_fit(table: Table) -> Fit:
 
 
 def read_matrix(table: Table, choices: Choices) -> list[Graph]:
+    """Reads the table as an adjacency matrix, or as several between blank lines."""
     return [_graph(piece, choices) for piece in _pieces(table)]
 
 
@@ -188,6 +208,7 @@ def _graph(table: Table, choices: Choices) -> Graph:
 
 
 def _may_be_framed(values: Array) -> bool:
+    """Whether the first row and column may number the nodes, as in `0 1 2 3 / 1 … / 2 … / 3 …`."""
     edge = [f"{value:g}" for value in values[0, 1:]]
     return len(edge) > 2 and counts_up(edge) and np.array_equal(values[0], values[:, 0])
 
@@ -215,6 +236,6 @@ def is_mostly_values(table: Table) -> bool:
 
 
 def read_text_matrix(source: Source, rows: list[Row], directed: bool | None) -> Graph | None:
-    """None if the rows do not end in a square block of numbers."""
+    """The graph of rows that end in a square block of numbers; None for other rows."""
     table = Table(source, rows, " ")
     return read_matrix(table, Choices(None, directed))[0] if matrix_fit(table) else None
