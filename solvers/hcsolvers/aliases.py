@@ -25,6 +25,15 @@ from typing import Any
 RELEASED_NAMES = {
     "core.derivatives": "core.derivative_errors",
     "front_door": "scipy_api",
+    "methods.logdet.barrier:BarrierDescent.scattered": (
+        "methods.logdet.barrier:BarrierDescent.next_start"
+    ),
+    "methods.logdet.scaling:ScalingDescent.spread": (
+        "methods.logdet.scaling:ScalingDescent.variances"
+    ),
+    "methods.logdet.search:ScalingSearch.scattered": (
+        "methods.logdet.search:ScalingSearch.next_start"
+    ),
     "methods.logdet.scaling:scaling_obstacle": "methods.logdet.options:scaling_obstacle",
     "parts.arcs:Arc.bend": "parts.arcs:Arc.acceleration",
     "parts.cholesky_kernels:compiled": "parts.compiling:compiled",

@@ -19,13 +19,13 @@ one minimum are followed by some that begin near random vertices.
 
 import math
 import warnings
-from typing import Protocol
 
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import Method
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
 from hcsolvers.methods.logdet.barrier import BarrierDescent
+from hcsolvers.methods.logdet.interface import Search
 from hcsolvers.methods.logdet.options import LogdetOptions, scaling_obstacle
 from hcsolvers.methods.logdet.repair import RepairSearch
 from hcsolvers.methods.logdet.search import ScalingSearch
@@ -35,29 +35,8 @@ from hcsolvers.parts.vertices import load_kernels
 __all__ = ["LogdetOptions", "logdet"]
 
 
-class Reached(Protocol):
-    """Where a descent ended: the whole problem's point, and the logarithmic objective there."""
-
-    @property
-    def x(self) -> Array: ...
-
-    @property
-    def value(self) -> float: ...
-
-
-class Search(Protocol):
-    """A kind of descent, with its way of choosing where the next one begins."""
-
-    start: Array  # of the first descent, inside the region
-
-    def descend(self, z: Array) -> Reached:
-        """Runs one descent, from `start` or from the point that `scattered` has just given."""
-
-    def scattered(self) -> Array:
-        """The start of the next descent, in variables that only `descend` need understand."""
-
-
-def _descent(problem: Problem, x: Array, options: LogdetOptions) -> Search:
+def _choose_search(problem: Problem, x: Array, options: LogdetOptions) -> Search:
+    """The kind of descent that the options select for this problem."""
     obstacle = scaling_obstacle(problem)
     if options.descent_for(problem) == "scaling":
         if obstacle:
@@ -71,7 +50,7 @@ def _descent(problem: Problem, x: Array, options: LogdetOptions) -> Search:
 
 
 def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
-    """Descents, until one finds a cycle or the budget ends.
+    """Runs descents until one finds a cycle, or the restarts or the budget run out.
 
     Example:
         >>> from hcsolvers import FunctionObjective, Polyhedron, Problem, logdet
@@ -80,18 +59,19 @@ def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
         >>> logdet(Problem(dome, simplex), [0.9, 0.1], restarts=0, tilt=0).x.round().tolist()
         [1.0, 0.0]
     """
-    search = _descent(problem, x, options)
+    search = _choose_search(problem, x, options)
     best = end = search.descend(search.start)
     if best.value == math.inf:
-        sample_finite(problem, best.x)
+        sample_finite(problem, best.x)  # ends the run if f itself is NaN or infinite
         raise Unsupported("it takes the logarithm of −f, so f must be negative at the start")
     try:
         for _ in range(options.restarts):
             problem.check_running()
             if problem.add_cuts(end.x):
-                search = _descent(problem, x, options)
-            end = search.descend(search.scattered())
-            best = end if end.value < best.value else best
+                search = _choose_search(problem, x, options)
+            end = search.descend(search.next_start())
+            if end.value < best.value:
+                best = end
     except Stop as stop:
         if stop.status in OUT_OF_BUDGET:
             problem.iterate = best.x  # what a run that is cut off returns

@@ -2,6 +2,20 @@
 
 It lowers μ at every step, so each value of μ costs one evaluation. Below `last_barrier` it ends as
 soon as the determinant stops growing.
+
+Let F = −log(−f), or f itself if that is already a logarithm. With a and b the distances of the
+variables and slacks z from their lower and upper bounds, the barrier function is
+
+    B = F − μ Σ (log a + log b),        ∇B = ∇F + μ (1/b − 1/a).
+
+The dual variables ψ and φ estimate μ/a and μ/b, and D = diag(ψ/a + φ/b) stands for the Hessian of
+the barrier term. On a few Lanczos vectors, the step d solves the trust-region problem
+
+    minimize    ∇Bᵀ d  +  ½ dᵀ (∇²F + D) d
+    subject to  A d = 0  and  dᵀ D d ≤ μ Δ²,      where Δ = radius + 0.4 √(degrees of freedom).
+
+It is shortened until F falls or B rises only a little. The duals then take a Newton step on
+aψ = μ and bφ = μ, and μ is multiplied by `barrier_ratio`.
 """
 
 import math
@@ -12,13 +26,15 @@ import numpy as np
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Status, Stop
+from hcsolvers.methods.logdet.interface import ENTRY_SHARE
 from hcsolvers.methods.logdet.options import LogdetOptions
 from hcsolvers.parts.barrier import Interior, ScaledSpace
 from hcsolvers.parts.search import sample
 from hcsolvers.parts.trust_region import krylov_step
 from hcsolvers.parts.vertices import RandomVertices
 
-BACKTRACKS = 6
+BACKTRACKS = 6  # the most lengths tried for one step
+SHRINK = 0.4  # multiplies the length after each
 BEND = 0.8  # the share of the way to its bound at which a variable's step is clipped
 BEND_ABOVE = 50  # degrees of freedom; with fewer, shortening the whole step finds more cycles
 DUAL_BAND = 10.0  # a dual stays within this factor of μ / gap
@@ -30,70 +46,94 @@ FAR_BARRIER = 0.03  # times the usual first μ
 
 
 class _Point:
-    """−log(−f) and its derivatives, from the problem's counted ones."""
+    """A point z, with F = −log(−f) and its derivatives there.
+
+    ∇F = ∇f / (−f), and ∇²F = ∇²f / (−f) + ∇F ∇Fᵀ. The value is +inf where f is not negative.
+    """
 
     def __init__(self, problem: Problem, interior: Interior, z: Array) -> None:
         self._problem, self._interior, self.z, self.x = problem, interior, z, interior.point(z)
-        value, self._gradient = sample(problem, self.x)
-        self._size = 1.0 if problem.is_logarithmic else -value
-        if not problem.is_logarithmic:
-            value = -math.log(-value) if value < 0 else math.inf
-        self.value = value
-        self.gradient = interior.padded(self._gradient / self._size)
+        value, gradient = sample(problem, self.x)
+        if problem.is_logarithmic:
+            self.value, self._divisor = value, 1.0
+        else:
+            self.value = -math.log(-value) if value < 0 else math.inf
+            self._divisor = -value
+        self.gradient = interior.padded(gradient / self._divisor)
 
     def hessian_product(self, v: Array) -> Array:
+        """∇²F v."""
         interior = self._interior
         image = interior.padded(self._problem.hessian_product(self.x, interior.point(v)))
         if self._problem.is_logarithmic:
             return image
-        return image / self._size + (self.gradient @ v) * self.gradient
+        return image / self._divisor + (self.gradient @ v) * self.gradient
 
 
 class BarrierDescent:
+    """The `Search` that runs barrier descents. Its points z have a slack for each inequality."""
+
     def __init__(self, problem: Problem, x: Array, options: LogdetOptions) -> None:
         self.problem, self.options = problem, options
         self.interior = Interior(problem)
-        self.start = self.interior.enter(x, share=0.3)
+        self.start = self.interior.enter(x, share=ENTRY_SHARE)
         self._barrier_share, self._far_restarts_left = 1.0, 0
         self._latest_end: Array | None = None
         self._freedom = max(self.start.size - self.interior.right.size, 1)
         # Curvature in the barrier's metric goes with the square of the weights, which is 1/9 on a
         # cubic graph. The options' values of μ are for that case.
-        self._unit = (
-            9 * float(np.minimum(np.minimum(*self.interior.gaps(self.start)), 1).mean()) ** 2
-        )
+        self._unit = 9 * float(self._clearances().mean()) ** 2
+
+    def _clearances(self) -> Array:
+        """The distance of each variable at the start from its nearer bound, but at most 1."""
+        return np.minimum(np.minimum(*self.interior.gaps(self.start)), 1.0)
 
     def descend(self, z: Array) -> _Point:
+        """Runs one descent from z, and returns its last point."""
+        end = _Point(self.problem, self.interior, z)
+        if end.value < math.inf:
+            end = self._follow_path(end)
+        self._note_end(end.x)
+        return end
+
+    def _follow_path(self, point: _Point) -> _Point:
+        """Takes one step for each μ, until μ is small and the steps have stopped gaining."""
         options, interior = self.options, self.interior
         mu, tilt = self._barrier_share * options.barrier * self._unit, options.tilt
-        point = _Point(self.problem, interior, z)
-        duals = [mu / gap for gap in interior.gaps(z)]
-        for _ in range(options.max_iterations if point.value < math.inf else 0):
-            gaps = interior.gaps(point.z)
-            stiffness = duals[0] / gaps[0] + duals[1] / gaps[1]
-            gradient = point.gradient + mu * (1 / gaps[1] - 1 / gaps[0])
-            step, curvature = self._step(point, gradient, stiffness, mu, tilt)
+        below, above = interior.gaps(point.z)
+        lower_duals, upper_duals = mu / below, mu / above  # ψ and φ
+        for _ in range(options.max_iterations):
+            below, above = interior.gaps(point.z)
+            barrier_hessian = lower_duals / below + upper_duals / above  # D
+            gradient = point.gradient + mu * (1 / above - 1 / below)
+            step, curvature = self._step(point, gradient, barrier_hessian, mu, tilt)
             reached = None if step is None else self._advance(point, step, mu)
-            gain = 0.0 if reached is None else point.value - reached.value
+            gain = 0.0
             if reached is not None:
-                change, point = reached.z - point.z, reached
+                gain, change = point.value - reached.value, reached.z - point.z
+                point = reached
                 self.problem.accept(point.x, value=point.value, barrier=mu)
-                band = DUAL_BAND if options.primal_dual else 1.0
-                for side, (gap, rate) in enumerate(zip(gaps, (change, -change), strict=True)):
-                    estimate, newton = mu / (gap + rate), (mu - duals[side] * rate) / gap
-                    duals[side] = np.minimum(np.maximum(newton, estimate / band), estimate * band)
+                lower_duals = self._next_duals(lower_duals, below, change, mu)
+                upper_duals = self._next_duals(upper_duals, above, -change, mu)
             mu, tilt = mu * options.barrier_ratio, 0.0
-            settled = gain <= options.least_gain and (reached is None or curvature > -mu)
-            if settled and mu < options.last_barrier * self._unit:
+            has_settled = gain <= options.least_gain and (reached is None or curvature > -mu)
+            if has_settled and mu < options.last_barrier * self._unit:
                 break
-        self._note_end(point.x)
         return point
 
+    def _next_duals(self, duals: Array, gaps: Array, change: Array, mu: float) -> Array:
+        """Newton's step on gap × dual = μ, kept within a band around μ / (gap + change)."""
+        band = DUAL_BAND if self.options.primal_dual else 1.0
+        estimate, newton = mu / (gaps + change), (mu - duals * change) / gaps
+        return np.minimum(np.maximum(newton, estimate / band), estimate * band)
+
     def _step(
-        self, point: _Point, gradient: Array, stiffness: Array, mu: float, tilt: float
+        self, point: _Point, gradient: Array, barrier_hessian: Array, mu: float, tilt: float
     ) -> tuple[Array | None, float]:
         """The trust-region step in the barrier's metric, and the least curvature met."""
-        space = ScaledSpace(self.interior, np.sqrt(mu / np.where(stiffness > 0, stiffness, mu)))
+        # The scales are √(μ / D), and 1 for a variable that has no bound.
+        scales = np.sqrt(mu / np.where(barrier_hessian > 0, barrier_hessian, mu))
+        space = ScaledSpace(self.interior, scales)
         reduced = space.reduce(gradient)
         # At a symmetric point the gradient is blind to the negative curvature; the tilt is not.
         if tilt and (noise := space.random_vector(self.problem.rng)) is not None:
@@ -103,7 +143,7 @@ class BarrierDescent:
 
         def product(u: Array) -> Array:
             v = space.scales * u
-            return space.scales * (point.hessian_product(v) + stiffness * v)
+            return space.scales * (point.hessian_product(v) + barrier_hessian * v)
 
         radius = self.options.radius + 0.4 * math.sqrt(self._freedom)
         step, curvature = krylov_step(
@@ -111,17 +151,26 @@ class BarrierDescent:
         )
         if not math.isfinite(step.sum()):
             raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
-        below, above = self.interior.gaps(point.z)
         step = space.expand(step)
-        # One blocked variable would otherwise shorten the step of thousands.
-        for _ in range(self.options.bends if self._freedom > BEND_ABOVE else 0):
-            clipped = np.minimum(np.maximum(step, -BEND * below), BEND * above)
-            if self.interior.reach(point.z, step) >= 1 / self.options.to_boundary:
-                break
-            step = space.expand(clipped / np.where(space.scales > 0, space.scales, 1.0))
+        if self._freedom > BEND_ABOVE:
+            step = self._bent(step, point.z, space)
         return step, curvature
 
+    def _bent(self, step: Array, z: Array, space: ScaledSpace) -> Array:
+        """Clips the step near the bounds and projects it again, a few times or until it fits.
+
+        One blocked variable would otherwise shorten the step of thousands.
+        """
+        below, above = self.interior.gaps(z)
+        for _ in range(self.options.bends):
+            if self.interior.reach(z, step) >= 1 / self.options.to_boundary:
+                break
+            clipped = np.minimum(np.maximum(step, -BEND * below), BEND * above)
+            step = space.expand(clipped / np.where(space.scales > 0, space.scales, 1.0))
+        return step
+
     def _advance(self, point: _Point, step: Array, mu: float) -> _Point | None:
+        """Backtracks until F falls or B rises only a little. Returns None if no length will do."""
         interior = self.interior
         length = min(1.0, self.options.to_boundary * interior.reach(point.z, step))
         ceiling = point.value + mu * (interior.barrier(point.z) + TOLERATED_RISE * self._freedom)
@@ -129,11 +178,11 @@ class BarrierDescent:
             trial = _Point(self.problem, interior, point.z + length * step)
             if trial.value < point.value or trial.value + mu * interior.barrier(trial.z) < ceiling:
                 return trial
-            length *= 0.4
+            length *= SHRINK
         return None
 
-    def scattered(self) -> Array:
-        """The start of the next descent.
+    def next_start(self) -> Array:
+        """Chooses the first μ of the next descent, and returns its start.
 
         A large barrier pulls every start to the same central path. Where no symmetry splits that
         path, it leads to the same minimum each time. Once that has happened, the next few descents
@@ -161,8 +210,7 @@ class BarrierDescent:
 
     def _on_chord(self) -> Array:
         """A random point inside, along a random chord through the start."""
-        below, above = self.interior.gaps(self.start)
-        space = ScaledSpace(self.interior, np.minimum(np.minimum(below, above), 1.0))
+        space = ScaledSpace(self.interior, self._clearances())
         noise = space.random_vector(self.problem.rng)
         if noise is None:
             return self.start

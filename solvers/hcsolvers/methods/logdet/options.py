@@ -28,7 +28,7 @@ def scaling_obstacle(problem: Problem) -> str | None:
 
 @dataclass(frozen=True)
 class LogdetOptions(Options):
-    """Those marked *barrier* or *scaling* belong to that descent alone.
+    """The options of `logdet`. Those marked *barrier* or *scaling* belong to that descent alone.
 
     Attributes:
         tolerance: Not used: a descent ends when it stops gaining.
@@ -84,11 +84,20 @@ class LogdetOptions(Options):
     repair: bool | None = None
 
     def fractions(self) -> tuple[str, ...]:
+        """The options that must lie strictly between 0 and 1."""
         return ("barrier", "last_barrier", "barrier_ratio", "to_boundary", "stride")
+
+    def _changed_barrier_options(self) -> list[str]:
+        defaults = LogdetOptions
+        return [name for name in BARRIER_ONLY if getattr(self, name) != getattr(defaults, name)]
+
+    def tunes_barrier(self) -> bool:
+        """Whether an option that only the barrier descent has differs from its default."""
+        return bool(self._changed_barrier_options())
 
     def implications(self) -> list[Implication]:
         """Changing an option of the barrier descent selects that descent, so that it has effect."""
-        changed = [k for k in BARRIER_ONLY if getattr(self, k) != getattr(LogdetOptions, k)]
+        changed = self._changed_barrier_options()
         if self.descent != "auto" or not changed:
             return []
         reason = (
@@ -98,10 +107,12 @@ class LogdetOptions(Options):
         return [Implication("descent", "barrier", reason)]
 
     def descent_for(self, problem: Problem) -> str:
-        """`barrier` or `scaling`."""
+        """The descent that runs on this problem: `barrier` or `scaling`."""
         if self.descent != "auto":
             return self.descent
-        return "barrier" if self.implications() or scaling_obstacle(problem) else "scaling"
+        if self.tunes_barrier() or scaling_obstacle(problem):
+            return "barrier"
+        return "scaling"
 
     def repairs(self, problem: Problem) -> bool:
         """Whether failed descents are repaired. Faces need a region without inequality rows."""
@@ -109,5 +120,6 @@ class LogdetOptions(Options):
         return is_wanted and not problem.region.has_inequality_rows
 
     def not_worth_tuning(self, problem: Problem) -> tuple[str, ...]:
+        """The choice of descent, and the options of the descent that does not run."""
         idle = SCALING_ONLY if self.descent_for(problem) == "barrier" else BARRIER_ONLY
         return ("descent", *idle)

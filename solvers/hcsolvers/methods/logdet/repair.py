@@ -4,6 +4,10 @@ On a large problem a descent fails in a few places and settles everywhere else, 
 would only fail in other places. So a *repair* reopens the variables near the unsettled ones, holds
 all the others at their bounds, and descends on that face. Variables are near each other if they
 share a row of the constraints; nothing else about the problem is used.
+
+With g the gradient, a variable's score is x(1 − x) max(1, |g| / 4), and it is *unsettled* if its
+score reaches a threshold. The end of a repair replaces the kept end by the Metropolis rule: always
+if its level, f + Σ x(1 − x), is lower, and with probability exp(−d / T) if that is higher by d.
 """
 
 import math
@@ -16,21 +20,22 @@ import numpy as np
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.restriction import Restriction
-from hcsolvers.methods.logdet.narrowing import onto_face
+from hcsolvers.methods.logdet.interface import ENTRY_SHARE
+from hcsolvers.methods.logdet.narrowing import degrees_of_freedom, has_free_row, onto_face
 from hcsolvers.methods.logdet.options import LogdetOptions
 from hcsolvers.methods.logdet.scaling import End, ScalingDescent, Style
 from hcsolvers.parts.barrier import Interior
 from hcsolvers.parts.projection import Projector
 
 LEAST_FREEDOM, MOST_FREEDOM = 6, 80  # of a repair's face, drawn evenly on a log scale
-REPAIR_STEPS = 40
+REPAIR_STEPS = 40  # the most steps in one repair
 # Ridges add many directions of negative curvature, so a step takes more Lanczos vectors.
 THOROUGH = Style(krylov_steps=3, scale_power=2 / 3, is_hasty=True)
-UNSETTLED = 0.1  # x(1 − x) of a variable that has not settled, times its steepness
+UNSETTLED = 0.1  # the usual threshold on the score
 SHARE_OF_WORST = 0.3  # of the highest score; the threshold is never above that
 STEEP = 4.0  # a slope above this makes a variable count as unsettled nearer to its bound
 WIDENING = 4.0  # divides that threshold each time that a face holds no point of finite value
-TEMPERATURE = 0.5  # a repair that raises the level by d is kept with probability exp(−d / this)
+TEMPERATURE = 0.5  # T
 LEAST_GAIN = 0.5  # in the level, for a repair to count as progress
 # Repairs without progress before a fresh start, which is worth less the larger the problem is.
 LEAST_PATIENCE, FREEDOM_PER_PATIENCE = 2, 30
@@ -39,12 +44,12 @@ Descent: TypeAlias = Callable[[Array], End]
 
 
 class RepairSearch:
-    """Descents on the whole region, each followed by repairs for as long as they make progress."""
+    """The `Search` that follows each whole descent with repairs, while they make progress."""
 
     def __init__(self, problem: Problem, x: Array, options: LogdetOptions) -> None:
         self._problem, self._options = problem, options
         interior = Interior(problem)
-        self.start = interior.enter(x, share=0.3)
+        self.start = interior.enter(x, share=ENTRY_SHARE)
         self._whole = ScalingDescent(problem, interior, options)
         self._projector = Projector(problem.region, "newton", self._whole.normal.rough_solver)
         self._patience = max(LEAST_PATIENCE, self._whole.freedom // FREEDOM_PER_PATIENCE)
@@ -55,15 +60,16 @@ class RepairSearch:
         self._next: Descent = self._descend_whole
 
     def descend(self, z: Array) -> End:
-        """From the start, or from the point that `scattered` has just given."""
+        """Runs the descent that `next_start` has prepared, or at first a whole one."""
         return self._next(z)
 
-    def scattered(self) -> Array:
-        """The start of the next descent."""
+    def next_start(self) -> Array:
+        """Chooses between a repair and a whole descent, and returns its start."""
         self._next, z = next(self._schedule)
         return z
 
     def _restarts(self) -> Iterator[tuple[Descent, Array]]:
+        """Yields each descent with its start. The descent has run by the time that this resumes."""
         while True:
             lowest, idle = self._kept.level, 0
             while idle < self._patience and math.isfinite(self._kept.value):
@@ -79,13 +85,14 @@ class RepairSearch:
             yield self._descend_whole, self.start
 
     def _descend_whole(self, z: Array) -> End:
-        """It does not narrow: a jump would freeze the many places that are still undecided."""
+        """Descends on the whole region. A jump would freeze the many places still undecided."""
         is_single = not self._options.restarts  # then no repair follows, and haste would only lose
         style = THOROUGH._replace(is_hasty=not is_single)
         self._keep(self._whole.descend(z, style, self._options.max_iterations))
         return self._kept
 
     def _repair(self, face: Restriction, descent: ScalingDescent, z: Array) -> End:
+        """Descends on a face, and keeps the end if it passes the Metropolis rule."""
         steps = min(self._options.max_iterations, REPAIR_STEPS)
         x, value = descent.descend(z, THOROUGH, steps)
         end = End(face.lift(x), value)
@@ -112,7 +119,7 @@ class RepairSearch:
         if point is None:
             return None
         point, free = onto_face(point)
-        if not (abs(problem.region.A) @ free).any():
+        if not has_free_row(problem.region, free):
             return None
         return Restriction(problem, point, free), point[free]
 
@@ -120,13 +127,10 @@ class RepairSearch:
 def neighbourhood(rows: Sparse, seeds: Array, freedom: float, rng: np.random.Generator) -> Array:
     """Marks the seeds and the variables nearest to them, enough for so many degrees of freedom.
 
-    `rows` holds the constraints' absolute values. A set's freedom is taken to be the number of
-    its variables less the number of rows that they touch. Ties in distance are broken at random.
+    It is a breadth-first search, whose last layer is cut short at random. `rows` holds the absolute
+    values of the constraints' coefficients.
     """
-
-    def freedom_of(marked: Array) -> int:
-        return int(np.count_nonzero(marked) - np.count_nonzero(rows @ marked))
-
+    freedom_of = partial(degrees_of_freedom, rows)
     inner = seeds
     while freedom_of(inner) < freedom:
         outer = inner | (rows.T @ (rows @ inner) > 0)
