@@ -33,6 +33,7 @@ class KeptLimits:
         self._worst = 0.0
 
     def __bool__(self) -> bool:
+        """Whether there is any limit to keep."""
         return bool(self.marked.any())
 
     def clearance(self, x: Array) -> float:
@@ -41,14 +42,14 @@ class KeptLimits:
         return float(np.minimum(values - self._lower, self._upper - values).min())
 
     def feasible_start(self, x: Array) -> Array:
-        """x, or the nearest feasible point if x breaks a kept limit."""
+        """Returns x, or the nearest feasible point if x breaks a kept limit."""
         if self.clearance(x) >= 0:
             return x
         nearest = _projection(self._whole, x)
         return np.clip(x if nearest is None else nearest, self._whole.lower, self._whole.upper)
 
     def interior_start(self, x: Array) -> Array:
-        """x, or a point near it that is strictly inside the kept limits, as a barrier needs."""
+        """Returns x, or a point near it, strictly inside the kept limits, as a barrier needs."""
         if self.clearance(x) > 0 or self._whole.has_crossed_limits:
             return x
         size, room = self._whole.size, np.minimum(self._upper - self._lower, 1.0)
@@ -62,12 +63,12 @@ class KeptLimits:
         raise ValueError("no point lies strictly inside the limits that have keep_feasible=True")
 
     def record(self, x: Array) -> None:
-        """Call it with each point that is passed to the user's functions."""
+        """Notes how far outside the kept limits a point passed to the user's functions lies."""
         if (excess := -self.clearance(x)) > ROUNDING * max(1.0, np.abs(x).max()):
             self._worst = max(self._worst, excess)
 
     def warn_if_broken(self, method: str) -> None:
-        """Says so if a recorded point was outside."""
+        """Issues an `OptimizeWarning` if any recorded point was outside the kept limits."""
         if self._worst:
             warnings.warn(
                 f"keep_feasible=True was not honoured: {method} evaluated a point {self._worst:.1e}"
@@ -79,7 +80,7 @@ class KeptLimits:
 
 
 def _projection(region: Polyhedron, x: Array) -> Array | None:
-    """None if the region is empty."""
+    """The region's point nearest to x, or None if the region is empty or the projection fails."""
     try:
         return None if region.has_crossed_limits else Projector(region).project(x)
     except Stop:
@@ -94,6 +95,7 @@ class KeptProblem(Problem):
         self._kept = kept
 
     def value(self, x: ArrayLike) -> float:
+        """The objective, or +inf without a call of it if x breaks a kept limit."""
         # SciPy rejects a step across a marked row, but only after asking for the value there.
         if self._kept.clearance(self.as_point(x)) < 0:
             return math.inf
@@ -101,10 +103,12 @@ class KeptProblem(Problem):
 
     @property
     def bounds(self) -> Bounds:
+        """The bounds in SciPy's form, with their marks."""
         return Bounds(self.lower, self.upper, self._kept.marked[: self.region.size])
 
     @property
     def constraints(self) -> list[LinearConstraint]:
+        """The rows in SciPy's form, with their marks: the equalities, and then the inequalities."""
         matrix, lower, upper = self.A.toarray(), self.row_lower, self.row_upper
         marked = self._kept.marked[self.region.size :]
         groups = (lower == upper, lower != upper)

@@ -113,15 +113,13 @@ def minimize(
     start = np.atleast_1d(np.asarray(x0, dtype=float))
     if start.ndim != 1 or not start.size:
         raise ValueError(f"x0 has shape {start.shape}, expected a vector")
-    chosen = ({} if tol is None else {"tolerance": tol}) | dict(options or {})
-    chosen.pop("disp", None)
-    if (limit := chosen.pop("maxiter", None)) is not None:
-        chosen["max_iterations"] = ENDLESS if limit == np.inf else limit
-    budget = Budget(chosen.pop("max_evals", np.inf), chosen.pop("time_limit", np.inf))
+    chosen, budget = _options_and_budget(tol, options or {})
+    if not isinstance(args, tuple):
+        args = (args,)
     calls: Counter[str] = Counter()
     given = {"fun": fun, "jac": jac, "hess": hess, "hessp": hessp}
     region, kept = _region(start.size, bounds, constraints)
-    objective = _objective(given, args if isinstance(args, tuple) else (args,), region, kept, calls)
+    objective = _objective(given, args, region, kept, calls)
     monitor = _monitor(callback, objective)
     problem = Problem(objective, region, budget=budget, monitor=monitor)
     if kept and np.isfinite(start).all():  # the method refuses any other start
@@ -156,6 +154,19 @@ def minimize(
     )
 
 
+def _options_and_budget(
+    tol: float | None, options: Mapping[str, Any]
+) -> tuple[dict[str, Any], Budget]:
+    """Translates SciPy's `tol` and `options` into the method's own options, and a budget."""
+    chosen: dict[str, Any] = {} if tol is None else {"tolerance": tol}
+    chosen.update(options)
+    chosen.pop("disp", None)  # the methods print nothing
+    if (limit := chosen.pop("maxiter", None)) is not None:
+        chosen["max_iterations"] = ENDLESS if limit == np.inf else limit
+    budget = Budget(chosen.pop("max_evals", np.inf), chosen.pop("time_limit", np.inf))
+    return chosen, budget
+
+
 def _objective(
     given: Mapping[str, Any],
     args: tuple[Any, ...],
@@ -163,7 +174,12 @@ def _objective(
     kept: KeptLimits,
     calls: Counter[str],
 ) -> FunctionObjective:
-    def counted(name: str) -> Any:
+    """The user's functions as an objective, which counts each call of them in `calls`.
+
+    `given` holds `fun`, `jac`, `hess` and `hessp`, in that order.
+    """
+
+    def wrapped(name: str) -> Any:
         function = given[name]
 
         def call(x: Array, *vector: Array) -> Any:
@@ -176,12 +192,15 @@ def _objective(
         if callable(function):
             return call
         is_named = isinstance(function, str) and function in APPROXIMATIONS
-        return None if is_named or isinstance(function, HessianUpdateStrategy) else function
+        if is_named or isinstance(function, HessianUpdateStrategy):
+            return None  # it is left to differences
+        return function  # None, the True of `jac=True`, or a bad value for the objective to refuse
 
-    return FunctionObjective(*map(counted, given))
+    return FunctionObjective(*map(wrapped, given))
 
 
 def _region(size: int, bounds: Any, constraints: Any) -> tuple[Polyhedron, KeptLimits]:
+    """The polyhedron of SciPy's bounds and constraints, and its limits marked `keep_feasible`."""
     if bounds is None:
         bounds = Bounds()
     elif not isinstance(bounds, Bounds):
@@ -191,7 +210,9 @@ def _region(size: int, bounds: Any, constraints: Any) -> tuple[Polyhedron, KeptL
         bounds = Bounds(*zip(*pairs, strict=True))
     region = Polyhedron(size, bounds.lb, bounds.ub)
     marks = [np.broadcast_to(bounds.keep_feasible, size)]
-    for rows in constraints if isinstance(constraints, list | tuple) else [constraints]:
+    if not isinstance(constraints, list | tuple):
+        constraints = [constraints]
+    for rows in constraints:
         if isinstance(rows, LinearConstraint):
             if rows.A.shape[1] != size:
                 raise ValueError(f"a constraint has shape {rows.A.shape}, expected {size} columns")
@@ -203,6 +224,7 @@ def _region(size: int, bounds: Any, constraints: Any) -> tuple[Polyhedron, KeptL
 
 
 def _monitor(callback: Callable[..., Any] | None, objective: FunctionObjective) -> Any:
+    """SciPy's callback as a problem's monitor, which returns True to end the run."""
     if callback is None:
         return None
     wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}

@@ -18,7 +18,7 @@ Departures:
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ from hcsolvers.parts.face import ACTIVE, FREE, LOWER, Face, active_sides
 from hcsolvers.parts.search import WolfeSearch, line, sample, sample_finite
 
 SUBSPACE_CONVERGENCE = 1e-2  # ε of §3.3.4
-NEGATIVE_CURVATURE = 1e-8
+NEGATIVE_CURVATURE = 1e-8  # an eigenvalue below minus this is negative curvature
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,31 @@ class ActiveSetOptions(Options):
     max_iterations: int = 10_000
 
 
+class _Deleted(NamedTuple):
+    """The constraint that has just left the working set, and the side at which it was held."""
+
+    constraint: int
+    side: int
+
+    def blocks(self, rates: Array) -> bool:
+        """Whether a direction that changes the constraints at these rates fails to leave it."""
+        return bool(rates[self.constraint] * self.side >= 0)
+
+
 def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
+    """Runs the method. The sections are the course report's, which numbers no equations there.
+
+    Let W hold the normals of the working set, and Z span their null space. Let g be the gradient,
+    and H the Hessian. With the default options, an iteration is as follows.
+
+    1. If ZᵀHZ has a negative eigenvalue, p is the least one's eigenvector, with pᵀZᵀg ≤ 0.
+       Otherwise p solves M p = −Zᵀg, where M is ZᵀHZ made positive definite (§3.2).
+    2. If there is no negative curvature, and ‖Zᵀg‖ ≤ ε ‖Zᵀg₀‖ with g₀ the gradient at the last
+       deletion, it solves Wᵀλ = g by least squares. The inequality whose multiplier is most
+       negative, if there is one, is deleted, and the iteration begins again (§3.3.4).
+    3. x moves to x + α Z p, where α comes from a Wolfe search (§3.1) that goes no farther than
+       the first constraint (§3.3.2). If it gets there, that constraint is added (§3.3.3).
+    """
     region = problem.region
     if region.violation(x) > ACTIVE:
         x = problem.project(x)
@@ -63,7 +87,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
     value, gradient = sample_finite(problem, x)
     search = WolfeSearch(bisect=True)
     reference = norm(face.reduce(gradient))
-    deleted: tuple[int, int] | None = None
+    deleted: _Deleted | None = None
 
     for _ in range(options.max_iterations):
         problem.check_running()
@@ -76,7 +100,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
             multipliers = face.multipliers(gradient)
             worst = int(multipliers.argmin())
             if multipliers[worst] < -options.tolerance:
-                deleted = worst, face.side[worst]
+                deleted = _Deleted(worst, face.side[worst])
                 face.drop(worst)
                 reference = norm(face.reduce(gradient))
                 continue
@@ -84,7 +108,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
                 return Result(x, Status.CONVERGED)
 
         direction = face.expand(step)
-        if deleted is not None and region.activities(direction)[deleted[0]] * deleted[1] >= 0:
+        if deleted is not None and deleted.blocks(region.activities(direction)):
             # Only steepest descent is sure to leave a constraint deleted on first-order evidence.
             direction, follows_curvature = -face.expand(reduced), False
         deleted = None
@@ -93,12 +117,14 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
         if blocking.is_immediate(direction):
             face.add(blocking.constraint, blocking.side)
             continue
+        slope = float(gradient @ direction)
+        curvature = float(step @ hessian.times(step)) if follows_curvature else 0.0
         found = search(
             partial(sample, problem),
             line(x, direction),
             value,
-            float(gradient @ direction),
-            float(step @ hessian.times(step)) if follows_curvature else 0.0,
+            slope,
+            curvature,
             longest=blocking.length,
         )
         if found is None:
@@ -126,7 +152,7 @@ def _independent_face(region: Polyhedron, x: Array) -> Face:
     for index in np.flatnonzero(sides != face.side):
         dimension = face.basis.shape[1]
         face.add(int(index), sides[index])
-        if face.basis.shape[1] == dimension:
+        if face.basis.shape[1] == dimension:  # it depends on the constraints already held
             face.side[index] = FREE
     return face
 
@@ -137,7 +163,7 @@ def _reduced_step(
     """The search direction on the face, and whether it follows negative curvature."""
     if options.direction == "steepest" or gradient.size == 0:
         return -gradient, False
-    if hessian.matrix is None:
+    if hessian.matrix is None:  # the problem is too large for a factorization
         curvature, vector = hessian.least()
         wanted = options.direction != "curvature" or curvature >= -NEGATIVE_CURVATURE
         descent = truncated_cg(hessian.times, gradient, 1e-6).descent if wanted else -gradient
@@ -150,7 +176,9 @@ def _reduced_step(
     if found.negative_curvature is None or not is_curved:
         return found.descent, False
     step = downhill(found.negative_curvature, gradient)
-    return (step if options.direction == "curvature" else step + found.descent), True
+    if options.direction == "combined":
+        step = step + found.descent
+    return step, True
 
 
 active_set = Method(

@@ -41,6 +41,8 @@ from hcsolvers.parts.expand import Expand, phase_one
 from hcsolvers.parts.quasi_newton import bfgs_update, sr1_update
 from hcsolvers.parts.search import Step, WolfeSearch, sample, sample_finite
 
+FINAL_RESETS = 2  # the most times that a run about to end returns to the true bounds and goes on
+
 
 @dataclass(frozen=True)
 class ArcoptOptions(Options):
@@ -63,11 +65,37 @@ class ArcoptOptions(Options):
     max_iterations: int = 10_000
 
     def fractions(self) -> tuple[str, ...]:
+        """The options that must lie strictly between 0 and 1."""
         return ("feasibility",)
 
 
 class _Run:
-    """Phase 2 (§4.4). `x` is the last point evaluated, which degenerate steps leave behind."""
+    """The state of phase 2 (§4.4), and its iteration. The numbers are Henderson's.
+
+    The variables and slacks z are basic, superbasic or nonbasic, and the constraints' matrix is
+    split to match, as [B S N] (4.1). The nonbasic ones stay at their bounds, so the columns of
+
+        Z = [−B⁻¹S; I; 0]                                                          (4.3)
+
+    span the possible moves. Let ĝ = Zᵀg and Ĥ = ZᵀHZ. The orthonormal columns of Q span ĝ and one
+    more direction (3.24), which is of negative curvature if there is any, and otherwise Newton's.
+    With QᵀĤQ = U V Uᵀ, and v₁ the least eigenvalue in V, the default arc is
+
+        Γ(α) = −Q U ρ(V, α) Uᵀ Qᵀ ĝ,      ρ(v, α) = α / (1 + α (v − v₁)).           (3.23)
+
+    `parts.arcs` builds this and the other arcs. The search on φ(α) = f(z + Z Γ(α)) ends at the
+    first bound, or where both of these hold, with c = min(φ″(0), 0):
+
+        φ(α) ≤ φ(0) + μ (φ′(0) α + ½ c α²)                                         (2.8)
+        |φ′(α)| ≤ η |φ′(0) + c α|                                                  (2.9)
+
+    A variable that meets its bound becomes nonbasic. Where ĝ vanishes and Ĥ has no negative
+    curvature, the nonbasic variable whose multiplier is most wrong becomes superbasic.
+
+    Attributes:
+        x: The last point evaluated. Degenerate steps move `basis.z`, and leave x behind.
+        model: The quasi-Newton matrix that stands for H, or None if the Hessian is exact.
+    """
 
     def __init__(self, problem: Problem, x: Array, options: ArcoptOptions) -> None:
         self.problem, self.options = problem, options
@@ -80,15 +108,18 @@ class _Run:
         self.become_feasible()
 
     def become_feasible(self) -> None:
+        """Runs phase 1, and evaluates the objective at the feasible point that it finds."""
         phase_one(self.problem, self.basis, self.expand)
         self.x = self._inside(self.basis.z)
         self.value, self.gradient = sample_finite(self.problem, self.x)
 
     def _inside(self, z: Array) -> Array:
+        """The variables of z without the slacks, clipped to their true bounds."""
         region = self.problem.region
         return np.minimum(np.maximum(z[: region.size], region.lower), region.upper)
 
     def iterate(self) -> Status | None:
+        """Takes one step and returns None, or else says why the run should end."""
         basis, options = self.basis, self.options
         if self.expand.widen():
             basis.reset()
@@ -97,8 +128,8 @@ class _Run:
         hessian = ReducedHessian(self.problem, self.x, basis, self.model)
         least, vector = hessian.least()
         freed = None
-        flat = self.model is not None or least >= -options.curvature_tolerance
-        if flat and sup_norm(costs[basis.superbasic]) <= options.tolerance:
+        is_convex = self.model is not None or least >= -options.curvature_tolerance
+        if is_convex and sup_norm(costs[basis.superbasic]) <= options.tolerance:
             gains = basis.gains(costs)
             if gains.max() <= options.tolerance:
                 return Status.CONVERGED
@@ -117,6 +148,7 @@ class _Run:
         return self._follow(arc, hessian, reduced)
 
     def _follow(self, reduced_arc: Arc, hessian: ReducedHessian, reduced: Array) -> Status | None:
+        """Moves along the arc: by a degenerate step if a bound is in the way, else by a search."""
         basis, width = self.basis, self.expand.width
         arc = reduced_arc.mapped(basis.motion)
         z, heading = basis.z, _departure(arc)
@@ -126,6 +158,7 @@ class _Run:
             basis.hold(ratio.variable, ratio.side)
             return None
         longest, variable, side = arc.first_bound(z, basis.lower - width, basis.upper + width)
+        # `side` is 0 if the arc meets no bound. A bound that is very near needs no search.
         if side and sup_norm(arc.at(longest)[0]) <= self.expand.feasibility / 100:
             basis.z = z + arc.at(longest)[0]
             basis.hold(variable, side)
@@ -135,6 +168,7 @@ class _Run:
             change, tangent = arc.at(length)
             return self._inside(z + change), tangent[: basis.size]
 
+        # φ′(0) = ĝᵀΓ′(0), and φ″(0) = ĝᵀΓ″(0) + Γ′(0)ᵀ Ĥ Γ′(0).
         tangent = reduced_arc.at(0.0)[1]
         slope = float(reduced @ tangent)
         curvature = arc.acceleration * float(reduced @ reduced_arc.b)
@@ -142,6 +176,7 @@ class _Run:
             curvature += float(tangent @ hessian.times(tangent))
         elif slope:
             curvature = 0.0
+        # φ(0) is estimated to first order, since degenerate steps have not been evaluated.
         value = self.value + float(self.gradient @ (self._inside(z) - self.x))
         found = self.search(
             partial(sample, self.problem), curve, value, slope, curvature, arc.first, longest
@@ -155,6 +190,7 @@ class _Run:
         return None
 
     def _accept(self, found: Step, slope: float) -> None:
+        """Moves to the point found. BFGS skips its update if the slope has not flattened enough."""
         if self.model is not None:
             s, y = found.x - self.x, found.gradient - self.gradient
             if self.options.hessian == "sr1":
@@ -174,6 +210,7 @@ def _departure(arc: Arc) -> Array:
 
 
 def _iterate(problem: Problem, x: Array, options: ArcoptOptions) -> Result:
+    """Iterates until phase 2 ends at a point that satisfies the true bounds closely."""
     run = _Run(problem, x, options)
     resets = 0
     for _ in range(options.max_iterations):
@@ -181,13 +218,14 @@ def _iterate(problem: Problem, x: Array, options: ArcoptOptions) -> Result:
         status = run.iterate()
         if status is None:
             continue
-        if resets < 2 and problem.region.violation(run.x) > options.feasibility / 100:
+        if resets < FINAL_RESETS and problem.region.violation(run.x) > options.feasibility / 100:
             resets += 1
             run.basis.reset()
             run.become_feasible()
             continue
-        stalled = status == Status.STALLED
-        return Result(run.x, status, "the arc search found no lower point" if stalled else "")
+        if status == Status.STALLED:
+            return Result(run.x, status, "the arc search found no lower point")
+        return Result(run.x, status)
     return Result(run.x, Status.MAX_ITERATIONS)
 
 

@@ -39,8 +39,9 @@ from hcsolvers.parts.curvilinear import CurvilinearOptions, descend
 from hcsolvers.parts.manifolds import RaggedSpheres, Stiefel
 from hcsolvers.parts.search import sample, sample_finite
 
-FEASIBILITY = 1e-6
-NEARLY_BINARY = 0.05
+FEASIBILITY = 1e-6  # how far the limits that the Lagrangian handles may be broken at the end
+NEARLY_BINARY = 0.05  # a matrix this near a permutation matrix is rounded to it
+RESTART_PENALTIES = (1, 10, 0.1)  # these multiply μ₀ in turn
 # The penalty that μ₀ = 1 stands for, as a multiple of the gradient's root mean square at the start.
 UNIT_FOR_SIGNS, UNIT_FOR_ROWS = 0.005, 10.0
 
@@ -63,11 +64,21 @@ class CayleyOptions(CurvilinearOptions):
     subproblem_iterations: int = 20
 
     def for_descent(self, descent: int) -> Self:
-        return replace(self, penalty=self.penalty * (1, 10, 0.1)[descent % 3])
+        """The options of one descent among restarts, which differ in their first penalty."""
+        factor = RESTART_PENALTIES[descent % len(RESTART_PENALTIES)]
+        return replace(self, penalty=self.penalty * factor)
 
 
 class _Lifted:
-    """The augmented Lagrangian in Y, for limits on c(Y): the entries of Y, or rows of Y∘Y."""
+    """A problem on a polyhedron, lifted to a manifold by x = Y∘Y, the entrywise square.
+
+    The limits that the manifold does not keep are l ≤ c(Y) ≤ u, where c(Y) is either Y itself or
+    the remaining rows times Y∘Y. With multipliers λ and a penalty μ, the augmented Lagrangian is
+
+        L(Y) = f(Y∘Y) / s + (μ/2) ‖e‖²,      e = t − clip(t, l, u),      t = c(Y) + λ/μ,
+
+    where s is a fixed scale of the objective. After each subproblem, λ becomes μ e, and μ grows.
+    """
 
     manifold: Manifold
 
@@ -86,7 +97,9 @@ class _Lifted:
             self.manifold, self._rows = RaggedSpheres(group), region.matrix[others]
             self._lower, self._upper = region.row_lower[others], region.row_upper[others]
             x = np.maximum(x, 0.0)
-            self.y = self.manifold.restore(np.sqrt(x + (np.bincount(group, x) == 0)[group]))
+            # A group of zeros has no direction on its sphere, so it gets equal weights.
+            in_zero_group = (np.bincount(group, x) == 0)[group]
+            self.y = self.manifold.restore(np.sqrt(x + in_zero_group))
         self.multipliers = np.zeros(self._lower.size)
         gradient = sample_finite(problem, self.point(self.y))[1]
         unit = UNIT_FOR_SIGNS if order else UNIT_FOR_ROWS
@@ -94,23 +107,28 @@ class _Lifted:
         self._scale = unit * typical if self._lower.size else 1.0
 
     def point(self, y: Array) -> Array:
+        """The polyhedron's point x = Y∘Y, as a vector."""
         return (y * y).ravel()
 
     def excess(self, y: Array, shift: Array | float) -> Array:
-        levels = (y.ravel() if self._rows is None else self._rows @ self.point(y)) + shift
-        return levels - np.minimum(np.maximum(levels, self._lower), self._upper)
+        """How far c(Y) + shift lies beyond its limits. With the shift λ/μ, this is e."""
+        constrained = y.ravel() if self._rows is None else self._rows @ self.point(y)
+        shifted = constrained + shift
+        return shifted - np.minimum(np.maximum(shifted, self._lower), self._upper)
 
     def sample(self, y: Array) -> tuple[float, Array]:
+        """L and its gradient in Y."""
         value, gradient = sample(self.problem, self.point(y))
         excess = self.excess(y, self.multipliers / self.penalty)
-        gradient, pull = gradient / self._scale, self.penalty * excess
+        gradient, next_multipliers = gradient / self._scale, self.penalty * excess
         if self._rows is None:
-            slopes = 2 * y.ravel() * gradient + pull
+            slopes = 2 * y.ravel() * gradient + next_multipliers
         else:
-            slopes = 2 * y * (gradient + pull @ self._rows)
-        return value / self._scale + float(pull @ excess) / 2, slopes.reshape(y.shape)
+            slopes = 2 * y * (gradient + next_multipliers @ self._rows)
+        return value / self._scale + float(next_multipliers @ excess) / 2, slopes.reshape(y.shape)
 
     def accept(self, y: Array, value: float) -> None:
+        """Reports an iterate to the problem."""
         self.problem.accept(self.point(y), lagrangian=value, penalty=self.penalty)
 
 
@@ -130,7 +148,16 @@ def _simplices(region: Polyhedron) -> tuple[Array, Array]:
 
 
 def _iterate(problem: Problem, x: Array, options: CayleyOptions) -> Result:
-    """On a manifold, one descent; on a polyhedron, one for each subproblem.
+    """Runs one descent on a manifold, or one for each subproblem on a polyhedron.
+
+    The descent is `parts.curvilinear.descend`. At a point X with XᵀX = I and gradient G, it takes
+    the skew-symmetric matrix W = G Xᵀ − X Gᵀ, and searches along the paper's curve
+
+        Y(τ) = (I + τW/2)⁻¹ (I − τW/2) X,                                          (2.7)
+
+    on which YᵀY = I for every τ. Algorithm 1 chooses τ by the Armijo–Wolfe conditions (3.2).
+    Algorithm 2 tries a Barzilai–Borwein length (3.9), and shrinks it until the nonmonotone test
+    (3.10) holds.
 
     Example:
         >>> import numpy as np

@@ -22,6 +22,7 @@ HOW_TO_INSTALL = (
     "pip install ipyopt. It has wheels for Linux on x86-64 up to Python 3.13; "
     "elsewhere, install Ipopt and a C++ compiler first"
 )
+# By Ipopt's return codes. A code in neither table means that it stalled.
 STATUSES = {
     0: Status.CONVERGED,
     1: Status.CONVERGED,  # to Ipopt's "acceptable" level
@@ -54,6 +55,8 @@ class IpoptOptions(Options):
 
 
 class _Callbacks(Callbacks):
+    """The common callbacks, and one that reports each of Ipopt's iterates to the problem."""
+
     def __init__(self, problem: Problem, x0: Array) -> None:
         super().__init__(problem)
         self.iterate = x0.copy()
@@ -64,13 +67,16 @@ class _Callbacks(Callbacks):
         super().gradient(x, out)
 
     def iteration(self, _mode: int, count: int, value: float, *details: float) -> bool:
-        if count:
-            notes = {"value": value, "infeasibility": details[0], "barrier": details[2]}
+        """Ipopt's intermediate callback, which returns False to stop it."""
+        if count:  # iteration 0 is the start
+            infeasibility, _dual_infeasibility, barrier, *_ = details
+            notes = {"value": value, "infeasibility": infeasibility, "barrier": barrier}
             self.guarded(lambda: self.problem.accept(self.iterate, **notes), None)
         return self.raised is None
 
 
 def _ending(x: Array, code: int) -> Result:
+    """The result that one of Ipopt's return codes stands for."""
     message = f"Ipopt's return code is {code}"
     if code in ERRORS or code <= INTERNAL_ERROR:
         return Result(x, Status.ERROR, f"{message}: {ERRORS.get(code, 'an internal error')}")
@@ -85,6 +91,7 @@ def _iterate(problem: Problem, x: Array, options: IpoptOptions) -> Result:
     ipyopt = _library()
     problem.require_dense_hessian(HESSIAN_COPIES)
     calls = _Callbacks(problem, x)
+    hessian_rows, hessian_columns = calls.triangle
     solver = ipyopt.Problem(
         problem.region.size,
         problem.lower,
@@ -93,7 +100,7 @@ def _iterate(problem: Problem, x: Array, options: IpoptOptions) -> Result:
         problem.row_lower,
         problem.row_upper,
         (calls.jacobian_entries.row.tolist(), calls.jacobian_entries.col.tolist()),
-        (calls.triangle[0].tolist(), calls.triangle[1].tolist()),
+        (hessian_rows.tolist(), hessian_columns.tolist()),
         calls.value,
         calls.gradient,
         calls.rows,

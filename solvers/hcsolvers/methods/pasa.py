@@ -24,7 +24,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ from hcsolvers.parts.projection import Projector
 from hcsolvers.parts.search import ROUNDING, WolfeSearch, backtrack, line, sample, sample_finite
 
 LONGEST_STEP = 1e6  # times the size of x; a point farther out has no digits left to project
-CONJUGATE_FLATNESS = 0.4
+CONJUGATE_FLATNESS = 0.4  # of the Wolfe search; conjugate gradients need an accurate one
 NULL_STEPS = 5  # in a row, after which the run has stalled
 TRUNCATION = 0.01  # η of Hager and Zhang's lower bound on β
 
@@ -68,25 +68,53 @@ class PasaOptions(Options):
     max_iterations: int = 10_000
 
     def fractions(self) -> tuple[str, ...]:
+        """The options that must lie strictly between 0 and 1."""
         return ("branching", "branching_decay")
 
 
+class _FaceStep(NamedTuple):
+    """What conjugate gradients remember of the last step, in the face's reduced variables."""
+
+    direction: Array
+    gradient: Array  # at the start of the step
+    linear_change: float  # the step's length times its first slope
+
+
 class _Run:
+    """The state of one run, with a step of each phase.
+
+    Let g be the gradient, and P the projection onto the region. Gradient projection backtracks
+    along P(x − t g) − x, where t = sᵀs / sᵀy is the Barzilai–Borwein length, from the changes s in
+    x and y in g over an earlier step.
+
+    On a face with null space Z, let ĝ = Zᵀg and Ĥ = ZᵀHZ. Let σ be the least eigenvalue of Ĥ, and
+    v a unit eigenvector with ĝᵀv ≤ 0. The Newton phase searches along Z p, where
+
+        p = |σ| v − ĝ              if σ < −ε       the paper's (11) and (12)
+        (Ĥ + δ I) p = −ĝ           if |σ| ≤ ε      (13), with δ = max(−σ, 0) + min(ε, ‖ĝ‖)
+        Ĥ p = −ĝ                   if σ > ε        (14)
+
+    The numbers say where the paper describes each case; the formulas are our reconstruction.
+    NPASA-CG takes p, or else σ and v, from truncated conjugate gradients on Ĥ p = −ĝ.
+    """
+
     def __init__(self, problem: Problem, x: Array, options: PasaOptions) -> None:
         self.problem, self.options, self.region = problem, options, problem.region
         self._onto_region, self._onto_cone = Projector(self.region), Projector(self.region)
         self.x = self._onto_region.project(x) if self.region.violation(x) > ACTIVE else x
         self.value, self.gradient = sample_finite(problem, self.x)
         self.face = Face(self.region, active_sides(self.region, self.x))
-        self.projections = 0  # in a row
+        self.projections = 0  # the projection steps since the last step on a face
         self._null_steps = 0
         self._recent: deque[float] = deque(maxlen=max(options.memory, 1))
-        self._secant: float | None = None  # sᵀs / sᵀy over the last step, if that is positive
-        self._stride = 1.0
-        self._conjugate: tuple[Array, Array, float] | None = None
+        self._barzilai_borwein: float | None = (
+            None  # sᵀs / sᵀy over the last step, if that is positive
+        )
+        self._gradient_length = 1.0  # t
+        self._previous: _FaceStep | None = None  # None makes conjugate gradients begin afresh
 
     def stationarity(self) -> float:
-        """E: the length of the gradient's projection on the tangent cone."""
+        """E, the length of the projection of −g onto the tangent cone (18)."""
         side, scale = self.face.side, sup_norm(self.gradient)
         if not scale:
             return 0.0
@@ -95,15 +123,17 @@ class _Run:
         return scale * norm(self._onto_cone.project_within(-self.gradient / scale, lower, upper))
 
     def project_gradient(self) -> bool:
-        """One step of cyclic Barzilai–Borwein gradient projection (Algorithm 1)."""
+        """Takes one step of gradient projection (Algorithm 1). Returns False if it has stalled."""
         if not self.projections:
             self._recent.clear()  # the face phase's gains are never given back
         if self.projections % max(self.options.cycle, 1) == 0:
             unit = max(1.0, sup_norm(self.x)) / sup_norm(self.gradient)
-            self._stride = min(self._secant or unit, LONGEST_STEP * unit)
+            self._gradient_length = min(self._barzilai_borwein or unit, LONGEST_STEP * unit)
         self.projections += 1
         self._recent.append(self.value)
-        direction = self._onto_region.project(self.x - self._stride * self.gradient) - self.x
+        direction = (
+            self._onto_region.project(self.x - self._gradient_length * self.gradient) - self.x
+        )
         slope = float(self.gradient @ direction)
         found = backtrack(
             partial(sample, self.problem),
@@ -121,13 +151,17 @@ class _Run:
         self._null_steps = self._null_steps + 1 if is_null else 0
         if self._null_steps >= NULL_STEPS:
             return False
-        self._conjugate = None
+        self._previous = None
         self.face = Face(self.region, active_sides(self.region, found.x))
         self._accept(found.x, found.value, found.gradient, "projection")
         return True
 
     def search_face(self, reduced: Array, only_curvature: bool = False) -> bool:
-        """One step on the face, which may add constraints and never drops one."""
+        """Takes one step on the face, which may add constraints and never drops one.
+
+        Returns False if no lower point was found, or if `only_curvature` is set and the step has no
+        negative curvature.
+        """
         search, first = WolfeSearch(), 1.0
         if self.options.face == "conjugate_gradients":
             search, curvature = WolfeSearch(flatness=CONJUGATE_FLATNESS), 0.0
@@ -138,6 +172,8 @@ class _Run:
             return False
         direction = self.face.expand(step)
         longest = self.face.blocking(self.x, direction).length
+        if curvature < 0 and longest < math.inf:
+            first = longest
         slope = float(reduced @ step)
         found = search(
             partial(sample, self.problem),
@@ -145,20 +181,20 @@ class _Run:
             self.value,
             slope,
             curvature,
-            longest if curvature < 0 and longest < math.inf else first,
+            first,
             longest,
         )
-        self._conjugate = None
+        self._previous = None
         if found is None:
             return False
         self.projections = self._null_steps = 0
         if not self.face.add_all(active_sides(self.region, found.x)):
-            self._conjugate = step, reduced, found.length * slope
+            self._previous = _FaceStep(step, reduced, found.length * slope)
         self._accept(found.x, found.value, found.gradient, "face")
         return True
 
     def _newton_step(self, gradient: Array) -> tuple[Array, float]:
-        """Algorithms 2 and 4: the step, and the curvature along it where that may be negative."""
+        """The step p (Algorithms 2 and 4), with pᵀĤp if σ < −ε and otherwise 0."""
         hessian = ReducedHessian(self.problem, self.x, self.face)
         flat = self.options.curvature_tolerance
         if self.options.face == "newton_cg":
@@ -169,42 +205,53 @@ class _Run:
         else:
             least, vector = hessian.least()
             if least >= -flat:
-                shift = max(-least, 0.0) + min(flat, norm(gradient)) if least <= flat else 0.0
-                return (hessian.newton(gradient, shift) if gradient.size else gradient), 0.0
+                if not gradient.size:  # the face is a vertex
+                    return gradient, 0.0
+                shift = 0.0
+                if least <= flat:
+                    shift = max(-least, 0.0) + min(flat, norm(gradient))  # δ
+                return hessian.newton(gradient, shift), 0.0
         step = downhill(vector, gradient) * (-least / norm(vector)) - gradient  # (11), (12)
         product = hessian.times if self.options.face == "newton" else hessian.operator
         return step, float(step @ product(step))
 
     def _conjugate_step(self, gradient: Array) -> tuple[Array, float]:
-        """Hager and Zhang's direction, and the length to try first."""
-        if self._conjugate is not None:
-            last, last_gradient, last_gain = self._conjugate
-            change = gradient - last_gradient
-            if (rise := float(last @ change)) > 0:
-                weight = (change - 2 * (change @ change / rise) * last) @ gradient / rise
-                floor = -1 / (norm(last) * min(TRUNCATION, norm(last_gradient)))
-                step = max(weight, floor) * last - gradient
+        """Hager and Zhang's conjugate direction, and the length to try first.
+
+        With d the last direction, and y the change in ĝ since it was chosen at ĝ₋,
+
+            p = max(β, −1 / (‖d‖ min(η, ‖ĝ₋‖))) d − ĝ,      β = (y − 2 d ‖y‖² / dᵀy)ᵀ ĝ / dᵀy.
+
+        It is steepest descent on a new face, or if dᵀy ≤ 0, or if p does not lead downhill.
+        """
+        if (last := self._previous) is not None:
+            d, y = last.direction, gradient - last.gradient
+            if (rise := float(d @ y)) > 0:
+                beta = (y - 2 * (y @ y / rise) * d) @ gradient / rise
+                floor = -1 / (norm(d) * min(TRUNCATION, norm(last.gradient)))
+                step = max(beta, floor) * d - gradient
                 if (slope := float(gradient @ step)) < 0:
-                    return step, last_gain / slope
-        return -gradient, self._secant or max(1.0, sup_norm(self.x)) / sup_norm(gradient)
+                    return step, last.linear_change / slope
+        return -gradient, self._barzilai_borwein or max(1.0, sup_norm(self.x)) / sup_norm(gradient)
 
     def _accept(self, x: Array, value: float, gradient: Array, phase: str) -> None:
+        """Moves to x, and notes the Barzilai–Borwein length of that step."""
         s, y = x - self.x, gradient - self.gradient
-        self._secant = float(s @ s / (s @ y)) if s @ y > 0 else None
+        self._barzilai_borwein = float(s @ s / (s @ y)) if s @ y > 0 else None
         self.x, self.value, self.gradient = x, value, gradient
         self.problem.accept(x, value=value, phase=phase, active=np.count_nonzero(self.face.side))
 
 
 def _iterate(problem: Problem, x: Array, options: PasaOptions) -> Result:
-    """Algorithm 3."""
+    """Branches between the phases (Algorithm 3): it stays on the face while ‖ĝ‖ ≥ θ E."""
     run, branching = _Run(problem, x, options), options.branching
     for _ in range(options.max_iterations):
-        reduced, overall = run.face.reduce(run.gradient), run.stationarity()
-        if overall <= options.tolerance:
+        reduced, stationarity = run.face.reduce(run.gradient), run.stationarity()
+        if stationarity <= options.tolerance:
             if options.face == "newton" and run.search_face(reduced, only_curvature=True):
                 continue
             return Result(run.x, Status.CONVERGED)
-        if norm(reduced) >= branching * overall and run.search_face(reduced):
+        if norm(reduced) >= branching * stationarity and run.search_face(reduced):
             continue
         if run.projections:
             branching *= options.branching_decay

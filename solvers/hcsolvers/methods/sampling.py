@@ -31,7 +31,7 @@ class SamplingOptions(Options):
 
 
 def _iterate(problem: Problem, x0: Array, options: SamplingOptions) -> Result:
-    """Guesses, until the judge is satisfied or the budget ends.
+    """Guesses until the problem's monitor accepts a guess, or the budget ends.
 
     Example:
         >>> from hcsolvers import FunctionObjective, Polyhedron, Problem

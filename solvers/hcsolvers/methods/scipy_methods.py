@@ -22,9 +22,12 @@ from hcsolvers.core.result import Result, Status, Stop
 from hcsolvers.parts.search import sample_finite
 
 FEASIBILITY = 1e-6
+HESSIAN_COPIES = 12  # the work space allowed for, in matrices of the Hessian's size
 
 
 def _minimize(problem: Problem, x: Array, limit: int, **arguments: Any) -> Result:
+    """Runs `scipy.optimize.minimize` with these arguments, and translates how it ended."""
+
     def gradient(point: Array) -> Array:
         return sample_finite(problem, point)[1]
 
@@ -32,7 +35,7 @@ def _minimize(problem: Problem, x: Array, limit: int, **arguments: Any) -> Resul
         result = problem.value(point)
         return math.inf if math.isnan(result) else result
 
-    problem.require_dense_hessian(copies=12)
+    problem.require_dense_hessian(copies=HESSIAN_COPIES)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # degenerate vertices make both warn at every step
         found = optimize.minimize(

@@ -35,8 +35,10 @@ from hcsolvers.parts.search import ROUNDING, sample, sample_finite
 TO_BOUNDARY = 0.95  # θ₁ of Algorithm 5.4
 SHRINK = 0.5  # θ₂
 BACKTRACKS = 12  # N
-DECREASE = 1e-4
-NEARLY_BINARY = 0.01
+DECREASE = 1e-4  # the share of the predicted decrease that Armijo's test requires
+NEARLY_BINARY = 0.01  # the run ends once every variable is this near 0 or 1
+NEGATIVE_CURVATURE = 1e-6  # a refined direction is used only if its curvature is below minus this
+DUAL_BAND = 100  # a dual stays within this factor of μ / gap
 LARGEST_PENALTY = 1e5  # M
 
 
@@ -72,10 +74,34 @@ class SmoothingOptions(Options):
     max_iterations: int = 10_000
 
     def fractions(self) -> tuple[str, ...]:
+        """The options that must lie strictly between 0 and 1."""
         return ("barrier_ratio", "accuracy", "tolerance")
 
 
 class _Run:
+    """The state of one run, and its Newton step. The numbers are those of Ng's equations.
+
+    With a and b the distances of x from its lower and upper bounds, each subproblem (P3.4) is
+
+        minimize  F(x) = f(x) − μ Σ (log a + log b) + γ Σ x(1 − x)    subject to the equations,
+
+    whose derivatives, as in (3.8) and (3.9), are
+
+        ∇F = ∇f + μ (1/b − 1/a) + γ (1 − 2x)
+        H  = ∇²f + μ X_H − 2γ I,    where X_H = diag(1/a² + 1/b²).
+
+    The terms in γ cover the binary variables only. With Z for the null space of the equations,
+    conjugate gradients on
+
+        Zᵀ H Z y = −Zᵀ ∇F                                                          (3.11)
+
+    give a descent direction, and a direction of negative curvature if they meet one. The search
+    is along the sum of the two. The primal-dual method has multipliers ψ and φ for the bounds, and
+    replaces H by the matrix of (3.15),
+
+        H₁ = ∇²f + diag(ψ/a + φ/b) − 2γ I.
+    """
+
     def __init__(self, problem: Problem, x: Array, options: SmoothingOptions) -> None:
         self.problem, self.options = problem, options
         self.interior = Interior(problem, binary_bounds=True)
@@ -84,30 +110,39 @@ class _Run:
         self.binary = self.interior.padded(marked)
         self.mu, self.gamma = max(options.barrier, options.tolerance), options.penalty
         self.value, self.gradient = sample_finite(problem, self.interior.point(self.z))
-        self._plain = ScaledSpace(self.interior, np.ones(self.z.size))
-        self._duals = [self.mu / gap for gap in self.interior.gaps(self.z)]  # ψ and φ
+        self._unscaled = ScaledSpace(self.interior, np.ones(self.z.size))
+        self._reset_duals()
+
+    def _reset_duals(self) -> None:
+        """Sets ψ = μ/a and φ = μ/b, their values on the trajectory."""
+        below, above = self.interior.gaps(self.z)
+        self._lower_duals, self._upper_duals = self.mu / below, self.mu / above
 
     def _merit(self, z: Array, value: float) -> float:
+        """F at z, given the value of f there."""
         return value + self.mu * self.interior.barrier(z) + self.gamma * (self.binary * z) @ (1 - z)
 
     def newton_step(self) -> Status | None:
-        """`converged` where F is stationary for this μ, with no negative curvature found."""
+        """Takes one step and returns None, or else says why the subproblem has ended.
+
+        It has converged where F is stationary and no negative curvature is found.
+        """
         interior, options, z = self.interior, self.options, self.z
         below, above = interior.gaps(z)
         gradient = interior.padded(self.gradient) + self.mu * (1 / above - 1 / below)  # (3.8)
         gradient += self.gamma * self.binary * (1 - 2 * z)
         metric = 1 / below**2 + 1 / above**2  # X_H
-        stiffness = self.mu * metric
+        barrier_hessian = self.mu * metric
         enough = max(options.accuracy * self.mu, options.tolerance)
-        stationary = norm(self._plain.reduce(gradient)) < enough
+        stationary = norm(self._unscaled.reduce(gradient)) < enough
         if stationary:  # Δx = 0, and the duals' own Newton step takes them to these values
-            self._duals = [self.mu / below, self.mu / above]
+            self._reset_duals()
         if options.primal_dual:  # H₁ of (3.15)
-            stiffness = self._duals[0] / below + self._duals[1] / above
-        space = self._plain
+            barrier_hessian = self._lower_duals / below + self._upper_duals / above
+        space = self._unscaled
         if options.precondition:
-            space = ScaledSpace(interior, np.where(metric > 0, stiffness, 1.0) ** -0.5)
-        diagonal = stiffness - 2 * self.gamma * self.binary
+            space = ScaledSpace(interior, np.where(metric > 0, barrier_hessian, 1.0) ** -0.5)
+        diagonal = barrier_hessian - 2 * self.gamma * self.binary
 
         def product(reduced: Array) -> Array:
             v = space.scales * reduced
@@ -133,6 +168,10 @@ class _Run:
     def _refined(
         self, product: Product, space: ScaledSpace, vector: Array | None, probing: bool = False
     ) -> Array | None:
+        """Lowers the curvature along `vector`. Returns None if the result is not negative.
+
+        A probe, from a random vector at a stationary point, uses Lanczos whatever the options say.
+        """
         kind, steps = self.options.refinement, max(self.options.refinement_steps, 1)
         if vector is None or (kind == "none" and not probing):
             return vector
@@ -140,10 +179,10 @@ class _Run:
             curvature, vector = coordinate_search(product, vector, steps, space.project)
         else:
             curvature, vector = lanczos(product, vector, steps, accuracy=0.1)
-        return vector if curvature < -1e-6 else None
+        return vector if curvature < -NEGATIVE_CURVATURE else None
 
     def _search(self, direction: Array, slope: float) -> Status | None:
-        """Algorithm 5.4."""
+        """Backtracks from inside the bounds until F passes Armijo's test (Algorithm 5.4)."""
         interior, merit = self.interior, self._merit(self.z, self.value)
         length = min(1.0, TO_BOUNDARY * interior.reach(self.z, direction))
         for _ in range(BACKTRACKS):
@@ -155,26 +194,31 @@ class _Run:
         else:
             return Status.STALLED
         if self.options.primal_dual:
-            self._move_duals(length * direction, length)
+            below, above = interior.gaps(self.z)
+            step = length * direction
+            self._lower_duals = self._next_duals(self._lower_duals, below, step, length)
+            self._upper_duals = self._next_duals(self._upper_duals, above, -step, length)
         self.z, self.value, self.gradient = z, value, gradient
         self.problem.accept(interior.point(z), value=value, barrier=self.mu, penalty=self.gamma)
         return None
 
-    def _move_duals(self, step: Array, length: float) -> None:
-        """Along Δψ and Δφ, kept within a wide band around the primal estimates."""
-        for side, (gap, rate) in enumerate(
-            zip(self.interior.gaps(self.z), (step, -step), strict=True)
-        ):
-            dual, estimate = self._duals[side], self.mu / (gap + rate)
-            moved = dual + length * (self.mu / gap - dual) - dual * rate / gap
-            self._duals[side] = np.clip(moved, estimate / 100, estimate * 100)
+    def _next_duals(self, duals: Array, gaps: Array, change: Array, length: float) -> Array:
+        """ψ + α Δψ, where Δψ = μ/a − ψ − ψ Δa / a by (3.14), and likewise for φ and b.
+
+        `change` is α Δa. The result is kept within a wide band around the primal estimate.
+        """
+        estimate = self.mu / (gaps + change)
+        moved = duals + length * (self.mu / gaps - duals) - duals * change / gaps
+        return np.clip(moved, estimate / DUAL_BAND, estimate * DUAL_BAND)
 
     def is_decided(self) -> bool:
+        """Whether every variable is binary, and nearly at 0 or 1."""
         x = self.interior.point(self.z)
         return bool(self.binary[: x.size].all()) and sup_norm(x - np.round(x)) <= NEARLY_BINARY
 
 
 def _iterate(problem: Problem, x: Array, options: SmoothingOptions) -> Result:
+    """Solves one subproblem after another, with μ ← θ_μ μ and γ ← θ_γ γ between them."""
     run, steps = _Run(problem, x, options), 0
     while True:
         for _ in range(max(options.newton_steps, 1)):

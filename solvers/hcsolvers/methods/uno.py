@@ -52,7 +52,9 @@ class UnoOptions(Options):
 
 
 def _model(unopy: Any, calls: Callbacks, x: Array) -> Any:
+    """The problem and its start, in Uno's form."""
     problem, entries = calls.problem, calls.jacobian_entries
+    hessian_rows, hessian_columns = calls.triangle
     model = unopy.Model(
         unopy.PROBLEM_NONLINEAR, x.size, problem.lower, problem.upper, unopy.ZERO_BASED_INDEXING
     )
@@ -69,10 +71,10 @@ def _model(unopy: Any, calls: Callbacks, x: Array) -> Any:
             calls.jacobian,
         )
     model.set_lagrangian_hessian(
-        calls.triangle[0].size,
+        hessian_rows.size,
         unopy.LOWER_TRIANGLE,
-        calls.triangle[0].tolist(),
-        calls.triangle[1].tolist(),
+        hessian_rows.tolist(),
+        hessian_columns.tolist(),
         lambda point, weight, _multipliers, out: calls.hessian(point, weight, out),
     )
     model.set_initial_primal_iterate(x)
@@ -117,7 +119,8 @@ def _iterate(problem: Problem, x: Array, options: UnoOptions) -> Result:
         raise calls.raised
     ending, kind = found.optimization_status.name, found.solution_status.name
     status = STATUSES.get(ending) or STATUSES.get(kind, Status.STALLED)
-    if status == Status.NOT_FINITE and not calls.met_non_finite:  # its word for a bad setting too
+    # Uno reports a bad setting as an evaluation error too.
+    if status == Status.NOT_FINITE and not calls.met_non_finite:
         return Result(x, Status.ERROR, f"Uno says {ending} at finite values: check its settings")
     last = np.array(found.primal_solution)[: x.size]
     return confirmed(Result(last, status, f"Uno says {ending}, {kind}"), problem)
