@@ -67,7 +67,7 @@ class _Deleted(NamedTuple):
 
 
 def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
-    """Runs the method. The sections are the course report's, which numbers no equations there.
+    """Runs the method. The numbers of sections and equations are the course report's.
 
     Let W hold the normals of the working set, and Z span their null space. Let g be the gradient,
     and H the Hessian. With the default options, an iteration is as follows.
@@ -77,8 +77,13 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
     2. If there is no negative curvature, and ‖Zᵀg‖ ≤ ε ‖Zᵀg₀‖ with g₀ the gradient at the last
        deletion, it solves Wᵀλ = g by least squares. The inequality whose multiplier is most
        negative, if there is one, is deleted, and the iteration begins again (§3.3.4).
-    3. x moves to x + α Z p, where α comes from a Wolfe search (§3.1) that goes no farther than
-       the first constraint (§3.3.2). If it gets there, that constraint is added (§3.3.3).
+    3. With d = Z p, the next point is x + α d (4), where α satisfies the strong Wolfe conditions
+
+           f(x + α d) ≤ f(x) + μ α gᵀd                                             (5)
+           |∇f(x + α d)ᵀd| ≤ η |gᵀd|                                               (6)
+
+       or, along negative curvature, their second-order form. The search goes no farther than the
+       first constraint (§3.3.2). If it gets there, that constraint is added (§3.3.3).
     """
     region = problem.region
     if region.violation(x) > ACTIVE:

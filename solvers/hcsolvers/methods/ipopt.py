@@ -62,7 +62,7 @@ class _Callbacks(Callbacks):
         self.iterate = x0.copy()
 
     def gradient(self, x: Array, out: Array) -> None:
-        # Ipopt asks for gradients at accepted iterates only, and never shows them otherwise.
+        """Also notes x: Ipopt asks for gradients only at its iterates, which it does not show."""
         self.iterate = x.copy()
         super().gradient(x, out)
 

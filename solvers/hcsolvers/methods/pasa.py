@@ -107,9 +107,7 @@ class _Run:
         self.projections = 0  # the projection steps since the last step on a face
         self._null_steps = 0
         self._recent: deque[float] = deque(maxlen=max(options.memory, 1))
-        self._barzilai_borwein: float | None = (
-            None  # sᵀs / sᵀy over the last step, if that is positive
-        )
+        self._barzilai_borwein: float | None = None  # sᵀs / sᵀy of the last step, if positive
         self._gradient_length = 1.0  # t
         self._previous: _FaceStep | None = None  # None makes conjugate gradients begin afresh
 
@@ -131,9 +129,8 @@ class _Run:
             self._gradient_length = min(self._barzilai_borwein or unit, LONGEST_STEP * unit)
         self.projections += 1
         self._recent.append(self.value)
-        direction = (
-            self._onto_region.project(self.x - self._gradient_length * self.gradient) - self.x
-        )
+        target = self._onto_region.project(self.x - self._gradient_length * self.gradient)
+        direction = target - self.x
         slope = float(self.gradient @ direction)
         found = backtrack(
             partial(sample, self.problem),

@@ -96,8 +96,8 @@ class _Run:
         Zᵀ H Z y = −Zᵀ ∇F                                                          (3.11)
 
     give a descent direction, and a direction of negative curvature if they meet one. The search
-    is along the sum of the two. The primal-dual method has multipliers ψ and φ for the bounds, and
-    replaces H by the matrix of (3.15),
+    is along the sum of the two (5.4). The primal-dual method has multipliers ψ and φ for the
+    bounds, and replaces H by the matrix of (3.15),
 
         H₁ = ∇²f + diag(ψ/a + φ/b) − 2γ I.
     """

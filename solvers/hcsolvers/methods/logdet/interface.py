@@ -23,7 +23,7 @@ from typing import Protocol
 
 from hcsolvers.core.arrays import Array
 
-ENTRY_SHARE = 0.3  # a start that is not inside the region moves this share of the way to its depths
+ENTRY_SHARE = 0.3  # a start on or outside the boundary moves this far towards a deep point
 
 
 class Reached(Protocol):
@@ -35,7 +35,7 @@ class Reached(Protocol):
 
     @property
     def value(self) -> float:
-        """The logarithmic objective at x; lower is better. It is +inf if the start had no value."""
+        """The logarithmic objective at x. It is finite unless it was not so at the start."""
 
 
 class Search(Protocol):
