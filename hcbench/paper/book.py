@@ -28,12 +28,14 @@ from hcbench.store.files import replace_file
 
 
 class Paper(NamedTuple):
+    """A paper's authors and title, as the pages show them."""
+
     authors: str
     title: str
 
 
 class Entry(NamedTuple):
-    """An item, once it has been run."""
+    """An item that has been run, with its finding and its section of the paper's page."""
 
     item: Item
     finding: Finding
@@ -61,11 +63,18 @@ PAPERS = {
 }
 CONTENTS = "contents.json"
 REDUCED = " (reduced)"
-WHOSE = "Columns and lines marked published are the paper's figures, and all others are ours."
+WHOSE = (
+    "Columns and lines marked as published give the paper's values, and all others give ours. A "
+    "comparison of the form 'a against b' states our value first. A control is a further run "
+    "with one of the conditions changed, to show its effect."
+)
 
 
 def choose(names: Sequence[str]) -> list[Item]:
-    """A name is an item's, or its beginning: `ng`, `ng-table`, `ng-table-6.2`."""
+    """Returns the named items, or all of them if no name is given.
+
+    A name may be whole, or only its first parts: `ng`, `ng-table` or `ng-table-6.2`.
+    """
 
     def matches(name: str, item: Item) -> bool:
         return f"{item.name}-".startswith(name.lower().replace("_", "-") + "-")
@@ -77,6 +86,7 @@ def choose(names: Sequence[str]) -> list[Item]:
 
 
 def tally(findings: Sequence[Finding]) -> str:
+    """Returns a phrase that gives the number of findings with each outcome."""
     counts = Counter(finding.outcome for finding in findings)
     return ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
 
@@ -91,18 +101,19 @@ def _number(item: Item) -> str:
 
 def _cause(lab: Lab, item: Item) -> Cause:
     if lab.scale == "quick":
-        return Cause("not sought at the quick scale")
+        return Cause("not investigated at the quick scale")
     try:
         return item.explain(lab) if item.explain else Cause("not known")
     except Unavailable as error:
-        return Cause(f"not sought: {error}")
+        return Cause(f"not investigated, because {error}")
 
 
 def _find(lab: Lab, item: Item) -> Finding:
+    """Runs an item, marks it if it was reduced, and seeks the cause if it differs."""
     try:
         finding = item.find(lab)
     except Unavailable as error:
-        lab.begin_item()
+        lab.begin_item()  # forget the sweeps of an item that could not be finished
         return not_comparable(str(error))
     if lab.reduced:
         detail = finding.verdict.detail + REDUCED
@@ -112,7 +123,7 @@ def _find(lab: Lab, item: Item) -> Finding:
     return finding
 
 
-def _working(lab: Lab, finding: Finding) -> list[Table]:
+def _supporting_tables(lab: Lab, finding: Finding) -> list[Table]:
     """What a reader needs to check the verdict, or to run the item's sweeps alone."""
     checks = pd.DataFrame(
         [(check.text, "yes" if check.holds else "no") for check in finding.checks],
@@ -123,7 +134,7 @@ def _working(lab: Lab, finding: Finding) -> list[Table]:
         columns=["stored as", "command"],
     )
     tables = [
-        Table("comparisons", "Every comparison.", checks, folded=True),
+        Table("comparisons", "Every comparison behind the verdict.", checks, folded=True),
         Table(
             "sweeps", "The sweeps behind this item.", commands, commands=["command"], folded=True
         ),
@@ -134,19 +145,25 @@ def _working(lab: Lab, finding: Finding) -> list[Table]:
 def _run(lab: Lab, item: Item) -> Entry:
     lab.begin_item()
     finding = _find(lab, item)
-    paragraphs = [f"Rule: reproduced if {finding.rule}." if finding.rule else "", finding.remark]
+    paragraphs = [
+        f"This item counts as reproduced if {finding.rule}." if finding.rule else "",
+        finding.remark,
+    ]
     if lab.reduced:
-        paragraphs.append(f"Reduced to {'; '.join(lab.reduced)}. --full uses the paper's sizes.")
+        paragraphs.append(
+            f"This run is smaller than the paper's, because it sets {'; '.join(lab.reduced)}. The "
+            "flag --full uses the paper's sizes."
+        )
     for name, count in lab.cut_short.items():
         paragraphs.append(
-            f"In {name}, {count} runs ended in an error or at the time limit. They count as "
-            "failures, so this verdict may depend on the machine."
+            f"In the sweep {name}, {count} runs ended in an error or at the time limit. They "
+            "count as failures, so this verdict may depend on the machine."
         )
     parts: list[Table | Plot] = list(finding.parts)
     if finding.cause is not None:
         paragraphs += [f"Cause: {finding.cause.summary}.", *finding.cause.paragraphs]
         parts += finding.cause.evidence
-    parts += _working(lab, finding)
+    parts += _supporting_tables(lab, finding)
     section = Section(
         item.name,
         f"{_number(item)}: {item.title}",
@@ -160,7 +177,7 @@ def _run(lab: Lab, item: Item) -> Entry:
 def _in_brief(finding: Finding) -> str:
     if finding.cause is None:
         return finding.verdict.detail
-    reduced = REDUCED * finding.verdict.endswith(REDUCED)
+    reduced = REDUCED if finding.verdict.endswith(REDUCED) else ""
     return f"in {failed(finding.checks)}{reduced}. Cause: {finding.cause.summary}"
 
 
@@ -176,13 +193,15 @@ def _verdict_table(entries: Sequence[Entry]) -> Table:
     ]
     return Table(
         "verdicts",
-        "One row for each table or figure. (reduced) marks smaller problems than the paper's.",
+        "Each row is one table or figure. The note (reduced) marks an item that ran on smaller "
+        "problems than the paper's.",
         pd.DataFrame(rows, columns=["item", "verdict", "subject", "detail"]),
         links={"item": [f"{_paper_of(item)}.html#{item.name}" for item, _, _ in entries]},
     )
 
 
 def _outline(entry: Entry) -> dict[str, Any]:
+    """Describes an item as `contents.json` holds it."""
     item, finding, section = entry
     parts = [
         {
@@ -206,7 +225,7 @@ def _outline(entry: Entry) -> dict[str, Any]:
 
 
 def _write_contents(path: Path, lab: Lab, entries: Sequence[Entry]) -> None:
-    """The pages' text, and the names of their files in `tables/` and `figures/`, for programs."""
+    """Writes the pages' text and the names of their tables and figures, for programs to read."""
     contents = {"scale": lab.scale, "items": [_outline(entry) for entry in entries]}
     replace_file(path, json.dumps(contents, indent=1))
 
@@ -239,7 +258,7 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
         sections = [entry.section for entry in own]
         pages[f"{key}.html"] = Page(f"{paper.authors}, rerun", paragraphs, sections, links=links)
     folder = lab.results_dir / "paper"
-    for key in PAPERS.keys() - papers.keys():  # its figures are about to go
+    for key in PAPERS.keys() - papers.keys():  # an old page, whose figures will be deleted
         (folder / f"{key}.html").unlink(missing_ok=True)
     index = write_pages(folder, pages)
     _write_contents(folder / CONTENTS, lab, entries)

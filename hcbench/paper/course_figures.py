@@ -25,7 +25,7 @@ from hcsolvers import active_set
 from hcsolvers.core.arrays import Array
 
 GRAPHS = 20
-FOUR_DECIMALS = 5e-5
+FOUR_DECIMALS = 5e-5  # the most that rounding to four decimals changes a number
 OTHER_EPSILONS = (0.0, 1e-5, 1e-3)
 # Nodes count from 1. Figure 4's edges are from the incidence matrix in section 4.1. The others are
 # recovered from the arc numbers, values of φ and cycle that the report prints under each figure.
@@ -42,6 +42,8 @@ PRINTED_CYCLES = {
 
 
 class Descent(NamedTuple):
+    """One run of `active_set`: its task, its final point and a row for each iteration."""
+
     task: CycleTask
     x: Array
     log: pd.DataFrame
@@ -52,7 +54,7 @@ class Descent(NamedTuple):
 
 
 def edges_of(figure: int) -> list[tuple[int, ...]]:
-    """With the report's own node numbers."""
+    """Returns the edges of a figure's graph, with the report's own node numbers."""
     return [tuple(map(int, edge.split("-"))) for edge in EDGES[figure].split()]
 
 
@@ -85,10 +87,13 @@ def _descent_parts(descent: Descent, caption: str) -> list[Table | Plot]:
 
     def draw(figure: Figure) -> None:
         places, (left, right) = positions(graph), figure.subplots(1, 2)
-        draw_graph(left, graph, places, heavy[:0], "The graph")
+        no_arcs = heavy[:0]
+        draw_graph(left, graph, places, no_arcs, "The graph")
         draw_graph(right, graph, places, heavy, "Arcs of weight above 1/2 at the end")
 
-    iterations = Table("iterations", "The iterations.", rounded(descent.log, 4), folded=True)
+    iterations = Table(
+        "iterations", "The iterations of our run.", rounded(descent.log, 4), folded=True
+    )
     return [Plot("graph", caption, draw), iterations]
 
 
@@ -104,7 +109,10 @@ def _beside(descent: Descent, printed: "pd.Series[float]") -> "pd.Series[float]"
 
 
 def is_printed_cycle(figure: int, cycle: Sequence[int]) -> bool:
-    """Up to a symmetry of the graph, since from a symmetric start ties choose among its images."""
+    """Says whether `cycle` is the one in the figure, up to a symmetry of the graph.
+
+    From a symmetric start, only the breaking of ties decides among such equivalent cycles.
+    """
 
     def with_marked(nodes: Sequence[int]) -> Any:
         graph = nx.Graph(edges_of(figure))
@@ -132,12 +140,18 @@ def _values_table(printed: "pd.Series[float]", runs: Mapping[float, Descent]) ->
         shown[heading] = [number(value, 5) for value in ours]
         agrees = (ours - printed).abs() <= FOUR_DECIMALS
         misses |= {(row, heading) for row, holds in enumerate(agrees) if not holds}
-    caption = "φ after each iteration, until the run ends. Bold cells miss by the rule."
+    caption = (
+        "The objective φ after each iteration, until the run ends. Bold cells do not agree with "
+        "the published value to four decimals."
+    )
     return Table("table", caption, pd.DataFrame(shown), marked=misses)
 
 
 def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
-    """Figure 2 or 5, against the values of φ printed under it. `columns`: they sum to 1 too."""
+    """Judges Figure 2 or 5 against the values of φ printed under it.
+
+    The rows of the weight matrix sum to 1. With `columns`, its columns do too.
+    """
     printed = _printed_values(figure)
     runs = {
         epsilon: descend_as_printed(figure, columns, epsilon)
@@ -153,15 +167,16 @@ def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
     ]
     checks.append(_ending_check(figure, descent))
     rule = (
-        "every printed value of φ agrees to its four decimals, and the run ends on the printed "
-        "cycle, up to a symmetry of the graph"
+        "every printed value of the objective φ agrees with ours to its four decimals, and the "
+        "run ends on the printed cycle, up to a symmetry of the graph"
     )
     remark = (
-        "The report does not list this graph's edges. They are recovered from its printed arc "
-        "numbers, values of φ and cycle. It keeps every weight at or above some ε, which it does "
-        f"not give; we take {EPSILON:g}, and the controls show other values. So the graph and ε "
-        "are fitted to this figure, but the solver is `active_set` with its defaults, started at "
-        "1/3 on every arc. The report's steps of length zero, which repeat a value, are left out."
+        "The report does not list this graph's edges, so we recovered them from the arc numbers, "
+        "the values of φ and the cycle that it prints. The report keeps every weight at or above "
+        f"a bound ε, whose value it does not give. We use {EPSILON:g}, and the controls show "
+        "other values. The graph and ε are therefore fitted to this figure, but the solver is "
+        "not: it is `active_set` with its defaults, started with a weight of 1/3 on every arc. "
+        "We leave out the report's steps of length zero, which only repeat a value."
     )
     plot, iterations = _descent_parts(descent, "The report's graph, and the end of our run.")
     return judged(checks, rule, [plot, _values_table(printed, runs), iterations], remark)
@@ -169,21 +184,30 @@ def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
 
 def figure_3(_: Lab) -> Finding:
     # The numbers of its printed arcs show that the report's graph is undirected.
+    """Illustrates Figure 3 with the first random graph of the same size that we solve."""
     for place, instance in enumerate(nonregular(14, GRAPHS, 0, directed=False), 1):
         descent = _descend(instance, {"columns": True}, "lp")
         if descent.succeeds:
-            parts = _descent_parts(descent, f"Random undirected graph {place}: the first solved.")
-            return illustrated("its graph is not printed, so we chose a success of our own", parts)
-    return not_comparable(f"its graph is not printed, and we solved none of {GRAPHS} like it")
+            parts = _descent_parts(
+                descent, f"Random undirected graph number {place}, the first one that we solved."
+            )
+            return illustrated(
+                "the report does not give its graph, so we show a successful run on one of ours",
+                parts,
+            )
+    return not_comparable(
+        f"the report does not give its graph, and we solved none of {GRAPHS} similar ones"
+    )
 
 
 def figure_4(_: Lab) -> Finding:
+    """Illustrates Figure 4, a failed descent, on the report's own graph."""
     descent = descend_as_printed(4, columns=False)
     # The report gives φ at the rounded point, since no weight can reach 0.
     value = descent.task.evaluate(descent.x.round()).value
     return illustrated(
-        "the start is symmetric, so ties decide where one run ends",
+        "the start is symmetric, so the breaking of ties decides where a single run ends",
         _descent_parts(descent, "The report's own graph, from its incidence matrix."),
-        "The report's run rounds to φ = -9, on a cycle that misses one node. "
-        f"Ours rounds to {value:.4g}.",
+        "The report's run ends at a point that rounds to a cycle that misses one node, where the "
+        f"objective φ is -9. At our rounded final point, φ is {value:.4g}.",
     )

@@ -26,5 +26,5 @@ class ReportArcs(Arcs):
         )
 
     def point_of(self, cycle: Sequence[int]) -> Array:
-        """The nearest feasible point, since the cycle's own vertex has weights of 0."""
+        """Returns the feasible point nearest to the cycle, whose own weights of 0 are below ε."""
         return self.project(super().point_of(cycle))

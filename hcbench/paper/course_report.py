@@ -24,6 +24,7 @@ from hcsolvers import FunctionObjective, Polyhedron, Problem, active_set
 from hcsolvers.core.arrays import Array
 
 ROSENBROCK = FunctionObjective(optimize.rosen, optimize.rosen_der, optimize.rosen_hess)
+# The report's quartic is (x1 − x2)⁴ + 2 x1² + x2² − x1 + 2 x2, and TWIST @ x is x1 − x2.
 TWIST = np.array([1.0, -1.0])
 QUARTIC = FunctionObjective(
     lambda x: (TWIST @ x) ** 4 + 2 * x[0] ** 2 + x[1] ** 2 - x[0] + 2 * x[1],
@@ -32,11 +33,12 @@ QUARTIC = FunctionObjective(
 )
 SOURCE = "Course report"
 ITS_PROBLEM = "hcbench.paper.course_problem:ReportArcs"
-TWO_DIGITS = 0.05  # the most that rounding to two digits changes a number, as a share of it
+TWO_DIGITS = 0.05  # the largest relative change from rounding to two digits
 ROUNDING_ERROR = 1e-12
 
 
 def _path(objective: FunctionObjective, start: float, **options: Any) -> pd.DataFrame:
+    """Returns the iterations of `active_set` in two variables, from (start, start)."""
     log: list[dict[str, Any]] = []
 
     def record(x: Array, notes: Any) -> bool:
@@ -62,7 +64,12 @@ def _iterations(_: Lab) -> Finding:
         miss = (path["value"] - printed).abs().max(skipna=False)
         checks.append(Check(bool(miss <= FOUR_DECIMALS), f"{name} is off by at most {miss:.2g}"))
         tables.append(Table(name, caption, rounded(path.assign(published=printed), 4)))
-    return judged(checks, "every iteration's value agrees to the four decimals printed", tables)
+    return judged(
+        checks,
+        "the objective value at every iteration agrees with the report's to the four decimals "
+        "printed",
+        tables,
+    )
 
 
 def _rosenbrock(_: Lab) -> Finding:
@@ -92,8 +99,11 @@ def _rosenbrock(_: Lab) -> Finding:
         ours = distances.get(k, math.nan)
         holds = abs(ours - printed) <= TWO_DIGITS * printed + ROUNDING_ERROR
         checks.append(Check(holds, f"iterate {k + 1} is {ours:.2g} away against {printed:g}"))
-    rule = "each of Newton's iterates is as far from (1, 1) as printed, to its two digits"
-    plot = Plot("paths", "From (1.2, 1.2); the star is the minimizer.", draw)
+    rule = (
+        "the distance of each Newton iterate from the minimizer (1, 1) agrees with the report's "
+        "to the two digits printed"
+    )
+    plot = Plot("paths", "Both paths start from (1.2, 1.2). The star marks the minimizer.", draw)
     return judged(checks, rule, [plot], "The report prints no values for steepest descent.")
 
 
@@ -103,7 +113,11 @@ def _constraints(lab: Lab, name: str, protocol: str) -> pd.DataFrame:
 
 
 def _from_its_starts(lab: Lab, name: str = "report", protocol: str = "") -> pd.DataFrame:
-    """e/3 on cubic graphs (its section 4.1). On others an LP point, or the centre (section 4.3)."""
+    """Runs Table 1 from the report's starts.
+
+    Cubic graphs start with 1/3 on every arc (its section 4.1). The others start from a linear
+    program's solution, or from the centre under the additional constraints (its section 4.3).
+    """
     centre = _constraints(lab, name, f"start=centre {protocol}")
     on_others = "families=[nonregular] constraints=[stochastic,doubly_stochastic] start=lp"
     lp = _constraints(lab, f"{name}-lp", f"{on_others} {protocol}")
@@ -113,10 +127,12 @@ def _from_its_starts(lab: Lab, name: str = "report", protocol: str = "") -> pd.D
 
 def _table_1(lab: Lab) -> Finding:
     remark = (
-        "The random graphs are ours, less any that has no cycle. With 20 a cell, only large "
-        "differences can show. As in the report, cubic graphs start from e/3, their centre, so its "
-        "additional constraints (`stochastic_centered`) change nothing there. The others start "
-        "from a linear program's point, or from the centre under the additional constraints."
+        "We drew our own random graphs, and left out any that has no Hamiltonian cycle. With 20 "
+        "graphs per cell, only large differences can be detected. As in the report, cubic graphs "
+        "start with a weight of 1/3 on every arc. That point is already their centre, so the "
+        "report's additional constraints (`stochastic_centered`) change nothing there. The other "
+        "graphs start from the solution of a linear program, or from the centre under the "
+        "additional constraints."
     )
     return cycle_table(_from_its_starts(lab), SOURCE, "1", remark)
 
@@ -148,15 +164,16 @@ def _own_algorithm_control(lab: Lab) -> tuple[str, Table]:
         for cell in compared(runs["as in Figure 5"], SOURCE, "1")
     )
     text = (
-        f"With every weight at least ε = {EPSILON:g}, our solver gives the values of φ that the "
-        "report prints under its Figures 2 and 5, so we take it for their algorithm. The "
-        "second table of controls runs it as in Figure 5, on more cubic graphs. It solves "
-        f"{small}, but {large}. The table also tries ε = 0 and the other directions of the "
-        "report's section 4.6.2. So the published rate on 20 nodes does not follow from the "
-        "report's own algorithm, and we do not know how it was obtained."
+        f"With every weight at least ε = {EPSILON:g}, our solver gives the values of the "
+        "objective φ that the report prints under its Figures 2 and 5, so we take it to be the "
+        "report's algorithm. The second table of controls runs it with the settings of Figure 5, "
+        f"on more cubic graphs. It solves {small}, but {large}. That table also tries ε = 0, and "
+        "the other search directions of the report's section 4.6.2. The published success rate "
+        "on 20 nodes therefore does not follow from the report's own algorithm, and we do not "
+        "know how it was obtained."
     )
     table = control_table(runs, SOURCE, "1")
-    caption = f"The report's own algorithm, with row sums alone. {table.caption}"
+    caption = f"The report's own algorithm, with only the row sums constrained. {table.caption}"
     return text, replace(table, name="own-algorithm", caption=caption)
 
 
@@ -172,21 +189,24 @@ def _table_1_cause(lab: Lab) -> Cause:
     largest = runs["ours"].query("n == 20 and constraints == 'stochastic' and not success")
     own_algorithm, own_table = _own_algorithm_control(lab)
     paragraphs = [
-        "On non-regular graphs, with row sums alone, the start decides. Our linear program returns "
-        "a vertex, and the first control shows the centre. The report's solver probably returned "
-        "a point well inside, since its Figure 3 opens with a step of 0.71. With column sums too, "
-        "we solve more than it did from any start; the graphs are not the same. Ours are "
-        "directed, as its section 4.1 says. Going by its arc numbers, the one in its Figure 3 is "
-        "not, so the last control takes undirected ones.",
-        "On 20 nodes, with row sums alone, runs end as in the report's Figure 4: on one cycle, "
-        f"into which the other nodes lead. It holds {-largest['objective'].mean():.1f} of the 20 "
-        "nodes on average. No start that we tried gives the report's rate. Rounding to the nearest "
-        "permutation helps, but the report does not round so.",
+        "On non-regular graphs with only the row sums constrained, success depends on the start. "
+        "Our linear program returns a vertex of the feasible region, and the first control "
+        "starts from the centre instead. The report's solver probably returned a point well "
+        "inside the region, since the run in its Figure 3 begins with a step of 0.71. With the "
+        "column sums constrained too, we solve more graphs than the report from every start, but "
+        "the graphs are not the same. Ours are directed, as its section 4.1 specifies. The arc "
+        "numbers in its Figure 3 suggest an undirected graph, so the last control uses "
+        "undirected graphs.",
+        "On 20 nodes with only the row sums constrained, runs end as in the report's Figure 4: "
+        "on a single short cycle, with paths from the other nodes leading into it. On average "
+        f"that cycle contains {-largest['objective'].mean():.1f} of the 20 nodes. No start that "
+        "we tried gives the report's success rate. Rounding to the nearest permutation helps, "
+        "but the report does not round in that way.",
         own_algorithm,
     ]
     summary = (
-        "the start, on non-regular graphs; its 60% on 20 nodes does not follow from its own "
-        "algorithm"
+        "on non-regular graphs the starts differ, and on 20 nodes the report's success rate of "
+        "60% does not follow from its own algorithm"
     )
     return Cause(summary, paragraphs, [control_table(runs, SOURCE, "1"), own_table])
 

@@ -13,6 +13,7 @@ from hcbench.report.render.page import Table
 from hcbench.report.stats import profiles
 
 SOLVER_TOLERANCE = 1e-6  # his Table 5.4
+# Above this objective value, a relative error of SOLVER_TOLERANCE exceeds the absolute WITHIN.
 LARGE = WITHIN / SOLVER_TOLERANCE
 RATIOS = (1, 1.5, 2, 4)
 NEAR_TIE = 1.1
@@ -28,7 +29,7 @@ def _disagreements(costs: Costs, sizes: "pd.Series[float]") -> Table:
         if np.isfinite(ours) != np.isfinite(his)
     ]
     columns = ["problem", "n", "solver", "only this run succeeds", "size of the least value"]
-    caption = "The runs on which we disagree."
+    caption = "The problems that a solver solves in our run or in Henderson's, but not in both."
     return Table("disagreements", caption, pd.DataFrame(rows, columns=columns), folded=True)
 
 
@@ -40,16 +41,22 @@ def _large_values(
     is_small = (sizes[costs.ours.index] <= LARGE).to_numpy()
     checks = rule(Costs(costs.ours[is_small], costs.theirs[is_small], costs.listed))
     misses = "; ".join(check.text for check in checks if not check.holds)
+    remainder = f": {misses}. We have not traced that further." if misses else "."
     paragraphs = [
-        f"His test of success is absolute. Where values exceed {LARGE:g} it is finer than the "
-        "solvers' tolerances, and turns on how far each lets a point stray beyond its bounds: it "
-        "fails both Ipopt and SNOPT on CVXBQP1, which is convex. Our ARCOPT evaluates within the "
-        "true bounds, so on such problems the test falls differently for us.",
-        f"Without those {np.count_nonzero(~is_small)} problems, {failed(checks)} fail"
-        + (f": {misses}. We have not traced that further." if misses else "."),
+        "Henderson's test of success uses an absolute tolerance on the objective value. Where "
+        f"values exceed {LARGE:g}, that is stricter than the solvers' own tolerances, and the "
+        "outcome depends on how far each solver lets a point stray beyond its bounds. For "
+        "example, the test fails both Ipopt and SNOPT on CVXBQP1, although that problem is "
+        "convex. Our ARCOPT evaluates only within the true bounds, so on such problems the test "
+        "passes and fails different runs for us.",
+        f"Without those {np.count_nonzero(~is_small)} problems, {failed(checks)} fail{remainder}",
     ]
-    summary = "his test of success is finer than the solvers' tolerances on large values"
-    summary += "; a smaller difference remains" * bool(misses)
+    summary = (
+        "on problems with large objective values, Henderson's test of success is stricter than "
+        "the solvers' tolerances"
+    )
+    if misses:
+        summary += ", and a smaller difference remains unexplained"
     return Cause(summary, paragraphs, [_disagreements(costs, sizes)])
 
 
@@ -57,12 +64,17 @@ def _lost_ties(costs: Costs, rule: Callable[[Costs], list[Check]]) -> Cause:
     is_other = costs.ours.index.get_level_values("problem") != "HAGER2"
     checks = rule(Costs(costs.ours[is_other], costs.theirs[is_other], costs.listed))
     text = (
-        "Four of the problems are sizes of HAGER2, a quadratic program. His ARCOPT ends it in one "
-        "step and ties with Ipopt. Ours needs more, since it regularizes the Newton direction by "
-        "δ_R, as the thesis prescribes; with δ_R near 0 it needs one. Without those four, "
-        f"{failed(checks)} fail."
+        "Four of the problems are the same quadratic program, HAGER2, at different sizes. "
+        "Henderson's ARCOPT solves it in one step, and so ties with Ipopt for the fewest "
+        "evaluations. Ours needs more steps, because it regularizes the Newton direction with "
+        "the parameter δ_R, as the thesis prescribes. With δ_R near 0 it also needs only one. "
+        f"Without those four problems, {failed(checks)} fail."
     )
-    return Cause("ARCOPT's regularization loses four ties, on sizes of one problem", [text])
+    return Cause(
+        "on four sizes of one problem, regularization costs our ARCOPT extra steps, so it no "
+        "longer ties with Ipopt for the fewest evaluations",
+        [text],
+    )
 
 
 def _heights(costs: Costs) -> Table:
@@ -76,27 +88,33 @@ def _heights(costs: Costs) -> Table:
         }
         for name in costs.ours
     ]
-    caption = "Shares of problems solved within a factor of the least cost: ours (his)."
+    caption = (
+        "The percentage of problems that each solver solves within a given factor of the fewest "
+        "evaluations. Henderson's percentages are in parentheses."
+    )
     return Table("heights", caption, pd.DataFrame(rows))
 
 
 def _unstated_model(costs: Costs) -> Cause:
     ordered = np.sort(costs.theirs.to_numpy(), axis=1)
-    close = np.count_nonzero(
-        np.isfinite(ordered[:, 0]) & (ordered[:, 1] <= NEAR_TIE * ordered[:, 0])
-    )
+    cheapest, second = ordered[:, 0], ordered[:, 1]
+    close = np.count_nonzero(np.isfinite(cheapest) & (second <= NEAR_TIE * cheapest))
     text = (
-        "The thesis does not give the first quasi-Newton matrix, on which every step depends. We "
-        "take the identity. This is the likely cause, but we have no control that shows it. Small "
-        f"changes are enough to move a share of cheapest runs: on {close} of the {len(ordered)} "
-        f"problems, his two cheapest runs lie within {NEAR_TIE - 1:.0%} of each other."
+        "The thesis does not give the initial quasi-Newton matrix, on which every step depends. "
+        "We use the identity. This is the likely cause, but we have no control that shows it. "
+        f"Small changes are enough to alter which solver is cheapest: on {close} of the "
+        f"{len(ordered)} problems, Henderson's two cheapest runs are within {NEAR_TIE - 1:.0%} of "
+        "each other."
     )
     return Cause(
-        "probably the first quasi-Newton matrix, which is not given", [text], [_heights(costs)]
+        "probably the initial quasi-Newton matrix, which the thesis does not give",
+        [text],
+        [_heights(costs)],
     )
 
 
 def cutest_cause(table: str, rule: Callable[[Costs], list[Check]], lab: Lab) -> Cause:
+    """Explains why one of Tables A.1 to A.5, or its figure, fails the checks that `rule` makes."""
     trials = cutest_trials(lab, table)
     costs = cutest_costs(trials, table)
     if table == "A.3":

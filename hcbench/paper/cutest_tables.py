@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.paper.lab import Lab
-from hcbench.paper.plots import OURS, PUBLISHED, profiles_beside
+from hcbench.paper.plots import HOW_TO_READ, OURS, PUBLISHED, profiles_beside
 from hcbench.paper.verdicts import (
     FACTOR,
     PAIRED_RULE,
@@ -27,7 +27,7 @@ FULL_CUTEST = "family.cutest.largest=20000"
 # In S2MPJ's Python, one evaluation of either takes 0.15 s.
 DEFAULT_CUTEST = "family.cutest.largest=130 family.cutest.without=[S368,SENSORS]"
 HIS_SIZES = "family.cutest.published_sizes=true"
-SHARE_POINTS = 15  # how far a solver's share of cheapest runs may lie from his
+SHARE_POINTS = 15  # allowed difference in the percentage of problems where a solver is cheapest
 
 
 class Costs(NamedTuple):
@@ -39,11 +39,11 @@ class Costs(NamedTuple):
 
 
 def cutest_trials(lab: Lab, table: str) -> pd.DataFrame:
+    """Returns our trials on the problems of one of Henderson's Tables A.1 to A.5."""
     if table in CUTEST_SWEEPS:
         sweep = CUTEST_SWEEPS[table]
-        scale = lab.pick(
-            QUICK_CUTEST, FULL_CUTEST if table == "A.3" else DEFAULT_CUTEST, FULL_CUTEST
-        )
+        default = FULL_CUTEST if table == "A.3" else DEFAULT_CUTEST
+        scale = lab.pick(QUICK_CUTEST, default, FULL_CUTEST)
         overrides = [f"+sweep={sweep} solvers=[arcopt,ipopt]", HIS_SIZES, scale]
         return lab.trials(sweep.replace("_", "-"), overrides)
     scale = lab.pick(QUICK_CUTEST, "family.cutest.largest=50", FULL_CUTEST)
@@ -52,9 +52,11 @@ def cutest_trials(lab: Lab, table: str) -> pd.DataFrame:
 
 
 def costs_by_his_test(trials: pd.DataFrame, least_value: bool = True) -> pd.DataFrame:
-    """A success converges; with `least_value`, to near the least value that any solver reached.
+    """Returns evaluations by problem and solver, with infinity where Henderson's test fails.
 
-    His tolerance is absolute: it fails Ipopt on CVXBQP1, which is convex but has large values.
+    A run passes if it converges to a feasible point. With `least_value`, it must also end within
+    `WITHIN` of the least value among such runs. That tolerance is absolute, so it fails Ipopt on
+    CVXBQP1, which is convex but has large values.
     """
     is_feasible = trials["success"] | (trials["ending"] == "higher value")
     solved = is_feasible & (trials["status"] == "converged")
@@ -68,6 +70,7 @@ def costs_by_his_test(trials: pd.DataFrame, least_value: bool = True) -> pd.Data
 
 
 def cutest_costs(trials: pd.DataFrame, table: str) -> Costs:
+    """Returns our costs and those of Henderson's table, on the problems that we ran."""
     rows = published("cutest").query("table == @table").fillna({"evaluations": np.inf})
     theirs = rows.pivot(index=["problem", "n"], columns="solver", values="evaluations")
     ours = costs_by_his_test(trials, least_value=table in CUTEST_SWEEPS)
@@ -75,11 +78,13 @@ def cutest_costs(trials: pd.DataFrame, table: str) -> Costs:
 
 
 def cheapest_shares(costs: pd.DataFrame) -> "pd.Series[float]":
+    """Returns the fraction of problems on which each solver is cheapest, ties included."""
     return (profiles.performance_ratios(costs) == 1).mean()
 
 
 def profile_plot(costs: pd.DataFrame, caption: str, name: str = "profile") -> Plot:
-    plot = profiles_beside({OURS: costs}, f"{caption}, by evaluations, on {len(costs)} problems.")
+    """Returns the performance profile of our costs alone."""
+    plot = profiles_beside({OURS: costs}, f"{caption} on {len(costs)} problems. {HOW_TO_READ}")
     return Plot(name, plot.caption, plot.draw, plot.data)
 
 
@@ -94,7 +99,7 @@ def _solved_checks(costs: Costs) -> list[Check]:
 
 
 def _cost_ratio(costs: Costs, solver: str) -> float:
-    """The geometric mean of ours over his, on the problems that both solved."""
+    """Returns exp(mean(log(our cost / his cost))), over the problems that both solved."""
     ours, theirs = costs.ours[solver], costs.theirs[solver]
     both = np.isfinite(ours) & np.isfinite(theirs)
     return float(np.exp(np.log(ours[both] / theirs[both]).mean()))
@@ -104,28 +109,35 @@ def _remark(costs: Costs, table: str) -> str:
     test = "converges within 1,000 iterations from the problem's own start"
     if table in CUTEST_SWEEPS:
         test += (
-            ", to within 1e-4 of the least value that the solvers compared reached. He "
-            "also compared SNOPT, which is commercial"
+            ", and ends within 1e-4 of the least value that any of the compared solvers reached. "
+            "Henderson also compared SNOPT, which is commercial"
         )
     return (
-        f"We ran {len(costs.ours)} of his {costs.listed} problems, each at his size, and both "
-        f"sides are counted on those. As in the thesis, a run succeeds if it {test}."
+        f"We ran {len(costs.ours)} of Henderson's {costs.listed} problems, each at the size that "
+        "he used, and we count his results on those problems only. As in the thesis, a run "
+        f"succeeds if it {test}."
     )
 
 
 def table_checks(costs: Costs) -> list[Check]:
+    """Compares each solver's successes, and its geometric mean cost, with Henderson's."""
     return _solved_checks(costs) + [
-        same_cost(f"{name} has a mean cost ratio of", _cost_ratio(costs, str(name)), 1)
+        same_cost(
+            f"the mean ratio of our evaluations to Henderson's for {name} is",
+            _cost_ratio(costs, str(name)),
+            1,
+        )
         for name in costs.ours
     ]
 
 
 def figure_checks(costs: Costs) -> list[Check]:
+    """Compares each solver's successes, and how often it is cheapest, with Henderson's."""
     shares, his = cheapest_shares(costs.ours), cheapest_shares(costs.theirs[costs.ours.columns])
     return _solved_checks(costs) + [
         Check(
             bool(100 * abs(shares[name] - his[name]) <= SHARE_POINTS),
-            f"{name} is cheapest on {shares[name]:.0%} against {his[name]:.0%}",
+            f"{name} is cheapest on {shares[name]:.0%} of the problems against {his[name]:.0%}",
         )
         for name in costs.ours
     ]
@@ -143,32 +155,38 @@ def _totals(costs: Costs, trials: pd.DataFrame) -> Table:
         }
         for name in costs.ours
     ]
-    caption = "Totals. The last column is a geometric mean over the problems that both solved."
+    caption = (
+        "Totals for each solver. The last column is the ratio of our evaluations to Henderson's, "
+        "as a geometric mean over the problems that both solved."
+    )
     return Table("totals", caption, pd.DataFrame(rows))
 
 
 def cutest_table(table: str, lab: Lab) -> Finding:
+    """Judges one of Henderson's Tables A.1 to A.5."""
     trials = cutest_trials(lab, table)
     costs = cutest_costs(trials, table)
     shown = pd.concat([costs.ours, costs.theirs.add_prefix("published ")], axis=1)
     shown = shown.map(lambda cost: f"{cost:.0f}" if np.isfinite(cost) else "")
-    caption = "Evaluations on each problem; an empty cell is a failure."
+    caption = "The number of evaluations on each problem. An empty cell is a failure."
     parts = [_totals(costs, trials), Table("table", caption, shown.reset_index(), folded=True)]
     rule = (
-        f"{PAIRED_RULE}, and evaluations, in geometric mean, are within a factor of {FACTOR} of his"
+        f"{PAIRED_RULE}, and the geometric mean of each solver's evaluations is within a factor "
+        f"of {FACTOR} of Henderson's"
     )
     return judged(table_checks(costs), rule, parts, _remark(costs, table))
 
 
 def cutest_figure(table: str, lab: Lab) -> Finding:
+    """Judges the performance profile that Henderson draws from one of those tables."""
     costs = cutest_costs(cutest_trials(lab, table), table)
     plot = profiles_beside(
         {OURS: costs.ours, PUBLISHED: costs.theirs[costs.ours.columns]},
-        f"Performance profiles on {len(costs.ours)} problems. His are drawn from his Table "
-        f"{table}, for the same problems and solvers.",
+        f"Performance profiles on {len(costs.ours)} problems. {HOW_TO_READ} Henderson's curves "
+        f"are computed from his Table {table}, for the same problems and solvers.",
     )
     rule = (
-        f"{PAIRED_RULE}, and each solver's share of cheapest runs is within {SHARE_POINTS} points "
-        "of his"
+        f"{PAIRED_RULE}, and the percentage of problems on which each solver is cheapest is "
+        f"within {SHARE_POINTS} points of Henderson's"
     )
     return judged(figure_checks(costs), rule, [plot], _remark(costs, table))

@@ -34,34 +34,49 @@ class Cell(NamedTuple):
 
     @property
     def checks(self) -> list[Check]:
+        """The comparison of successes, and that of costs if there is one."""
         return [check for check in (self.count_check, self.cost_check) if check is not None]
 
 
 def census_sizes(lab: Lab) -> str:
+    """Returns the override that selects the sizes of the census at the lab's scale."""
     return lab.pick("sizes=[10]", "sizes=[10,12,14]", "sizes=[10,12,14]")
 
 
 def published_starts(lab: Lab) -> str:
+    """Returns the override that selects how many of Henderson's 20 starts to use."""
     return lab.pick("starts=3", "starts=20", "starts=20")
 
 
 def cells(trials: pd.DataFrame, source: str, table: str) -> Iterator[tuple[str, Any, pd.DataFrame]]:
-    """A label, the published row and our trials, for each row that we have run in full size."""
+    """Yields a label, the published row and our trials, for each row that we have run.
+
+    A row that totals all sizes is left out unless we ran as many trials as the paper.
+    """
     rows = published("cycles").query("source == @source and table == @table")
     for row in rows.itertuples():
         own = trials
         for column in ("family", "constraints", "solver", "n", "instance"):
             if not pd.isna(value := getattr(row, column)):
                 own = own[own[column] == value]
-        if len(own) and (not pd.isna(row.n) or len(own) == row.trials):
-            sized = "all" if pd.isna(row.n) else f"{row.n:g} nodes"
-            yield (sized if pd.isna(row.instance) else row.instance), row, own
+        is_partial_total = pd.isna(row.n) and len(own) != row.trials
+        if len(own) and not is_partial_total:
+            yield _label(row), row, own
+
+
+def _label(row: Any) -> str:
+    if not pd.isna(row.instance):
+        return str(row.instance)
+    return "all" if pd.isna(row.n) else f"{row.n:g} nodes"
 
 
 def compared(
     trials: pd.DataFrame, source: str, table: str, successes_only: bool = False
 ) -> Iterator[Cell]:
-    """`successes_only`: the paper averages evaluations over the successful runs."""
+    """Compares our trials with each row of a published table.
+
+    Set `successes_only` if the paper averages evaluations over the successful runs only.
+    """
     for label, row, own in cells(trials, source, table):
         found = int(own["success"].sum())
         costs = (own[own["success"]] if successes_only else own)["nfev"]
@@ -69,7 +84,9 @@ def compared(
         if math.isnan(row.mean_evaluations):
             what = f"{row.constraints} ({row.family}, {label})"
         elif len(costs):
-            cost_check = same_cost(f"{what} takes", costs.mean(), row.mean_evaluations)
+            cost_check = same_cost(
+                f"{what} has a mean evaluation count of", costs.mean(), row.mean_evaluations
+            )
         count_check = same_count(what, (found, len(own)), (row.successes, row.trials))
         yield Cell(label, row, found, len(own), costs, count_check, cost_check)
 
@@ -83,11 +100,12 @@ def _names(cell: Cell) -> dict[str, str]:
 def cycle_table(
     trials: pd.DataFrame, source: str, table: str, remark: str, successes_only: bool = False
 ) -> Finding:
-    """`successes_only`: the paper averages evaluations over the successful runs."""
+    """Judges our trials against a published table. `successes_only` is as in `compared`."""
     checks: list[Check] = []
     rows, misses = [], set()
     for place, cell in enumerate(compared(trials, source, table, successes_only)):
-        row, checks = cell.row, checks + cell.checks
+        row = cell.row
+        checks += cell.checks
         shown = _names(cell) | {
             "cycles": f"{cell.found}/{cell.tried}",
             "published": f"{row.successes}/{row.trials}",
@@ -104,7 +122,9 @@ def cycle_table(
             if check is not None and not check.holds:
                 misses.add((place, column))
     rule = f"{COUNTS_RULE}, and {COST_RULE}" if rows and "mean" in rows[0] else COUNTS_RULE
-    caption = "Ours, beside the paper's." + " Misses are bold." * bool(misses)
+    caption = "Runs that found a cycle, out of those tried, in our experiment and in the paper."
+    if misses:
+        caption += " Bold cells fail their comparison."
     return judged(
         checks, rule, [Table("table", caption, pd.DataFrame(rows), marked=misses)], remark
     )
@@ -117,7 +137,7 @@ def _in_brief(found: int, tried: int, mean: float) -> str:
 def control_table(
     runs: Mapping[str, pd.DataFrame], source: str, table: str, successes_only: bool = False
 ) -> Table:
-    """A column for each variant of an experiment, beside the published one."""
+    """Returns a table with a column for each variant of an experiment, beside the published one."""
     rows: dict[int, dict[str, str]] = {}
     misses = []
     for heading, trials in runs.items():
@@ -131,10 +151,12 @@ def control_table(
                 misses.append((row.Index, heading))
     order = sorted(rows)
     content = pd.DataFrame([rows[index] for index in order]).fillna("")
-    costs = ", at mean evaluations" * ("solver" in content)
+    has_costs = "solver" in content  # see `_names`
+    costs = ", followed by the mean number of evaluations" if has_costs else ""
     return Table(
         "controls",
-        f"Controls: cycles of those tried{costs}. Bold cells miss the published one by the rule.",
+        f"Controls. Each cell gives the runs that found a cycle out of those tried{costs}. Bold "
+        "cells fail the comparison with the published value.",
         content,
         marked={(order.index(index), heading) for index, heading in misses},
     )

@@ -26,7 +26,10 @@ from hcbench.report.render.tables import number
 SOURCE = "Hager and Tarzanagh"
 SOLVERS = "solvers=[npasa,npasa_cg,pasa,ipopt]"
 THEIR_SOLVERS = "solvers=[npasa,npasa_cg,pasa]"  # Ipopt's runs are those of Henderson's tables
-RECONSTRUCTED = "Our three PASA solvers are reconstructions, and runs go to convergence. "
+RECONSTRUCTED = (
+    "Our three PASA solvers are reconstructed from their published descriptions, and each run "
+    "continues until it converges. "
+)
 
 
 def _with_ipopt(theirs: pd.DataFrame, hendersons: pd.DataFrame) -> pd.DataFrame:
@@ -45,10 +48,11 @@ def _haythorpe(lab: Lab) -> pd.DataFrame:
 
 def _table_1(lab: Lab) -> Finding:
     remark = (
-        "The paper says only that its start is feasible. It used Henderson's program, whose stored "
-        "centres carry noise of about 2e-6, so we start from such a centre; from the exact one, "
-        "PASA and NPASA-CG do not move. Its figures are kept as printed, "
-        "though its totals (468, 440, 409) are not the sums of their parts (467, 436, 406)."
+        "The paper says only that its start is feasible. It used Henderson's program, whose "
+        "stored centres have errors of about 2e-6, so we start from a centre perturbed by that "
+        "much. From the exact centre, PASA and NPASA-CG do not move. We keep the paper's numbers "
+        "as printed, although its totals (468, 440, 409) are not the sums of their parts (467, "
+        "436, 406)."
     )
     return cycle_table(_census(lab), SOURCE, "1", RECONSTRUCTED + remark)
 
@@ -76,19 +80,25 @@ def _table_1_cause(lab: Lab) -> Cause:
     }
     before, after = _pasa_in_all(near_centre), _pasa_in_all(at_random)
     paragraphs = [
-        "The paper does not give its start. Ours lies beside the centre, which is a saddle, and a "
-        "solver that takes no step along negative curvature spends evaluations on leaving it. The "
-        f"first control starts at a random point. PASA then solves {after.found} graphs at "
-        f"{after.costs.mean():.1f} evaluations, where beside the centre it solves {before.found} "
-        f"at {before.costs.mean():.1f}; the paper has {after.row.successes} at "
-        f"{after.row.mean_evaluations:g}. The table then misses in {_misses(at_random)}, against "
-        f"{_misses(near_centre)}. That the authors started at random is our guess, made after "
-        "seeing these costs, so the verdict does not rest on it.",
-        "Nor does the paper say when a run ends. The second control stops it once its point rounds "
-        "to a cycle, which saves PASA far less. Our PASA's face phase is also not the CG_DESCENT "
-        "code that the paper ran.",
+        "The paper does not give its start. Ours lies close to the centre, which is a saddle "
+        "point, and a solver that takes no steps along negative curvature spends many "
+        "evaluations leaving it. The first control starts from a random point instead. PASA then "
+        f"solves {after.found} graphs with a mean of {after.costs.mean():.1f} evaluations, "
+        f"whereas from near the centre it solves {before.found} with a mean of "
+        f"{before.costs.mean():.1f}. The paper reports {after.row.successes} graphs and "
+        f"{after.row.mean_evaluations:g} evaluations. From random starts {_misses(at_random)} "
+        f"fail, whereas from near the centre {_misses(near_centre)} fail. It is only our guess "
+        "that the authors started at random, and we made it after seeing these costs, so the "
+        "verdict does not rest on it.",
+        "The paper also does not say when a run ends. The second control stops a run as soon as "
+        "its point rounds to a cycle, which saves PASA far fewer evaluations than a random start "
+        "does. A further difference is that the paper's PASA minimizes over a face of the "
+        "feasible region with the CG_DESCENT code, and ours does not.",
     ]
-    summary = "mostly the start, which the paper does not give; a random one lowers PASA's cost"
+    summary = (
+        "mostly the starting point, which the paper does not give; from a random one, PASA needs "
+        "fewer evaluations"
+    )
     return Cause(summary, paragraphs, [control_table(runs, SOURCE, "1")])
 
 
@@ -101,27 +111,33 @@ def _table_2_cause(lab: Lab) -> Cause:
     trials = _haythorpe(lab).query("solver != 'ipopt'")
     as_printed, over_successes, rows = [], [], []
     for every, solved in zip(
-        compared(trials, SOURCE, "2"), compared(trials, SOURCE, "2", True), strict=True
+        compared(trials, SOURCE, "2"),
+        compared(trials, SOURCE, "2", successes_only=True),
+        strict=True,
     ):
         theirs = every.row.total_evaluations / every.row.successes
         as_printed.append(same_cost("", every.costs.mean(), every.row.mean_evaluations))
         over_successes.append(same_cost("", solved.costs.mean(), theirs))
         rows.append((every.label, every.row.solver, number(solved.costs.mean()), number(theirs)))
     paragraphs = [
-        "The paper's Ipopt counts and totals are, digit for digit, those of Henderson's Table 5.3. "
-        "So they share its cause, a dependent constraint row, and they total the successful runs "
-        "only, though the paper divides them by 20.",
-        "If the other three columns total successful runs too, our costs miss theirs in "
-        f"{failed(over_successes)}, against {failed(as_printed)} as printed. The paper does not "
-        "say. Its random starts may also differ from his, and our solvers are reconstructions.",
+        "The paper's counts and totals for Ipopt are, digit for digit, those of Henderson's "
+        "Table 5.3. They therefore differ from ours for the same reason, a dependent constraint "
+        "row. It also follows that they total the evaluations of the successful runs only, "
+        "although the paper divides them by all 20 runs.",
+        "The paper does not say whether its other three columns also total only the successful "
+        f"runs. If they do, our costs fail {failed(over_successes)}, whereas with the means as "
+        f"printed they fail {failed(as_printed)}. The paper's random starts may also differ from "
+        "Henderson's, and our solvers are reconstructions.",
     ]
     table = Table(
         "controls",
-        "Mean evaluations of the successful runs. Bold cells miss by the rule.",
+        "The mean number of evaluations per successful run. Bold cells fail their comparison.",
         pd.DataFrame(rows, columns=["graphs", "solver", "ours", "published total / cycles"]),
         marked={(place, "ours") for place, check in enumerate(over_successes) if not check.holds},
     )
-    summary = "its Ipopt column is Henderson's, whose totals leave out failed runs"
+    summary = (
+        "the paper's Ipopt results are those of Henderson, whose totals leave out the failed runs"
+    )
     return Cause(summary, paragraphs, [table])
 
 
@@ -131,13 +147,14 @@ def _figure_1(lab: Lab) -> Finding:
     costs = costs_by_his_test(trials)
     costs = costs[np.isfinite(costs).all(axis=1)]
     remark = (
-        "These are Henderson's linearly constrained problems. As in the paper, only those on which "
-        f"all reach the same value are kept. NPASA is cheapest on "
-        f"{cheapest_shares(costs)['npasa']:.0%} of them; on its own problems the paper has 70%."
+        "These are Henderson's linearly constrained problems. As in the paper, we keep only "
+        "those on which all solvers reach the same value. NPASA needs the fewest evaluations on "
+        f"{cheapest_shares(costs)['npasa']:.0%} of them. On its own problems, the paper reports "
+        "70%."
     )
     plot = profile_plot(costs, "Performance profile")
     return illustrated(
-        "the paper does not list its 55 problems, so ours are others", [plot], remark
+        "the paper does not list its 55 problems, so we use a different set", [plot], remark
     )
 
 

@@ -43,10 +43,13 @@ class HendersonArcs(Arcs):
         return minor
 
     def objective(self, x: Array) -> Evaluation:
+        """Evaluates minus the leading principal minor of I − P, without our scale factor."""
         return self._minor(x)
 
     def round(self, x: Array) -> list[int] | None:
+        """Rounds to a cycle only if the objective also passes Henderson's test of success."""
         return super().round(x) if self.objective(x).value <= SUCCESS else None
 
     def project(self, point: Array) -> Array:
+        """Returns the nearest feasible point."""
         return Projector(self.polytope.region).project(point)  # the same set, with no dependent row

@@ -18,6 +18,11 @@ TIME_LIMIT = "time_limit=36000"
 
 
 class Lab:
+    """Runs and stores the items' sweeps, and notes which of them the current item has used.
+
+    Items share sweeps by name, so one name must always be given the same overrides.
+    """
+
     def __init__(
         self,
         scale: Scale,
@@ -35,19 +40,23 @@ class Lab:
         self.begin_item()
 
     def begin_item(self) -> None:
-        self.used: dict[str, str] = {}  # by the item in hand: each sweep's overrides
-        self.reduced: dict[str, None] = {}  # what it has left out
-        self.cut_short: dict[str, int] = {}  # and each sweep's runs that a fault or the clock ended
+        """Clears the notes about the previous item."""
+        self.used: dict[str, str] = {}  # the overrides of each sweep that the item has used
+        self.reduced: dict[str, None] = {}  # an ordered set of choices smaller than the paper's
+        self.cut_short: dict[str, int] = {}  # each sweep's number of errors and timeouts
 
     def pick(self, quick: Choice, default: Choice, full: Choice) -> Choice:
-        """The choice for this scale. Any but the paper's own marks the item as reduced."""
+        """Returns the choice for this scale. Any choice but `full` marks the item as reduced."""
         chosen = {"quick": quick, "default": default, "full": full}[self.scale]
         if chosen != full:
             self.reduced[str(chosen)] = None
         return chosen
 
     def trials(self, name: str, overrides: Sequence[str]) -> pd.DataFrame:
-        """The rows that count, of a sweep stored as `paper-NAME`. A text may hold many keys."""
+        """Runs or resumes the sweep `paper-NAME`, and returns the trials that count in its rates.
+
+        Each string in `overrides` may hold several overrides, separated by spaces.
+        """
         name = f"paper-{name}"
         words = [word for text in overrides for word in text.split()]
         if not any(word.startswith("time_limit=") for word in words):

@@ -35,12 +35,15 @@ BQP = (
     "solver.smoothing.penalty=1 solver.smoothing.penalty_growth=2 solver.smoothing.tolerance=0.01"
 )
 BQP_TABLES = {"6.2": 50, "6.3": 100, "6.4": 250, "6.5": 500, "6.6": 1000}
-DIAGONAL = "The diagonal counts twice, as in his values. The other solvers shown are commercial."
-TIMES = "its times are those of MATLAB and commercial solvers on a machine of 2002"
-PRIVATE = "its data is private"
+DIAGONAL = (
+    "The diagonal of the matrix is counted twice, as it is in Ng's values. The other solvers "
+    "shown are commercial."
+)
+TIMES = "the published times are those of MATLAB and commercial solvers on a computer of 2002"
+PRIVATE = "Ng's data is private"
 AS_HE_RAN_IT = (
-    "From the centre, with his parameters. We keep the preconditioner, which he used on the "
-    "binary quadratic programs only."
+    "Runs start from the centre, with Ng's parameters. We keep the preconditioner on, although "
+    "he used it only on the binary quadratic programs."
 )
 WORK = {"smoothing_plain": "plain", "smoothing": "preconditioned"}
 MEAN_WITHIN, EACH_WITHIN = 0.005, 0.01
@@ -61,18 +64,28 @@ def _bqp_table(table: str, lab: Lab) -> Finding:
             as_good(f"{name} gives", ours[name], his[name], EACH_WITHIN, maximize=True)
             for name in his.index
         ]
-    rule = f"no value is more than {EACH_WITHIN:.0%} below his, nor the mean {MEAN_WITHIN:.1%}"
-    remark = (
-        f"From the centre, with his parameters; {(ours == his).sum()} of the ten values equal his. "
+    rule = (
+        f"no value is more than {EACH_WITHIN:.0%} below Ng's, and the mean is at most "
+        f"{MEAN_WITHIN:.1%} below his"
     )
-    parts = [beside({"smoothing": ours}, theirs, "Maxima found.")]
+    remark = (
+        "Runs start from the centre, with Ng's parameters. Of the ten values, "
+        f"{(ours == his).sum()} equal his. "
+    )
+    parts = [
+        beside({"smoothing": ours}, theirs, "The largest objective value found on each problem.")
+    ]
     return judged(checks, rule, parts, remark + DIAGONAL)
 
 
 def _table_6_7(_: Lab) -> Finding:
     table = beside({}, printed(NG, "6.7"), "The published maxima.")
-    remark = "With the OR-Library's bqp2500 file, +sweep=bqp files=[..] runs them."
-    return not_comparable("its data is not among the public sets that we fetch", [table], remark)
+    remark = (
+        "If you have the OR-Library's file bqp2500, `+sweep=bqp files=[..]` runs these problems."
+    )
+    return not_comparable(
+        "these problems are not among the public data sets that hcbench fetches", [table], remark
+    )
 
 
 def _work(trials: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -91,14 +104,24 @@ def _work_checks(products: pd.DataFrame) -> list[Check]:
     for n in products.index:
         ours, theirs = products.loc[n], his.loc[n]
         savings = (row["plain"] / row["preconditioned"] for row in (ours, theirs))
-        checks.append(same_cost(f"at size {n} it saves a factor of", *savings))
-        checks += [same_cost(f"{name} at size {n} takes", ours[name], theirs[name]) for name in his]
+        checks.append(same_cost(f"at size {n} the preconditioner saves a factor of", *savings))
+        checks += [
+            same_cost(
+                f"the {name} method's mean count of Hessian products at size {n} is",
+                ours[name],
+                theirs[name],
+            )
+            for name in his
+        ]
     return checks
 
 
 def _judged_work(products: pd.DataFrame, part: Table | Plot) -> Finding:
-    rule = f"{COST_RULE}, and so is the factor that the preconditioner saves"
-    remark = "He counts conjugate-gradient iterations, and we count products with the Hessian."
+    rule = f"{COST_RULE}, and so is the factor by which the preconditioner reduces the cost"
+    remark = (
+        "Ng counts conjugate-gradient iterations, and we count products of the Hessian with a "
+        "vector."
+    )
     return judged(_work_checks(products), rule, [part], remark)
 
 
@@ -106,22 +129,33 @@ def _table_6_8(lab: Lab) -> Finding:
     products = _work(_bqp(lab), "nhvp")
     ours = {f"{name} products": products[name] for name in products}
     ours |= {f"{name} evaluations": counts for name, counts in _work(_bqp(lab), "nfev").items()}
-    return _judged_work(products, beside(ours, printed(NG, "6.8"), "Means by size."))
+    return _judged_work(
+        products,
+        beside(
+            ours, printed(NG, "6.8"), "The mean work per problem, for each number of variables."
+        ),
+    )
 
 
 def _work_cause(lab: Lab, evidence: bool = True) -> Cause:
     ours = _work(_bqp(lab), "nhvp")
     looser = _work(_bqp(lab, "ng-bqp-looser", "solver.smoothing.accuracy=0.1"), "nhvp")
     text = (
-        "The counts turn on δ, the relative residual at which conjugate gradients stop (his "
-        "Algorithm 5.1). The thesis sets its tolerances ε to 0.01 and gives no value for δ, so we "
-        "take 0.01. Our count also holds the products that refine a direction of negative "
-        "curvature. With `accuracy=0.1`, which loosens δ and the test of a subproblem's "
-        f"convergence, {failed(_work_checks(looser))} miss, against {failed(_work_checks(ours))}."
+        "The counts depend on δ, the relative residual at which the conjugate-gradient method "
+        "stops (Ng's Algorithm 5.1). The thesis sets its tolerances ε to 0.01 but gives no value "
+        "for δ, so we use 0.01. Our count also includes the products that refine a direction of "
+        "negative curvature. The option `accuracy=0.1` loosens both δ and the convergence test "
+        f"of each subproblem. With it, {failed(_work_checks(looser))} fail, and without it "
+        f"{failed(_work_checks(ours))} fail."
     )
     columns = {f"{name}, accuracy 0.1": looser[name] for name in looser}
-    table = beside(columns, _his_work("6.8", "cg"), "Control: mean products by size.", "controls")
-    summary = "the thesis does not say when conjugate gradients stop"
+    table = beside(
+        columns,
+        _his_work("6.8", "cg"),
+        "Control: the mean number of Hessian products with the looser tolerance, for each size.",
+        "controls",
+    )
+    summary = "the thesis does not give the tolerance at which the conjugate-gradient method stops"
     return Cause(summary, [text], [table] if evidence else [])
 
 
@@ -144,7 +178,9 @@ def _figure_6_1(lab: Lab) -> Finding:
 
 def _table_6_9(lab: Lab) -> Finding:
     ours = {f"{name} seconds": times for name, times in _work(_bqp(lab), "seconds").items()}
-    return not_comparable(TIMES, [beside(ours, printed(NG, "6.9"), "Mean seconds by size.")])
+    return not_comparable(
+        TIMES, [beside(ours, printed(NG, "6.9"), "The mean time in seconds, for each size.")]
+    )
 
 
 def _figure_6_2(lab: Lab) -> Finding:
@@ -153,8 +189,10 @@ def _figure_6_2(lab: Lab) -> Finding:
 
 
 def _private(table: str, trials: pd.DataFrame, rows: str) -> Finding:
-    ours = Table("table", "Ours, on generated data of the same shape.", instance_table(trials))
-    theirs = beside({}, printed(NG, table), f"His, by the number of {rows}.", "published")
+    ours = Table(
+        "table", "Our results, on generated data of the same shape as Ng's.", instance_table(trials)
+    )
+    theirs = beside({}, printed(NG, table), f"Ng's results, by the number of {rows}.", "published")
     return not_comparable(PRIVATE, [ours, theirs], AS_HE_RAN_IT)
 
 
@@ -186,18 +224,23 @@ def _table_6_12(lab: Lab) -> Finding:
         for solver in ("smoothing", "smoothing_2opt")
         for name, value in ours[solver].items()
     ]
-    rule = f"no cost, with or without 2-opt, is more than {EACH_WITHIN:.0%} above his"
-    table = beside(ours, theirs, "Least costs found.")
+    rule = (
+        f"no assignment's cost is more than {EACH_WITHIN:.0%} above Ng's, with or without the "
+        "2-opt local search"
+    )
+    table = beside(ours, theirs, "The least cost found on each problem.")
     return judged(checks, rule, [table], AS_HE_RAN_IT)
 
 
 def _table_6_13(lab: Lab) -> Finding:
     ours = {"seconds": own(_qap(lab), "smoothing")["seconds"]}
-    return not_comparable(TIMES, [beside(ours, printed(NG, "6.13"), "Seconds.")])
+    return not_comparable(
+        TIMES, [beside(ours, printed(NG, "6.13"), "The time in seconds on each problem.")]
+    )
 
 
 def _concave(x: Any) -> Any:
-    """(P5.5), whose least corner is (2, 2)."""
+    """Evaluates Ng's problem (P5.5), whose global minimizer on [0, 2]² is the corner (2, 2)."""
     return -((x[0] - 1) ** 2) - (x[1] - 1) ** 2 - 0.1 * (x[0] + 2 * x[1] - 2)
 
 
@@ -239,10 +282,10 @@ def _figure_5_1(_: Lab) -> Finding:
 
     large, small = (sum(bool((path[-1] > 1.9).all()) for path in paths) for paths in runs.values())
     remark = (
-        f"A large first barrier parameter leads {large} of our {len(starts)} starts to the global "
-        f"minimizer (2, 2), and a small one {small}."
+        f"With a large initial barrier parameter, {large} of our {len(starts)} starts lead to the "
+        f"global minimizer (2, 2). With a small one, that number is {small}."
     )
-    plot = Plot("trajectories", "Squares mark the starts.", draw)
+    plot = Plot("trajectories", "The paths of the iterates. Squares mark the starts.", draw)
     return illustrated("the thesis gives neither its starts nor its parameters", [plot], remark)
 
 

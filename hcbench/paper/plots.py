@@ -1,4 +1,4 @@
-"""Our results and a paper's on the same axes: one colour a solver, and the paper's dashed."""
+"""Plots our results and a paper's together. Each solver has a colour; the paper's are dashed."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +14,8 @@ from hcbench.report.render.style import styles
 from hcbench.report.stats import profiles
 
 OURS, PUBLISHED = "ours", "published"
-RATIO = "Evaluations over the least on the problem"
+RATIO = "Evaluations relative to the best solver"
+HOW_TO_READ = "Each curve shows the fraction solved within a factor of the fewest evaluations."
 CONTOUR_COLOUR = "#a9b0b8"
 
 
@@ -32,7 +33,10 @@ def _legend(figure: Figure, axes: Axes) -> None:
 
 
 def lines_beside(points: pd.DataFrame, x_label: str, y_label: str) -> Drawing:
-    """From columns source, solver, n and value. A missing value hides no other point."""
+    """Draws value against n for each solver and source, which are the columns of `points`.
+
+    A missing value leaves a gap in its own line only.
+    """
 
     def draw(figure: Figure) -> None:
         axes, looks = figure.subplots(), _looks(points["solver"])
@@ -53,7 +57,9 @@ def lines_beside(points: pd.DataFrame, x_label: str, y_label: str) -> Drawing:
 def profiles_beside(
     costs: Mapping[str, pd.DataFrame], caption: str, heights: Mapping[str, float] | None = None
 ) -> Plot:
-    """A performance profile for each source's table of costs.
+    """Draws a performance profile (Dolan and Moré, 2002) for each source's table of costs.
+
+    A solver's curve at τ is the fraction of problems that it solves within τ times the least cost.
 
     `heights` holds the published shares solved, for a paper that gives no cost for each problem.
     """

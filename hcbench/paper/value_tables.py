@@ -13,21 +13,24 @@ NG, WEN_YIN = "Ng", "Wen and Yin"
 
 
 def printed(source: str, table: str) -> pd.DataFrame:
-    """Instances by columns, in the paper's order."""
+    """Returns a published table, with one row per instance and in the paper's order."""
     rows = published("values").query("source == @source and table == @table")
     wide = rows.pivot(index="instance", columns="column", values="value")
     return wide.loc[rows["instance"].unique(), rows["column"].unique()].rename_axis(columns=None)
 
 
 def own(trials: pd.DataFrame, solver: str) -> pd.DataFrame:
-    """The best of a solver's starts, by instance."""
+    """Returns the best of a solver's starts on each instance, indexed by instance."""
     return best_of_starts(trials[trials["solver"] == solver]).set_index("instance")
 
 
 def beside(
     ours: Mapping[str, "pd.Series[float]"], theirs: pd.DataFrame, caption: str, name: str = "table"
 ) -> Table:
-    """Every row of either. Our costs, which are noisy, get three digits."""
+    """Joins our columns to the published ones, and keeps the rows of both.
+
+    Our times, violations and percentages are noisy, so they are rounded to three digits.
+    """
     table = pd.concat(
         [pd.DataFrame(dict(ours)), theirs.add_prefix("published ")], axis=1, sort=False
     )
