@@ -1,4 +1,4 @@
-"""What each part of `logdet` is worth, on graphs from another seed than the reported ones."""
+"""Switches off each part of `logdet` in turn, on graphs from another seed than those reported."""
 
 import tempfile
 

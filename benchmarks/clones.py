@@ -28,6 +28,7 @@ MOST_FALSE_LEADS = 2
 
 
 def twice_as_slow(problem: hcsolvers.Problem, x0: Any) -> Any:
+    """Runs `npasa`, and then keeps the processor busy for as long again."""
     started = time.perf_counter()
     try:
         return hcsolvers.npasa(problem, x0)
@@ -55,13 +56,14 @@ def sweep(name: str, seed: int, folder: Path) -> pd.DataFrame:
 
 
 def has_lead(table: pd.DataFrame, rival: str) -> bool:
-    """As on the first screen of a report of these two solvers alone."""
+    """Says whether a report on `npasa` and `rival` alone would claim a lead in time."""
     contest = Contest.of(table, ["npasa", rival])
     leads = {lead.measure: lead for lead in solver_leads(contest, Duels.of(contest))}
     return leads["Least time"].significant
 
 
 def has_lead_without_margin(table: pd.DataFrame, rival: str) -> bool:
+    """Says whether the paired test alone finds a difference in time, however small."""
     pair = ["npasa", rival]
     trials = Contest.of(table, pair).trials
     (duel,) = cost_duels(by_problem(trials, "seconds", pair), by_problem(trials, "success", pair))

@@ -10,7 +10,7 @@ os.environ.update(ONE_THREAD)
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The least of several timings."""
+    """Returns the least wall-clock time of `work` over several calls."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()

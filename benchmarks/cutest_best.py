@@ -27,7 +27,7 @@ from hcsolvers.core.arrays import Array
 AGREEMENT = WITHIN / 10  # a coarser statement would use up the tolerance of success
 STATED = re.compile(r"^#.*\bSOL(?:TN|UTION)(?:\(.*?\))?\s+([-+]?[\d.]+(?:[DE][-+]?\d+)?)", re.M)
 FILE = "the problem file"
-UNBOUNDED = ("INDEF",)  # a linear term, and cosines
+UNBOUNDED = ("INDEF",)  # a linear term plus bounded cosines
 TABLES = sorted({row["table"] for row in dataset("published/cutest")})
 # Minimizers that no solver reaches from the problem's start. t² + 4 cos t is least at 1.8955.
 KNOWN_POINTS: dict[str, Callable[[int], Array]] = {
@@ -39,7 +39,7 @@ KNOWN_POINTS: dict[str, Callable[[int], Array]] = {
 
 
 def stated_values(problem: str) -> list[float]:
-    """A file may state one for each of several sizes."""
+    """Returns the optimal values that a problem's file states, perhaps for several sizes."""
     path = s2mpj_folder() / "src" / "python_problems" / f"{RENAMED.get(problem, problem)}.py"
     return [float(text.replace("D", "E")) for text in STATED.findall(path.read_text("utf-8"))]
 
@@ -64,7 +64,10 @@ def _from_known_points() -> Iterator[tuple[str, int, float]]:
 
 
 def best_known(problem: str, found: float) -> tuple[float, str, str]:
-    """The value to use, its source, and why a stated value was passed over."""
+    """Returns the value to use, its source, and the reason if a stated value was rejected.
+
+    `found` is the least value that we hold at a feasible point.
+    """
     ours = "a known point" if problem in KNOWN_POINTS else "our solvers"
     stated = stated_values(problem)
     if problem in UNBOUNDED:
@@ -79,14 +82,13 @@ def best_known(problem: str, found: float) -> tuple[float, str, str]:
         return found, ours, f"the file's {nearest:g} agrees only roughly"
     if len(stated) > 1:
         return found, ours, "none of the file's values is this size's least"
-    reason = (
-        "is not the least" if nearest > found else "is lower than any that we reach at this size"
-    )
-    return found, ours, f"the file's {nearest:g} {reason}"
+    if nearest > found:
+        return found, ours, f"the file's {nearest:g} is not the least"
+    return found, ours, f"the file's {nearest:g} is lower than any that we reach at this size"
 
 
 def _at_other_sizes(least: pd.DataFrame) -> pd.DataFrame:
-    """A file's one value, confirmed at two sizes or more, is taken to hold at Henderson's too."""
+    """Adds Henderson's sizes, where a file's only value is confirmed at two sizes or more."""
     rows = []
     for choice in choices(TABLES, 10**6):
         own = least[least["problem"] == choice.problem]

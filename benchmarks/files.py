@@ -1,4 +1,4 @@
-"""Reading an edge list takes linear time: the cost an edge, from 10,000 edges to a million."""
+"""Shows that the cost per edge of reading an edge list is constant, up to a million edges."""
 
 import common  # noqa: F401  # isort: skip
 
@@ -23,7 +23,7 @@ LAYOUTS = {
 
 
 def edge_list(edges: int, header: str, form: str) -> str:
-    """Each node is joined to the next four, in a random order."""
+    """Returns the text of a graph that joins each node to the next four, in shuffled lines."""
     nodes = edges // 4
     tails, steps = np.divmod(np.random.default_rng(0).permutation(edges), 4)
     pairs = zip(tails.tolist(), ((tails + steps + 1) % nodes).tolist(), strict=True)
@@ -31,7 +31,7 @@ def edge_list(edges: int, header: str, form: str) -> str:
     return header + "\n".join(rows)
 
 
-def microseconds_an_edge(count_edges: Callable[[], int], edges: int) -> float:
+def microseconds_per_edge(count_edges: Callable[[], int], edges: int) -> float:
     started = time.process_time()
     with contextlib.redirect_stderr(io.StringIO()):
         assert count_edges() == edges
@@ -49,7 +49,7 @@ def networkx(path: Path) -> int:
 def main() -> None:
     cases = [(name, ours, layout) for name, layout in LAYOUTS.items()]
     cases.append(("numbers, by networkx", networkx, LAYOUTS["numbers"]))
-    print(f"{'CPU µs an edge':22}", *(f"{size:>10,}" for size in SIZES), "  last / first")
+    print(f"{'CPU µs per edge':22}", *(f"{size:>10,}" for size in SIZES), "  last / first")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.txt")
         for name, reader, layout in cases:
@@ -58,7 +58,7 @@ def main() -> None:
                 path.write_text(edge_list(size, *layout))
                 repeats = range(1 if size == SIZES[-1] else 3)
                 costs.append(
-                    min(microseconds_an_edge(partial(reader, path), size) for _ in repeats)
+                    min(microseconds_per_edge(partial(reader, path), size) for _ in repeats)
                 )
             shown = (f"{cost:10.1f}" for cost in costs)
             print(f"{name:22}", *shown, f"{costs[-1] / costs[0]:14.1f}")

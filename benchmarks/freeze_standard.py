@@ -64,7 +64,7 @@ def candidates(family: str, size: int) -> Iterator[Graph]:
 
 
 def cycle_of(family: str, graph: Graph) -> list[int] | None:
-    """A Hamiltonian cycle, or None if it is proved that there is none. Else it raises `GaveUp`."""
+    """Returns a Hamiltonian cycle, or None if there is none. Raises `GaveUp` if time runs out."""
     if obstruction(graph) or cover_obstruction(graph):
         return None
     if family in NARROW:
@@ -81,12 +81,13 @@ def is_forced(graph: Graph) -> bool:
 
 
 def select(family: str, size: int) -> tuple[dict[Graph, list[int]], dict[str, int]]:
-    """The kept graphs with a cycle of each, and how many were drawn and passed over."""
+    """Returns the kept graphs with a cycle of each, and counts of those drawn and rejected."""
     kept: dict[Graph, list[int]] = {}
     tally = dict.fromkeys(("drawn", "no_cycle", "forced", "isomorphic"), 0)
     for graph in candidates(family, size):
         tally["drawn"] += 1
-        if first_copies([*kept, graph])[-1] < len(kept):
+        is_copy_of_kept = first_copies([*kept, graph])[-1] < len(kept)
+        if is_copy_of_kept:
             tally["isomorphic"] += 1
         elif (cycle := cycle_of(family, graph)) is None:
             tally["no_cycle"] += 1
@@ -120,6 +121,7 @@ def write_table(path: Path, rows: list[dict[str, object]]) -> None:
 
 
 def freeze(folder: Path) -> None:
+    """Writes every family's graphs, a cycle of each, and the manifest into `folder`."""
     if (folder / "manifest.csv").exists():
         raise SystemExit(f"{folder} already holds a frozen set; name another folder")
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""What the harness, its history, a report and the file limits cost.
+"""Measures the overhead of trials and reports, of a store's revisions, and of refusing huge files.
 
 Pass `trials`, `history` or `files` to run that part alone.
 """
@@ -30,6 +30,7 @@ SWEEP = (
 )
 SIZES, REVISIONS = (10_000, 100_000), 10
 MEGABYTE = 1e6 if sys.platform == "darwin" else 1e3  # in the unit of ru_maxrss
+# The "billion laughs": XML entities, each of which expands to ten of the one before.
 LAUGHS = "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(9))
 HOSTILE = {
     "billion.hcp": b"DIMENSION : 1000000000\nEDGE_DATA_SECTION\n1 2\n",
@@ -40,14 +41,20 @@ HOSTILE = {
 
 class Cost(NamedTuple):
     seconds: float
-    cpu_seconds: float  # with the workers'
+    cpu_seconds: float  # including the workers
     megabytes: float  # the peak of the largest process
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.megabytes:.0f} MB"
 
 
+class StoreCost(NamedTuple):
+    cpu_seconds: float
+    disk_megabytes: float
+
+
 def measure(folder: Path, arguments: str, code: int = 0) -> Cost:
+    """Runs `hcbench` with these arguments in a new process, which must exit with `code`."""
     started = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, "-m", "hcbench", *arguments.split()],
@@ -69,10 +76,11 @@ def idle_trials(folder: Path) -> None:
     print(f"their report: {measure(folder, f'report t{SIZES[-1]}')}")
 
 
-def revise(folder: Path, trials: int) -> tuple[float, float]:
-    """All that a sweep does with its store, each revision replacing every row.
+def revise(folder: Path, trials: int) -> StoreCost:
+    """Writes a store several times over, and returns the CPU seconds and megabytes of disk used.
 
-    One real row stands for all, so no solver's time hides the store's. Returns CPU and disk.
+    Each revision replaces every row. All rows are copies of one real row, so that no solver's time
+    hides the store's.
     """
     sys.path.append(str(folder))
     plan = make_plan(compose_settings([*SWEEP.split(), f"starts={trials // 100}"], {}), "")
@@ -96,13 +104,13 @@ def revise(folder: Path, trials: int) -> tuple[float, float]:
     print(f"{trials} trials, {REVISIONS} revisions: {disk:.0f} MB of disk, {peak:.0f} MB of memory")
     print(f"  CPU seconds to write each: {' '.join(f'{own:.1f}' for own in times)}")
     print(f"  to read the first again: {reading:.1f}", flush=True)
-    return sum(times), disk
+    return StoreCost(sum(times), disk)
 
 
 def history(folder: Path) -> None:
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:  # for a peak of memory each
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:  # so each has its own peak memory
         small, large = (pool.submit(revise, folder, trials).result() for trials in SIZES)
-    cpu, disk = large[0] / small[0], large[1] / small[1]
+    cpu, disk = large.cpu_seconds / small.cpu_seconds, large.disk_megabytes / small.disk_megabytes
     print(f"ten times the trials take {cpu:.1f} times the CPU and {disk:.1f} times the disk")
 
 

@@ -1,4 +1,8 @@
-"""The choices made by size: compiled Hessian products, the sparse LU, and the two projections."""
+"""Times the alternatives that hcbench chooses between by size, as ratios.
+
+They are SciPy's and our compiled Hessian products (Hv), the inverse (W) from a dense or a sparse LU
+factorization, and projection by DAQP or by Newton's method.
+"""
 
 from common import seconds  # isort: skip
 
@@ -20,6 +24,7 @@ from hcsolvers.parts.projection import Projector
 
 
 def scipy_sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
+    """Computes the same product as the compiled `sandwich`, with SciPy and NumPy."""
     right = sparse.csr_array((v, (tails, heads)), shape=inverse.shape) @ inverse
     return np.einsum("ak,ak->a", inverse[heads], right.T[tails])
 
@@ -31,6 +36,7 @@ def project_along(region: Polyhedron, engine: str, points: Array) -> None:
 
 
 def compare(nodes: int) -> str:
+    """Returns the table's row for a random cubic graph with this many nodes."""
     task = CycleTask(next(random_regular(nodes, 1, 0, 3)), {}, Protocol(), math.inf)
     arcs, forced, region = task.polytope.arcs, task.polytope.forced, task.polytope.region
     rng, objective = np.random.default_rng(0), Determinant(nodes, arcs, forced)

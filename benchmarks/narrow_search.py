@@ -15,11 +15,14 @@ from hcbench.graphs.graph import Graph
 
 Edge = frozenset[int]
 Paths = frozenset[frozenset[Edge]]  # each path is known by the crossing edges at its two ends
-FIRST_NODES = 20  # tried for the order
+FIRST_NODES = 20  # how many nodes are tried as the first of the order
 
 
 def _greedy_order(network: nx.Graph, first: int) -> tuple[float, list[int]]:
-    """A cost, and an order in which each node adds the fewest crossing edges."""
+    """Returns a cost, and an order from `first` in which each node adds the fewest crossing edges.
+
+    The cost is the sum over the steps of 2^(crossing edges), which estimates the search's work.
+    """
     order: dict[int, None] = {}
     growth, crossing, cost = {first: network.degree[first]}, 0, 0.0
     while growth:
@@ -55,7 +58,7 @@ def narrow_cycle(graph: Graph) -> list[int] | None:
     network = nx.Graph(graph.edges.tolist())
     _, order = min(_greedy_order(network, first) for first in range(min(FIRST_NODES, graph.n)))
     done: set[int] = set()
-    reached: dict[Paths, tuple[Edge, ...]] = {frozenset(): ()}  # with edges that achieve each
+    reached: dict[Paths, tuple[Edge, ...]] = {frozenset(): ()}  # each state's chosen edges
     for node in order:
         done.add(node)
         onward = [frozenset((node, other)) for other in network[node] if other not in done]

@@ -41,7 +41,7 @@ Outline = dict[str, Any]  # an item, or one of its parts, as contents.json descr
 
 
 def _prose(text: str) -> str:
-    """Text that Markdown shows as it stands, except that `code` stays code."""
+    """Escapes text so that Markdown shows it literally, except that `code` stays code."""
     return "".join(
         piece if CODE.fullmatch(piece) else MARKDOWN.sub(r"\\\g<0>", piece)
         for piece in CODE.split(text)
@@ -110,7 +110,7 @@ def _paper_page(key: str, items: Sequence[Outline], run: Path, gallery: Path) ->
 
 
 def write_gallery(contents: Outline, run: Path, gallery: Path) -> None:
-    """`run` is the folder that `contents` describes, and `gallery` one that does not yet exist."""
+    """Writes the pages for the output in `run` to `gallery`, a folder that must not yet exist."""
     (gallery / "figures").mkdir(parents=True)
     index = [
         INTRODUCTION.format(scale=contents["scale"], tally=_tally(contents["items"])).strip(),
@@ -125,6 +125,7 @@ def write_gallery(contents: Outline, run: Path, gallery: Path) -> None:
 
 
 def main(run: Path, preview: Path | None = None) -> None:
+    """Replaces the reference gallery with that of a whole run, or writes a preview of any run."""
     if not (run / CONTENTS).is_file():
         sys.exit(f"{run} has no {CONTENTS}; give the folder that `hcbench paper` wrote")
     contents = json.loads((run / CONTENTS).read_text(encoding="utf-8"))
@@ -138,7 +139,7 @@ def main(run: Path, preview: Path | None = None) -> None:
             f"{run} holds {len(contents['items'])} of {len(ITEMS)} items at the "
             f"{contents['scale']} scale; run without --only and --quick, or use --preview"
         )
-    # The old gallery goes only once the new one is whole.
+    # Delete the old gallery only once the new one is complete.
     with TemporaryDirectory() as temporary:
         write_gallery(contents, run, new := Path(temporary) / "paper")
         shutil.rmtree(REFERENCE, ignore_errors=True)

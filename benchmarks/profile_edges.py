@@ -12,6 +12,7 @@ SIZES = (100, 1000, 3000, 10_000)
 
 
 def profile(nodes: int) -> None:
+    """Prints the time of each part of a step, on a random cubic graph with this many nodes."""
     edges = Edges(Graph.from_json(next(random_regular(nodes, 1, 0, 3)).data["graph"]))
     edges.prepare()
     rng, normal = np.random.default_rng(0), NormalMatrices(edges.region.A)
@@ -33,7 +34,7 @@ def profile(nodes: int) -> None:
         "Lanczos and clips": step,
     }
     times = {name: common.seconds(work, 3 + 3000 // nodes) for name, work in parts.items()}
-    times["selected inverse"] -= times["factor"]
+    times["selected inverse"] -= times["factor"]  # a gradient's time includes the factorization
     shares = ", ".join(f"{name} {own / times['factor']:.1f}" for name, own in times.items())
     total = sum(times.values())
     print(f"{nodes} nodes: {shares}; in all {total / times['factor']:.1f}, or {total:.3g} s")

@@ -67,7 +67,7 @@ def in_program(problem, x0, command: list[str]) -> None:
 
 
 def microseconds_per_call(work) -> float:
-    """The least of several runs, so the one that starts the program does not count."""
+    """Takes the least of several runs, so that the one that starts the program does not count."""
     return 1e6 * seconds(work) / CALLS
 
 

@@ -48,6 +48,7 @@ def conjugate_gradients(problem: Problem, x0: Array) -> None:
 
 
 def race(instance: Instance) -> float:
+    """Returns pymanopt's time to reach the goal divided by ours, each summed over the starts."""
     task, totals = build_task(instance, {}, Protocol(), math.inf), np.zeros(2)
     solvers: list[Callable[[Problem, Array], object]] = [cayley_bb, conjugate_gradients]
     for start in range(STARTS):
@@ -59,7 +60,8 @@ def race(instance: Instance) -> float:
         worse = max(min(value for _, value in log) for log in logs)
         goal = worse + 1e-5 * abs(worse)
         totals += [next(at for at, value in log if value <= goal) for log in logs]
-    return totals[1] / totals[0]
+    ours, theirs = totals
+    return theirs / ours
 
 
 def main() -> None:

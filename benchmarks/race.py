@@ -44,10 +44,11 @@ RACES = {
 }
 QUICK = ("descent", "control", "small")
 BY_SIZE = ("small", "1000", "3000", "10000")
-MEMORY = 2e9
+MEMORY = 2e9  # bytes per trial
 
 
 def race(keys: list[str]) -> pd.DataFrame:
+    """Runs the trials of the sweep that these overrides describe, and returns a row for each."""
     rows = []
     for trial in make_plan(compose_settings(keys, {}), "").trials():
         progress = Progress()
@@ -63,7 +64,9 @@ def race(keys: list[str]) -> pd.DataFrame:
 
 
 def summary(rows: pd.DataFrame, by_size: bool) -> pd.DataFrame:
-    table = rows.groupby(["n"] * by_size + ["constraints", "solver"], sort=False).agg(
+    """Returns each solver's totals, and its time per cycle relative to the first solver's."""
+    groups = ["n", "constraints", "solver"] if by_size else ["constraints", "solver"]
+    table = rows.groupby(groups, sort=False).agg(
         solved=("success", "sum"),
         of=("success", "size"),
         nfev=("nfev", "sum"),
@@ -100,7 +103,8 @@ def main() -> None:
         parser.error("--plot needs --csv")
     if unknown := set(options.races) - set(RACES):
         parser.error(f"no race is called {unknown.pop()}")
-    for name in options.races or (() if options.plot else QUICK):
+    default_races = () if options.plot else QUICK
+    for name in options.races or default_races:
         began = time.monotonic()
         data = [f"data_dir={options.data_dir}"] if options.data_dir else []
         rows = race(RACES[name].split() + data)

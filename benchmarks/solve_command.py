@@ -50,6 +50,7 @@ def solve(checkout: Path, file: Path, *flags: str) -> dict[str, Any]:
 
 
 def startup(options: argparse.Namespace) -> None:
+    """Prints the median time of the command in this checkout and in the other, and their ratio."""
     other = options.other.resolve()
     if not (other / "hcbench/cli/main.py").is_file():  # Python would fall back on this checkout
         sys.exit(f"{other} is not a checkout of hcbench")
@@ -73,6 +74,7 @@ def startup(options: argparse.Namespace) -> None:
 
 
 def fhcp(options: argparse.Namespace) -> None:
+    """Prints how many of the chosen graphs the command solves in time, by family and by solver."""
     folder = options.data_dir / "fhcp"
     with (folder / "categories.csv").open(encoding="utf-8") as lines:
         family = {int(Path(row[0]).stem.removeprefix("graph")): row[3] for row in csv.reader(lines)}

@@ -1,4 +1,4 @@
-"""What `trace=true` costs: CPU time with it over CPU time without, and bytes an iteration."""
+"""Measures what `trace=true` costs: the ratio of CPU time with and without it, and its storage."""
 
 import pickle
 import tempfile
@@ -49,7 +49,9 @@ def measure(solver: str, size: int, file: Path) -> str:
 
 
 def main() -> None:
-    print("| solver | nodes | time ratio | bytes an iteration | same rows |\n|---|---|---|---|---|")
+    print(
+        "| solver | nodes | time ratio | bytes per iteration | same rows |\n|---|---|---|---|---|"
+    )
     with tempfile.TemporaryDirectory() as folder:
         for solver in SOLVERS:
             for size in GRAPHS:

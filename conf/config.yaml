@@ -13,36 +13,37 @@ solvers: [active_set]
 constraints: [doubly_stochastic]
 sizes: null
 count: null       # instances of each size, from families that generate them
-limit: null       # keep only the first so many of each family and size
+limit: null       # keep only this many instances, the first ones, of each family and size
 files: null
 format: null      # of the files; null lets their content decide
-directed: null    # true or false, in place of what the files say
-zero_weight: null # edge or no-edge: what a pair of weight 0 in the files is
+directed: null    # true or false, to override what the files say
+zero_weight: null # edge or no-edge: how to read a pair of nodes with weight 0
 starts: 1
 
 # The protocol, the same for every solver.
 seed: 0
 start: null           # centre, lp, random or perturbed; null is the constraint set's own
-perturbation: 0.01    # a perturbed start's share of the way from the centre to a random point
+perturbation: 0.01    # a perturbed start lies this fraction of the way from the centre to a random point
 objective: det        # on arcs: det, minor or logdet
 rounding: threshold   # threshold or assignment
 stop: first_cycle     # first_cycle or converged
 max_evals: 5000
-max_iterations: null  # accepted iterates a trial
-time_limit: 60        # seconds a trial
+max_iterations: null  # accepted iterates per trial
+time_limit: 60        # seconds per trial
 
-# Limits that suit the machine. They can change a row: a trial that passes one fails or is skipped,
-# and the next run tries it again. A graph is left out of the rates once it is proved to have no cycle.
-setup_limit: null     # seconds a trial for set-up and judging; null is time_limit, but at least 30
-memory_limit: null    # GB a trial, with the processes that it starts; null is half of the machine's
+# Limits that suit the machine. They can change a row: a trial that exceeds one fails or is
+# skipped, and the next run tries it again. A graph is left out of the success rates once it is proved
+# to have no cycle.
+setup_limit: null     # seconds per trial for set-up and judging; null is time_limit, but at least 30
+memory_limit: null    # GB per trial, including the processes that it starts; null is half of the machine's
 settle_limit: 10      # seconds to decide whether a graph is Hamiltonian
 
 # How to run, and what to keep.
-workers: null         # null is one a core
+workers: null         # null is one per core
 executor: local       # local or dask
 scheduler: null       # a Dask scheduler's address; null starts a cluster on this machine
 force: false
-check_derivatives: true  # of users' objectives, before anything runs
+check_derivatives: true  # check those of users' objectives, before anything runs
 trace: false          # keep each trial's iterations
 report: true
 tracking: true

@@ -1,3 +1,3 @@
-description: rows sum to 1; starts from an LP point
+description: rows sum to 1; starts from a linear program's solution
 columns: false
 start: lp

@@ -1,2 +1,2 @@
-description: Wen and Yin's Algorithm 1, with a Wolfe search
+description: Wen and Yin's Algorithm 1, with a Wolfe line search
 target: hcsolvers.methods.cayley:cayley

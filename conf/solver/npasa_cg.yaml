@@ -1,2 +1,2 @@
-description: NPASA with conjugate gradients for its eigensolve (a reconstruction)
+description: NPASA with conjugate gradients for its eigenvalue problem (a reconstruction)
 target: hcsolvers.methods.pasa:npasa_cg

@@ -1,3 +1,3 @@
-description: Pósa's rotation and extension, compiled; undirected graphs, and proves nothing
+description: Pósa's rotation and extension, compiled; a heuristic for undirected graphs
 target: hcbench.problems.cycle.baselines.rotations:rotations
 kind: combinatorial

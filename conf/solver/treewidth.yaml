@@ -1,3 +1,3 @@
-description: dynamic programming over a tree decomposition; exact, for narrow graphs
+description: dynamic programming over a tree decomposition; exact, for graphs of small treewidth
 target: hcbench.problems.cycle.baselines.treewidth:treewidth
 kind: combinatorial

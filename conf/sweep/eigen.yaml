@@ -1,5 +1,5 @@
 # @package _global_
-description: the largest eigenvalues, beside ARPACK
+description: the largest eigenvalues, compared with ARPACK
 families: [eigen]
 solvers: [cayley_bb, eigsh]
 max_evals: null

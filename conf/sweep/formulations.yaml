@@ -5,7 +5,7 @@ constraints: [doubly_stochastic, edges, edges_control, trace, occupation]
 solvers: [active_set, logdet_single, sampling]
 start: perturbed
 count: 8  # most of the time goes to the projections of `sampling` on occupation
-max_evals: 300  # active_set can crawl for thousands on arcs, which would double the time
+max_evals: 300  # on arcs, active_set can use thousands of evaluations, which would double the time
 family:
   random_cubic: {sizes: [20, 40, 60]}
   random_quartic: {sizes: [10, 20, 40]}

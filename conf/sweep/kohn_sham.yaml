@@ -1,5 +1,5 @@
 # @package _global_
-description: a one-dimensional Kohn-Sham model, beside self-consistent iteration
+description: a one-dimensional Kohn-Sham model, compared with self-consistent iteration
 families: [kohn_sham]
 solvers: [cayley_bb, scf]
 max_evals: null
