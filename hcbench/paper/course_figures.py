@@ -50,6 +50,7 @@ class Descent(NamedTuple):
 
     @property
     def succeeds(self) -> bool:
+        """Whether the final point rounds to a Hamiltonian cycle."""
         return self.task.cycle_at(self.x) is not None
 
 

@@ -104,6 +104,7 @@ def _table_5_3(lab: Lab) -> Finding:
 
 
 def dependent_row_cause(lab: Lab) -> Cause:
+    """Explains Table 5.3 by rerunning Ipopt with and without Henderson's dependent row."""
     runs = {
         "ours": henderson_haythorpe(lab).query("solver == 'ipopt'"),
         "his problem, row removed": ipopt_on_his_problem(lab, dependent_row=False),
