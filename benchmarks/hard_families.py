@@ -18,6 +18,7 @@ import hcbench
 import hcsolvers
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
+from hcbench.problems.cycle.arcs.polytope import with_unit_bounds
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
 from hcbench.report.stats.summary import rated_trials
 
@@ -36,8 +37,7 @@ class BoundedArcs(hcbench.Arcs):
 
     def __init__(self, graph: hcbench.Graph, protocol: Any = None) -> None:
         super().__init__(graph, protocol)
-        old = self.region
-        self.region = hcsolvers.Polyhedron(old.size, 0, 1, old.A, old.row_lower, old.row_upper)
+        self.region = with_unit_bounds(self.region)
 
 
 def show(title: str, entrants: list[tuple[str, Any]], **keys: Any) -> None:

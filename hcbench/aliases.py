@@ -91,6 +91,8 @@ MOVED_NAMES = {
     "files.graphs.tables.edge_list:read_delimited": "files.graphs.tables.layouts:read_delimited",
     "paper.henderson:cutest_trials": "paper.cutest_tables:cutest_trials",
     "paper.henderson:profile_plot": "paper.cutest_tables:profile_plot",
+    "problems.cycle.edges.kernels:drive": "problems.cycle.edges.kernels:forward_substitute",
+    "problems.cycle.edges.kernels:spread": "problems.cycle.edges.kernels:back_substitute",
     "report.contest:labels_of": "report.labels:solver_labels",
     "report.contest:parse_choice": "report.labels:parse_choice",
     "report.contest:solver_names": "report.labels:solver_names",

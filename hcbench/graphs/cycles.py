@@ -39,5 +39,5 @@ def is_hamiltonian_cycle(graph: Graph, nodes: Sequence[int]) -> bool:
 
 
 def fewest_nodes(graph: Graph) -> int:
-    """An undirected edge may not be used twice, so two nodes make no cycle."""
+    """The length of the shortest possible cycle: 3 if undirected, as no edge may be used twice."""
     return 2 if graph.directed else 3

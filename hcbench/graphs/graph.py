@@ -47,12 +47,13 @@ class Graph:
     ) -> None:
         self.n, self.directed = int(n), bool(directed)
         self._labels = None if labels is None else [str(label) for label in labels]
-        if self._labels is not None and not len(self._labels) == len(set(self._labels)) == n:
+        if self._labels is not None and (len(self._labels) != n or len(set(self._labels)) != n):
             raise ValueError(f"a graph on {n} nodes needs {n} distinct labels")
         self.fixed = self._simple(fixed)
         self.edges = self._simple(np.vstack([_pairs(edges), self.fixed]))
 
     def _simple(self, edges: ArrayLike) -> Array:
+        """The edges in sorted order, without loops or repeats."""
         pairs = _pairs(edges)
         if pairs.size and not (pairs.min() >= 0 and pairs.max() < self.n):
             raise ValueError(f"an edge names a node outside 0..{self.n - 1}")
@@ -106,7 +107,7 @@ class Graph:
         return twin
 
     def arc_numbers(self, arcs: Array) -> Array:
-        """The row of `self.arcs` that holds each of these."""
+        """The row of `self.arcs` that holds each of these arcs, which must all exist."""
         return np.searchsorted(self.arcs @ [self.n, 1], arcs @ [self.n, 1])
 
     def adjacency(self) -> Sparse:

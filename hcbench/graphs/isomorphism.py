@@ -60,7 +60,7 @@ def _scrambled(values: Array) -> Array:
 
 
 def _weighted_adjacency(graph: Graph) -> Any:
-    """With 1 for an arc, and 2 for a fixed one."""
+    """The adjacency matrix, dense or sparse, with 1 for an arc and 2 for a fixed arc."""
     pairs = np.vstack([graph.edges, graph.fixed])
     if not graph.directed:
         pairs = np.vstack([pairs, pairs[:, ::-1]])
@@ -72,6 +72,8 @@ def _weighted_adjacency(graph: Graph) -> Any:
 
 
 class _Coloured:
+    """A graph with a colour for each node, which any isomorphism must preserve."""
+
     def __init__(self, graph: Graph) -> None:
         self.graph, self._matrix = graph, _weighted_adjacency(graph)
         self.colours = self._walk_colours()
@@ -79,7 +81,7 @@ class _Coloured:
             self.colours = self.refined(self.colours)
 
     def _walk_colours(self) -> Array:
-        """From the numbers of short walks, since refinement alone cannot split a regular graph."""
+        """Colours from counts of short walks, since refinement cannot split a regular graph."""
         colours, walks = np.zeros(self.graph.n, np.uint64), self._matrix
         largest_degree = int(self._matrix.sum(axis=1).max(initial=0))
         for _ in range(LONGEST_WALK - 1):
@@ -125,13 +127,17 @@ def _may_be_isomorphic(first: _Coloured, second: _Coloured) -> bool:
             levels.pop()
             continue
         ours, theirs = pair
-        cells = -1
         # Refine both in step, until they disagree or no more nodes are told apart.
-        while (agree := ours.sum() == theirs.sum()) and cells < (cells := np.unique(ours).size):
-            if (rounds_left := rounds_left - 1) < 0:
+        colour_count = -1
+        while agree := ours.sum() == theirs.sum():
+            previous_count, colour_count = colour_count, np.unique(ours).size
+            if colour_count <= previous_count:
+                break
+            rounds_left -= 1
+            if rounds_left < 0:
                 return True
             ours, theirs = first.refined(ours), second.refined(theirs)
-        if agree and cells < ours.size:
+        if agree and colour_count < ours.size:
             levels.append(_individualized(ours, theirs))
         elif agree and _is_isomorphism(first.graph, second.graph, ours, theirs):
             return True
@@ -141,7 +147,8 @@ def _may_be_isomorphic(first: _Coloured, second: _Coloured) -> bool:
 def _individualized(ours: Array, theirs: Array) -> Iterator[tuple[Array, Array]]:
     """Gives a new colour to one of our nodes, and in turn to each of theirs that it could be."""
     values, counts = np.unique(ours, return_counts=True)
-    colour = values[counts > 1][counts[counts > 1].argmin()]
+    is_shared = counts > 1
+    colour = values[is_shared][counts[is_shared].argmin()]  # the rarest gives the fewest branches
 
     def marked(colours: Array, node: int) -> Array:
         colours = colours.copy()
@@ -154,7 +161,7 @@ def _individualized(ours: Array, theirs: Array) -> Iterator[tuple[Array, Array]]
 
 
 def _is_isomorphism(first: Graph, second: Graph, ours: Array, theirs: Array) -> bool:
-    """Whether the map that joins nodes of one colour is one. No two of `ours` are equal."""
+    """Whether matching the nodes by colour is an isomorphism. No two of `ours` are equal."""
     images = np.empty(first.n, np.int64)
     images[np.argsort(ours)] = np.argsort(theirs)
     mapped = first.renumbered(images)

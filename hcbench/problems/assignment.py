@@ -14,10 +14,12 @@ from hcsolvers.core.arrays import Array
 
 
 def assignment_cost(a: Array, b: Array, places: Array) -> float:
+    """Σ a_ij b_p(i)p(j), where p(i) = `places[i]`."""
     return float((a * b[np.ix_(places, places)]).sum())
 
 
 def nearest_permutation(x: Array, n: int) -> Array:
+    """Each row's column in the permutation matrix nearest to x, a flattened n × n matrix."""
     return optimize.linear_sum_assignment(x.reshape(n, n), maximize=True)[1]
 
 
@@ -26,7 +28,7 @@ def _vertex(places: Array) -> Array:
 
 
 class AssignmentProblem(Problem):
-    """The matrices are there for outside references, which cannot be counted."""
+    """The relaxed problem, with `matrices` A and B for references whose work cannot be counted."""
 
     def __init__(self, task: "AssignmentTask", **run: Any) -> None:
         order = len(task.a)
@@ -37,6 +39,8 @@ class AssignmentProblem(Problem):
 
 
 class AssignmentTask(BinaryTask):
+    """One instance. Its variables are the entries of X, row by row."""
+
     def __init__(
         self, instance: Instance, _rules: Mapping[str, Any], protocol: Protocol, _memory: float
     ) -> None:
@@ -45,12 +49,14 @@ class AssignmentTask(BinaryTask):
         self._symmetric = np.array_equal(self.a, self.a.T) and np.array_equal(self.b, self.b.T)
         self._target = instance.data["target"] if protocol.stop == "first_cycle" else None
         ones, unit = np.ones((1, n)), sparse.eye_array(n, format="csr")
+        # The sums of X's rows, and of all its columns but the last, which the others imply.
         rows = sparse.vstack([sparse.kron(unit, ones), sparse.kron(ones, unit[: n - 1])])
         rows.eliminate_zeros()
         region = Polyhedron(n * n, 0, np.inf, rows, 1, 1)
         super().__init__(lambda x: Quadratic(self._product, x), region, np.full(n * n, 1 / n))
 
     def _product(self, v: Array) -> Array:
+        """The Hessian's product with a flattened matrix V: AVBᵀ + AᵀVB."""
         matrix = v.reshape(self.a.shape)
         image = self.a @ matrix @ self.b.T
         return (image + (image if self._symmetric else self.a.T @ matrix @ self.b)).ravel()
@@ -66,6 +72,7 @@ class AssignmentTask(BinaryTask):
         return assignment_cost(self.a, self.b, nearest_permutation(x, n)) <= self._target
 
     def rounded(self, x: Array) -> str:
+        """The nearest permutation, as places numbered from 1."""
         return " ".join(str(place + 1) for place in nearest_permutation(x, len(self.a)))
 
     def cost_of(self, solution: str) -> float:

@@ -42,9 +42,9 @@ class BinaryTask(Task):
         return Problem(self.objective, self.region, binary=self.binary, **run)
 
     def start(self, index: int, rng: np.random.Generator) -> Array:
-        return (
-            Projector(self.region).project(rng.random(self.region.size)) if index else self._centre
-        )
+        if index == 0:
+            return self._centre
+        return Projector(self.region).project(rng.random(self.region.size))
 
     def judge(self, x: Array, status: Status) -> Verdict:
         solution = self.rounded(x) if np.isfinite(x).all() else None
@@ -53,6 +53,7 @@ class BinaryTask(Task):
         return Verdict(True, self.cost_of(solution), solution)
 
     def rounded(self, x: Array) -> str | None:
+        """A feasible rounding of x, as bits separated by spaces, or None if none is found."""
         bits = round_feasibly(self.region, self.binary, x)
         return None if bits is None else " ".join(str(int(bit)) for bit in bits)
 
@@ -62,11 +63,11 @@ class BinaryTask(Task):
             raise ValueError(f"it is not {self.region.size} bits")
         if self.region.violation(bits) > 1e-9:
             raise ValueError("it breaks a constraint")
-        return self._sign * self.objective(bits).value + 0.0
+        return self._sign * self.objective(bits).value + 0.0  # the sum turns −0.0 into 0.0
 
 
 def symmetric_matrix(size: int, entries: list[list[float]], diagonal: float = 1.0) -> Sparse:
-    """From one triangle; its diagonal entries are multiplied by `diagonal`."""
+    """A matrix from one triangle's (row, column, value), with its diagonal times `diagonal`."""
     rows, columns, values = np.reshape(entries, (-1, 3)).T
     values = np.where(rows == columns, diagonal / 2 * values, values)
     half = sparse.csr_array(

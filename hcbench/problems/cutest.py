@@ -26,7 +26,7 @@ DENSE_ORDER = 150  # up to here, making a sparse matrix costs more than using a 
 
 
 def s2mpj_folder() -> Path:
-    """Found without importing optiprofiler, which would load pandas and matplotlib."""
+    """S2MPJ's folder, found without importing optiprofiler, which loads pandas and matplotlib."""
     package = find_spec("optiprofiler")
     if package is None or package.origin is None:
         raise Unavailable(
@@ -36,6 +36,7 @@ def s2mpj_folder() -> Path:
 
 
 def load_s2mpj(name: str, arguments: list[float]) -> Any:
+    """S2MPJ's object for the problem of this name, with these parameters."""
     source = str(s2mpj_folder() / "src")
     if source not in sys.path:
         sys.path.append(source)
@@ -45,7 +46,12 @@ def load_s2mpj(name: str, arguments: list[float]) -> Any:
 
 
 class GroupSum:
-    """f = ½xᵀHx + Σ_g G_g(a_g·x − c_g + Σ_e w_ge E_e(x)) / s_g, the form that SIF prescribes."""
+    """The objective of an S2MPJ problem, in the form that CUTEst's input format (SIF) prescribes.
+
+    With element functions E_e, group functions G_g and group scales s_g,
+
+        f = ½xᵀHx + Σ_g G_g(a_g·x − c_g + Σ_e w_ge E_e(x)) / s_g.
+    """
 
     def __init__(self, problem: Any) -> None:
         def entry(table: str, group: int, otherwise: Any) -> Any:
@@ -98,7 +104,7 @@ class GroupSum:
         return matrix.toarray() if self._is_dense else matrix
 
     def matrix(self, entries: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
-        """Entries in one place add up."""
+        """A dense or sparse matrix, as suits the problem. Entries in one place add up."""
         if self._is_dense:
             flat = np.bincount(rows * shape[1] + columns, entries, shape[0] * shape[1])
             return flat.reshape(shape)
@@ -109,15 +115,23 @@ class GroupSum:
 
 
 def _joined(parts: list[Any], dtype: type = float) -> Array:
+    """Scalars and arrays of any shape as one flat array, which may be empty."""
     return np.concatenate([np.zeros(0, dtype), *parts], axis=None, dtype=dtype, casting="unsafe")
 
 
 class _Sum(Evaluation):
+    """One evaluation. With J the Jacobian of the groups' arguments, the chain rule gives
+
+    ∇f = Hx + Jᵀ(G′/s),        ∇²f = H + Σ_e (∂f/∂E_e) ∇²E_e + Jᵀ diag(G″/s) J.
+    """
+
     def __init__(self, form: GroupSum, x: Array) -> None:
         self._form, self._x, column = form, x, x.reshape(-1, 1)
+        # The 3 asks S2MPJ for three results: the value, the gradient and the Hessian.
         self._inner = [f(form.problem, 3, column[among], e) for f, among, e in form.elements]
-        values = _joined([inner[0] for inner in self._inner])
+        values = _joined([value for value, _, _ in self._inner])
         sums = form.linear @ x - form.constants + form.weights @ values
+        # Each group's G, G′ and G″. Where it has no function of its own, G is the identity.
         outer = np.column_stack([sums, np.ones(sums.size), np.zeros(sums.size)])
         derivatives = [
             derivative
@@ -130,7 +144,7 @@ class _Sum(Evaluation):
 
     @cached_property
     def _element_slopes(self) -> Array:
-        return _joined([inner[1] for inner in self._inner])
+        return _joined([gradient for _, gradient, _ in self._inner])
 
     @cached_property
     def _element_weights(self) -> Array:
@@ -144,7 +158,7 @@ class _Sum(Evaluation):
         jacobian = form.linear + form.weights @ form.matrix(
             self._element_slopes, *form.slope_places, shape
         )
-        entries = _joined([inner[2] for inner in self._inner])
+        entries = _joined([hessian for _, _, hessian in self._inner])
         entries *= self._element_weights.repeat(form.widths**2)
         inner = form.matrix(entries, *form.curvature_places, (form.size, form.size))
         return form.quadratic + inner + jacobian.T @ (jacobian * self._curvatures[:, None])
@@ -168,6 +182,7 @@ def _limits(values: Array) -> Array:
 
 
 def cutest_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+    """A CUTEst problem. Its constraints are taken to be linear, and are read off at x = 0."""
     problem = load_s2mpj(instance.data["problem"], instance.data["arguments"])
     region = Polyhedron(int(problem.n), _limits(problem.xlower), _limits(problem.xupper))
     if getattr(problem, "m", 0):

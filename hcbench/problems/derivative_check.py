@@ -8,7 +8,10 @@ HOW_TO_SKIP = "If that is intended, check_derivatives=false skips this check"
 
 
 def require_right_derivatives(problem: Problem, x0: Array) -> bool:
-    """Whether they could be checked near x0. ValueError names a wrong one, and how to go on."""
+    """Checks the derivatives near x0, and returns whether that was possible.
+
+    A wrong one raises ValueError, which names it and says how to skip the check.
+    """
     try:
         return verify_derivatives(problem, x0)
     except WrongDerivative as error:

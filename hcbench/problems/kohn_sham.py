@@ -21,6 +21,16 @@ MIXING = 0.3
 
 
 class KohnSham:
+    """The energy of orthonormal orbitals, the columns of X, on a grid of n points.
+
+    With the density ρ = diag(XX*), the second difference Δ, the wells v and the kernel K,
+
+        E(X) = −½ tr(X*ΔX) + v·ρ + ½ ρ·Kρ − ¾ c Σ ρ^(4/3),
+
+    where c is `EXCHANGE`. The gradient is 2HX, with the Hamiltonian H = −½Δ + diag(v + Kρ − c
+    ρ^(1/3)).
+    """
+
     def __init__(self, n: int) -> None:
         self.orbitals = max(n // POINTS_PER_WELL, 1)
         grid = SPACING * np.arange(n)
@@ -39,7 +49,10 @@ class KohnSham:
         return FirstOrder(energy, 2 * (kinetic + self._potential(density)[:, None] * x))
 
     def self_consistent(self) -> tuple[Array, bool]:
-        """Orbitals that are the lowest eigenvectors of their own Hamiltonian, by linear mixing."""
+        """Orbitals that are the lowest eigenvectors of their own Hamiltonian, by linear mixing.
+
+        The second result says whether the iteration converged.
+        """
         n = self._ionic.size
         density = np.full(n, self.orbitals / n)
         for _ in range(1000):
@@ -59,6 +72,7 @@ class KohnSham:
 def kohn_sham_task(
     instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float
 ) -> Task:
+    """Minimize the Kohn–Sham energy over the complex Stiefel manifold."""
     Budget(memory=memory).require(24.0 * instance.n**2, "the Hartree kernel")
     model = KohnSham(instance.n)
     return ManifoldTask(model, Stiefel(instance.n, model.orbitals, dtype=complex), model=model)

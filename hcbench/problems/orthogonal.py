@@ -22,6 +22,8 @@ FEASIBILITY = 1e-8
 
 
 class FirstOrder(Evaluation):
+    """An evaluation whose value and gradient were computed together. It has no Hessian."""
+
     def __init__(self, value: float, gradient: Array) -> None:
         self.value, self._gradient = float(value), gradient
 
@@ -30,6 +32,8 @@ class FirstOrder(Evaluation):
 
 
 class ManifoldProblem(Problem):
+    """A problem on a manifold, which can hand its data to a specialized reference solver."""
+
     _shared_model: Any = None
 
     @cached_property
@@ -39,7 +43,10 @@ class ManifoldProblem(Problem):
 
 
 class ManifoldTask(Task):
-    """Every start is random. `reported` turns the minimized value into the paper's quantity."""
+    """A function on a manifold, for which every start is random.
+
+    `reported` turns the minimized value into the paper's quantity.
+    """
 
     def __init__(
         self,
@@ -67,13 +74,15 @@ class ManifoldTask(Task):
 
 
 def negated(value: float) -> float:
+    """The reported value of a problem that is maximized by minimizing its negative."""
     return -value
 
 
 def _coulomb(points: Array) -> Evaluation:
-    """Σ 1 / ‖x_i − x_j‖ over pairs."""
+    """Σ 1 / ‖x_i − x_j‖ over pairs, whose gradient in x_i is Σ_j (x_j − x_i) / ‖x_i − x_j‖³."""
     lengths = np.einsum("ij,ij->i", points, points)[:, None]
     ones = np.ones_like(lengths)
+    # One product gives every ‖x_i − x_j‖² = −2 x_i·x_j + ‖x_i‖² + ‖x_j‖².
     squares = np.hstack([-2 * points, lengths, ones]) @ np.hstack([points, ones, lengths]).T
     np.fill_diagonal(squares, np.inf)
     inverse_squares = np.reciprocal(squares, out=squares)
@@ -84,6 +93,7 @@ def _coulomb(points: Array) -> Evaluation:
 
 
 def thomson_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float) -> Task:
+    """Thomson's problem: place n charges on the unit sphere with the least Coulomb energy."""
     Budget(memory=memory).require(24.0 * instance.n**2, "the distances")
     return ManifoldTask(_coulomb, Spheres(instance.n, 3))
 
@@ -121,6 +131,7 @@ def correlation_task(
 
 
 def eigen_matrix(n: int, data: Mapping[str, Any]) -> Sparse:
+    """An instance's symmetric matrix: from its entries, or else RᵀR for a seeded Gaussian R."""
     if "entries" in data:
         return symmetric_matrix(n, data["entries"])
     root = stream("eigen", data["seed"], n).standard_normal((n, n))
@@ -128,6 +139,7 @@ def eigen_matrix(n: int, data: Mapping[str, Any]) -> Sparse:
 
 
 def largest_eigenpairs(matrix: Sparse, count: int) -> tuple[Array, Array]:
+    """The largest eigenvalues and their vectors, by ARPACK from a fixed start."""
     start = np.random.default_rng(0).standard_normal(matrix.shape[0])
     return eigsh(matrix, count, which="LA", v0=start)
 

@@ -31,7 +31,7 @@ class Definition:
 
     @classmethod
     def of(cls, problem: Problem, x0: Array | None) -> "Definition":
-        """Equal problems give equal definitions, whether or not they have been solved."""
+        """A problem's definition. It is the same whether or not the problem has been solved."""
         old = problem.region
         rows = old.A.copy()
         rows.sum_duplicates()  # SciPy does this in place, to a matrix that is in use
@@ -60,7 +60,7 @@ class Definition:
 
 
 class OwnTask(Task):
-    """Judged as the CUTEst problems are."""
+    """A user's own problem, which is judged as the CUTEst problems are."""
 
     def __init__(
         self, instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float

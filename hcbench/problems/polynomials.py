@@ -13,12 +13,17 @@ from hcbench.problems.task import Instance, Protocol, Task
 from hcsolvers import Budget, Evaluation, Spheres
 from hcsolvers.core.arrays import Array
 
-# Σ over i < j < … of a product with one factor an index, each factor being weight · x^power.
+# Σ over i < j < … of a product with one factor per index, each factor being weight · x^power.
 Term: TypeAlias = Sequence[tuple[Array | float, int]]
 
 
 def _ordered_sum(terms: Sequence[Term], point: Array) -> Evaluation:
-    """Running sums make each term O(n), where its monomials number O(n³) or O(n⁴)."""
+    """The sum of the terms. Running sums make each O(n), though it has O(n³) or O(n⁴) monomials.
+
+    `before[k][i]` sums the products of the factors before the k-th, over indices below i. `after`
+    does the same from the other end, so the derivative through factor k at i is the product of the
+    two sums and that factor's slope.
+    """
     x, value, gradient = point[0], 0.0, np.zeros(point.size)
     for term in terms:
         factors = [weight * x**power for weight, power in term]
@@ -44,7 +49,7 @@ def _chain(point: Array) -> Evaluation:
 
 
 def polynomial_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _m: float) -> Task:
-    """The rows of Table 5.2."""
+    """Minimize the polynomial in one row of their Table 5.2 over the unit sphere."""
     index = np.arange(1.0, instance.n + 1)
     terms: dict[int, list[Term]] = {
         # (−i − j + k + l) x_i x_j x_k x_l

@@ -18,6 +18,8 @@ WITHIN = 1e-4  # of the best value: Henderson's tolerance, but relative for valu
 
 
 class SmoothTask(Task):
+    """A smooth function over a polyhedron, with a start of its own."""
+
     def __init__(self, objective: Objective, region: Polyhedron, x0: Array) -> None:
         self._objective, self._region, self._x0 = objective, region, x0
 
@@ -39,14 +41,17 @@ def scattered(x0: Array, region: Polyhedron, rng: np.random.Generator) -> Array:
 
 
 def is_feasible(x: Array, violation: float) -> bool:
-    """The tolerance is relative to the largest entry of x, where that exceeds 1."""
+    """Whether a violation is small, relative to the largest entry of x where that exceeds 1."""
     return violation <= FEASIBILITY * max(1.0, sup_norm(x))
 
 
 def judged(
     objective: Objective, region: Polyhedron | Manifold, x: Array, status: Status
 ) -> Verdict:
-    """As Henderson has it, a run that is cut off has failed, however low it got."""
+    """The verdict on a smooth problem, where x must be feasible and have a finite value.
+
+    As in Henderson's thesis, a run that exhausts its budget has failed, however low its value.
+    """
     with np.errstate(all="ignore"):
         value, violation = float(objective(x).value), region.violation(x)
     if status in OUT_OF_BUDGET:

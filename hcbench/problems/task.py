@@ -41,6 +41,8 @@ TASKS = {
 
 @dataclass(frozen=True)
 class Instance:
+    """One problem to solve, as plain data. `kind` is a key of `TASKS`, and `n` is its size."""
+
     name: str
     n: int
     kind: str
@@ -68,10 +70,13 @@ class Protocol:
 
     @property
     def seconds(self) -> float:
+        """The time limit, which is infinite if there is none."""
         return math.inf if self.time_limit is None else self.time_limit
 
 
 class Verdict(NamedTuple):
+    """The harness's judgement of the point that a solver returned."""
+
     success: bool  # for other problems than cycles: provided that the gap is small enough
     objective: float
     solution: str = ""
@@ -87,7 +92,8 @@ class Task(ABC):
         """A fresh problem; `run` holds the keywords of `Problem`."""
 
     @abstractmethod
-    def start(self, index: int, rng: np.random.Generator) -> Array: ...
+    def start(self, index: int, rng: np.random.Generator) -> Array:
+        """The starting point with this index, drawn from `rng` if it is random."""
 
     def placeholder_start(self, index: int, rng: np.random.Generator) -> Array:
         """For a solver that ignores its start: any point of the right shape, if that is quicker."""
@@ -97,9 +103,11 @@ class Task(ABC):
         """Does the work that all trials share, which would otherwise fall on the first's clock."""
 
     @abstractmethod
-    def judge(self, x: Array, status: Status) -> Verdict: ...
+    def judge(self, x: Array, status: Status) -> Verdict:
+        """The verdict on a run that ended at x. No evaluation here is charged to the solver."""
 
     def solve(self, solver: Callable[..., Any], problem: Problem, x0: Array) -> Result:
+        """Runs a solver on one of this task's problems."""
         return method.run(solver, problem, x0)
 
     def cost_of(self, solution: str) -> float:
@@ -114,4 +122,5 @@ class Task(ABC):
 def build_task(
     instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
 ) -> Task:
+    """The task for an instance under a constraint set's rules, given `memory` bytes."""
     return load(TASKS[instance.kind])(instance, rules, protocol, memory)

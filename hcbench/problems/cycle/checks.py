@@ -59,6 +59,7 @@ def checked_rules(name: str, entry: Mapping[str, Any], protocol: Protocol) -> di
 
 
 def _arc_rules(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
+    """The options of `Arcs` with their defaults, after checking their names and types."""
     defaults = vars(ConstraintSet())
     for key, value in given.items():
         if key not in defaults:
@@ -90,9 +91,11 @@ def try_formulation(
     if "target" not in rules:
         return
     graphs = [case for case in instances if case.kind == CYCLE]
+    if not graphs:
+        return
     small = sorted((case for case in graphs if case.n <= LARGEST_TRIED), key=lambda case: case.n)
     checks: list[bool] = []  # for each graph tried, whether its derivatives could be checked
-    for instance in [*small[:GRAPHS_TRIED], _prism()] if graphs else []:
+    for instance in [*small[:GRAPHS_TRIED], _prism()]:
         try:
             task = CycleTask(instance, rules, protocol, math.inf)
             works = _works(task)
@@ -120,7 +123,10 @@ def _prism() -> Instance:
 
 
 def _works(task: CycleTask) -> bool:
-    """False if this graph cannot show it. ValueError says what is wrong."""
+    """Uses each part of the formulation once, and raises ValueError to say what is wrong.
+
+    It returns False if this graph cannot test them all, for want of variables or of a cycle.
+    """
     formulation = task.formulation
     region = getattr(formulation, "region", None)
     if not isinstance(region, Polyhedron):

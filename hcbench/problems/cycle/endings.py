@@ -10,15 +10,24 @@ from hcsolvers.parts.curvature import ReducedHessian
 from hcsolvers.parts.face import Face, active_sides
 
 ENDINGS = (
-    *("saddle", "fractional minimum", "subtours", "higher value", "budget", "other"),
-    *("odd cycles", "cut short"),
+    "saddle",
+    "fractional minimum",
+    "subtours",
+    "higher value",
+    "budget",
+    "other",
+    "odd cycles",
+    "cut short",
 )
 NEARLY = 1e-3  # loose, because interior methods stop short of the boundary
 MOST_EVALUATIONS = 2000  # for derivatives by differences; with more, the ending is left unnamed
 
 
 def cycle_ending(formulation: Formulation, x: Array, status: Status) -> str:
-    """Where the variables are weights on the graph, what is left of them names the ending."""
+    """Which of `ENDINGS` describes a run that failed at x.
+
+    Where the variables are weights on the graph, their pattern is used as well as the derivatives.
+    """
     region = formulation.region
     problem = Problem(formulation.objective, region, budget=Budget(max_evals=MOST_EVALUATIONS))
     has_weights = len(formulation.pairs) == region.size and region.violation(x) <= NEARLY
@@ -38,7 +47,12 @@ def _rounds_to_cover(formulation: Formulation, x: Array) -> bool:
 
 
 def classify_ending(problem: Problem, x: Array, status: Status) -> str:
-    """By the derivatives at x. `problem` is the harness's own, so the solver pays nothing."""
+    """The ending that x and the derivatives there show.
+
+    A feasible x near whole numbers is `subtours`. Any other is stationary if its gradient vanishes
+    along its face of the region, and is then a saddle if the Hessian has a negative eigenvalue
+    along that face. `problem` is the harness's own, so the solver pays nothing.
+    """
     if status in OUT_OF_BUDGET:
         return "budget"
     if problem.region.violation(x) > NEARLY:

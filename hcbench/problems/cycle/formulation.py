@@ -71,8 +71,10 @@ class Formulation(ABC):
 
     def start(self, kind: StartKind, rng: np.random.Generator) -> Array:
         """A feasible point of this kind: `centre`, `lp`, `random` or `perturbed`."""
-        if kind in ("centre", "lp"):
-            return self.centre if kind == "centre" else self._lp_point
+        if kind == "centre":
+            return self.centre
+        if kind == "lp":
+            return self._lp_point
         scattered = self.project(rng.random(self.region.size))
         if kind == "perturbed":
             return self.centre + self.protocol.perturbation * (scattered - self.centre)

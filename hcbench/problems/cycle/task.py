@@ -23,13 +23,15 @@ from hcsolvers.core.result import Result, Status, Stop
 from hcsolvers.core.warm_up import warm_up
 
 ARCS = "hcbench.problems.cycle.arcs.formulation:Arcs"  # where a constraint set names no target
-CUTS_PER_NODE = 2
-FEASIBLE_START = 1e-6
+CUTS_PER_NODE = 2  # a trial gets no more cuts once it has this many per node
+FEASIBLE_START = 1e-6  # the largest violation of a constraint at a start
+FEASIBLE_FOR_CUTS = 1e-4  # and at a point where cuts are sought
 
 
 def graph_instance(
     name: str, graph: Graph, hamiltonian: bool | None = None, **more: Any
 ) -> Instance:
+    """A graph as an instance of the cycle problem. `more` is added to the instance's data."""
     return Instance(name, graph.n, CYCLE, {"graph": graph.to_json(), **more}, hamiltonian)
 
 
@@ -68,7 +70,8 @@ class CycleProblem(Problem):
         return self._read().point_of(cycle)
 
     def add_cuts(self, x: Array) -> bool:
-        if self._cuts_left <= 0 or not self.region.violation(x) <= 1e-4:
+        """Adds the formulation's cuts that x violates, and says whether there were any."""
+        if self._cuts_left <= 0 or not self.region.violation(x) <= FEASIBLE_FOR_CUTS:
             return False
         if cuts := self._formulation.cuts(x):
             self.pay_for(x)  # the cuts tell the solver what the judge would
@@ -79,7 +82,10 @@ class CycleProblem(Problem):
 
 
 class CycleTask(Task):
-    """`rules` holds a formulation's `target`, its `start`, and its options."""
+    """One graph under one formulation.
+
+    `rules` holds the formulation's `target`, its `start`, and its options. `memory` is in bytes.
+    """
 
     def __init__(
         self, instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
@@ -114,7 +120,7 @@ class CycleTask(Task):
         return CycleProblem(self, **keywords)
 
     def solve(self, solver: Callable[..., Any], problem: Problem, x0: Array) -> Result:
-        """A solver that ends on a violated cut goes on from its projection."""
+        """Runs the solver. If it ends on a violated cut, it goes on from the projection."""
         result = run(solver, problem, x0)
         while (
             not problem.stopped and self.cycle_at(result.x) is None and problem.add_cuts(result.x)
@@ -123,7 +129,11 @@ class CycleTask(Task):
         return result
 
     def start(self, index: int, rng: np.random.Generator) -> Array:
-        """Start 0 is of the chosen kind, and later ones are random; all, if perturbed."""
+        """The start with this index: a published one, if the instance has it and it applies.
+
+        Otherwise start 0 is of the chosen kind, and later ones are random. If the chosen kind is
+        `perturbed`, all are.
+        """
         formulation, region = self.formulation, self.formulation.region
         if not region.size:
             return np.zeros(0)
@@ -163,6 +173,7 @@ class CycleTask(Task):
         return self.formulation.memory_needed <= self._memory.memory
 
     def cycle_at(self, x: Array) -> list[int] | None:
+        """The Hamiltonian cycle that x rounds to, checked on the graph, or None."""
         order = self.formulation.round(x)
         if order is None or not is_hamiltonian_cycle(self.graph, order):
             return None

@@ -1,6 +1,7 @@
 """φ = −det M and its relatives, with every derivative from one factorization.
 
-With W = M⁻¹ and arcs a = (i, j), b = (k, l):
+M is I − P + eeᵀ/N, where P holds the arcs' weights and e is all ones; for `minor`, it is the
+leading block of I − P. With W = M⁻¹ and arcs a = (i, j), b = (k, l):
 
     ∂φ/∂x_a = det M · W_ji        ∂²φ/∂x_a∂x_b = −det M · (W_ji W_lk − W_jk W_li)
 
@@ -27,8 +28,9 @@ from hcsolvers.core.objective import Evaluation
 Form: TypeAlias = Literal["det", "minor", "logdet"]
 NEARLY_SINGULAR = 1e-5  # below this singular value the formulas in W cancel too many digits
 LEAST_SCALED_VALUE = 1 / 16
-DENSE_PRODUCT_NODES = 50
-MATRIX_COPIES = 6
+LARGEST_LOG = 709.0  # the exponential of much more overflows
+DENSE_PRODUCT_NODES = 50  # with more, a Hessian product uses a compiled kernel
+MATRIX_COPIES = 6  # N × N matrices that are held at once, at most
 
 
 class Determinant:
@@ -49,7 +51,9 @@ class Determinant:
         self._without_weights.flat[:: nodes + 1] += 1
         self._without_weights[forced[:, 0], forced[:, 1]] -= 1
         self._pattern = None
-        if nodes >= SPARSE_NODES and form != "minor" and 0 < len(arcs) < SPARSE_FILL * nodes**2 / 4:
+        is_sparse = 0 < len(arcs) < SPARSE_FILL * nodes**2 / 4
+        if nodes >= SPARSE_NODES and form != "minor" and is_sparse:
+            # The pivots are on the diagonal, so one factorization shows the fill at any point.
             pattern = SparsePattern(nodes, arcs, forced)
             trial = pattern.factor(0.5 / np.bincount(self.tails)[self.tails])
             self._pattern = pattern if trial is not None and trial.fill < SPARSE_FILL else None
@@ -59,6 +63,7 @@ class Determinant:
             load_kernels()
 
     def factor(self, x: Array) -> DenseFactors | SparseFactors:
+        """The factors of M at x: sparse where that is quicker and safe, and otherwise dense."""
         sparse = None if self._pattern is None else self._pattern.factor(x)
         return sparse or DenseFactors(self.matrix(x))
 
@@ -74,6 +79,7 @@ class Determinant:
             self.log_factor += max(doublings, 0) * math.log(2)
 
     def matrix(self, x: Array) -> Array:
+        """M at x, as a new dense matrix."""
         full = self._without_weights.copy()
         full.put(self._places, self._uniform - x)
         return full[: self.order, : self.order]
@@ -91,6 +97,8 @@ class Determinant:
 
 
 class _Factored(Evaluation):
+    """One evaluation. `log_size` is log |det M|, plus the logarithm of φ's constant factor."""
+
     def __init__(self, objective: Determinant, x: Array) -> None:
         self._objective, self._x = objective, x
         self._factors = factors = objective.factor(x)
@@ -99,7 +107,7 @@ class _Factored(Evaluation):
             self.value = -factors.log_size if factors.sign > 0 else math.inf
             self._weight = 1.0
         else:
-            self._weight = factors.sign * math.exp(min(self.log_size, 709.0))
+            self._weight = factors.sign * math.exp(min(self.log_size, LARGEST_LOG))
             self.value = -self._weight
 
     @cached_property
@@ -155,7 +163,11 @@ def _sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
 
 
 class _Singular:
-    """Derivatives from M = U S Vᵀ, in which no singular value is divided by unless it is large."""
+    """Derivatives from M = U S Vᵀ, in which no singular value is divided by unless it is large.
+
+    With σ = det U · det V, det M · W = σ V diag(π) Uᵀ, where π_k is the product of all singular
+    values but the k-th. The second derivatives use the products that leave out two.
+    """
 
     def __init__(self, objective: Determinant, x: Array) -> None:
         left, values, right = np.linalg.svd(objective.matrix(x))

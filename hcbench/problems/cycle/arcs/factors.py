@@ -1,4 +1,7 @@
-"""The determinant and inverse of M, from a dense LU or, on large sparse graphs, a sparse one."""
+"""The determinant and inverse of M, from a dense LU or, on large sparse graphs, a sparse one.
+
+M is the matrix of `determinant`. Both kinds of factors give det M as `sign` · exp(`log_size`).
+"""
 
 import math
 from typing import Any
@@ -12,10 +15,12 @@ from hcsolvers.core.arrays import Array
 
 SPARSE_NODES = 250  # from here on, a sparse LU is tried
 SPARSE_FILL = 0.2  # and kept if its factors fill less than this share of the matrix
-SAFE_PIVOT = 1e-5
+SAFE_PIVOT = 1e-5  # with a smaller pivot, the dense LU is used, since it can exchange rows
 
 
 class DenseFactors:
+    """LAPACK's LU factors of a matrix, which may be overwritten."""
+
     def __init__(self, matrix: Array) -> None:
         # The transpose is already in LAPACK's order, and has the same determinant.
         self._lu, self._swaps, self._zero_pivot = lapack.dgetrf(matrix.T, overwrite_a=1)
@@ -25,16 +30,22 @@ class DenseFactors:
         self.log_size = -math.inf if self._zero_pivot else float(np.log(np.abs(pivots)).sum())
 
     def inverse(self) -> Array:
-        """It uses up the factors."""
+        """M⁻¹, or NaNs if M is singular. It overwrites the factors, so call it only once."""
         if self._zero_pivot:
             return np.full(self._lu.shape, np.nan)
-        return lapack.dgetri(self._lu, self._swaps, lwork=64 * self._swaps.size, overwrite_lu=1)[
-            0
-        ].T
+        work_size = 64 * self._swaps.size
+        transposed, _ = lapack.dgetri(self._lu, self._swaps, lwork=work_size, overwrite_lu=1)
+        return transposed.T
 
 
 class SparseFactors:
-    """M = B + UVᵀ, with B = I − P + e₀e₀ᵀ sparse, U = [e/N, −e₀] and V = [e, e₀]."""
+    """The factors of M = B + UVᵀ, from a sparse LU of B = I − P + e₀e₀ᵀ.
+
+    Here U = [e/N, −e₀] and V = [e, e₀]. With the 2 × 2 matrix C = I + VᵀB⁻¹U, the determinant lemma
+    and Woodbury's formula give
+
+        det M = det B · det C,        M⁻¹ = B⁻¹ − B⁻¹U C⁻¹ VᵀB⁻¹.
+    """
 
     def __init__(self, lu: Any, upper: Any) -> None:
         self._lu, self._upper, nodes = lu, upper, lu.shape[0]
@@ -46,6 +57,7 @@ class SparseFactors:
         self.sign, self.log_size = float(sign), float(log_size + np.log(upper.diagonal()).sum())
 
     def inverse(self) -> Array:
+        """M⁻¹, as a dense matrix."""
         from hcbench.problems.cycle.arcs.kernels import lu_inverse
 
         lower, upper = (
@@ -59,6 +71,8 @@ class SparseFactors:
 
 
 class SparsePattern:
+    """Where the entries of B (see `SparseFactors`) lie, which is the same at every x."""
+
     def __init__(self, nodes: int, arcs: Array, forced: Array) -> None:
         diagonal = np.arange(nodes)
         self._nodes, self._tails = nodes, arcs[:, 0]
@@ -69,7 +83,10 @@ class SparsePattern:
         self._indices = rows[self._order].astype(np.int32), starts.astype(np.int32)
 
     def factor(self, x: Array) -> SparseFactors | None:
-        """None where elimination on the diagonal is unsafe: off the polytope, or near subtours."""
+        """The factors at x, with every pivot on the diagonal.
+
+        It is None where that is unsafe: off the polytope, or near subtours.
+        """
         if not np.bincount(self._tails, np.abs(x)).max() <= 1 + 1e-4:
             return None
         entries = np.concatenate([-x, self._constant])[self._order]

@@ -1,4 +1,4 @@
-"""The papers' formulation: one variable an arc, and φ = −N exactly at a cycle."""
+"""The papers' formulation: one variable per arc, and φ = −N exactly at a cycle."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -64,7 +64,7 @@ class Arcs(Formulation):
 
     def reported_value(self, x: Array) -> float:
         """The unscaled φ, whichever form was minimized."""
-        if not self.memory_needed:
+        if not self.memory_needed:  # a subclass has replaced the objective
             return super().reported_value(x)
         return Determinant(self.graph.n, self.pairs, self.forced, "det")(x).value
 

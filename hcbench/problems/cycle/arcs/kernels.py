@@ -26,7 +26,7 @@ def _sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
             weight, source, tail = v[b], inverse[heads[b], first:], tails[b]
             for k in range(width):
                 product[tail, k] += weight * source[k]
-        for top in range(0, width, 8):
+        for top in range(0, width, 8):  # transposes VW, eight columns at a time
             for node in range(nodes):
                 for k in range(8):
                     columns[top + k, node] = product[node, top + k]
@@ -53,7 +53,7 @@ def _lu_inverse(
         strip[:] = 0.0
         for k in range(width):
             strip[place[first + k], k] = 1.0
-        for step in range(2 * nodes):
+        for step in range(2 * nodes):  # forward substitution with L, then back substitution with U
             backward = step >= nodes
             starts, rows, values = upper if backward else lower
             j = 2 * nodes - 1 - step if backward else step
@@ -81,7 +81,7 @@ lu_inverse = kernel(f"({_INDICES}, Tuple(({_CSC})), Tuple(({_CSC})), {_REALS})",
 
 @cache
 def load_kernels() -> None:
-    """Calls each once, so that no solver's clock pays for what Numba does at a first call."""
+    """Calls each kernel once, so that no solver's clock pays for Numba's first call."""
     index, one = np.zeros(1, np.int64), np.ones(1)
     unit = np.arange(2, dtype=np.int64), index, one  # the matrix [1], in CSC
     sandwich(lu_inverse(index, unit, unit, one), index, index, one)

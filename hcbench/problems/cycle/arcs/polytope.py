@@ -33,13 +33,18 @@ class ConstraintSet:
 
 @dataclass(frozen=True)
 class ArcPolytope:
+    """The feasible region of an arc formulation, and the arcs that its variables stand for."""
+
     arcs: Array  # one variable each
     forced: Array  # at 1 everywhere; any arc in neither is at 0
     region: Polyhedron
 
 
 def arc_polytope(graph: Graph, rules: ConstraintSet) -> ArcPolytope:
-    """Raises `Stop` with status `infeasible` if it is empty, which proves there is no cycle."""
+    """The polytope that these rules define on a graph, with its fixed edges in use.
+
+    Raises `Stop` with status `infeasible` if it is empty, which proves that there is no cycle.
+    """
     polytope = _doubly_stochastic(graph) if rules.columns else _stochastic(graph)
     if rules.two_cycles and graph.n > 2:
         arcs = graph.arcs
@@ -47,10 +52,18 @@ def arc_polytope(graph: Graph, rules: ConstraintSet) -> ArcPolytope:
         groups = [[(i, j), (j, i)] for i, j in pairs if (j, i) in graph.arc_set]
         polytope = _with_sums(polytope, groups, -np.inf)
     if graph.fixed.size:
-        both = not graph.directed
-        groups = [[(i, j), (j, i)][: 1 + both] for i, j in graph.fixed.tolist()]
+        fixed = graph.fixed.tolist()
+        groups = [[(i, j)] if graph.directed else [(i, j), (j, i)] for i, j in fixed]
         polytope = _with_sums(polytope, groups, 1.0)
     return polytope
+
+
+def with_unit_bounds(region: Polyhedron) -> Polyhedron:
+    """The same region of arc weights, with the bound x ≤ 1 written out.
+
+    The rows imply that bound, but a solver that scales by the distance to the bounds must see it.
+    """
+    return Polyhedron(region.size, 0.0, 1.0, region.A, region.row_lower, region.row_upper)
 
 
 def _sums(groups: Array, wanted: Array) -> Sparse:
@@ -64,6 +77,7 @@ def _unit_sums(arcs: Array, forced: Array, rows: Sparse) -> ArcPolytope:
 
 
 def _stochastic(graph: Graph) -> ArcPolytope:
+    """Weights that sum to 1 over the arcs that leave each node."""
     degrees = np.bincount(graph.arcs[:, 0], minlength=graph.n)
     if degrees.min() == 0:
         raise Stop(Status.INFEASIBLE, "a node has no arc out")
@@ -73,6 +87,7 @@ def _stochastic(graph: Graph) -> ArcPolytope:
 
 
 def _doubly_stochastic(graph: Graph) -> ArcPolytope:
+    """Weights that sum to 1 out of and into each node, on the arcs of some perfect matching."""
     tail_of = perfect_matching(graph)
     if tail_of is None:
         raise Stop(Status.INFEASIBLE, "the arcs have no perfect matching")
@@ -100,15 +115,17 @@ def _with_sums(
         rows[row, [column[arc] for arc in group if arc in column]] = 1.0
     region = tighten(polytope.region.with_rows(rows, least - taken, 1.0 - taken))
 
-    keep = ~region.is_equality[: region.size]
+    # `is_equality` lists the variables and then the rows. A variable that is pinned is at 0.
+    keep, is_equation = ~region.is_equality[: region.size], region.is_equality[region.size :]
     # What is left of a node's row is a single arc exactly where that arc must be 1.
     tails = polytope.arcs[:, 0]
-    ones = keep & (np.bincount(tails[keep], minlength=tails.max(initial=0) + 1)[tails] == 1)
+    arcs_out = np.bincount(tails[keep], minlength=tails.max(initial=0) + 1)
+    ones = keep & (arcs_out[tails] == 1)
     keep &= ~ones
     A, used = region.A[:, np.flatnonzero(keep)], region.A @ ones.astype(float)
-    equalities = np.flatnonzero(region.is_equality[region.size :])
+    equalities = np.flatnonzero(is_equation)
     independent = np.sort(equalities[independent_columns(A[equalities].toarray().T)])
-    loose = np.flatnonzero(~region.is_equality[region.size :] & (np.diff(A.indptr) > 1))
+    loose = np.flatnonzero(~is_equation & (np.diff(A.indptr) > 1))
     chosen = np.concatenate([independent, loose])
     lower, upper = (region.row_lower - used)[chosen], (region.row_upper - used)[chosen]
     return ArcPolytope(

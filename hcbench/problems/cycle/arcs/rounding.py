@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from hcbench.graphs.walks import follow_successors
 from hcbench.problems.task import Rounding
 from hcsolvers.core.arrays import Array
 
@@ -11,7 +12,10 @@ from hcsolvers.core.arrays import Array
 def round_to_order(
     nodes: int, arcs: Array, forced: Array, x: Array, rounding: Rounding
 ) -> list[int] | None:
-    """The nodes met from node 0 along the chosen arcs; None unless each node has one arc out."""
+    """The first N nodes of the walk from node 0 along the arcs that x rounds to.
+
+    It is None unless each node has one arc out, and the walk's next step returns to node 0.
+    """
     if rounding == "threshold":
         heavy = x > 0.5
         if np.count_nonzero(heavy) + len(forced) != nodes:
@@ -21,13 +25,12 @@ def round_to_order(
         successor = _heaviest_permutation(nodes, np.vstack([arcs, forced]), x)
     if len(successor) != nodes:
         return None
-    order = [0]
-    for _ in range(nodes - 1):
-        order.append(successor[order[-1]])
+    order = follow_successors(successor)
     return order if successor[order[-1]] == 0 else None
 
 
 def _heaviest_permutation(nodes: int, arcs: Array, x: Array) -> dict[int, int]:
+    """Each node's successor in the perfect matching of most weight; empty if there is none."""
     if not np.isfinite(x).all():
         return {}
     weights = np.concatenate([x, np.ones(len(arcs) - x.size)])

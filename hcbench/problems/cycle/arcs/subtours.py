@@ -8,7 +8,7 @@ from hcbench.problems.cycle.arcs.polytope import ArcPolytope
 from hcsolvers.core.arrays import Array
 
 UNIT = 10**6  # SciPy's flows are whole numbers
-VIOLATED = 0.99
+VIOLATED = 0.99  # a cut is made where less weight than this leaves a set
 CUTS_AT_A_TIME = 5
 
 
@@ -27,6 +27,7 @@ def violated_cuts(nodes: int, polytope: ArcPolytope, x: Array) -> list[Array]:
             continue
         flow = maximum_flow(capacity, 0, sink)
         if flow.flow_value < VIOLATED * UNIT:
+            # The source's side of a minimum cut is what it reaches in the residual graph.
             reached = breadth_first_order((capacity - flow.flow) > 0, 0, return_predecessors=False)
             inside = np.isin(np.arange(nodes), reached)
             rows.append((inside[polytope.arcs[:, 0]] & ~inside[polytope.arcs[:, 1]]).astype(float))

@@ -4,12 +4,12 @@ from functools import cached_property
 
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.arcs.formulation import Arcs
+from hcbench.problems.cycle.arcs.polytope import with_unit_bounds
 from hcbench.problems.cycle.edges.control import Fractionality
 from hcbench.problems.cycle.edges.spanning import SpanningTrees
 from hcbench.problems.task import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
-from hcsolvers.core.polyhedron import Polyhedron
 
 
 class ArcTrees(Arcs):
@@ -24,9 +24,7 @@ class ArcTrees(Arcs):
 
     def __init__(self, graph: Graph, protocol: Protocol | None = None) -> None:
         super().__init__(graph, protocol)
-        # The rows imply x ≤ 1, but a solver that scales by the distance to the bounds must see it.
-        old = self.region
-        self.region = Polyhedron(old.size, 0.0, 1.0, old.A, old.row_lower, old.row_upper)
+        self.region = with_unit_bounds(self.region)
         self._trees = SpanningTrees(graph.n, self.pairs, self.forced, keep=1 - 1 / graph.n)
 
     @cached_property

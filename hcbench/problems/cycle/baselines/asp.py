@@ -5,6 +5,7 @@ from typing import Any
 
 from hcbench.graphs.cycles import fewest_nodes
 from hcbench.graphs.graph import Graph
+from hcbench.graphs.walks import follow_successors
 from hcbench.problems.cycle.baselines.backtracking import GaveUp
 from hcbench.problems.cycle.baselines.search import ignores_start, rehearsed, search_graph
 from hcsolvers.core.arrays import Array
@@ -75,13 +76,11 @@ def asp_cycle(graph: Graph, keep_going: Callable[[], bool]) -> list[int] | None:
         return None
     if not result.satisfiable:
         raise GaveUp
-    cycle = [0]
-    while len(cycle) < graph.n:
-        cycle.append(successor[cycle[-1]])
-    return cycle
+    return follow_successors(successor)
 
 
 def _facts(graph: Graph) -> str:
+    """The graph as the facts that `MODEL` reads."""
     fixed = "fixed_arc" if graph.directed else "fixed_edge"
     facts = [f"node(0..{graph.n - 1})."]
     facts += [f"arc({tail},{head})." for tail, head in graph.arcs.tolist()]

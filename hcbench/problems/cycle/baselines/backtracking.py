@@ -1,4 +1,14 @@
-"""Plain backtracking over edges, with propagation of degrees and a ban on short cycles."""
+"""Plain backtracking over edges, with propagation of degrees and a ban on short cycles.
+
+The search chooses an edge, and discards it if that choice leads to no cycle. After each decision,
+three rules are applied until nothing changes:
+
+    1. A node with two chosen edges loses its other edges.
+    2. A node with only as many open edges as it still needs has them chosen.
+    3. The edge between the two ends of a path is discarded, unless the path holds every node.
+
+A directed graph is first made undirected by Karp's reduction (see `_split_nodes`).
+"""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -6,6 +16,8 @@ from itertools import pairwise
 import numpy as np
 
 from hcbench.graphs.graph import Graph
+from hcbench.graphs.walks import follow_neighbours
+from hcsolvers.core.arrays import Array
 
 SEARCHED_ALL = "exhaustive search found no cycle"  # the reason that marks a proof
 
@@ -28,18 +40,22 @@ class _Paths:
         self.n = graph.n
         self.open = neighbour_sets(graph)
         self.chosen: list[list[int]] = [[] for _ in range(graph.n)]
-        self.far_end = list(range(graph.n))
-        self.count = 0
+        self.far_end = list(range(graph.n))  # for each end of a path, its other end
+        self.count = 0  # of chosen edges
+        # What `undo_to` takes back: (u, v) for an edge that is open no longer, and (u, v, a, b) for
+        # a chosen edge that made a path from a to b. Plain tuples keep the inner loop quick.
         self.trail: list[tuple[int, ...]] = []
-        self.changed = list(range(graph.n))
+        self.changed = list(range(graph.n))  # the nodes that `propagate` has yet to look at
 
     def discard(self, u: int, v: int) -> None:
+        """Remove an edge from the open ones."""
         self.open[u].remove(v)
         self.open[v].remove(u)
         self.trail.append((u, v))
         self.changed += (u, v)
 
     def choose(self, u: int, v: int) -> bool:
+        """Add an edge to the paths, or return False if it cannot be added."""
         if v not in self.open[u] or len(self.chosen[u]) == 2 or len(self.chosen[v]) == 2:
             return False
         self.discard(u, v)
@@ -54,6 +70,7 @@ class _Paths:
         return True
 
     def undo_to(self, length: int) -> None:
+        """Go back to the state in which the trail had this length."""
         self.changed.clear()
         while len(self.trail) > length:
             u, v, *ends = self.trail.pop()
@@ -67,6 +84,7 @@ class _Paths:
                 self.open[v].add(u)
 
     def propagate(self) -> bool:
+        """Apply the rules on degrees. Returns False if some node cannot get two edges."""
         while self.changed:
             node = self.changed.pop()
             missing, options = 2 - len(self.chosen[node]), self.open[node]
@@ -80,25 +98,20 @@ class _Paths:
         return True
 
     def next_edge(self) -> tuple[int, int]:
-        """Extend the latest path towards its most constrained neighbour."""
-        recent = (end for step in reversed(self.trail) for end in step[2:] if self.open[end])
-        node = next(recent, None)
+        """The edge to branch on: it extends the latest path to its most constrained neighbour."""
+        path_ends = (end for step in reversed(self.trail) for end in step[2:])  # each a and b
+        node = next((end for end in path_ends if self.open[end]), None)
         if node is None:
             node = min((k for k in range(self.n) if self.open[k]), key=lambda k: len(self.open[k]))
         return node, min(self.open[node], key=lambda k: (len(self.open[k]), k))
 
-    def cycle(self, first: int, second: int) -> list[int]:
-        order = [first, second]
-        while len(order) < self.n:
-            one, other = self.chosen[order[-1]]
-            order.append(other if one == order[-2] else one)
-        return order
-
 
 def _with_fixed_edges(graph: Graph) -> _Paths | None:
     """The fixed edges as paths; None if no cycle can hold them all."""
-    paths = _Paths(_split_nodes(graph) if graph.directed else graph)
-    fixed = graph.fixed * 3 + [2, 0] if graph.directed else graph.fixed
+    if graph.directed:
+        paths, fixed = _Paths(_split_nodes(graph)), _split_arcs(graph.fixed)
+    else:
+        paths, fixed = _Paths(graph), graph.fixed
     return paths if all(paths.choose(u, v) for u, v in fixed.tolist()) else None
 
 
@@ -119,6 +132,7 @@ def backtrack(graph: Graph, keep_going: Callable[[], bool]) -> list[int] | None:
     if (paths := _with_fixed_edges(graph)) is None:
         return None
     consistent = True
+    # For each edge (u, v) that was chosen on trial: the trail's length before it, u and v.
     branches: list[tuple[int, int, int]] = []
     while True:
         if consistent and paths.propagate():
@@ -137,11 +151,27 @@ def backtrack(graph: Graph, keep_going: Callable[[], bool]) -> list[int] | None:
         else:
             return None
     if graph.directed:
-        return [node // 3 for node in paths.cycle(0, 1)[::3]]
-    return paths.cycle(0, paths.chosen[0][0])
+        return unsplit_cycle(follow_neighbours(paths.chosen, second=1))
+    return follow_neighbours(paths.chosen, second=paths.chosen[0][0])
 
 
 def _split_nodes(graph: Graph) -> Graph:
-    """Karp's reduction to an undirected graph: node k becomes the path 3k, 3k+1, 3k+2."""
-    first = np.arange(3 * graph.n).reshape(-1, 3)
-    return Graph(3 * graph.n, np.vstack([first[:, :2], first[:, 1:], graph.edges * 3 + [2, 0]]))
+    """Karp's reduction to an undirected graph: node k becomes the path 3k, 3k + 1, 3k + 2.
+
+    Arcs enter the path at 3k and leave it at 3k + 2. The middle node has no other edges, so a
+    Hamiltonian cycle runs through each path whole, and through all of them in the same direction.
+    """
+    triples = np.arange(3 * graph.n).reshape(-1, 3)
+    edges = np.vstack([triples[:, :2], triples[:, 1:], _split_arcs(graph.edges)])
+    return Graph(3 * graph.n, edges)
+
+
+def _split_arcs(arcs: Array) -> Array:
+    """Each arc (i, j) as the edge (3i + 2, 3j) of Karp's reduction."""
+    return arcs * 3 + [2, 0]
+
+
+def unsplit_cycle(cycle: list[int]) -> list[int]:
+    """The directed cycle for a cycle of Karp's reduction that begins with the nodes 0, 1, 2."""
+    entries = cycle[::3]
+    return [node // 3 for node in entries]

@@ -12,13 +12,16 @@ from hcbench.problems.cycle.baselines.backtracking import GaveUp
 CONFLICTS_PER_CALL = 500  # CaDiCaL cannot be interrupted, so the clock is read between calls
 FEW_LITERALS = 6  # up to here a count is written out as subsets, with no further variables
 SHORT_CUT = 12  # the same for the edges that cross a cut
-COVER_COST = 4  # reading and cutting off a cover takes as long as this many propagations an arc
+COVER_COST = 4  # reading and cutting off a cover takes as long as this many propagations per arc
 
 Links = list[list[tuple[int, int]]]  # for each node, its neighbours with their variables
 
 
 class CoverFormula:
-    """Variable k + 1 says that arc k is used; with `on_edges`, edge k of an undirected graph."""
+    """A formula whose models are the covers by cycles that no cut has yet ruled out.
+
+    Variable k + 1 says that arc k is used or, with `on_edges`, edge k of an undirected graph.
+    """
 
     def __init__(self, graph: Graph, on_edges: bool, keep_going: Callable[[], bool]) -> None:
         self._on_edges, self._arc_count = on_edges, len(graph.arcs)
@@ -32,6 +35,7 @@ class CoverFormula:
         for (tail, head), variable in variables.items():
             self._leaving[tail].append((head, variable))
             self._entering[head].append((tail, variable))
+            # On more than two nodes, no Hamiltonian cycle uses an arc and its reverse.
             if graph.n > 2 and tail > head and (head, tail) in variables:
                 self._solver.add_clause([-variable, -variables[head, tail]])
         for tail, head in graph.fixed.tolist():
@@ -96,9 +100,10 @@ class CoverFormula:
         add(literals)
         if not self._on_edges or not literals:
             return
-        if len(literals) <= few:
+        if len(literals) <= few:  # two are true exactly if, with any one left out, another is
             self._solver.append_formula(combinations(literals, len(literals) - 1))
             return
+        # A sequential counter: `is_second` implies that its literal and an earlier one are true.
         some_earlier, seconds = literals[0], []
         for literal in literals[1:]:
             self._last_variable += 2

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from hcbench.graphs.graph import Graph
+from hcbench.graphs.walks import follow_successors
 from hcbench.problems.cycle.baselines.backtracking import GaveUp
 
 ARCS_PER_LOOK = 10_000  # written into the model between two looks at the clock
@@ -27,7 +28,8 @@ def cpsat_cycle(graph: Graph, seconds: float) -> list[int] | None:
             raise GaveUp
     model.add_circuit([(tail, head, literal) for (tail, head), literal in used.items()])
     for tail, head in graph.fixed.tolist():
-        model.add_bool_or([used[tail, head]] + ([] if graph.directed else [used[head, tail]]))
+        ways = [(tail, head)] if graph.directed else [(tail, head), (head, tail)]
+        model.add_bool_or([used[way] for way in ways])
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     if math.isfinite(seconds):
@@ -38,10 +40,7 @@ def cpsat_cycle(graph: Graph, seconds: float) -> list[int] | None:
     if outcome not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise GaveUp
     successor = {tail: head for (tail, head), literal in used.items() if solver.value(literal)}
-    order = [0]
-    while len(order) < graph.n:
-        order.append(successor[order[-1]])
-    return order
+    return follow_successors(successor)
 
 
 def _solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:

@@ -6,6 +6,10 @@ the piece's other nodes. To the rest of the graph only their *state* matters: ho
 paths' edges each boundary node has, and which ends belong to the same path. Each piece has a table
 of its possible states. Pieces begin as single edges, and are joined two at a time.
 
+The table of a join holds the sum of each state of one part with each state of the other: degrees
+add, and paths that share an end become one path. A sum is dropped if a degree exceeds 2 or can no
+longer reach 2, or if the paths close into anything but a Hamiltonian cycle.
+
 In a state, a node is known by its slot (see `elimination.slots`), and a set of nodes is an integer
 with one bit per slot. The same few pairings then recur, so that their unions can be remembered.
 """
@@ -20,11 +24,12 @@ from itertools import product
 from hcbench.common.collector import without_collector
 from hcbench.graphs.cycles import fewest_nodes
 from hcbench.graphs.graph import Graph
-from hcbench.problems.cycle.baselines.backtracking import GaveUp, forced_and_open
+from hcbench.graphs.walks import follow_neighbours
+from hcbench.problems.cycle.baselines.backtracking import GaveUp, forced_and_open, unsplit_cycle
 from hcbench.problems.cycle.baselines.elimination import Order, TooWide, least_fill_order, slots
 
 MAX_WIDTH = 14
-REMEMBERED = 2**16  # unions of pairings
+CACHE_SIZE = 2**16  # the unions of pairings that are remembered
 
 Edge = tuple[int, int]
 Degrees = tuple[int, int]  # the boundary nodes with one edge, and those with two
@@ -36,10 +41,12 @@ CLOSED: Pairing = frozenset([0])  # one cycle, and no path
 
 @dataclass(eq=False)
 class _Piece:
+    """A set of edges with its table. It is either a single `edge` or the join of two `parts`."""
+
     table: Table
     outside: dict[int, int]  # for each boundary node, how many of its edges are not in the piece
-    inner_nodes: int
-    forced_edges: int
+    inner_nodes: int  # how many of its nodes are not on the boundary
+    forced_edges: int  # how many of its edges every Hamiltonian cycle uses
     edge: Edge | None = None
     parts: tuple["_Piece", "_Piece"] | None = None
     finished: int = 0  # the nodes that left the boundary when the parts were joined
@@ -64,29 +71,24 @@ def decomposed_cycle(
         edges = _Program(neighbours, forced, order, keep_going, max_states).cycle_edges()
     if edges is None:
         return None
-    cycle = _walk(edges)
-    if graph.directed:  # node k was split into the path 3k, 3k + 1, 3k + 2
-        return [node // 3 for node in cycle[::3]]
-    return cycle
+    cycle = _in_order(edges)
+    return unsplit_cycle(cycle) if graph.directed else cycle
 
 
-def _walk(edges: list[Edge]) -> list[int]:
+def _in_order(edges: list[Edge]) -> list[int]:
     """The nodes of a cycle in order, from node 0 towards the lower of its neighbours."""
-    beside = defaultdict(list)
+    neighbours: list[list[int]] = [[] for _ in edges]
     for one, other in edges:
-        beside[one].append(other)
-        beside[other].append(one)
-    cycle = [0, min(beside[0])]
-    while len(cycle) < len(edges):
-        cycle.append(sum(beside[cycle[-1]]) - cycle[-2])
-    return cycle
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    return follow_neighbours(neighbours, second=min(neighbours[0]))
 
 
 def _union(first: Pairing, second: Pairing) -> Pairing | None:
     """The paths that two sets of paths make; None if they close a cycle and leave anything else."""
     paths, cycles = set(first), 0
     for path in second:
-        if path in paths:
+        if path in paths:  # two paths with the same ends
             paths.remove(path)
             cycles += 1
             continue
@@ -131,11 +133,16 @@ class _Program:
         self._bit = [1 << slot for slot in slots(order)]
         self._forced_edges = sum(map(len, forced)) // 2
         # Remembered for this graph alone, so that no trial gains from an earlier one.
-        self._union = lru_cache(REMEMBERED)(_union)
-        self._unions = lru_cache(REMEMBERED)(partial(_unions, self._union, keep_going))
+        self._union = lru_cache(CACHE_SIZE)(_union)
+        self._unions = lru_cache(CACHE_SIZE)(partial(_unions, self._union, keep_going))
 
     def cycle_edges(self) -> list[Edge] | None:
-        """Bucket elimination: at a node's turn, all the pieces that hold it are joined."""
+        """The edges of a Hamiltonian cycle, or None if there is none.
+
+        This is bucket elimination. A piece waits in the bucket of the first of its boundary nodes
+        to be eliminated. At a node's turn all the pieces that hold it are joined, so it leaves the
+        boundary.
+        """
         turn = {node: k for k, (node, _) in enumerate(self._order)}
         buckets: dict[int, list[_Piece]] = defaultdict(list)
         for node, _ in self._order:
@@ -148,33 +155,37 @@ class _Program:
                 piece = self._joined(piece, other)
                 if CLOSED in piece.table.get(self._all_passed(piece), ()):
                     return list(self._used_edges(piece))
+                # With no boundary, the piece is a whole component, and no cycle has closed in it.
                 if not piece.table or not piece.outside:
                     return None
             buckets[min(piece.outside, key=turn.__getitem__)].append(piece)
         return None
 
     def _single_edge(self, one: int, other: int) -> _Piece:
+        """The piece of one edge, which is either a path or, unless it is forced, unused."""
         ends, is_forced = self._bit[one] | self._bit[other], other in self._forced[one]
         table = {(ends, 0): frozenset([frozenset([ends])])}
         if not is_forced:
             table[0, 0] = frozenset([NO_PATHS])
         outside = {node: len(self._neighbours[node]) - 1 for node in (one, other)}
-        return _Piece(table, outside, 0, int(is_forced), edge=(one, other))
+        return _Piece(table, outside, inner_nodes=0, forced_edges=int(is_forced), edge=(one, other))
 
     def _nodes(self, nodes: Iterable[int]) -> int:
+        """These nodes as a set of bits."""
         return sum(self._bit[node] for node in nodes)
 
     def _joined(self, first: _Piece, second: _Piece) -> _Piece:
         """The union of two pieces that share no edge, with its table."""
         outside = first.outside | second.outside
         for node in first.outside.keys() & second.outside.keys():
-            outside[node] += first.outside[node] - len(self._neighbours[node])
+            edges_in_first = len(self._neighbours[node]) - first.outside[node]
+            outside[node] = second.outside[node] - edges_in_first
         finished = self._nodes(node for node, count in outside.items() if count == 0)
         piece = _Piece(
-            {},
-            {node: count for node, count in outside.items() if count},
-            first.inner_nodes + second.inner_nodes + finished.bit_count(),
-            first.forced_edges + second.forced_edges,
+            table={},
+            outside={node: count for node, count in outside.items() if count},
+            inner_nodes=first.inner_nodes + second.inner_nodes + finished.bit_count(),
+            forced_edges=first.forced_edges + second.forced_edges,
             parts=(first, second),
             finished=finished,
         )
@@ -185,7 +196,8 @@ class _Program:
         table = piece.table
         for degrees, one, other in self._compatible(piece):
             pairings = self._unions(first.table[one], second.table[other])
-            if not degrees[0] and degrees != closing:
+            path_ends, _ = degrees
+            if not path_ends and degrees != closing:
                 pairings -= {CLOSED}
             if degrees in table:
                 table[degrees] |= pairings
@@ -205,6 +217,7 @@ class _Program:
         assert piece.parts is not None
         first, second = piece.parts
         finished = piece.finished
+        # A node with one edge left outside the piece must have at least one inside it.
         need_one = self._nodes(node for node, count in piece.outside.items() if count == 1)
         # At a finished node the degrees sum to exactly 2, so partners can be looked up.
         partners = defaultdict(list)
@@ -217,13 +230,15 @@ class _Program:
             other_used = other_ones | other_twos
             for one in partners.get((other_ones & finished, other_twos & finished), ()):
                 ones, twos = one
-                if twos & other_used or ones & other_twos or need_one & ~(ones | twos | other_used):
+                if twos & other_used or ones & other_twos:  # a degree would exceed 2
+                    continue
+                if need_one & ~(ones | twos | other_used):  # a degree could not reach 2
                     continue
                 sum_twos = twos | other_twos | (ones & other_ones)
                 yield (ones ^ other_ones, sum_twos & ~finished), one, other
 
     def _used_edges(self, whole: _Piece) -> Iterator[Edge]:
-        """Goes back down the joins, and finds at each the two states that made the wanted one."""
+        """The edges of the closed cycle, found by tracing its state back through the joins."""
         waiting = [(whole, self._all_passed(whole), CLOSED)]
         while waiting:
             piece, degrees, pairing = waiting.pop()
@@ -235,6 +250,7 @@ class _Program:
     def _origin(
         self, piece: _Piece, degrees: Degrees, pairing: Pairing
     ) -> list[tuple[_Piece, Degrees, Pairing]]:
+        """A state of each of the piece's two parts, such that their sum is the given state."""
         assert piece.parts is not None
         first, second = piece.parts
         return next(

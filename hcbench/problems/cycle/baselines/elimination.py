@@ -24,10 +24,12 @@ def least_fill_order(
     It raises `TooWide` when every node that is left has more than `max_width` neighbours.
     """
     left = {node: set(own) for node, own in enumerate(neighbours)}
+    # Entries are (fill, degree, node). A heap cannot update one, so `priority` holds the latest.
     priority: dict[int, tuple[int, int, int]] = {}
     queue: list[tuple[int, int, int]] = []
 
     def rank(node: int) -> None:
+        """Queue a node by its fill, the number of pairs of its neighbours that are not joined."""
         if not keep_going():
             raise GaveUp
         own = left[node]
@@ -43,7 +45,7 @@ def least_fill_order(
     order = []
     while queue:
         entry = heapq.heappop(queue)
-        node = entry[-1]
+        _, _, node = entry
         if priority.get(node) != entry:  # it has been ranked again since
             continue
         del priority[node]
@@ -65,7 +67,11 @@ def least_fill_order(
 
 
 def slots(order: Order) -> list[int]:
-    """A small number for each node, which differs among any node and its neighbours at its turn."""
+    """A number for each node, from 0 to the width, that can stand for it in a set of bits.
+
+    A node and the neighbours that it has at its turn all get different numbers. This is a greedy
+    colouring in reverse order: those neighbours are joined to each other, so theirs differ already.
+    """
     slot = [0] * len(order)
     for node, later in reversed(order):
         slot[node] = min(set(range(len(later) + 1)) - {slot[other] for other in later})

@@ -25,9 +25,19 @@ Search = Callable[[Graph, float], list[int] | None]
 
 
 class Answer(NamedTuple):
+    """Whether a graph is Hamiltonian, how that is known, and the cycle if one was found."""
+
     hamiltonian: bool | None  # None: not settled in time
     reason: str
     cycle: list[int] | None = None
+
+
+class SearchResult(NamedTuple):
+    """What a search that did not give up has shown."""
+
+    name: str
+    cycle: list[int] | None  # None: it proved that there is none
+    seconds: float
 
 
 def obstruction(graph: Graph) -> str | None:
@@ -75,16 +85,18 @@ def settle(graph: Graph, seconds: float) -> Answer:
     searches |= {"backtracking": brief_backtracking, "CP-SAT": _cpsat}
     if (answer := first_answer(graph, searches, deadline)) is None:
         return Answer(None, f"not settled in {seconds:g} s")
-    method, cycle, _ = answer
-    if cycle is None:
-        return Answer(False, f"exhaustive search by {method} found none")
-    return Answer(True, f"found by {method}", cycle)
+    if answer.cycle is None:
+        return Answer(False, f"exhaustive search by {answer.name} found none")
+    return Answer(True, f"found by {answer.name}", answer.cycle)
 
 
 def first_answer(
     graph: Graph, searches: Mapping[str, Search], deadline: float
-) -> tuple[str, list[int] | None, float] | None:
-    """The name of the first search that does not give up, its checked cycle, and its seconds."""
+) -> SearchResult | None:
+    """Runs the searches in turn, and returns the checked result of the first not to give up.
+
+    `deadline` is on the clock of `time.monotonic`.
+    """
     for name, search in searches.items():
         began = time.monotonic()
         try:
@@ -93,7 +105,7 @@ def first_answer(
             continue
         if cycle is not None and not is_hamiltonian_cycle(graph, cycle):
             raise RuntimeError(f"{name} returned something that is not a Hamiltonian cycle")
-        return name, cycle, time.monotonic() - began
+        return SearchResult(name, cycle, time.monotonic() - began)
     return None
 
 
@@ -105,7 +117,7 @@ def patching(graph: Graph, _seconds: float) -> list[int]:
 
 
 def lasting(seconds: float) -> Callable[[], bool]:
-    """A function that is true for this long from now."""
+    """A function that returns True until this many seconds from now have passed."""
     deadline = time.monotonic() + seconds
     return lambda: time.monotonic() < deadline
 

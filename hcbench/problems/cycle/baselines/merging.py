@@ -1,4 +1,8 @@
-"""A cover of the nodes by disjoint cycles, and the exchanges of two edges that join them."""
+"""Joins the cycles of a cover, or *subtours*, by exchanges of two edges.
+
+If one subtour has the arc (a, b) and another has (c, d), then replacing these by (a, d) and (c, b)
+makes one cycle of the two. The graph must have both of the new arcs.
+"""
 
 import heapq
 from collections.abc import Sequence
@@ -16,17 +20,21 @@ def patched_cycle(graph: Graph) -> list[int] | None:
 
     This is Karp's patching heuristic. None, which every sparse graph gets, proves nothing.
     """
-    if len(graph.arcs) < DENSE_DEGREE * graph.n or (tail_of := perfect_matching(graph)) is None:
+    if len(graph.arcs) < DENSE_DEGREE * graph.n:
+        return None
+    if (tail_of := perfect_matching(graph)) is None:
         return None
     successor = dict(zip(tail_of.tolist(), range(graph.n), strict=True))
     subtours = []
     while successor:
         first, node = successor.popitem()
-        subtours.append([first])
+        subtour = [first]
         while node != first:
-            subtours[-1].append(node)
+            subtour.append(node)
             node = successor.pop(node)
+        subtours.append(subtour)
     cycle = Merger(graph).merged(subtours)[0]
+    # Several subtours may be left, and the matching takes no account of fixed edges.
     return cycle if is_hamiltonian_cycle(graph, cycle) else None
 
 
@@ -41,16 +49,18 @@ class Merger:
             self._fixed |= {(head, tail) for tail, head in self._fixed}
 
     def merged(self, subtours: Sequence[list[int]]) -> list[list[int]]:
-        """Each subtour, shortest first, is spliced into another where that is possible."""
+        """Splices each subtour, shortest first, into another if it can. Returns what is left."""
         cycles = dict(enumerate(subtours))
+        # For each node: the number of its cycle, and its predecessor there.
         owner, before = [0] * len(self._heads), [0] * len(self._heads)
 
-        def enter(number: int, nodes: list[int], previous: int) -> None:
+        def record(number: int, nodes: list[int], previous: int) -> None:
             for node in nodes:
-                owner[node], before[node], previous = number, previous, node
+                owner[node], before[node] = number, previous
+                previous = node
 
         for number, cycle in cycles.items():
-            enter(number, cycle, cycle[-1])
+            record(number, cycle, cycle[-1])
         queue = [(len(cycle), number) for number, cycle in cycles.items()]
         heapq.heapify(queue)
         while len(queue) > 1:
@@ -62,7 +72,7 @@ class Merger:
                 host = cycles[owner[entry]]
                 place = host.index(entry)
                 cycles[owner[entry]] = [*host[:place], *path, *host[place:]]
-                enter(owner[entry], [*path, entry], before[entry])
+                record(owner[entry], [*path, entry], before[entry])
                 del cycles[number]
                 heapq.heappush(queue, (len(host) + length, owner[entry]))
         return list(cycles.values())
@@ -70,9 +80,14 @@ class Merger:
     def _splice(
         self, cycle: list[int], owner: list[int], before: list[int]
     ) -> tuple[list[int], int] | None:
-        """The cycle opened into a path, and the node of another cycle that it can precede."""
+        """The cycle opened into a path, and the node of another cycle that the path can precede.
+
+        The arcs (last, first) and (before[entry], entry) give way to (last, entry) and
+        (before[entry], first).
+        """
         heads, fixed, own = self._heads, self._fixed, owner[cycle[0]]
-        for order in [cycle] if self._directed else [cycle, cycle[::-1]]:
+        directions = [cycle] if self._directed else [cycle, cycle[::-1]]
+        for order in directions:
             for place, first in enumerate(order):
                 last = order[place - 1]
                 for entry in heads[last]:

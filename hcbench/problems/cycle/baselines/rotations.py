@@ -15,7 +15,7 @@ from hcsolvers.parts.compiling import kernel
 
 OFF_PATH = -1
 SWITCH_ENDS = 0.1  # the share of rotations that turn the whole path round
-PATIENCE = 50  # rotations a node with no extension, before the path is given up
+PATIENCE = 50  # rotations per node with no extension, before the path is given up
 WORK_PER_CALL = 10**7  # steps times nodes, between two looks at the clock
 
 
@@ -62,11 +62,9 @@ def posa_cycle(
     starts = np.searchsorted(tails, np.arange(n + 1))
     steps = int(np.clip(WORK_PER_CALL // n, 16, 4 * n))
     for _ in range(restarts + 1):
-        path, place, free_degree = (
-            np.full(n, rng.integers(n)),
-            np.full(n, OFF_PATH),
-            np.diff(starts),
-        )
+        path = np.full(n, rng.integers(n))  # its first `length` entries count
+        place = np.full(n, OFF_PATH)  # each node's index in the path
+        free_degree = np.diff(starts)  # each node's number of neighbours off the path
         length = idle = 0
         while idle < PATIENCE * n:
             if not keep_going():
@@ -75,7 +73,7 @@ def posa_cycle(
                 starts, heads, path, place, free_degree, length, idle, rng.random((steps, 2))
             )
             if closed:
-                return path[path < graph.n].tolist()
+                return path[path < graph.n].tolist()  # without the nodes that subdivide edges
     return None
 
 
@@ -97,7 +95,12 @@ def _rotate_and_extend(
     idle: int,
     draws: Array,
 ) -> tuple[int, int, bool]:
-    """One step a row of `draws`: the new length, rotations since it grew, and whether it closed."""
+    """Takes one step per row of `draws`, and updates `path`, `place` and `free_degree` in place.
+
+    The neighbours of node v are `heads[starts[v]:starts[v + 1]]`. A row's first number chooses
+    among neighbours, and its second decides whether to change ends. Returns the path's length, the
+    number of rotations since it last grew, and whether it closed into a Hamiltonian cycle.
+    """
     undoing = OFF_PATH  # the neighbour at which a rotation would undo the last one
     for step in range(len(draws)):
         extension, pivot = path[0], OFF_PATH
@@ -127,7 +130,9 @@ def _rotate_and_extend(
             length, idle, undoing = length + 1, 0, OFF_PATH
             continue
         undoing = OFF_PATH if draws[step, 1] < SWITCH_ENDS else pivot
-        low, high = 0 if undoing == OFF_PATH else place[pivot] + 1, length - 1
+        # A rotation reverses the path beyond the pivot, and a change of ends reverses all of it.
+        low = 0 if undoing == OFF_PATH else place[pivot] + 1
+        high = length - 1
         while low < high:
             path[low], path[high] = path[high], path[low]
             place[path[low]], place[path[high]] = low, high

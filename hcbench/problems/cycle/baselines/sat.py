@@ -15,7 +15,7 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result
 
 Encoding = Literal["both", "arcs", "edges"]
-SET_UP_COST = 100  # writing a formula takes as long as this many propagations an arc
+SET_UP_COST = 100  # writing a formula takes as long as this many propagations per arc
 
 
 @ignores_start
@@ -35,9 +35,9 @@ def sat(problem: Problem, x0: Array, encoding: Encoding = "both", merge: bool = 
 
     - It is written from the method's outline, so the encoding of degrees and the order of merging
       are ours.
-    - On an undirected graph two formulas take turns, with equal effort: one with a variable an arc,
-      and one with a variable an edge. Arcs are far quicker on generalized Petersen graphs, and
-      edges on flower snarks and random cubic graphs.
+    - On an undirected graph two formulas take turns, with equal effort: one with a variable per
+      arc, and one with a variable per edge. Arcs are far quicker on generalized Petersen graphs,
+      and edges on flower snarks and random cubic graphs.
 
     Args:
         encoding: `both`, or `arcs` or `edges` alone. A directed graph always has arcs.
@@ -58,12 +58,15 @@ def sat_cycle(
         raise unknown("encoding", encoding, get_args(Encoding))
     if graph.n < fewest_nodes(graph):
         return None
-    formulas = [CoverFormula(graph, not graph.directed and encoding != "arcs", keep_going)]
-    wanted = 2 if encoding == "both" and not graph.directed else 1
+    on_edges = not graph.directed and encoding != "arcs"
+    formulas = [CoverFormula(graph, on_edges, keep_going)]
+    awaits_arcs = on_edges and encoding == "both"
     merger = Merger(graph)
     while keep_going():
-        if len(formulas) < wanted and formulas[0].effort > SET_UP_COST * len(graph.arcs):
-            formulas.append(CoverFormula(graph, False, keep_going))
+        # The second formula is written only once the first has cost as much as writing it will.
+        if awaits_arcs and formulas[0].effort > SET_UP_COST * len(graph.arcs):
+            formulas.append(CoverFormula(graph, on_edges=False, keep_going=keep_going))
+            awaits_arcs = False
         formula = min(formulas, key=lambda formula: formula.effort)
         has_cover = formula.solve_briefly()
         if has_cover is None:
@@ -73,6 +76,8 @@ def sat_cycle(
         subtours = merger.merged(formula.subtours()) if merge else formula.subtours()
         if len(subtours) == 1:
             return subtours[0]
-        for subtour in subtours[:1] if len(subtours) == 2 else subtours:  # two share one cut
+        if len(subtours) == 2:  # they share one cut
+            subtours = subtours[:1]
+        for subtour in subtours:
             formula.require_crossing(subtour)
     raise GaveUp

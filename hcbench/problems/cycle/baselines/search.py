@@ -1,4 +1,4 @@
-"""What puts a search of the graph behind the solvers' interface."""
+"""Puts a search of the graph behind the solvers' interface."""
 
 from collections.abc import Callable
 from functools import cache
@@ -40,6 +40,7 @@ def rehearsed(find: Callable[[Graph], object]) -> Callable[[Solver], Solver]:
 
 
 def as_cycle_problem(problem: Problem) -> CycleProblem:
+    """The problem itself if it is a cycle problem. Any other raises `Unsupported`."""
     if not isinstance(problem, CycleProblem):
         raise Unsupported("it solves the cycle problem only")
     return problem
@@ -48,7 +49,11 @@ def as_cycle_problem(problem: Problem) -> CycleProblem:
 def search_graph(
     problem: Problem, x0: Array, find: Callable[[Graph], list[int] | None], exhaustive: bool = True
 ) -> Result:
-    """`find` raises `GaveUp` when out of time. Its None is a proof only if it is `exhaustive`."""
+    """Runs `find` on the problem's graph, and returns the outcome as a solver's result.
+
+    `find` returns a cycle or None, and raises `GaveUp` when it is out of time. Its None proves that
+    there is no cycle only if it is `exhaustive`.
+    """
     posed = as_cycle_problem(problem)
     try:
         cycle = find(posed.graph)

@@ -41,6 +41,8 @@ def _elkai() -> Any:
 
 
 def _lkh_tour(graph: Graph, runs: int) -> list[int]:
+    """LKH's best tour when a fixed arc costs 0 and any other arc 1."""
+    # One step that is no arc costs more than all the fixed arcs can save.
     costs = np.full((graph.n, graph.n), 2 + len(graph.fixed))
     costs[tuple(graph.arcs.T)] = 1
     costs[tuple(graph.fixed.T)] = 0

@@ -1,4 +1,4 @@
-"""One variable an edge. docs/formulations.md has the formulas and the proof.
+"""One variable per edge. docs/formulations.md has the formulas and the proof.
 
 De Klerk, Pasechnik and Sotirov bound the spanning-tree determinant of a fractional tour from below,
 and Gutekunst and Williamson (arXiv 1907.11669) show that the subtour constraints imply that bound.
@@ -103,6 +103,7 @@ class Edges(Formulation):
 
     @cached_property
     def centre(self) -> Array:
+        # Newton's method starts with each node's demand shared equally among its edges.
         degrees = np.bincount(self.pairs.ravel(), minlength=self.graph.n)
         shares = self.polytope.demand[self.pairs] / degrees[self.pairs]
         return analytic_centre(self.region, shares.mean(axis=1), self._normal)

@@ -17,12 +17,15 @@ def assemble(laplacian: Array, places: Array, x: Array, keep: float, fixed: Arra
     """Fills in the Laplacian, and returns Σ log(1 − κx). `fixed` are the last edges' weights."""
     total = 0.0
     for edge in range(len(places)):
-        dropped = 1 - keep * x[edge] if edge < x.size else 1.0
-        weight = 1 / dropped - 1 if edge < x.size else fixed[edge - x.size]
+        if edge < x.size:
+            dropped = 1 - keep * x[edge]
+            weight = 1 / dropped - 1
+            total += math.log(dropped)
+        else:
+            weight = fixed[edge - x.size]
         laplacian[places[edge, 0]] += weight
         laplacian[places[edge, 1]] += weight
         laplacian[places[edge, 2]] -= weight
-        total += math.log(dropped)
     # A unit conductance to earth leaves the determinant equal to the sum over spanning trees.
     laplacian[-1] += 1.0
     return total
@@ -30,7 +33,7 @@ def assemble(laplacian: Array, places: Array, x: Array, keep: float, fixed: Arra
 
 @compiled
 def gradient(inverse: Array, places: Array, x: Array, keep: float) -> tuple[Array, Array]:
-    """The gradient, and dw/dx."""
+    """The gradient κ/(1 − κx) − w′ Y_ee, and the slopes w′ = κ/(1 − κx)²."""
     result, slopes = np.empty(x.size), np.empty(x.size)
     for edge in range(x.size):
         tail, head, both = places[edge, 0], places[edge, 1], places[edge, 2]
@@ -43,7 +46,7 @@ def gradient(inverse: Array, places: Array, x: Array, keep: float) -> tuple[Arra
 
 @compiled
 def hessian(inverse: Array, nodes: int, ends: Array, slopes: Array, gradient: Array) -> Array:
-    """For a small graph, whose inverse is all core."""
+    """The whole Hessian of a small graph, whose inverse is all core and therefore dense."""
     result, voltage = np.empty((slopes.size, slopes.size)), np.empty(nodes)
     for edge in range(slopes.size):
         tail, head = ends[edge, 0], ends[edge, 1]
@@ -70,8 +73,14 @@ def mirror(triangle: Array, whole: Array) -> None:
 
 
 @compiled
-def drive(starts: Array, rows: Array, factor: Array, ends: Array, currents: Array) -> Array:
-    """Forward substitution for a current across each of `ends`. Returns the core rows reached."""
+def forward_substitute(
+    starts: Array, rows: Array, factor: Array, ends: Array, currents: Array
+) -> Array:
+    """Forward substitution, in place, for a unit current across each of the edges `ends`.
+
+    `currents` begins as zeros, with a row per node and a column per edge. Only the factor's sparse
+    columns are applied. Returns a mask of the core's rows that can be nonzero afterwards.
+    """
     first, reached = starts.size - 1, np.zeros(len(currents), np.bool_)
     for k in range(len(ends)):
         currents[ends[k, 0], k], currents[ends[k, 1], k] = 1, -1
@@ -80,7 +89,8 @@ def drive(starts: Array, rows: Array, factor: Array, ends: Array, currents: Arra
         if reached[node]:
             source = currents[node]
             for p in range(starts[node] + 1, starts[node + 1]):
-                target, multiplier, reached[rows[p]] = currents[rows[p]], factor[p], True
+                target, multiplier = currents[rows[p]], factor[p]
+                reached[rows[p]] = True
                 for k in range(source.size):
                     target[k] -= multiplier * source[k]
             for k in range(source.size):
@@ -89,7 +99,9 @@ def drive(starts: Array, rows: Array, factor: Array, ends: Array, currents: Arra
 
 
 @compiled
-def spread(starts: Array, rows: Array, factor: Array, wanted: Array, voltages: Array) -> None:
+def back_substitute(
+    starts: Array, rows: Array, factor: Array, wanted: Array, voltages: Array
+) -> None:
     """Back substitution, from the core's voltages to those of the `wanted` branches."""
     for node in range(starts.size - 2, -1, -1):
         if not wanted[node]:
@@ -114,7 +126,9 @@ def large_entries(
         least, count = np.float32(1 / importance[other]), 0
         for k in range(width):  # most rows have none, and this loop has no branch
             count += (tail[k] - head[k]) * (tail[k] - head[k]) * driven[k] > least
-        for k in range(min(width, other - first) if count else 0):
+        if count == 0:
+            continue
+        for k in range(min(width, other - first)):
             square = (tail[k] - head[k]) * (tail[k] - head[k])
             if square * driven[k] > least:
                 these[found], those[found], squares[found] = first + k, other, square
@@ -137,5 +151,6 @@ def walk(edges: Array) -> Array:
     length, node = 1, neighbours[0].min()
     while node != 0:
         order[length] = node
-        length, node = length + 1, neighbours[node, 0] + neighbours[node, 1] - order[length - 1]
+        node = neighbours[node, 0] + neighbours[node, 1] - order[length - 1]  # the one not behind
+        length += 1
     return order[:length]

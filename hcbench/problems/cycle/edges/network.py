@@ -10,6 +10,11 @@ from hcsolvers.parts.compiling import compiled
 
 
 class Network(NamedTuple):
+    """The graph as an electrical network, in which an edge of weight x has conductance w.
+
+    Here w = κx / (1 − κx), and `keep` is κ. The objective is described in `trees`.
+    """
+
     nodes: int
     edges: Array  # one variable each
     fixed: Array  # pairs of nodes
@@ -18,6 +23,7 @@ class Network(NamedTuple):
 
     @classmethod
     def of(cls, nodes: int, edges: Array, forced: Array, keep: float) -> "Network":
+        """The network with a variable for each of `edges`, and with x = 1 on `forced`."""
         conductances = np.full(len(forced), 1 / (1 - keep) - 1)
         return cls(nodes, edges, forced, conductances, -len(forced) * math.log(1 - keep))
 
@@ -43,7 +49,8 @@ class Network(NamedTuple):
 def _join_in_series(pairs: Array, conductances: Array, stays: Array) -> float:
     """Eliminates the nodes that do not stay, in place, and returns the sum of their log pivots.
 
-    Each has two edges. One takes over from both, and the other becomes a loop.
+    Each has two edges, with conductances a and b. Its pivot is a + b. One edge takes over from
+    both, with the series conductance ab / (a + b), and the other becomes a loop.
     """
     meeting, total = np.full((stays.size, 2), -1), 0.0
     for edge in range(len(pairs)):

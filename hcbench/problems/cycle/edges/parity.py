@@ -172,7 +172,7 @@ def _hessian(
 
 @cache
 def load_kernels() -> None:
-    """Compiles them, or reads them from Numba's cache, so that no solver's clock pays for it."""
+    """Compiles the kernels, or reads them from Numba's cache, before any solver's clock starts."""
     checks = Checks.of_boundaries(sparse.csr_array(np.ones((1, 3))), np.array([SHARPNESS]))
     evaluation = ParityObjective(checks, 1.0)(np.full(3, 0.25))
     evaluation.gradient()

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, maximum_flow
+from scipy.sparse.csgraph import connected_components
 
 from hcbench.graphs.graph import Graph
+from hcbench.graphs.matching import bipartite_flow
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
@@ -16,6 +17,8 @@ NO_POINT = "no weights between 0 and 1 on the edges sum to 2 at every node"
 
 @dataclass(frozen=True)
 class EdgePolytope:
+    """The feasible region of the edge formulation, and the edges that its variables stand for."""
+
     edges: Array  # one variable each
     forced: Array  # at 1 everywhere; any edge in neither is at 0
     demand: Array  # what the variables at each node sum to
@@ -23,7 +26,10 @@ class EdgePolytope:
 
 
 def edge_polytope(graph: Graph) -> EdgePolytope:
-    """Raises `Stop` with status `infeasible` where it proves that there is no cycle."""
+    """The polytope of an undirected graph, with its fixed edges at 1.
+
+    Raises `Stop` with status `infeasible` where it proves that there is no cycle.
+    """
     nodes = graph.n
     open_edges = graph.edges[~np.isin(graph.edges @ [nodes, 1], graph.fixed @ [nodes, 1])]
     is_free, is_used = _free_and_used(open_edges, 2 - _degrees(graph.fixed, nodes))
@@ -41,14 +47,20 @@ def _degrees(edges: Array, nodes: int) -> Array:
     return np.bincount(edges.ravel(), minlength=nodes)
 
 
-def _links(pairs: Array, nodes: int, weights: Array | None = None) -> Sparse:
-    entries = np.ones(len(pairs)) if weights is None else weights
-    return sparse.csr_array((entries.astype(np.int32), pairs.T.astype(np.int32)), (nodes, nodes))
+def _links(pairs: Array, nodes: int) -> Sparse:
+    """The adjacency matrix of these arcs."""
+    ones = np.ones(len(pairs), np.int32)
+    return sparse.csr_array((ones, pairs.T.astype(np.int32)), (nodes, nodes))
+
+
+def _both_ways(edges: Array) -> Array:
+    """Each edge {i, j} as the arc (i, j) and, in the second half, (j, i)."""
+    return np.vstack([edges, edges[:, ::-1]])
 
 
 def _double_cover(edges: Array, nodes: int) -> Array:
     """Each edge {i, j} as the arcs (i, N + j) and, in the second half, (j, N + i)."""
-    return np.vstack([edges, edges[:, ::-1]]) + np.array([0, nodes])
+    return _both_ways(edges) + np.array([0, nodes])
 
 
 def _free_and_used(edges: Array, demand: Array) -> tuple[Array, Array]:
@@ -62,24 +74,21 @@ def _free_and_used(edges: Array, demand: Array) -> tuple[Array, Array]:
         raise Stop(Status.INFEASIBLE, NO_POINT)
     if not len(edges):
         return np.zeros(0, dtype=bool), np.zeros(0, dtype=bool)
-    across, left = _double_cover(edges, nodes), np.arange(nodes)
-    source, sink = 2 * nodes, 2 * nodes + 1
-    inlets = np.column_stack([np.full(nodes, source), left])
-    outlets = np.column_stack([left + nodes, np.full(nodes, sink)])
-    capacity = np.concatenate([np.ones(len(across)), demand, demand])
-    flow = maximum_flow(
-        _links(np.vstack([across, inlets, outlets]), sink + 1, capacity), source, sink
-    )
-    if flow.flow_value < demand.sum():
+    arcs, across = _both_ways(edges), _double_cover(edges, nodes)
+    if (flow := bipartite_flow(arcs, demand)) is None:
         raise Stop(Status.INFEASIBLE, NO_POINT)
-    used = flow.flow[across[:, 0], across[:, 1]] > 0
+    used = flow[arcs[:, 0], arcs[:, 1]] > 0
     residual = _links(np.where(used[:, None], across[:, ::-1], across), 2 * nodes)
     block = connected_components(residual, connection="strong")[1][across[: len(edges)]]
     return block[:, 0] == block[:, 1], used[: len(edges)]
 
 
 def _independent_nodes(edges: Array, nodes: int) -> Array:
-    """All but one node of each bipartite component, whose two sides add up to the same."""
+    """The nodes whose degree equations are linearly independent.
+
+    In a bipartite component the equations of the two sides have the same sum, so one node is left
+    out. A component is bipartite exactly if the double cover separates the two copies of its nodes.
+    """
     sheet = connected_components(_links(_double_cover(edges, nodes), 2 * nodes), directed=False)[1]
     here, there = sheet[:nodes], sheet[nodes:]
     first = np.unique(np.minimum(here, there), return_index=True)[1]

@@ -9,9 +9,10 @@ from hcsolvers.core.arrays import Array
 
 
 def round_to_order(polytope: EdgePolytope, x: Array, rounding: Rounding) -> list[int] | None:
-    """The nodes met from node 0 along the chosen edges; None unless they close up after all."""
+    """The nodes in order along the edges that x rounds to, or None unless they form one cycle."""
     nodes = polytope.demand.size
-    chosen = x > 0.5 if rounding == "threshold" or not x.size else _heaviest_cover(polytope, x)
+    by_threshold = rounding == "threshold" or not x.size
+    chosen = x > 0.5 if by_threshold else _heaviest_cover(polytope, x)
     if np.count_nonzero(chosen) + len(polytope.forced) != nodes:
         return None
     from hcbench.problems.cycle.edges.kernels import walk  # it loads Numba

@@ -3,11 +3,21 @@
 Think of the weights w = κx / (1 − κx) as conductances. Y_eg is then the voltage across edge g when
 a unit current is driven across edge e, and every derivative comes from Y. The gradient needs its
 diagonal, which a selected inverse gives. The Hessian needs all of it, a block of rows at a time.
+
+Let L be the Laplacian of the conductances, with one node earthed. By the matrix-tree theorem, det L
+is the sum over spanning trees of the product of their w. With b_e the incidence vector of edge e,
+
+    f = −log det L − Σ_e log(1 − κx_e),         Y_eg = b_eᵀ L⁻¹ b_g,
+    ∂f/∂x_e = κ/(1 − κx_e) − w′_e Y_ee,         w′_e = κ/(1 − κx_e)²,
+    ∂²f/∂x_e∂x_g = w′_e w′_g Y_eg²  (e ≠ g),    ∂²f/∂x_e² = (∂f/∂x_e)².
+
+The *core* is the dense last block of the Cholesky factor of L (see `hcsolvers.parts.cholesky`).
 """
 
 import math
 from collections.abc import Iterator
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +36,8 @@ SETTLED = 2e-3  # x(1 − x) of an edge whose row of the Hessian is all but its 
 
 
 class TreeObjective:
+    """The objective on one network, where `keep` is κ. It holds what all evaluations share."""
+
     def __init__(self, network: Network, keep: float) -> None:
         nodes, edges = network.nodes, network.edges
         self.network, self.nodes, self.keep, self.size = network, nodes, keep, len(edges)
@@ -44,6 +56,12 @@ class TreeObjective:
         return _Trees(self, np.array(x, dtype=float))
 
 
+class _FirstOrder(NamedTuple):
+    gradient: Array
+    slopes: Array  # w′
+    inverse: Array  # the entries of L⁻¹ that lie in the factor's pattern
+
+
 class _Trees(Evaluation):
     def __init__(self, objective: TreeObjective, x: Array) -> None:
         self._objective, self._x, self.value = objective, x, math.inf
@@ -59,17 +77,17 @@ class _Trees(Evaluation):
         return TreeObjective(self._objective.network.holding(keep * x, free), keep)
 
     @cached_property
-    def _first_order(self) -> tuple[Array, Array, Array]:
-        """The gradient, dw/dx, and the selected inverse."""
+    def _first_order(self) -> _FirstOrder:
         objective = self._objective
         if self.value == math.inf:
             inverse = np.full(objective.pattern.entries, math.nan)
         else:
             inverse = self._factor.selected_inverse()
-        return *kernels.gradient(inverse, objective.places, self._x, objective.keep), inverse
+        gradient, slopes = kernels.gradient(inverse, objective.places, self._x, objective.keep)
+        return _FirstOrder(gradient, slopes, inverse)
 
     def gradient(self) -> Array:
-        return self._first_order[0]
+        return self._first_order.gradient
 
     def _voltages(self, edges: Array, precision: type, onward: bool) -> Iterator[tuple[int, Array]]:
         """For each block of `edges`: where it begins, and each node's voltage for each edge.
@@ -79,19 +97,22 @@ class _Trees(Evaluation):
         branches = self._objective.branches
         pattern, ends = self._objective.pattern, self._objective.ends[edges]
         core: Array = np.empty((pattern.core_size,) * 2, precision)
-        kernels.mirror(self._first_order[2][pattern.rows.size :], core)
+        kernels.mirror(self._first_order.inverse[pattern.rows.size :], core)
         columns: Array = self._factor.flat[: pattern.rows.size].astype(precision)
         for first in range(0, len(ends), BLOCK):
             block = ends[first : first + BLOCK]
             voltages: Array = np.zeros((pattern.size, len(block)), precision)
-            reached = kernels.drive(pattern.starts, pattern.rows, columns, block, voltages)
+            reached = kernels.forward_substitute(
+                pattern.starts, pattern.rows, columns, block, voltages
+            )
             inner = voltages[pattern.size - pattern.core_size :]
             inner[:] = core[reached].T @ inner[reached]
             wanted = branches >= (branches[block[0].min()] if onward else 0)
-            kernels.spread(pattern.starts, pattern.rows, columns, wanted, voltages)
+            kernels.back_substitute(pattern.starts, pattern.rows, columns, wanted, voltages)
             yield first, voltages
 
     def _hessian_columns(self) -> Iterator[tuple[Array, Array]]:
+        """The Hessian in blocks: some edges, and their columns."""
         objective, (gradient, slopes, _) = self._objective, self._first_order
         tails, heads = objective.ends.T
         for first, voltages in self._voltages(objective.by_branch, np.float64, onward=False):
@@ -129,9 +150,9 @@ class _Trees(Evaluation):
         objective, x, (gradient, slopes, _) = self._objective, self._x, self._first_order
         if x.size <= WHOLE_HESSIAN:
             return Triangle.of(self._hessian)
-        spread = x * (1 - x)
-        edges = objective.by_branch[spread[objective.by_branch] > SETTLED]
-        importance = (slopes[edges] * np.sqrt(spread[edges] / NEGLIGIBLE)).astype(np.float32)
+        variance = x * (1 - x)
+        edges = objective.by_branch[variance[objective.by_branch] > SETTLED]
+        importance = (slopes[edges] * np.sqrt(variance[edges] / NEGLIGIBLE)).astype(np.float32)
         ends, everyone = objective.ends[edges], np.arange(x.size)
         rows, columns, values = [everyone], [everyone], [gradient**2]
         for first, voltages in self._voltages(edges, np.float32, onward=True):
@@ -144,7 +165,7 @@ class _Trees(Evaluation):
 
 @cache
 def load_kernels() -> None:
-    """Compiles them, or reads them from Numba's cache, so that no solver's clock pays for it."""
+    """Compiles the kernels, or reads them from Numba's cache, before any solver's clock starts."""
     for nodes in (3, 2 * WHOLE_HESSIAN):
         ring = np.column_stack([np.arange(nodes), np.roll(np.arange(nodes), 1)])
         evaluation = TreeObjective(Network.of(nodes, ring, ring[:0], 0.5), 0.5)(np.full(nodes, 0.5))
