@@ -129,8 +129,8 @@ def write_facts(file: Path, entrant: Entrant, store: Store) -> None:
 
 
 def update_manual() -> None:
-    """Puts the shipped reference's leaderboard and heat map into docs/standard.md."""
-    page = DOCS / "standard.md"
+    """Puts the shipped reference's leaderboard and heat map into docs/results.md."""
+    page = DOCS / "results.md"
     before, _, rest = page.read_text().partition(TABLE_BEGINS)
     after = rest.partition(TABLE_ENDS)[2]
     with tempfile.TemporaryDirectory() as scratch:

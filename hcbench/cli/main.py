@@ -94,8 +94,9 @@ def _dispatch(arguments: Sequence[str]) -> int:
     if first in COMMANDS:
         parser = _parser(first)
         options, others = parser.parse_known_args([first, *_with_flags(first, arguments[1:])])
+        options.arguments = arguments  # for the commands that record how they were called
         if hasattr(options, "keys"):  # it takes a sweep's keys among its own flags
-            options.keys, options.arguments = others, arguments
+            options.keys = others
         elif others:
             parser.error(f"unrecognized arguments: {' '.join(others)}")
         return options.run(options)

@@ -1,7 +1,6 @@
 """`hcbench paper`."""
 
 import shlex
-import sys
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
@@ -39,7 +38,7 @@ def run(options: Namespace) -> int:
         scale = "quick"
     elif options.full:
         scale = "full"
-    command = shlex.join(["hcbench", *sys.argv[1:]])
+    command = shlex.join(["hcbench", *options.arguments])
     data_dir, tracking = data_folder(options.data_dir), not options.no_tracking
     lab = Lab(scale, options.results_dir, data_dir, options.workers, command, tracking)
     path, findings = write_book(lab, items)

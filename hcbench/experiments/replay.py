@@ -38,7 +38,7 @@ from hcbench.store.iterate import Iterate
 from hcbench.store.plan import Code, Plan, Trial
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store
-from hcbench.store.table import read_table
+from hcbench.store.table import gap, read_table
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import COUNTERS, Problem
 from hcsolvers.core.result import Status
@@ -215,11 +215,7 @@ class _Observer(Tracer):
 
 
 def _rated(store: Store, plan: Plan, trial: Trial, record: TrialRecord) -> TrialRecord:
-    """Judges the record as the table does, for problems other than the cycle problem.
-
-    A success needs gap = ±(objective − best) / max(1, |best|) to be within the instance's
-    tolerance. The sign is negative where the objective is maximized.
-    """
+    """Judges the record as the table does, for problems other than the cycle problem."""
     instance = trial.case.instance
     if instance.kind == CYCLE or not record.success:
         return record
@@ -227,9 +223,7 @@ def _rated(store: Store, plan: Plan, trial: Trial, record: TrialRecord) -> Trial
     best = bests.iloc[0] if len(bests) else instance.best
     if best is None:
         return record
-    sign = -1 if instance.maximize else 1
-    gap = sign * (record.objective - best) / max(1.0, abs(best))
-    if gap <= instance.tolerance:
+    if gap(record.objective, best, instance.maximize) <= instance.tolerance:
         return record
     return replace(record, success=False, ending="higher value")
 

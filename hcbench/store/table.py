@@ -113,13 +113,17 @@ def _readers_as_hybrids(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def gap(value: Any, best: float, is_maximized: bool) -> Any:
+    """(f − best) / max(1, |best|) for a value f or for many, negated if f is maximized."""
+    sign = -1 if is_maximized else 1
+    return sign * (value - best) / max(1.0, abs(best)) + 0.0  # the sum turns -0.0 into 0.0
+
+
 def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """Adds `best` and `gap` for problems other than cycles, and judges their success.
 
-    For an objective f that is minimized, gap = (f − best) / max(1, |best|), and the sign is
-    reversed for one that is maximized. `best` is the instance's best known value, or else the best
-    valid answer in the table. A trial succeeds if its answer is valid and its gap is at most the
-    instance's tolerance.
+    `best` is the instance's best known value, or else the best valid answer in the table. A trial
+    succeeds if its answer is valid and its gap is at most the instance's tolerance.
     """
     table = table.assign(best=math.nan, gap=math.nan)
     instances = {(case.family, case.instance.name): case.instance for case in plan.cases}
@@ -129,7 +133,7 @@ def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         sign = -1.0 if instance.maximize else 1.0
         values = rows["objective"].where(rows["success"])
         best = sign * (sign * values).min() if instance.best is None else instance.best
-        gaps = sign * (values - best) / max(1.0, abs(best)) + 0.0  # the sum turns -0.0 into 0.0
+        gaps = gap(values, best, instance.maximize)
         table.loc[rows.index, "best"] = best
         table.loc[rows.index, "gap"] = gaps
         table.loc[rows.index, "success"] = gaps <= instance.tolerance

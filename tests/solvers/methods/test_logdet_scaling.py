@@ -158,3 +158,15 @@ def test_the_barriers_curvature_is_that_of_the_logarithm():
     x, v = (centre + problem.random_point()) / 2, np.random.default_rng(0).normal(size=centre.size)
     product = _Point(problem, Interior(problem), x).hessian_product(v)
     assert np.allclose(product, logarithm.hessian_product(x, v))
+
+
+@pytest.mark.parametrize("descent", ["scaling", "barrier"])
+def test_an_objective_that_is_nan_at_the_start_ends_as_not_finite(descent):
+    class Broken(Edges):
+        def objective(self, x):
+            evaluation = super().objective(x)
+            evaluation.value = math.nan
+            return evaluation
+
+    problem, x0 = cycle_problem(graph_of(nx.petersen_graph()), formulation=Broken)
+    assert single(problem, x0, descent=descent).status == "not_finite"

@@ -61,7 +61,7 @@ def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
     """
     search = _choose_search(problem, x, options)
     best = end = search.descend(search.start)
-    if best.value == math.inf:
+    if math.isnan(best.value) or best.value == math.inf:
         sample_finite(problem, best.x)  # ends the run if f itself is NaN or infinite
         raise Unsupported("it takes the logarithm of −f, so f must be negative at the start")
     try:
