@@ -146,3 +146,8 @@ def test_a_sweep_in_which_no_trial_counts_still_says_why():
     page = page_of(runs("a", 0, status="skipped", reason="it needs bounds"))
     assert page.overview is None and "No trial counts" in page.paragraphs[1]
     assert items_of(page)["errors"].content["reason"].tolist() == ["it needs bounds"]
+
+
+def test_solvers_that_solve_nothing_share_a_rank():
+    ranking = page_of(runs("good", 20), runs("idle", 0), runs("lost", 0)).overview.ranking
+    assert ranking.content["rank"].tolist() == [1, 2, 2]

@@ -69,6 +69,7 @@ def overview(
 def _places(rows: pd.DataFrame) -> list[int | str]:
     """The ranks within each kind. Solvers that differ only by timing noise share a rank."""
     times, *others = rank_keys(rows)
+    times = times.fillna(np.inf)  # solvers that solve nothing have no time per success, and tie
     scores = pd.concat(others, axis=1).fillna(np.inf).to_numpy().tolist()
     places: list[int | str] = []
     first_of_tie = 0
@@ -105,8 +106,9 @@ def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | Non
     shown = shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
     within = "" if "kind" in uniform else " within each kind"
     of_all = f" (of {rows['trials'][0]:,})" if "of" in uniform else ""
+    by_gap = "" if contest.goal == "cycle" else ", then by the mean gap"
     caption = (
-        f"Ranked{within} by trials solved{of_all}, then by cost. Costs include failures: "
+        f"Ranked{within} by trials solved{of_all}{by_gap}, then by cost. Costs include failures: "
         "nfev counts evaluations, nhvp Hessian products, and nhev whole Hessians."
     )
     is_fair = rows["entrant"].isin(contest.fair_by_evaluations)
