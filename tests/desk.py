@@ -1,7 +1,12 @@
 """Sweeps and commands in this process, with no workers to start: for tests of what is kept."""
 
+import pickle
+
+from hydra.core.config_store import ConfigStore
+
 import hcbench
 from hcbench.cli.main import main
+from hcbench.config.compose import _compose
 from hcbench.running.progress import Progress
 from hcbench.store.store import open_store
 from support import Bench
@@ -18,6 +23,17 @@ SOLVERS = """
     def idle(problem, x0):
         return x0
 """
+composed = {}
+
+
+def compose_once(overrides, folders):
+    """Hydra takes half of a tiny sweep's time, and most tests ask it for the same config."""
+    if folders:  # whose files a test may edit
+        return _compose(overrides, folders)
+    key = (*overrides, str(ConfigStore.instance().repo["catalog.yaml"].node))
+    if key not in composed:
+        composed[key] = pickle.dumps(_compose(overrides, folders))
+    return pickle.loads(composed[key])
 
 
 class NoWorkers:
@@ -35,6 +51,7 @@ class Desk(Bench):
     def __init__(self, folder, monkeypatch, capsys):
         super().__init__(folder)
         self.results, self._capsys = folder / "results", capsys
+        monkeypatch.setattr("hcbench.config.compose._compose", compose_once)
         monkeypatch.setattr("hcbench.running.sweep.LocalExecutor", NoWorkers)
         self.write("mine.py", SOLVERS)
 

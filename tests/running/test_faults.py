@@ -132,9 +132,8 @@ def test_a_torn_write_and_a_full_disk_lose_no_finished_row(bench):
 
 
 def test_sweeps_that_start_together_share_a_folder_which_may_then_move(bench):
-    together = [
-        bench.start(*QUICK, f"name={name}", "workers=1") for name in ("smoke", "smoke", "other")
-    ]
+    keys = ["report=false", "report=false", "name=other"]  # two of them have the same name
+    together = [bench.start(*QUICK, key, "workers=1") for key in keys]
     for sweep in together:
         assert "MLflow logging failed" not in sweep.communicate()[1] and sweep.returncode == 0
     assert stored(bench) == 5

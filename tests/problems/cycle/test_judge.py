@@ -13,7 +13,7 @@ from hcbench.problems.cycle.arcs.rounding import round_to_order
 from hcbench.problems.cycle.endings import classify_ending
 from hcbench.problems.cycle.task import CycleTask, graph_instance
 from hcbench.problems.task import Protocol
-from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
+from hcsolvers import Budget, FunctionObjective, Polyhedron, Problem, Status
 from support import graph_of
 
 CYCLE = [0, 2, 4, 1, 3, 5]
@@ -146,9 +146,13 @@ def test_endings(curvature, x, ending):
     assert classify_ending(problem, np.array(x), Status.MAX_ITERATIONS) == "budget"
 
 
-def test_an_ending_without_second_derivatives_is_not_classified():
-    problem = Problem(FunctionObjective(lambda x: 0, np.zeros_like), Polyhedron(2, 0, 1))
-    assert classify_ending(problem, np.full(2, 0.5), Status.CONVERGED) == "other"
+@pytest.mark.parametrize(("most_evaluations", "ending"), [(100, "saddle"), (1, "other")])
+def test_without_second_derivatives_an_ending_is_classified_by_differences(
+    most_evaluations, ending
+):
+    dome = FunctionObjective(lambda x: -((x - 0.5) ** 2).sum(), lambda x: 1 - 2 * x)
+    problem = Problem(dome, Polyhedron(2, 0, 1), budget=Budget(most_evaluations))
+    assert classify_ending(problem, np.full(2, 0.5), Status.CONVERGED) == ending
 
 
 def test_rounding_alone_gives_no_order_for_subtours_or_for_two_arcs_out_of_a_node():
