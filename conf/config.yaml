@@ -22,7 +22,7 @@ starts: 1
 
 # The protocol, the same for every solver.
 seed: 0
-start: null           # centre, lp, random or perturbed; null is the constraint set's own
+start: null           # centre, lp, random or perturbed; null is the formulation's own
 perturbation: 0.01    # a perturbed start lies this fraction of the way from the centre to a random point
 objective: det        # on arcs: det, minor or logdet
 rounding: threshold   # threshold or assignment

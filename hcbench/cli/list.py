@@ -12,7 +12,7 @@ from hcbench.families.public_data import SETS
 TITLES = {
     "solver": "Solvers",
     "family": "Families",
-    "constraint_set": "Constraint sets",
+    "constraint_set": "Formulations",
     "sweep": "Sweeps",
     "data": "Data",
 }
@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "name",
         nargs="?",
         metavar="NAME",
-        help="a solver, family, constraint set, sweep, data set or module:function to explain; "
+        help="a solver, family, formulation, sweep, data set or module:function to explain; "
         "or solvers, families, formulations, sweeps or data, to show only those",
     )
     parser.add_argument(

@@ -21,7 +21,7 @@ from hcbench.common.machine import ONE_THREAD, version
 BAD_INPUT, INTERRUPTED = 2, 130
 COMMANDS = {
     "solve": "find a Hamiltonian cycle in the graph of a file",
-    "list": "show the solvers, families, constraint sets and sweeps, or explain one",
+    "list": "show the solvers, families, formulations and sweeps, or explain one",
     "client": "copy a client and an example, for a solver in C, Julia, Octave or MATLAB",
     "report": "rebuild reports from the store",
     "replay": "rerun one stored trial in this process, to see why it failed",

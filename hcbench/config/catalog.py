@@ -1,4 +1,4 @@
-"""The named solvers, families and constraint sets: ours, those of packages, and the user's."""
+"""The named solvers, families and formulations: ours, those of packages, and the user's."""
 
 import copy
 import io
@@ -112,7 +112,7 @@ def resolve(
     """Returns the entry of that name, with the keys that it inherits through `base` filled in.
 
     Its `depends_on` adds to that of its bases, since it runs their code. Every other key replaces
-    theirs. `what` is the kind of entry, for messages. A constraint set has a default target, so it
+    theirs. `what` is the kind of entry, for messages. A formulation has a default target, so it
     is resolved with `needs_target=False`.
     """
     chain: list[str] = []

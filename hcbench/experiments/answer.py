@@ -42,7 +42,7 @@ def solve(
         solver: A name from `hcbench list`, or `module:function`, in place of the portfolio.
         time_limit: Seconds of wall time for everything.
         seed: For the solvers that draw random numbers.
-        constraints: The constraint set for a continuous solver, such as `edges`.
+        constraints: The formulation for a continuous solver, such as `edges`.
         memory_limit: GB; by default, half of the machine's.
         cores: How many of the portfolio's solvers may run at once; by default, one per core.
 

@@ -60,5 +60,5 @@ def _targets(settings: Settings) -> list[str]:
     solvers, formulations = settings.catalog["solver"], settings.catalog["constraint_set"]
     entries = [resolve("solver", name, solvers) for name in settings.solvers]
     for name in settings.constraints:
-        entries.append(resolve("constraint set", name, formulations, needs_target=False))
+        entries.append(resolve("formulation", name, formulations, needs_target=False))
     return [str(entry.get("target", ARCS)) for entry in entries]

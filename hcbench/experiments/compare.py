@@ -37,7 +37,7 @@ class Verdict(StrEnum):
 
 
 class Entrant(NamedTuple):
-    """A solver under one constraint set."""
+    """A solver under one formulation."""
 
     solver: str
     constraints: str
@@ -114,7 +114,7 @@ class Comparison:
 def compare_trials(
     first: pd.DataFrame, second: pd.DataFrame, cost: str = "nfev", by_start: bool = False
 ) -> PairedResult:
-    """Tests two solvers' rows against each other, each under one constraint set.
+    """Tests two solvers' rows against each other, each under one formulation.
 
     With s(g) the successes and c(g) the cost on graph g, summed over its starts, success is tested
     by flipping the signs of s_B(g) − s_A(g). The cost per success is Σ c(g) / Σ s(g), and
@@ -296,7 +296,7 @@ def _paired_names(
     """Equal names pair up, and so do two that are each the only one left over."""
     what, argument = {
         "solver": ("solver", "solvers"),
-        "constraints": ("constraint set", "constraints"),
+        "constraints": ("formulation", "constraints"),
     }[column]
     ours, theirs = (list(side.table[column].unique()) for side in (first, second))
     if len(chosen) > 2:

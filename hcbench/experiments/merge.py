@@ -115,7 +115,7 @@ def _joined_solvers(sources: Sequence[_Source]) -> dict[str, SolverSpec]:
 
 
 def _joined_conditions(sources: Sequence[_Source]) -> list[Conditions]:
-    """One set of conditions for each constraint set, with the code of all the sources."""
+    """One set of conditions for each formulation, with the code of all the sources."""
     variants: dict[str, list[Conditions]] = {}
     for source in sources:
         for conditions in source.plan.conditions:

@@ -96,7 +96,7 @@ def find_trial(
                 f"chooses from {', '.join(trials)}"
             )
     if constraints not in trials:
-        raise unknown("constraint set", constraints, trials)
+        raise unknown("formulation", constraints, trials)
     return trials[constraints]._replace(start=int(start))  # it may be NumPy's, from a table
 
 

@@ -147,18 +147,16 @@ def search_space(
 
 
 def chosen_formulation(settings: Settings, ranged: Collection[str]) -> FormulationEntry | None:
-    """The constraint set that has ranges (those named in `ranged`) or lists; None if none has."""
+    """The formulation that has ranges (those named in `ranged`) or lists; None if none has."""
     for name in ranged:
         if name not in settings.constraints:
-            raise unknown("constraint set of this sweep", name, settings.constraints)
+            raise unknown("formulation of this sweep", name, settings.constraints)
     sets = settings.catalog["constraint_set"]
     entries = [FormulationEntry(name, sets, settings.protocol) for name in settings.constraints]
     varied = [entry for entry in entries if entry.name in ranged or entry.axes()]
     if len(varied) > 1:
         names = ", ".join(entry.name for entry in varied)
-        raise UsageError(
-            f"tune takes one constraint set; choose from {names} with constraints=[..]"
-        )
+        raise UsageError(f"tune takes one formulation; choose from {names} with constraints=[..]")
     return varied[0] if varied else None
 
 

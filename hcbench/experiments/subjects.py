@@ -49,7 +49,7 @@ class Subject(ABC, Generic[C]):
 
 
 class SolverSubject(Subject[SolverSpec]):
-    """A solver's options, under one constraint set."""
+    """A solver's options, under one formulation."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class SolverSubject(Subject[SolverSpec]):
                 own.constraints for own in plan.conditions if own.constraints != NATIVE
             )
             raise UsageError(
-                f"tune takes one kind of problem under one constraint set; choose from {posed} "
+                f"tune takes one kind of problem under one formulation; choose from {posed} "
                 "with constraints=[NAME], and keep graphs apart from other families"
             )
 
@@ -103,7 +103,7 @@ class FormulationSubject(Subject[Conditions]):
     ) -> None:
         self._entry, self._protocol, self.space = entry, settings.protocol, space
         self.defaults = self.candidate({}, entry.name)
-        # Planning tries each constraint set on a graph, and so refuses a range's bad end.
+        # Planning tries each formulation on a graph, and so refuses a range's bad end.
         ends = {point_name(entry.name, own): self.as_entry(own) for own in [{}, *corners(space)]}
         catalog = settings.catalog | {"constraint_set": settings.catalog["constraint_set"] | ends}
         plan = make_plan(replace(settings, constraints=list(ends), catalog=catalog), command)

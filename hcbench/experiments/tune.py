@@ -51,7 +51,7 @@ class Request:
     goal: Goal
     candidates: int
     held_out: float  # the share of the instances
-    output: Path  # the YAML file, whose stem names the tuned solver or constraint set
+    output: Path  # the YAML file, whose stem names the tuned solver or formulation
     command: str
     is_default_space: bool = False  # the user named no ranges
 

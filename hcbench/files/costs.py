@@ -274,7 +274,7 @@ def _counted_trials(
 
 
 def _entrants(trials: Columns) -> list[str]:
-    """Each trial's solver, with its constraint set where there are several."""
+    """Each trial's solver, with its formulation where there are several."""
     several = len(set(trials["constraints"])) > 1
     return _joined(trials, ["solver", "constraints"] if several else ["solver"])
 

@@ -80,9 +80,10 @@ def _table_1_cause(lab: Lab) -> Cause:
     }
     before, after = _pasa_in_all(near_centre), _pasa_in_all(at_random)
     paragraphs = [
-        "The paper does not give its start. Ours lies close to the centre, which is a saddle "
-        "point, and a solver that takes no steps along negative curvature spends many "
-        "evaluations leaving it. The first control starts from a random point instead. PASA then "
+        "The paper does not give its start. Ours lies close to the centre, from which gradient "
+        "steps lead to a saddle point, and a solver that takes no steps along negative curvature "
+        "spends many evaluations leaving that point. "
+        "The first control starts from a random point instead. PASA then "
         f"solves {after.found} graphs with a mean of {after.costs.mean():.1f} evaluations, "
         f"whereas from near the centre it solves {before.found} with a mean of "
         f"{before.costs.mean():.1f}. The paper reports {after.row.successes} graphs and "

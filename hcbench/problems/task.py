@@ -59,7 +59,7 @@ class Protocol:
     """The conditions that every solver in a sweep meets alike."""
 
     seed: int = 0
-    start: StartKind | None = None  # None: the constraint set's own
+    start: StartKind | None = None  # None: the formulation's own
     objective: str = "det"  # the form of the objective, where a problem has several
     rounding: Rounding = "threshold"
     stop: Literal["first_cycle", "converged"] = "first_cycle"
@@ -85,7 +85,7 @@ class Verdict(NamedTuple):
 
 
 class Task(ABC):
-    """Built once for an instance and a constraint set, then shared by the trials on them."""
+    """Built once for an instance and a formulation, then shared by the trials on them."""
 
     @abstractmethod
     def problem(self, **run: Any) -> Problem:
@@ -122,5 +122,5 @@ class Task(ABC):
 def build_task(
     instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
 ) -> Task:
-    """The task for an instance under a constraint set's rules, given `memory` bytes."""
+    """The task for an instance under a formulation's rules, given `memory` bytes."""
     return load(TASKS[instance.kind])(instance, rules, protocol, memory)

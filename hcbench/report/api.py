@@ -92,7 +92,7 @@ def summarize(table: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame
         by: Columns that split a solver's trials further, such as `["family", "n"]`.
 
     Returns:
-        A row for each group, solver and constraint set, with the best of each group first. Among
+        A row for each group, solver and formulation, with the best of each group first. Among
         its columns are `successes`, `trials`, `success_rate`, and the cost of all trials over the
         successes: `evaluations_per_cycle`, `hessian_products_per_cycle`, `hessians_per_cycle` and
         `seconds_per_cycle`. `rate_low` to `rate_high` and `evaluations_low` to `evaluations_high`

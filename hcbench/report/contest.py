@@ -18,7 +18,7 @@ CHANCE_MARK = " (chance)"
 
 
 def with_entrants(table: pd.DataFrame) -> pd.DataFrame:
-    """Adds the column `entrant`: the solver, with its constraint set if there are several."""
+    """Adds the column `entrant`: the solver, with its formulation if there are several."""
     if table["constraints"].nunique() > 1:
         return table.assign(entrant=table["solver"] + " / " + table["constraints"])
     return table.assign(entrant=table["solver"])
@@ -59,7 +59,7 @@ def on_shared_problems(
 class Contest:
     """A table of trials, seen as a comparison of entrants.
 
-    An entrant is a solver under one constraint set. A contestant is any entrant other than the
+    An entrant is a solver under one formulation. A contestant is any entrant other than the
     chance level, which is shown beside the others but is never ranked among them.
     """
 
@@ -147,7 +147,7 @@ class Contest:
 
     @cached_property
     def formulations(self) -> list[str]:
-        """The constraint sets on which solvers evaluate, in the sweep's order."""
+        """The formulations on which solvers evaluate, in the sweep's order."""
         used = self.trials.loc[~self.trials["kind"].isin(UNCOUNTED_KINDS), "constraints"]
         names = self.table["constraints"].unique()
         return [name for name in names if name != NATIVE and (used == name).any()]

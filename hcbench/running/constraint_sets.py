@@ -1,4 +1,4 @@
-"""From the catalog's constraint sets to conditions, one for each point of a grid of options."""
+"""From the catalog's formulations to conditions, one for each point of a grid of options."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,13 +20,13 @@ NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
 
 
 class FormulationEntry:
-    """A constraint set of the catalog, from which come its conditions at any of its options."""
+    """A formulation of the catalog, from which come its conditions at any of its options."""
 
     group = "constraint_set"  # its key in the config
 
     def __init__(self, name: str, entries: Mapping[str, Any], protocol: Protocol) -> None:
         self.name, self._protocol = name, protocol
-        self.options = resolve("constraint set", name, entries, needs_target=False)
+        self.options = resolve("formulation", name, entries, needs_target=False)
         self.options.pop("description", None)
         self.fixed = {key: self.options.pop(key) for key in NOT_OPTIONS if key in self.options}
         self.formulation = load(str(self.fixed.get("target", ARCS)))
@@ -49,7 +49,7 @@ class FormulationEntry:
         if self.declared and not grids.takes_any_option(self.formulation):
             undeclared = options.keys() - {*self.declared, "start"}
             if undeclared:
-                what = f"option of constraint set {self.name}"
+                what = f"option of formulation {self.name}"
                 raise unknown(what, min(undeclared), self.declared)
         entry = grids.without(self.fixed | options, ["depends_on"])
         rules = checked_rules(self.name, entry, self._protocol)
@@ -84,11 +84,11 @@ def _declared_options(formulation: Any) -> dict[str, grids.Option]:
 
 
 def refuse_misspelt_sets(entries: Mapping[str, Any]) -> None:
-    """Raises `UsageError` for an entry that has none of a constraint set's keys.
+    """Raises `UsageError` for an entry that has none of a formulation's keys.
 
     Setting an option under a misspelt name makes such an entry, which no sweep would run.
     """
     meaningful = {"target", "base", "description", "depends_on", *vars(ConstraintSet())}
     for name, entry in entries.items():
         if ":" not in name and isinstance(entry, dict) and entry and meaningful.isdisjoint(entry):
-            raise unknown("constraint set", name, entries.keys() - {name})
+            raise unknown("formulation", name, entries.keys() - {name})

@@ -226,5 +226,5 @@ def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:
 
 
 def conditions_for(name: str, entries: Mapping[str, Any], protocol: Protocol) -> Conditions:
-    """The conditions of a constraint set whose options are single values."""
+    """The conditions of a formulation whose options are single values."""
     return FormulationEntry(name, entries, protocol).conditions()

@@ -64,7 +64,7 @@ def portfolio(graph: Graph) -> list[Stage]:
 
 
 def formulation_for_logdet(graph: Graph) -> str:
-    """The name of the constraint set on which `logdet` does best with graphs of this kind."""
+    """The name of the formulation on which `logdet` does best with graphs of this kind."""
     if graph.directed:
         return "doubly_stochastic" if len(graph.arcs) < FEW_ARCS * graph.n else "arc_trees"
     return "edges_parity" if _triangles_per_node(graph) >= RICH_IN_TRIANGLES else "edges"
@@ -183,7 +183,7 @@ class Race:
         else:
             name = "doubly_stochastic"
         protocol = Protocol(self._seed, time_limit=seconds)
-        # A constraint set without a class of its own is a variant of the formulation on arcs.
+        # A catalog entry without a class of its own is a variant of the formulation on arcs.
         has_class = ":" in name or "target" in sets.get(name, {})
         if is_logdet and not has_class:
             # On thousands of nodes the arcs' determinant itself overflows.

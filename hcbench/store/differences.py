@@ -24,7 +24,7 @@ def differences(old: Plan, new: Plan) -> list[str]:
 
 
 def protocol_differences(old: Plan, new: Plan) -> Iterator[str]:
-    """The differences in the protocol, and in the rules of constraint sets that share a name."""
+    """The differences in the protocol, and in the rules of formulations that share a name."""
     yield from changed_values(*(vars(plan.conditions[0].protocol) for plan in (old, new)))
     for before, after in _shared_conditions(old, new):
         # A rule that only one release knows is at its default in the other.

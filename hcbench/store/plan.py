@@ -1,4 +1,4 @@
-"""What a sweep sets out to run: every instance × constraint set × start × solver."""
+"""What a sweep sets out to run: every instance × formulation × start × solver."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from hcbench.problems.task import CYCLE, Instance, Protocol
 
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
 OBJECT_PREFIX = "hcbench.running.objects:"
-NATIVE = "native"  # the constraint set of a problem that brings its own constraints
+NATIVE = "native"  # the formulation of a problem that brings its own constraints
 SOLVER_KINDS = {
     "descent": "Single descent",
     "restarting": "Restarting",
@@ -53,7 +53,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Conditions:
-    """A constraint set under the sweep's protocol."""
+    """A formulation under the sweep's protocol."""
 
     id: str
     constraints: str
@@ -61,7 +61,7 @@ class Conditions:
     protocol: Protocol
     # By kind of problem: all that poses it, runs a trial and judges it.
     code: dict[str, Code] = field(default_factory=dict)
-    base: str = ""  # the constraint set on whose grid of options this is a point
+    base: str = ""  # the formulation on whose grid of options this is a point
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
     def key(self, kind: str) -> str:

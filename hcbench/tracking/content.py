@@ -18,7 +18,7 @@ from hcbench.store.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.store.revision import Revision
 
 Series: TypeAlias = list[tuple[int, float]]  # steps and values
-Entrant: TypeAlias = tuple[str, str]  # a solver and a constraint set
+Entrant: TypeAlias = tuple[str, str]  # a solver and a formulation
 ENTRANT = ["solver", "constraints"]
 METRICS = [
     *("success_rate", "successes", "trials", "non_hamiltonian", "mean_gap", "worst_gap"),
@@ -78,7 +78,7 @@ def sweep_run(plan: Plan, revision: Revision, table: pd.DataFrame) -> RunContent
 
 
 def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
-    """A run for each cell, and then each solver's total under each constraint set."""
+    """A run for each cell, and then each solver's total under each formulation."""
     if table.empty:
         return
     solvers = {solver.name: solver for solver in plan.solvers}

@@ -80,7 +80,7 @@ def test_two_settings_of_one_solver_and_hydras_flags(bench):
     [
         ("solvers=[actve_set]", ["unknown solver 'actve_set'", "ipopt"]),
         ("families=[cubic]", ["unknown family", "random_cubic"]),
-        ("constraints=[none]", ["unknown constraint set", "two_cycle"]),
+        ("constraints=[none]", ["unknown formulation", "two_cycle"]),
         ("+sweep=cubik", ["unknown sweep", "degree4"]),
         ("sead=1", ["unknown key 'sead'", "seed"]),
         ("+sead=1", ["unknown key 'sead'"]),

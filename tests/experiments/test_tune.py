@@ -105,7 +105,7 @@ def test_ranges_are_read_in_hydras_grammar_or_put_around_the_defaults():
         (["solver.logdet.barrier=interval(0.1,2)"], "between 0 and 1"),
         (["solver.logdet.tilt=tag(log,interval(0,2))"], "above 0"),
         (["solver.logdet.tilt=interval(2"], "cannot read"),
-        (["constraints=[edges,two_cycle]"], "one constraint set"),
+        (["constraints=[edges,two_cycle]"], "one formulation"),
         (["sizes=[10]", "count=1"], "at least 2 instances"),
         (["--held-out", "1"], "between 0 and 1"),
         (["--trails", "3"], "unknown flag --trails"),

@@ -81,8 +81,8 @@ def test_the_store_the_report_and_mlflow_know_each_point(desk):
 @pytest.mark.parametrize(
     ("sets", "message"),
     [
-        ({"trace": {"epsilom": [0.1, 0.2]}}, "option of constraint set trace.*epsilom.*epsilon"),
-        ({"trce": {"epsilon": [0.1, 0.2]}}, "constraint set.*trce.*trace"),
+        ({"trace": {"epsilom": [0.1, 0.2]}}, "option of formulation trace.*epsilom.*epsilon"),
+        ({"trce": {"epsilon": [0.1, 0.2]}}, "formulation.*trce.*trace"),
         ({"trace": {"epsilon": []}}, "epsilon is empty"),
         ({"trace": {"epsilon": [0.1, 1.5]}}, r"trace\[epsilon=1.5\].*between 0 and 1"),
     ],
@@ -111,7 +111,7 @@ def test_tune_finds_a_formulations_best_option_and_writes_a_constraint_set(desk)
         ([f"{KEY}=range(1,10)"], "key is at most 5"),
         ([f"{KEY}=[1,2]", "solver.pasa.memory=range(1,3)"], "not both"),
         ([f"{KEY}=[1,2]", "solvers=[npasa,pasa]"], "one solver"),
-        (["constraint_set.edges.slack=interval(1,2)"], "constraint set of this sweep"),
+        (["constraint_set.edges.slack=interval(1,2)"], "formulation of this sweep"),
         (["constraints=[edges]", "constraint_set.edges.slak=interval(1,2)"], "slack"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Checks a constraint set before a sweep runs, so that a broken one is refused by name."""
+"""Checks a formulation before a sweep runs, so that a broken one is refused by name."""
 
 import contextlib
 import inspect
@@ -63,12 +63,12 @@ def _arc_rules(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[
     defaults = vars(ConstraintSet())
     for key, value in given.items():
         if key not in defaults:
-            raise unknown(f"option of constraint set {name}", key, defaults)
+            raise unknown(f"option of formulation {name}", key, defaults)
         if type(value) is not type(defaults[key]):
-            raise UsageError(f"constraint set {name}: {key} cannot be {value!r}")
+            raise UsageError(f"formulation {name}: {key} cannot be {value!r}")
     rules = ConstraintSet(**given)
     if rules.subtour_cuts and not rules.columns:
-        raise UsageError(f"constraint set {name}: subtour_cuts needs columns: true")
+        raise UsageError(f"formulation {name}: subtour_cuts needs columns: true")
     if protocol.objective == "minor" and not rules.columns:
         raise UsageError(
             f"objective=minor holds for doubly stochastic weights only, so not under {name}; "

@@ -21,7 +21,7 @@ class Formulation(ABC):
     To change the objective alone, subclass `Arcs` or `Edges`. A whole new formulation sets
     `region` in its constructor, and defines `objective`, `round` and `point_of`. The constructor
     may raise `hcsolvers.Unsupported` to have a graph skipped. Its further keywords are the options
-    of the constraint set. One object serves all the trials on a graph, so it must keep nothing
+    of the formulation. One object serves all the trials on a graph, so it must keep nothing
     from one call to the next that changes a result.
 
     Args:

@@ -22,7 +22,7 @@ from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Result, Status, Stop
 from hcsolvers.core.warm_up import warm_up
 
-ARCS = "hcbench.problems.cycle.arcs.formulation:Arcs"  # where a constraint set names no target
+ARCS = "hcbench.problems.cycle.arcs.formulation:Arcs"  # for a catalog entry with no target
 CUTS_PER_NODE = 2  # a trial gets no more cuts once it has this many per node
 FEASIBLE_START = 1e-6  # the largest violation of a constraint at a start
 FEASIBLE_FOR_CUTS = 1e-4  # and at a point where cuts are sought

@@ -29,7 +29,7 @@ SENTENCES = {
 
 
 def against_chance(contest: Contest) -> dict[str, Standing]:
-    """The standing of each contestant that evaluates and has a chance level on its constraint set.
+    """The standing of each contestant that evaluates and has a chance level on its formulation.
 
     It is better if it solves more trials, or needs fewer evaluations per cycle, on the problems
     that both ran. Holm's correction is over all of these tests. Evaluations say nothing of a

@@ -85,7 +85,7 @@ def best_cells(
 def _summary_cells(
     table: pd.DataFrame, by_size: bool, intervals: bool, ranked: bool = True
 ) -> pd.DataFrame:
-    """The summary's numbers, ranked within each group of family, size and constraint set."""
+    """The summary's numbers, ranked within each group of family, size and formulation."""
     group = ["family", *(["n"] if by_size else []), "constraints"]
     stored_names = {f"stored_{column}": stored(table, column) for column in CELL}
     table = table.assign(**stored_names)
