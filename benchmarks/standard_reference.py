@@ -4,7 +4,8 @@
     python benchmarks/standard_reference.py logdet/edges ...  # these entrants; the rest are kept
 
 An entrant is a solver on a formulation. Each runs as a sweep of its own, so the same command
-continues a run that was interrupted.
+continues a run that was interrupted. The script rewrites tracked files as it goes, so the commit
+that it records for every entrant but the first ends in "-dirty".
 """
 
 import argparse
@@ -49,8 +50,8 @@ class Entrant(NamedTuple):
         return f"{self.solver}/{self.formulation}"
 
 
-# Sizes are left out to keep the whole run near an hour. The papers' solvers would need several
-# hours at 400 nodes, and Ipopt on arcs would at 150.
+# Sizes are left out to keep the run to about 75 minutes on two cores. The papers' solvers would
+# need several hours at 400 nodes, and Ipopt on arcs would at 150.
 PAPERS = ("active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing")
 OURS = ("logdet", "logdet_single", "sampling")
 ENTRANTS = [
