@@ -78,8 +78,8 @@ def family_heat_map(board: Board) -> Drawing:
         # Rows are squeezed to fit a page, but never below the height of their type.
         roomy, tightest = 1.8 + 0.165 * len(lines), 1.5 + 0.1 * len(lines)
         figure.set_figheight(max(min(roomy, TALLEST), tightest))
-        # Long labels come out a little wider in a PNG than the layout measures them.
-        figure.set_layout_engine("constrained", w_pad=0.02 * figure.get_figwidth())
+        # Long labels come out a little longer in a PNG than the layout measures them.
+        figure.set_layout_engine("constrained", w_pad=0.02 * figure.get_figwidth(), h_pad=0.1)
         axes = figure.subplots()
         mesh = axes.pcolormesh(values, cmap=SHADES, vmin=0, vmax=FULL_MARKS, ec="white", lw=0.5)
         axes.set_xticks(np.arange(len(board.families)) + 0.5, board.families, rotation=90)
