@@ -18,7 +18,13 @@ from support import ROOT, Bench
 collect_less_often()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-PUBLIC_DATA = Path(os.environ.pop("HCBENCH_DATA_DIR", ROOT.parent / "shared" / "data"))
+PUBLIC_DATA = Path(os.environ.get("HCBENCH_DATA_DIR", ROOT.parent / "shared" / "data"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hidden_data_dir():
+    """Hides the variable from the code under test, but only once the workers have inherited it."""
+    os.environ.pop("HCBENCH_DATA_DIR", None)
 
 
 @pytest.fixture
