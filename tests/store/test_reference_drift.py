@@ -32,9 +32,7 @@ def rerun(sample, constraints):
     plan = make_plan(compose_settings(["+sweep=standard"], keys), "")
     trials = {(trial.case.instance.name, trial.solver.name): trial for trial in plan.trials()}
     for row in sample.itertuples():
-        progress = Progress()
-        progress.start_job()
-        yield row, TrialJob(trials[row.instance, row.solver], MEMORY).run(progress)
+        yield row, TrialJob(trials[row.instance, row.solver], MEMORY).run(Progress())
 
 
 def test_a_sample_of_rows_comes_out_the_same(inside, reference):
