@@ -78,14 +78,14 @@ def _check_array(source: Source, data: memoryview, order: str, depth: int) -> No
         raise ValueError("an array has no flags")
     flags = struct.unpack(f"{order}II", head)[0]
     array_class = flags & 0xFF
-    if array_class not in (SPARSE, OPAQUE):
-        sizes = [size for (size,) in struct.iter_unpack(f"{order}i", parts[0][1])]
-        if not (2 <= len(sizes) <= 32 and min(sizes) >= 0 and math.prod(sizes) <= len(data)):
-            raise ValueError("an array declares more entries than it holds")
     values = VALUE_ELEMENTS.get(array_class)
     if values == 1 and flags & LOGICAL_FLAG and len(parts) == 2 + VALUE_ELEMENTS[SPARSE]:
         cause = "Octave marks a sparse logical matrix as dense here; save double(A), or use -text"
         raise source.error(None, cause)
+    if array_class not in (SPARSE, OPAQUE):
+        sizes = [size for (size,) in struct.iter_unpack(f"{order}i", parts[0][1])]
+        if not (2 <= len(sizes) <= 32 and min(sizes) >= 0 and math.prod(sizes) <= len(data)):
+            raise ValueError("an array declares more entries than it holds")
     if values and len(parts) != 2 + values + bool(flags & COMPLEX_FLAG):
         raise ValueError("an array lacks some of its parts")
     for kind, content in parts:

@@ -115,6 +115,7 @@ def test_the_reported_cubic_graphs(name, expected):
         ("incremental.s6", "line 2: it is incremental sparse6"),
         ("octave/A_binary.mat", "Octave's binary format"),
         ("octave/SL_v7.mat", "sparse logical"),
+        ("octave/SL_70_nodes_v7.mat", "sparse logical"),
     ],
 )
 def test_the_reported_files_that_are_refused(name, words):

@@ -128,3 +128,29 @@ def test_headers_and_counts_are_read_as_such(file, text, expected):
 def test_what_may_be_a_header_or_a_count_is_refused(file, text, words):
     with pytest.raises(ValueError, match=words):
         read_graphs(file(text))
+
+
+@pytest.mark.parametrize("name", ['"{}"', '"v{}"', "v{}"])
+def test_repeated_row_names_without_a_header_are_not_taken_for_nodes(file, name):
+    """R writes these for `which(A, arr.ind = TRUE)`, if A has row names."""
+    arcs = nx.petersen_graph().to_directed().edges
+    path = file("".join(f"{name.format(a + 1)} {a + 1} {b + 1}\n" for b, a in arcs))
+    with pytest.raises(ValueError, match="10 nodes, 15 edges; --format edgelist-index"):
+        read_graphs(path)
+    assert sizes(path, format="edgelist-index") == [(10, 15, False)]
+
+
+def test_a_weighted_bipartite_graph_is_not_taken_for_named_rows(file):
+    assert sizes(file("a 1 2\nb 1 1\na 2 1\nb 2 2\na 3 3\n")) == [(5, 5, False)]
+
+
+def test_rows_of_data_are_not_skipped_as_the_titles_of_a_matrix(file):
+    pairs = enumerate(itertools.product((1, 2, 3), repeat=2), 1)
+    text = "".join(f"{k} {a} {b} {str(a != b).upper()}\n" for k, (b, a) in pairs)
+    with pytest.raises(ValueError, match="is no weight"):
+        read_graphs(file(text))
+
+
+def test_lone_names_below_a_title_are_not_an_adjacency_list(file):
+    with pytest.raises(ValueError, match="no line has two nodes"):
+        read_graphs(file("g1 := Graph<3|[\n{2,3},\n{3},\n{}]>;\n"))

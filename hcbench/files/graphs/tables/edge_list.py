@@ -64,7 +64,7 @@ def read_headed(table: Table, choices: Choices) -> list[Graph]:
 
 
 def read_indexed(table: Table, choices: Choices) -> list[Graph]:
-    """Reads an edge list whose first column numbers the rows."""
+    """Reads an edge list whose first column numbers or names the rows."""
     rows = [Row(number, cells[1:]) for number, cells in table.rows]
     check_widths(table, rows)
     table.source.note("the first column numbers the rows")
@@ -72,17 +72,17 @@ def read_indexed(table: Table, choices: Choices) -> list[Graph]:
 
 
 def may_be_indexed(rows: list[Row]) -> bool:
-    """Whether the first column may number the rows, as pandas and R write them with no header.
+    """Whether the first column may name the rows, as pandas and R write them with no header.
 
     >>> may_be_indexed(table("0,a,b / 1,b,c / 2,c,a").rows)
     True
     >>> may_be_indexed(table("1,2,5 / 2,3,7 / 3,1,6").rows)  # a weighted cycle
     False
     """
-    if len(rows[0].cells) not in (3, 4) or not counts_up([row.cells[0] for row in rows]):
+    if len(rows[0].cells) not in (3, 4) or any(len(row.cells) < 3 for row in rows):
         return False
-    if any(len(row.cells) < 3 for row in rows):
-        return False
+    if not counts_up([row.cells[0] for row in rows]):
+        return _first_names_second(rows)
     pairs = [(whole(row.cells[1]), whole(row.cells[2])) for row in rows]
     if len(rows[0].cells) == 4 or not all(is_integer(tail) for tail, _ in pairs):
         return True
@@ -96,6 +96,24 @@ def may_be_indexed(rows: list[Row]) -> bool:
     is_ring = heads == {tail for tail, _ in weighted}
     is_scattered = len({name for pair in pairs for name in pair}) > len(rows) + 1
     return _is_simple(pairs) and not is_ring and not (is_scattered and len(heads) == len(rows))
+
+
+def _first_names_second(rows: list[Row]) -> bool:
+    """Whether the first column may only give a name to the node that the second one numbers.
+
+    R's `which(A, arr.ind = TRUE)` names its rows in this way. Read as weighted edges, such rows
+    would give no node two neighbours, and so a false proof that there is no cycle.
+
+    >>> _first_names_second(table("b 2 1 / c 3 1 / a 1 2 / c 3 2").rows)
+    True
+    >>> _first_names_second(table("b 2 1 / c 2 3 / a 1 2 / c 3 2").rows)
+    False
+    """
+    pairs = {(row.cells[0], row.cells[1]) for row in rows}
+    names = [name for pair in pairs for name in set(pair)]
+    is_matching = len(set(names)) == len(names)
+    seconds, thirds = ({row.cells[k] for row in rows} for k in (1, 2))
+    return is_matching and all(map(is_integer, seconds | thirds)) and len(seconds & thirds) > 1
 
 
 def _is_simple(pairs: list[Pair]) -> bool:

@@ -44,9 +44,9 @@ def adjlist_fit(table: Table) -> Fit:
         return Fit.NO
     if is_from_networkx(table.comments):
         return Fit.CERTAIN
-    if all(len(row.cells) < 3 for row in table.rows):
-        return Fit.NO  # it is an edge list too, of the same graph
     rows = _without_count(table.rows[title_count(table) :])
+    if all(len(row.cells) < 3 for row in rows):
+        return Fit.NO  # it is an edge list too, of the same graph
     nodes = {row.cells[0] for row in rows}
     is_closed = len(nodes) == len(rows) and all(nodes.issuperset(row.cells) for row in rows)
     return Fit(is_closed and all(len(set(row.cells)) == len(row.cells) for row in rows))

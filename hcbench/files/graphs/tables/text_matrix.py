@@ -73,7 +73,8 @@ def _may_be_title(table: Table, row: Row) -> bool:
         return not is_number(cells[0])
     is_alike = table.width(row) == table.width(table.rows[-1]) and len(cells) == len(row.cells)
     is_split = table.separator != " " and len(cells) > 2
-    return not (is_split or all(map(is_value, cells[1:])) or (is_alike and len(cells) < 4))
+    is_data = all(_value(cell) is not None for cell in cells[1:])
+    return not (is_split or is_data or (is_alike and len(cells) < 4))
 
 
 def _named(table: Table, start: int) -> Block | None:
