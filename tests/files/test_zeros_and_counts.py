@@ -110,6 +110,9 @@ def test_headers_and_counts_are_read_as_such(file, text, expected):
     ("text", "words"),
     [
         ("1\n4 5\n0 1\n1 2\n2 3\n3 0\n0 2\n", "line 2.*count the nodes"),
+        ("4 5 0\n0 1\n1 2\n2 3\n3 0\n0 2\n", "line 1.*keep only those two numbers"),
+        ("n m\n4 5\n0 1\n1 2\n2 3\n3 0\n0 2\n", "line 2.*count the nodes"),
+        ("nodes 4\nedges 4\n1 2\n2 3\n3 4\n4 1\n", "line 1: 'nodes' appears once"),
         ("2\n3 3\n1 2\n2 3\n3 1\n4 3\n1 2\n2 3\n3 4\n", "2 graphs"),
         ("0 1\n1 2\n2 3\n3 0\n0 2\n4 5\n", "line 6.*move it to the top"),
         ("from to\n5 1 2\n2 1 3\n4 2 3\n", "give the header a third name"),

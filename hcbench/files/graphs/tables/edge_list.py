@@ -140,6 +140,8 @@ def _under_header(table: Table, header: Header, choices: Choices) -> Graph:
         padded = cells + [""] * len(names)
         ends.append(Row(number, [padded[header.tail], padded[header.head]]))
     _account_for_columns(table, header, body)
+    if choices.format is None and not header.names_ends:  # it may head the counts, as `n m` does
+        refuse_stray_counts(source, [top, *body])
     pairs = [(whole(cells[0]), whole(cells[1])) for _, cells in ends]
     columns = {
         name: ["".join(row.cells[k : k + 1]) for row in body]

@@ -8,6 +8,7 @@ from hcbench.files.source import Source
 from hcbench.files.table import Table
 
 SECTION_WORDS = {"eof", "end", "nodes", "edges", "vertices", "arcs", "-1"}
+COUNT_WORDS = {"n", "m", "nodes", "edges", "vertices", "arcs"}  # as in a line `nodes 4`
 OVERRULE = "--format edgelist reads it as it stands"
 
 
@@ -45,9 +46,10 @@ def refuse_strays(
             cause = "is a spreadsheet's error"
         if cause:
             raise source.error(_line_of(rows, word), f"{word[:40]!r} {cause}; {OVERRULE}")
-    is_few = bool(words) and 4 * len(words) <= len(uses)
-    looped = {names[0] for names in named if names[:1] == names[1:]} if is_few else set()
-    if is_few and all(uses[word] == 1 + (word in looped) for word in words):
+    are_counts = len(words) < len(uses) and all(word.lower() in COUNT_WORDS for word in words)
+    stand_out = bool(words) and (are_counts or 4 * len(words) <= len(uses))
+    looped = {names[0] for names in named if names[:1] == names[1:]} if stand_out else set()
+    if stand_out and all(uses[word] == 1 + (word in looped) for word in words):
         cause = f"{words[0][:40]!r} appears once, and the other nodes are numbers; {OVERRULE}"
         raise source.error(_line_of(rows, words[0]), cause)
     is_closing = named[-1] in (["0", "0"], ["-1", "-1"]) and uses[named[-1][0]] == 2

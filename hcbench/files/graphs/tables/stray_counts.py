@@ -1,4 +1,4 @@
-"""Lines `NODES EDGES` in other places than the top, which must not be taken for edges."""
+"""Lines `NODES EDGES` that `counted` does not read, and that must not be taken for edges."""
 
 from hcbench.files.cells import Row, is_integer
 from hcbench.files.source import Source
@@ -37,9 +37,23 @@ def _names_a_new_node(rows: list[Row], position: int) -> bool:
     return not others.issuperset(rows[position].cells)
 
 
+def _starts_with_wide_count(rows: list[Row]) -> bool:
+    """Whether the first row counts the pairs below it, and has a further field, such as a flag.
+
+    >>> _starts_with_wide_count(table("3 2 0 / 1 2 / 2 3").rows)
+    True
+    """
+    (number, cells), *body = rows
+    is_wide = len(cells) > 2 and all(len(row.cells) == 2 for row in body)
+    return is_wide and _counted_blocks([Row(number, cells[:2]), *body], 0) == 1
+
+
 def refuse_stray_counts(source: Source, rows: list[Row]) -> None:
-    """Refuses several graphs below their sizes, a size below other numbers, and one at the end."""
+    """Refuses a size that has a further field or is not at the top, and several sized graphs."""
     overrule = "--format edgelist reads every line as an edge"
+    if _starts_with_wide_count(rows):
+        cause = "it seems to count the nodes and the edges below it; keep only those two numbers"
+        raise source.error(rows[0].number, f"{cause} ({overrule})")
     for start in range(min(LEADING_ROWS, len(rows))):
         blocks = _counted_blocks(rows, start)
         follows_no_edge = all(len(set(row.cells)) == 1 for row in rows[:start])
