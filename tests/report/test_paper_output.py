@@ -16,6 +16,7 @@ from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.render.tables import to_latex, to_markdown
 from hcbench.report.sections.leaderboard import plots, text
 from hcbench.report.sections.leaderboard.board import reference_board
+from hcbench.report.sections.profile_plots import pairwise_plot
 from hcbench.report.sweep_report import report_page
 from report_frames import items_of, page_of, runs
 from typesetting import needs_latex, typeset
@@ -51,6 +52,14 @@ def test_tables_and_figures_fit_a_two_column_article(tmp_path, board, width, flo
 def test_a_table_for_the_page_would_be_noticed_in_a_column(tmp_path):
     ranking = page_of(runs("a", 3), runs("b", 2)).overview.ranking.content
     assert typeset(tmp_path, [to_latex(ranking)], "twocolumn")
+
+
+def test_in_a_column_no_legend_covers_a_pair_of_profiles():
+    costs = pd.DataFrame({"a": [1.0, 4.0], "b": [2.0, 3.0], "c": [5.0, 1.0]})
+    figure = make_figure(pairwise_plot("pairs", costs, ProfileStyle()).draw, widths("column")[0])
+    assert not any(axes.get_legend() for axes in figure.axes)
+    (legend,) = figure.legends
+    assert [label.get_text() for label in legend.get_texts()] == ["a", "b", "c"]
 
 
 def test_each_part_of_a_split_ranking_names_the_solver():

@@ -260,8 +260,7 @@ def pairwise_profiles(
         own = looks or styles(name for pair in pairs for name in pair)
         grid = panels(figure, len(pairs), 4 if is_narrow(figure) else 3, 1.8, shared=True)
         labels = {name: wrapped(name, 0.9 * panel_width(grid[0])) for p in pairs for name in p}
-        # In small panels, long names would hide the curves.
-        has_one_legend = is_narrow(figure) and any("\n" in label for label in labels.values())
+        has_one_legend = is_narrow(figure)  # in its small panels, legends would hide the curves
         for axes, pair in zip(grid, pairs, strict=True):
             _draw_steps(axes, pair, log, own)
             axes.set_yticks([0, 0.5, 1])

@@ -98,7 +98,7 @@ class Program:
         """The next message. Its header is checked first, so that no false count is waited for."""
         code, count = HEADER.unpack(self._read(HEADER.size, deadline))
         if code not in expected:
-            allowed = ", ".join(str(kind.value) for kind in expected)
+            allowed = ", ".join(str(kind.value) for kind in sorted(expected))
             raise self.fault(f"sent a malformed message: its kind is {code:g}, not {allowed}")
         kind = Kind(code)
         counts = expected[kind]
