@@ -26,6 +26,15 @@ METRICS = [
     *("mean_hessians", "hessians_per_cycle", "mean_hessian_products", "hessian_products_per_cycle"),
     *("seconds", "mean_seconds", "seconds_per_cycle"),
 ]
+# MLflow prints every digit of a value, so the dashboard shows rounded copies of a few metrics.
+# For each copy, this gives the exact metric and the factor to the unit that the terminal prints.
+ROUNDED = {
+    "solved_percent": ("success_rate", 100),
+    "mean_evals": ("mean_evaluations", 1),
+    "evals_per_cycle": ("evaluations_per_cycle", 1),
+    "ms_per_cycle": ("seconds_per_cycle", 1000),
+    "gap": ("mean_gap", 1),
+}
 # The rate on the problems that all solvers ran. Only totals have it, so it sorts them first.
 OVERALL = "overall_success_rate"
 # How a sweep is run, as opposed to what it runs.
@@ -98,6 +107,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
             params = {"solver": solver.name, "constraints": constraints}
             params |= {"family": row.get("family", ALL), "size": str(row.get("n", ALL))}
             metrics = {key: float(row[key]) for key in METRICS if math.isfinite(row[key])}
+            metrics |= rounded_copies(metrics)
             entrant, curves = (solver.name, constraints), {}
             if level == Level.TOTAL:
                 curves = series.get(entrant, {})
@@ -114,6 +124,16 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
                 digest(solver.id, code_keys[constraints]),
                 CHANCE_COLOUR if is_chance else looks[solver.name]["color"],
             )
+
+
+def rounded_copies(metrics: Mapping[str, float]) -> dict[str, float]:
+    """The metrics of `ROUNDED`, to one decimal, or to three significant digits if below 10."""
+    copies = {}
+    for name, (exact, factor) in ROUNDED.items():
+        if exact in metrics:
+            value = factor * metrics[exact]
+            copies[name] = float(f"{value:.3g}") if abs(value) < 10 else round(value, 1)
+    return copies
 
 
 def _solver_params(solver: SolverSpec) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hcbench.tracking.benchmark import CURVE, SCORE
-from hcbench.tracking.content import ENTRANT, METRICS, OVERALL, Level
+from hcbench.tracking.content import ENTRANT, METRICS, OVERALL, ROUNDED, Level
 
 VIEW, TOTALS_VIEW = "hcbench", "hcbench-totals"
 VIEW_PREFIX = "mlflow.sharedViewState."
@@ -14,13 +14,14 @@ VIEW_TAG = VIEW_PREFIX + VIEW
 LEVEL_TAG, SUPERSEDED_TAG = "hcbench.level", "hcbench.superseded"
 CURRENT = f"tags.`{SUPERSEDED_TAG}` = 'false'"
 SHOWN_PARAMS = ["solver", "family", "size", "constraints"]
-SHOWN_METRICS = ["success_rate", "mean_evaluations", "evaluations_per_cycle", "seconds_per_cycle"]
+SHOWN_METRICS = ["solved_percent", "mean_evals", "evals_per_cycle", "ms_per_cycle"]
 SECTION = "Share solved (profiles: ratio in %)"
 CHARTS = ["profile_evaluations", "profile_time", "success_by_evaluations", "success_by_size"]
 LEADERBOARD_PARAMS = ["solver", "constraints", "source", "kind", "note"]
 KIND_VIEWS = {"descent": "Single descents", "restarting": "Restarting solvers"}
 # In pixels. MLflow prints every digit of a value, and gives each column 100 unless told otherwise.
-CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH = 7, 50, 180, 135
+CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, ROUNDED_WIDTH = 7, 40, 180, 90
+PARAM_WIDTH, SIZE_WIDTH = 135, 70
 
 
 def view_address(experiment_id: str) -> str:
@@ -35,7 +36,7 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
     options = [str(column) for column in table.columns if column.startswith("option.")]
     metrics = list(SHOWN_METRICS)
     if table["gap"].notna().any():
-        metrics.append("mean_gap")
+        metrics.append("gap")
     state = _columns(metrics, SHOWN_PARAMS + options) | {
         # The totals come first, so the charts show them. By date, MLflow would fold the children.
         "orderByKey": f"metrics.`{OVERALL}`",
@@ -67,11 +68,14 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
 def _columns(metrics: list[str], params: list[str]) -> dict[str, Any]:
     """Shows these, each wide enough for its name and values, and ahead of MLflow's own columns."""
 
-    def widths(kind: str, names: list[str], least: int) -> dict[str, int]:
-        return {
-            f"{kind}.`{name}`": max(least, CHARACTER_WIDTH * len(name) + HEADER_PADDING)
-            for name in names
-        }
+    narrow = dict.fromkeys(ROUNDED, ROUNDED_WIDTH) | {"size": SIZE_WIDTH}
+
+    def widths(kind: str, names: list[str], usual: int) -> dict[str, int]:
+        found = {}
+        for name in names:
+            for_name = CHARACTER_WIDTH * len(name) + HEADER_PADDING
+            found[f"{kind}.`{name}`"] = max(narrow.get(name, usual), for_name)
+        return found
 
     # The parameters come first, since they tell apart runs whose names MLflow cuts short.
     shown = widths("params", params, PARAM_WIDTH) | widths("metrics", metrics, VALUE_WIDTH)

@@ -35,7 +35,7 @@ def test_a_click_on_the_home_page_opens_the_current_runs(desk):
             names = [link.inner_text() for link in links]
             assert names == ["npasa", "mine:idle", "mine:idle 8", "npasa 8", "smoke@2"]
             shown = " ".join(page.get_by_role("columnheader").all_inner_texts())
-            wanted = ["solver", "family", "size", "constraints", "success_rate", "mean_evaluations"]
+            wanted = ["solver", "family", "size", "constraints", "solved_percent", "mean_evals"]
             assert all(name in shown for name in wanted), shown
     finally:
         server.send_signal(signal.SIGINT)

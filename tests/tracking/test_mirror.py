@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 import toy_benchmark
+from hcbench.tracking.content import rounded_copies
 from hcbench.tracking.database import client_for, sqlite_uri
 from hcbench.tracking.views import VIEW_TAG
 
@@ -59,6 +60,16 @@ def test_a_rerun_deletes_no_run_and_hides_those_that_it_supersedes(desk, server)
     desk.edit("waste=3", "waste=0")
     desk.sweep("mine:solve", "mine:idle", **LOGGED)
     assert server.shown()["mine:solve 8"].data.tags[NOTE] == "mind this"
+
+
+def test_the_values_on_show_are_short_and_in_the_terminals_units():
+    exact = {
+        "success_rate": 491 / 610,
+        "mean_evaluations": 1253.726,
+        "seconds_per_cycle": 0.0028349,
+    }
+    short = {"solved_percent": 80.5, "mean_evals": 1253.7, "ms_per_cycle": 2.83}
+    assert rounded_copies(exact) == short
 
 
 def test_what_a_user_deleted_stays_deleted(desk, server):
@@ -138,7 +149,12 @@ def test_the_table_has_room_for_its_values_and_shows_no_duration(desk, server):
     endings = {(run.info.status, run.info.end_time) for run in server.runs()}
     assert endings == {("FINISHED", None)}
     view = json.loads(json.loads(server.experiment.tags[VIEW_TAG])["state"])
-    assert "metrics.`success_rate`" in view["selectedColumns"]
-    # MLflow applies a width only to a column that is in the order, and its own width is 100.
+    assert "metrics.`solved_percent`" in view["selectedColumns"]
+    # MLflow applies a width only to a column that is in the order.
     assert set(view["selectedColumns"]) <= set(view["columnOrder"])
-    assert all(view["columnWidths"][column] > 100 for column in view["selectedColumns"])
+    total = server.shown()["mine:solve"].data
+    assert total.metrics["solved_percent"] == 100 * total.metrics["success_rate"]
+    for column in [*view["selectedColumns"], "metrics.`evaluations_per_cycle`"]:
+        name = column.split("`")[1]
+        value = (total.params | total.metrics)[name]
+        assert view["columnWidths"][column] > 7 * max(len(name), len(str(value)))  # pixels
