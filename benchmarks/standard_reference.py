@@ -50,7 +50,7 @@ class Entrant(NamedTuple):
         return f"{self.solver}/{self.formulation}"
 
 
-# Sizes are left out to keep the run to about 75 minutes on two cores. The papers' solvers would
+# Sizes are left out to keep the run to about an hour on two cores. The papers' solvers would
 # need several hours at 400 nodes, and Ipopt on arcs would at 150.
 PAPERS = ("active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing")
 OURS = ("logdet", "logdet_single", "sampling")
