@@ -109,11 +109,13 @@ def _first_names_second(rows: list[Row]) -> bool:
     >>> _first_names_second(table("b 2 1 / c 2 3 / a 1 2 / c 3 2").rows)
     False
     """
-    pairs = {(row.cells[0], row.cells[1]) for row in rows}
-    names = [name for pair in pairs for name in set(pair)]
-    is_matching = len(set(names)) == len(names)
+    pair_of: dict[str, Pair] = {}
+    for row in rows:
+        pair = row.cells[0], row.cells[1]
+        if any(pair_of.setdefault(name, pair) != pair for name in pair):
+            return False  # a name is in two different pairs
     seconds, thirds = ({row.cells[k] for row in rows} for k in (1, 2))
-    return is_matching and all(map(is_integer, seconds | thirds)) and len(seconds & thirds) > 1
+    return all(map(is_integer, seconds | thirds)) and len(seconds & thirds) > 1
 
 
 def _is_simple(pairs: list[Pair]) -> bool:
