@@ -29,6 +29,11 @@ def without_homes(value: Any) -> Any:
     return _map_texts(lambda text: homes.sub("~", text), value)
 
 
+def abbreviated(value: Any) -> Any:
+    """A JSON value with `~` for this user's home folder alone, so that two names stay distinct."""
+    return _map_texts(lambda text: text.replace(HOME, "~"), portable(value))
+
+
 def portable(value: Any) -> Any:
     """A JSON value that code will use again, with a mark in place of this user's home folder."""
     home = re.compile(rf"{STARTS_PATH}(?:{_own_home()}){ENDS_NAME}")

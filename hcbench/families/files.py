@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
+from hcbench.common.privacy import abbreviated
 from hcbench.files.graphs import read_graphs
 from hcbench.files.graphs.reading import checked_choices, holds_graphs
 from hcbench.files.source import plain_name
@@ -38,7 +39,7 @@ def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> di
         paths |= {path.resolve(): path for path in found}
     names = {path: plain_name(path).stem for path in paths.values()}
     # Files that share a stem go by their whole names, and if those clash too, by their paths.
-    for longer in (lambda path: path.name, str):
+    for longer in (lambda path: path.name, lambda path: abbreviated(str(path))):
         uses = Counter(names.values())
         names = {path: longer(path) if uses[name] > 1 else name for path, name in names.items()}
     return {name: path for path, name in names.items()}

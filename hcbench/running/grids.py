@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from hcbench.common.errors import UsageError
+from hcbench.common.privacy import abbreviated
 from hcsolvers.core.method import Method
 
 SEQUENCE_TYPES = re.compile(r"\b(list|tuple|sequence|iterable|ndarray|array\w*)\b", re.IGNORECASE)
@@ -106,7 +107,7 @@ def without(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any
 def point_name(solver: str, point: Mapping[str, Any]) -> str:
     """The name of a solver or formulation at a point of its grid, such as `mine[step=0.5]`."""
     settings = ",".join(f"{name}={shown(value)}" for name, value in point.items())
-    return f"{solver}[{settings}]" if point else solver
+    return f"{solver}[{abbreviated(settings)}]" if point else solver
 
 
 def shown(value: Any) -> str:

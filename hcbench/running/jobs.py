@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol, TypeAlias, TypeVar
 
+from hcbench.common.privacy import without_private_names
 from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.baselines.exact import settle
@@ -92,7 +93,7 @@ class TrialJob:
             spare = (self.setup_limit - progress.setup_seconds) / 2
             trace = tracer.finish(until=min(self.deadline, time.monotonic() + spare))
             record = replace(record, trace=trace, setup_seconds=progress.setup_seconds)
-        return record
+        return _without_private_names(record)
 
     def _load_planned_code(self) -> None:
         load(self.trial.solver.target)
@@ -102,7 +103,7 @@ class TrialJob:
 
     def failed(self, status: Status, reason: str, progress: Progress | None = None) -> TrialRecord:
         """The record of a trial that was skipped, or whose worker died or was killed."""
-        record = failure(self.trial, status, reason, progress)
+        record = _without_private_names(failure(self.trial, status, reason, progress))
         # The limit on set-up is no part of the protocol, so a run with a higher one tries again.
         if status == Status.TIMEOUT and progress is not None and not progress.is_solving:
             record = replace(record, retry=True)
@@ -138,7 +139,13 @@ class SettleJob:
         """The record of a search that gave no answer. After a crash, the next run tries again."""
         if _status == Status.TIMEOUT:  # only a higher limit is worth another search
             return SettleRecord(self.case.id, None, f"not settled in {self.limit:g} s", self.limit)
-        return SettleRecord(self.case.id, None, reason, 0.0)
+        return SettleRecord(self.case.id, None, without_private_names(reason), 0.0)
+
+
+def _without_private_names(record: TrialRecord) -> TrialRecord:
+    """This is done in the worker, since on a cluster only the worker knows its host and home."""
+    reason, traceback = map(without_private_names, (record.reason, record.traceback))
+    return replace(record, reason=reason, traceback=traceback)
 
 
 def error_record(attempt: Attempt, error: BaseException) -> TrialRecord:

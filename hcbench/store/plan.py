@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hcbench.common.privacy import HOST, localized, portable, without_homes
 from hcbench.problems.task import CYCLE, Instance, Protocol
 
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
@@ -111,6 +112,14 @@ class Plan:
     starts: int
     solvers: list[SolverSpec]
 
+    def __post_init__(self) -> None:
+        # The command and the config are only shown, in results that others will read.
+        command, config = without_homes(self.command), without_homes(self.config)
+        if address := config.get("scheduler"):
+            command, config["scheduler"] = command.replace(str(address), HOST), HOST
+        object.__setattr__(self, "command", command)
+        object.__setattr__(self, "config", config)
+
     def trials(self) -> Iterator[Trial]:
         """Yields every trial, in the order of the sweep's table."""
         for case in self.cases:
@@ -134,16 +143,17 @@ class Plan:
         # Not `asdict` throughout: it would copy every edge list.
         cases = [vars(case) | {"instance": vars(case.instance)} for case in self.cases]
         rest = dataclasses.asdict(dataclasses.replace(self, cases=[]), dict_factory=_fields)
-        return rest | {"cases": cases}
+        return portable(rest) | {"cases": cases}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Plan":
         """The inverse of `to_json`, which also reads the plans of format 1."""
         parts = {
             "cases": [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]],
-            "conditions": list(map(_conditions, data["conditions"])),
+            "conditions": list(map(_conditions, localized(data["conditions"]))),
             "solvers": [
-                SolverSpec(**s | {"code": _code(s.get("code", {}))}) for s in data["solvers"]
+                SolverSpec(**s | {"code": _code(s.get("code", {}))})
+                for s in localized(data["solvers"])
             ],
         }
         return cls(**{**data, **parts})

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from hcbench.common.machine import environment
+from hcbench.common.privacy import without_homes
 from hcbench.store.differences import differences
 from hcbench.store.plan import Plan, Trial
 from hcbench.store.revision import Revision, layout_of, now
@@ -49,7 +50,8 @@ class Recorder:
         store.keep_sources(sources)
         if earlier is None or earlier.layout != self._layout:
             if earlier is not None:
-                self.changes = differences(store.outline(), plan) or ["the plan was rearranged"]
+                changes = without_homes(differences(store.outline(), plan))
+                self.changes = changes or ["the plan was rearranged"]
             self._open_revision(self.changes)
         store.save_plan(plan)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.common.privacy import abbreviated
 from hcbench.store.copies import originals
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
@@ -97,7 +98,7 @@ def _with_grid(
     if any(grid for _, grid in points.values()):
         columns[f"base_{key}"] = {name: base or name for name, (base, _) in points.items()}
     for name, (_, grid) in points.items():
-        for option, value in grid.items():
+        for option, value in abbreviated(grid).items():
             cell = json.dumps(value) if isinstance(value, list | tuple | dict) else value
             columns.setdefault(prefix + option, {})[name] = cell
     return table.assign(**{name: table[key].map(cells) for name, cells in columns.items()})

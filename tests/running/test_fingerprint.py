@@ -1,8 +1,6 @@
 """An object's target changes when what it does changes, and only then."""
 
-import base64
 import os
-import pickle
 import subprocess
 import sys
 import threading
@@ -80,7 +78,7 @@ def test_another_process_gives_the_same_target():
 
 
 def test_the_pickle_does_the_same_and_keeps_its_file_for_tracebacks():
-    copy = pickle.loads(base64.b64decode(objects._packed[target_of(defined(CELL), "s")].pickled))
+    copy = objects.unpickle(objects._packed[target_of(defined(CELL), "s")])
     assert copy(None, None) == 2**4 + 3 + 5 + 3 + 3 and copy.__code__.co_filename == "<cell 1>"
 
 

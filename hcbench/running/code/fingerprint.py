@@ -62,6 +62,8 @@ class Fingerprint:
             return [self._of(part) for item in thing.items() for part in item]
         if type(thing) is np.ndarray and not thing.dtype.hasobject:
             return [str(thing.dtype), str(thing.shape), _hash(thing.tobytes())]
+        if thing is os.environ:  # a worker reads its own
+            return []
         if isinstance(thing, CodeType):
             return [self._of(_behaviour(thing, None))]
         if isinstance(thing, ModuleType):

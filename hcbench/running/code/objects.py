@@ -7,16 +7,21 @@ other. Workers are sent its pickle, and the store keeps that for `hcbench replay
 import base64
 import contextlib
 import importlib
+import io
 import json
 import linecache
+import marshal
+import os
 import pickle
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import CodeType
 from typing import Any, TypeAlias
 
 from hcbench.common.errors import UsageError
+from hcbench.common.privacy import localized
 from hcbench.problems.task import OWN
 from hcbench.running.code.source_digest import read_code, text_digest
 from hcbench.store.files import replace_file
@@ -33,7 +38,7 @@ class Packed:
     pickled: str  # in Base64
     imports: str  # a module that imports all the code which the object uses
     source: str  # of its functions, where Python still has that
-    files: dict[str, str]  # the cells and scripts that define them, for tracebacks
+    files: dict[str, str]  # their lines in the cells and scripts, for tracebacks
     python: str = PYTHON
     copied: list[str] = field(default_factory=list)  # modules of which the pickle holds parts
 
@@ -79,9 +84,31 @@ def _unpack(packed: Packed) -> Any:
     for module in packed.copied:
         with contextlib.suppress(Exception):
             importlib.import_module(module)
-    for file, text in packed.files.items():
+    for file, text in localized(packed.files).items():
         linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
-    return pickle.loads(base64.b64decode(packed.pickled))
+    return unpickle(packed)
+
+
+def unpickle(packed: Packed) -> Any:
+    """A new copy of the object."""
+    return _Unpickler(io.BytesIO(base64.b64decode(packed.pickled))).load()
+
+
+class _Unpickler(pickle.Unpickler):
+    """Supplies this user's environment and home folder, which the pickle leaves out."""
+
+    def persistent_load(self, name: Any) -> Any:
+        match name:
+            case ("text", text):
+                return localized(text)
+            case ("path", text):
+                return Path(localized(text))
+        return os.environ
+
+
+def code_with(bare: bytes, file: str, constants: tuple[Any, ...]) -> CodeType:
+    """Rebuilds a code object. Stored pickles name this function."""
+    return marshal.loads(bare).replace(co_filename=file, co_consts=constants)
 
 
 def _targets(plan: Plan) -> list[str]:

@@ -5,23 +5,23 @@ import contextlib
 import functools
 import inspect
 import io
-import linecache
 import marshal
-import pickle
+import os
 import re
 import sys
 import textwrap
 from dataclasses import replace
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
+from hcbench.common.privacy import HOME, portable, without_homes
 from hcbench.running.code.fingerprint import CACHED_FUNCTION, Fingerprint
-from hcbench.running.code.objects import Packed, code_of, register
+from hcbench.running.code.objects import Packed, code_of, code_with, register, unpickle
 from hcbench.running.code.source_digest import is_installed, is_ours
 from hcbench.store.plan import OBJECT_PREFIX
 
@@ -86,7 +86,7 @@ def _register_copy(thing: Any, label: str, found: Fingerprint) -> str:
     copied = sorted(module.__name__ for module in found.stranded)
     packed = replace(_pack(thing, label, found), copied=copied)
     # This process uses a copy too: the original's closure may change, as a loop's variable does.
-    register(target, pickle.loads(base64.b64decode(packed.pickled)), packed)
+    register(target, unpickle(packed), packed)
     return target
 
 
@@ -112,29 +112,54 @@ def _pack(thing: Any, label: str, found: Fingerprint) -> Packed:
         for name in sorted(found.uses)
         if all(part.isidentifier() for part in name.split("."))
     ]
-    sources = []
-    for function in found.functions:
-        with contextlib.suppress(OSError):
-            sources.append(textwrap.dedent(inspect.getsource(function.__code__)))
-    names = {function.__code__.co_filename for function in found.functions}
-    files = {name: "".join(linecache.getlines(name)) for name in sorted(names)}
+    sources, files = _text_of(found.functions)
     return Packed(
         label,
         base64.b64encode(_pickled(thing, found)).decode(),
         "".join(imports),
-        "\n\n".join(dict.fromkeys(sources)),
-        {name: text for name, text in files.items() if text},
+        without_homes(sources),
+        portable(files),
     )
+
+
+def _text_of(functions: list[FunctionType]) -> tuple[str, dict[str, str]]:
+    """The functions' source, and the text of their files with every other line left blank.
+
+    The rest of a script or a cell is none of the trial's business, and may hold secrets.
+    """
+    sources: list[str] = []
+    files: dict[str, dict[int, str]] = {}
+    for function in functions:
+        with contextlib.suppress(OSError):
+            lines, first = inspect.getsourcelines(function.__code__)
+            sources.append(textwrap.dedent("".join(lines)))
+            files.setdefault(function.__code__.co_filename, {}).update(enumerate(lines, first))
+    texts = {
+        name: "".join(lines.get(number, "\n") for number in range(1, max(lines) + 1))
+        for name, lines in sorted(files.items())
+    }
+    return "\n\n".join(dict.fromkeys(sources)), texts
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     found: Fingerprint
 
+    def persistent_id(self, thing: Any) -> tuple[str, ...] | None:
+        """Names what is private instead of pickling it. `objects.unpickle` supplies it again."""
+        if thing is os.environ:
+            return ("environ",)
+        if type(thing) is str and "/" in thing and HOME not in thing:
+            return ("text", marked) if (marked := portable(thing)) != thing else None
+        if isinstance(thing, Path) and (marked := portable(str(thing))) != str(thing):
+            return "path", marked
+        return None
+
     def reducer_override(self, thing: Any) -> Any:
         # cloudpickle drops the file name of a code object, which tracebacks need. It sends a cached
         # function by its name alone, and cannot pickle the lock of a cached property.
         if isinstance(thing, CodeType):
-            return marshal.loads, (marshal.dumps(thing),)
+            bare = marshal.dumps(thing.replace(co_filename="", co_consts=()))
+            return code_with, (bare, thing.co_filename, thing.co_consts)  # these may hold paths
         if isinstance(thing, CACHED_FUNCTION) and not self.found.importable_name(thing):
             settings = thing.cache_parameters()
             return _cached, (thing.__wrapped__, settings["maxsize"], settings["typed"])

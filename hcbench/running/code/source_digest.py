@@ -15,8 +15,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from hcbench.common.identity import digest
+from hcbench.common.privacy import without_homes
 from hcbench.common.targets import drop_stale_bytecode
-from hcbench.running.code.syntax import parse, parse_index
+from hcbench.running.code.syntax import parse, parse_index, without_script_block
 from hcbench.store.plan import Code, Plan
 from hcsolvers.aliases import present_name
 
@@ -76,7 +77,13 @@ def keep_source(source: bytes) -> str:
 def users_sources(plan: Plan) -> dict[str, bytes]:
     """The text from which this process planned, by its digest, of each module that is not ours."""
     digests = {text for code in plan.codes() for text in code.texts.values()}
-    return {text: _sources[text] for text in digests & _sources.keys()}
+    return {text: _as_stored(_sources[text]) for text in digests & _sources.keys()}
+
+
+def _as_stored(source: bytes) -> bytes:
+    """The text without the block that only a script runs, and without paths of home folders."""
+    text = without_script_block(source).decode(errors="surrogateescape")
+    return without_homes(text).encode(errors="surrogateescape")
 
 
 class _Closure:

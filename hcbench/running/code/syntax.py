@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import Iterator
 from functools import lru_cache
 from importlib.util import resolve_name
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from hcbench.common.identity import digest
 
@@ -63,10 +63,25 @@ def parse_index(source: bytes) -> tuple[str, dict[str, str]]:
 def _run_on_import(body: list[ast.stmt]) -> Iterator[ast.stmt]:
     """A worker imports a module, so it never runs the block that is meant for a script."""
     for node in body:
-        if isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'":
+        if _is_script_block(node):
             yield from node.orelse
         else:
             yield node
+
+
+def without_script_block(source: bytes) -> bytes:
+    """The source with `...` for the body of `if __name__ == "__main__":`, which no trial runs."""
+    lines = source.splitlines(keepends=True)
+    with contextlib.suppress(SyntaxError, ValueError):  # it is not Python
+        for block in filter(_is_script_block, reversed(ast.parse(source).body)):
+            first, last = block.body[0], block.body[-1]
+            lead = lines[first.lineno - 1][: first.col_offset]
+            lines[first.lineno - 1 : last.end_lineno] = [lead + b"...\n"]
+    return b"".join(lines)
+
+
+def _is_script_block(node: ast.stmt) -> TypeGuard[ast.If]:
+    return isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'"
 
 
 def _canonical(node: object) -> str:
