@@ -29,6 +29,16 @@ FORWARD = 1.5e-8  # and its square root suits first-order ones
 OVERSHOOT = 1e-7  # rounding error, and Ipopt's relaxed bounds, pass a bound by less than this
 NEAR_BOUND = 0.05  # of the distance to a bound, at which a function may be singular
 SHORTEST = 2e-8  # times the function's size; a shorter step is lost in rounding
+# For values of 32 bits: the cube root of their rounding unit, and longer steps if that is lost too.
+COARSE_STEPS = (5e-3, 0.15, 4.5)
+
+
+def _fit_32_bits(values: list[Any]) -> bool:
+    """Whether all are finite 32-bit numbers, which values computed in 64 bits hardly ever are."""
+    with np.errstate(over="ignore"):
+        return all(
+            np.isfinite(value) and np.float32(value) == np.float64(value) for value in values
+        )
 
 
 def without_overshoot(x: Array, region: Polyhedron) -> Array:
@@ -55,6 +65,7 @@ class Differences:
         self._function, self._x, self._is_forward = function, x, is_forward
         self._lower, self._upper = np.minimum(region.lower, x), np.maximum(region.upper, x)
         self._at_x = cache(at_x or (lambda: function(x.copy())))
+        self._seen: list[Any] = []  # the function's values at the latest nearby points
 
     def gradient(self) -> Array:
         """The gradient of a function with scalar values. Steps shrink near a bound."""
@@ -64,8 +75,24 @@ class Differences:
         if (is_near := (shorter > SHORTEST) & (shorter < steps)).any():
             shortest = SHORTEST * np.maximum(np.abs(x), np.abs(self._at_x()).item())
             steps = np.where(is_near & (shorter > shortest), shorter, steps)
+        self._seen = []
         slopes = [self._along(np.eye(1, x.size, k)[0], step) for k, step in enumerate(steps)]
+        # Values tell their precision better than their type does, which `float` may have hidden.
+        if _fit_32_bits(self._seen) and np.any(self._seen):
+            slopes = [self._coarse_slope(k, slope) for k, slope in enumerate(slopes)]
         return np.array([np.asarray(slope).item() for slope in slopes])
+
+    def _coarse_slope(self, k: int, slope: Any) -> Any:
+        """Replaces the slope along variable k by one from a step that changes a 32-bit value."""
+        for step in COARSE_STEPS:
+            self._seen = []
+            unit, size = np.eye(1, self._x.size, k)[0], max(1.0, abs(self._x[k]))
+            coarse = self._second_order(unit, step * size)
+            if not _fit_32_bits(self._seen):  # the function has 64 bits after all, and is flat at x
+                break
+            if any(value != self._at_x() for value in self._seen):
+                return coarse
+        return slope
 
     def product(self, v: Array) -> Array:
         """The Jacobian times v. The step is longer, since the function may be a difference too."""
@@ -107,7 +134,8 @@ class Differences:
         return derivative
 
     def _at(self, change: Array) -> Any:
-        return self._function(np.clip(self._x + change, self._lower, self._upper))
+        self._seen.append(self._function(np.clip(self._x + change, self._lower, self._upper)))
+        return self._seen[-1]
 
 
 def difference_gradient(problem: "Problem", x: Array, value: float, is_forward: bool) -> Array:

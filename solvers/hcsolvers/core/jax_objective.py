@@ -1,8 +1,8 @@
 """Exact derivatives by automatic differentiation, from the optional library JAX."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,8 +16,8 @@ class JaxObjective:
     """An objective written with `jax.numpy`, whose derivatives JAX supplies exactly.
 
     It needs the extra `hcbench[jax]`, and it sets JAX to 64-bit numbers on the CPU for the whole
-    process. JAX compiles once for each `fun` and each shape of its arguments. So define `fun`
-    once, and pass an instance's data in `args`.
+    process. Each objective compiles `fun` when it is first used, and keeps the values that the
+    global variables of `fun` have then. So make one objective for each problem, and reuse it.
 
     Args:
         fun: The value, called as `fun(x, *args)`.
@@ -33,14 +33,16 @@ class JaxObjective:
 
     def __init__(self, fun: Callable[..., Any], *args: Any) -> None:
         self.fun, self.args = fun, args
-        _compiled(fun)  # a missing library is reported now, and not in the middle of a run
+        _load_jax()  # a missing library is reported now, and not in the middle of a run
 
     def __call__(self, x: Array) -> Evaluation:
         def with_args(function: Callable[..., Any]) -> Callable[..., Array]:
             # JAX returns before it has computed, and the conversion waits for the result.
             return lambda *points: np.asarray(function(*points, *self.args))
 
-        return FunctionObjective(*map(with_args, _compiled(self.fun)))(x)
+        if self not in _compilations:
+            _compilations[self] = _compile(self.fun)
+        return FunctionObjective(*map(with_args, _compilations[self]))(x)
 
 
 class _Compiled(NamedTuple):
@@ -48,6 +50,10 @@ class _Compiled(NamedTuple):
     jac: Callable[..., Any]
     hess: Callable[..., Any]
     hessp: Callable[..., Any]
+
+
+# They are kept outside the objectives, so that those can be pickled.
+_compilations: WeakKeyDictionary[JaxObjective, _Compiled] = WeakKeyDictionary()
 
 
 def _load_jax() -> Any:
@@ -63,16 +69,16 @@ def _load_jax() -> Any:
     return jax
 
 
-@lru_cache(maxsize=16)
-def _compiled(fun: Callable[..., Any]) -> _Compiled:
-    """Compiles `fun` and its derivatives, once for all the objectives that use it.
-
-    The result is kept outside the objectives so that they can be pickled.
-    """
+def _compile(fun: Callable[..., Any]) -> _Compiled:
+    """Compiles `fun` and its derivatives afresh."""
     jax = _load_jax()
 
+    # JAX remembers a function by its identity, with the data that it read when it was compiled.
+    def value(x: Any, *args: Any) -> Any:
+        return fun(x, *args)
+
     def jac(x: Any, *args: Any) -> Any:
-        return jax.grad(fun)(x, *args).conj()  # JAX's complex gradient is the conjugate of ours
+        return jax.grad(value)(x, *args).conj()  # JAX's complex gradient is the conjugate of ours
 
     def hessp(x: Any, v: Any, *args: Any) -> Any:
         return jax.jvp(lambda point: jac(point, *args), (x,), (v,))[1]
@@ -83,4 +89,4 @@ def _compiled(fun: Callable[..., Any]) -> _Compiled:
 
         return jax.lax.map(column, jax.numpy.eye(x.size, dtype=x.dtype), batch_size=BATCH)
 
-    return _Compiled(*map(jax.jit, (fun, jac, hess, hessp)))
+    return _Compiled(*map(jax.jit, (value, jac, hess, hessp)))

@@ -116,18 +116,29 @@ def _unmet_requirement(value: Any, expected: Any) -> str | None:
 
 
 def run(solve: Callable[..., Any], problem: Problem, x0: ArrayLike, /, **options: Any) -> Result:
-    """Run any solver to its end. It may return a point, a `Result`, or an object with `.x`."""
+    """Run any solver to its end. It may return a point, a `Result`, or an object with `.x`.
+
+    Once the problem has ended the run, nothing that the solver returns or raises alters the result.
+    """
+    if problem._open_runs and problem.stopped is not None:
+        problem.check_running()  # a solver that calls others in a loop would otherwise never end
     start = problem.as_point(x0)
     if not np.isfinite(start).all():
         raise ValueError("x0 contains NaN or infinity")
     answer: Any = None
+    problem._open_runs += 1
     try:
         answer = solve(problem, start.copy(), **options)
     except Stop as stop:
         answer = stop
+    except (Exception, SystemExit):
+        if problem.stopped is None:
+            raise
+    finally:
+        problem._open_runs -= 1
     stop_reason = problem.stopped or (answer if isinstance(answer, Stop) else None)
     if stop_reason is not None:
-        last = start if problem.iterate is None else problem.iterate
+        last = start if problem.iterate is None else problem.iterate.copy()
         return Result(last, stop_reason.status, stop_reason.message)
     if answer is None:
         raise TypeError("the solver returned None; it must return its last point")
@@ -137,6 +148,16 @@ def run(solve: Callable[..., Any], problem: Problem, x0: ArrayLike, /, **options
     if is_answer and not np.isfinite(x).all():
         return Result(x, Status.NOT_FINITE, "the point returned holds NaN or infinity")
     return Result(x, result.status, result.message)
+
+
+def _only_point(problem: Problem, x0: Array) -> Result:
+    """Solves a problem whose equalities leave nothing to choose, which many libraries refuse."""
+    x = problem.project(x0)  # ends the run as infeasible if the constraints conflict
+    value = problem.value(x)
+    problem.accept(x, value=value)
+    if not math.isfinite(value):
+        return Result(x, Status.NOT_FINITE, "the objective is NaN or infinite")
+    return Result(x, Status.CONVERGED, "the constraints leave a single point")
 
 
 class Method(Generic[Chosen]):
@@ -194,6 +215,8 @@ class Method(Generic[Chosen]):
             )
         # Overflow and NaN at trial points are dealt with by the searches.
         with np.errstate(all="ignore"):
+            if problem.region.has_no_freedom:
+                return _only_point(problem, x0)
             if options.restarts and not self._restarts_itself:
                 return self._restarting(problem, x0, options)
             return self.descend(problem, x0, options)

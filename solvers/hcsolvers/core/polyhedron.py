@@ -85,6 +85,16 @@ class Polyhedron:
         low, high = self.all_lower, self.all_upper
         return bool(((low > high) | (low == np.inf) | (high == -np.inf)).any())
 
+    @cached_property
+    def has_no_freedom(self) -> bool:
+        """Whether the equalities determine every variable. Rows count only if A is small."""
+        free, equal = ~self.is_equality[: self.size], self.is_equality[self.size :]
+        if not free.any():
+            return True
+        if equal.sum() < free.sum() or not self.is_small:
+            return False
+        return bool(np.linalg.matrix_rank(self.matrix[np.ix_(equal, free)]) == free.sum())
+
     @property
     def has_inequality_rows(self) -> bool:
         """Whether the two limits of some row differ."""
@@ -95,7 +105,7 @@ class Polyhedron:
 
         SciPy sorts a sparse matrix's entries in place, so A cannot simply be made read-only.
         """
-        _ = self.matrix, self.has_crossed_limits  # found once, for all the copies
+        _ = self.matrix, self.has_crossed_limits, self.has_no_freedom  # once for all the copies
         twin = copy.copy(self)
         twin.A = self.A.copy()
         if not self.is_small:

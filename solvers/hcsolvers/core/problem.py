@@ -128,6 +128,8 @@ class Problem:
         self.iterate: Array | None = None  # the last accepted one
         self.stopped: Stop | None = None
         self.differenced: set[str] = set()
+        self._open_runs = 0  # more than one while a solver calls another
+        self._on_stop: Callable[[], None] = lambda: None  # tells a harness, once
         self._objective = objective
         self._monitor = monitor
         self._counters = [0] * len(COUNTERS) if counters is None else counters
@@ -212,13 +214,15 @@ class Problem:
     def check_running(self) -> None:
         """Raise `Stop` if the run has been ended or is out of time."""
         if self.stopped is not None:
-            raise self.stopped
+            raise self.stopped.with_traceback(None)  # which would grow with each refusal
         if time.monotonic() > self._deadline:
             self.stop(Status.TIMEOUT, f"the limit is {self.budget.seconds:g} s")
 
     def stop(self, status: Status, message: str = "") -> NoReturn:
-        """End the run for good: every later call raises too."""
-        self.stopped = Stop(status, message)
+        """End the run for good: every later call raises too, and the first reason stands."""
+        if self.stopped is None:
+            self.stopped = Stop(status, message)
+            self._on_stop()
         raise self.stopped
 
     def require_dense_hessian(self, copies: int = HESSIAN_COPIES) -> None:

@@ -136,3 +136,32 @@ def test_without_jax_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "jax", None)
     with pytest.raises(ImportError, match=r"pip install '.\[jax\]'"):
         hcsolvers.JaxObjective(lambda x: x @ x)
+
+
+def test_a_new_jax_objective_reads_its_functions_data_afresh():
+    data = {}
+
+    def bowl(x):
+        return ((x - data["centre"]) ** 2).sum()
+
+    for centre in (X, V):
+        data["centre"] = centre
+        at_zero = hcsolvers.JaxObjective(bowl)(np.zeros(3))
+        assert at_zero.value == pytest.approx(centre @ centre)
+        assert at_zero.gradient() == pytest.approx(-2 * centre)
+
+
+@pytest.mark.parametrize("method", ["npasa", "arcopt", "slsqp"])
+@pytest.mark.parametrize(("kind", "scale"), [(np.float32, 100), (float, 100), (np.float32, 1e6)])
+def test_a_bowl_of_32_bits_is_minimized(method, kind, scale):
+    centre = np.float32(scale) * np.array([1, 2, 3], dtype=np.float32)
+
+    def bowl(x):
+        return kind(np.sum((x.astype(np.float32) - centre) ** 2))
+
+    assert hcsolvers.minimize(bowl, [0, 0, 0], method=method).x == pytest.approx(centre, rel=1e-4)
+
+
+def test_a_plateau_of_64_bits_is_flat_up_to_its_edge():
+    hinge = FunctionObjective(lambda x: 1 + max(x[0] - 1e-3, 0) ** 2)
+    assert Problem(hinge, Polyhedron(1)).gradient([0]) == 0

@@ -20,7 +20,7 @@ one minimum are followed by some that begin near random vertices.
 import math
 import warnings
 
-from hcsolvers.core.arrays import Array
+from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.core.method import Method
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupported
@@ -33,6 +33,10 @@ from hcsolvers.parts.search import sample_finite
 from hcsolvers.parts.vertices import load_kernels
 
 __all__ = ["LogdetOptions", "logdet"]
+
+# Restarts begin on random chords. If this many in a row stay at the start, there is no chord.
+MOTIONLESS_RESTARTS = 10
+NO_MOTION = 1e-9
 
 
 def _choose_search(problem: Problem, x: Array, options: LogdetOptions) -> Search:
@@ -47,6 +51,10 @@ def _choose_search(problem: Problem, x: Array, options: LogdetOptions) -> Search
         for implied in options.implications():
             warnings.warn(f"logdet uses the barrier descent: {implied.reason}", stacklevel=2)
     return BarrierDescent(problem, x, options)
+
+
+def _is_start(search: Search, z: Array) -> bool:
+    return z.shape == search.start.shape and sup_norm(z - search.start) <= NO_MOTION
 
 
 def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
@@ -64,14 +72,20 @@ def _iterate(problem: Problem, x: Array, options: LogdetOptions) -> Result:
     if math.isnan(best.value) or best.value == math.inf:
         sample_finite(problem, best.x)  # ends the run if f itself is NaN or infinite
         raise Unsupported("it takes the logarithm of −f, so f must be negative at the start")
+    motionless = 0
     try:
         for _ in range(options.restarts):
             problem.check_running()
             if problem.add_cuts(end.x):
                 search = _choose_search(problem, x, options)
-            end = search.descend(search.next_start())
+            z, earlier = search.next_start(), end
+            end = search.descend(z)
             if end.value < best.value:
                 best = end
+            has_moved = sup_norm(end.x - earlier.x) > NO_MOTION or not _is_start(search, z)
+            motionless = 0 if has_moved else motionless + 1
+            if motionless == MOTIONLESS_RESTARTS:
+                return Result(best.x, Status.CONVERGED, "the constraints leave a single point")
     except Stop as stop:
         if stop.status in OUT_OF_BUDGET:
             problem.iterate = best.x  # what a run that is cut off returns
