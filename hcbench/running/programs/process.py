@@ -7,6 +7,7 @@ import select
 import signal
 import struct
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -25,8 +26,10 @@ READ_BYTES = 65536
 POLL_MILLISECONDS = 50  # between looks at whether a silent program is still alive
 EXIT_SECONDS = 0.2  # for a program that has closed its pipe to give its exit code
 # The shell becomes the program, and leaves behind a watcher that kills the program's group when
-# our end of its input closes. So no program outlives us, even in a replay, which has no guardian.
+# our end of its input closes. So no program outlives us.
 LAUNCHER = 'exec 3<&0 </dev/null; ( (read _ <&3; kill -s KILL 0) & ); exec "$@" 3<&-'
+SHELL = ("/bin/sh", "-c", LAUNCHER, "hcbench")
+GUARDIAN = (sys.executable, "-P", "-m", "hcbench.running.programs.guardian")
 
 
 class ProgramError(UsageError):
@@ -34,9 +37,13 @@ class ProgramError(UsageError):
 
 
 class Program:
-    """Starts a command, in a session of its own, and waits until it is ready for a trial."""
+    """Starts a command, in a session of its own, and waits until it is ready for a trial.
 
-    def __init__(self, command: Sequence[str]) -> None:
+    A child that detaches itself is left to the worker's guardian. Outside a worker, `is_guarded`
+    gives the program a guardian of its own.
+    """
+
+    def __init__(self, command: Sequence[str], is_guarded: bool = False) -> None:
         self._name = command[0]
         self._unread = bytearray()
         self._is_ready = False
@@ -52,13 +59,14 @@ class Program:
             self._incoming = select.poll()
             self._incoming.register(self._reader, select.POLLIN)
             self._process = subprocess.Popen(
-                ["/bin/sh", "-c", LAUNCHER, "hcbench", *command],
+                [*(GUARDIAN if is_guarded else SHELL), *command],
                 stdin=subprocess.PIPE,
                 stdout=STDERR,
                 env=os.environ | ONE_THREAD | pipes,
                 start_new_session=True,
             )
-            undo.callback(self._kill)
+            # Closing a guardian's input makes it kill all, and then end.
+            undo.callback(self._process.communicate if is_guarded else self._kill)
             try:
                 self.await_ready()
             except ProgramError as error:

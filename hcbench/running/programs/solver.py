@@ -119,14 +119,17 @@ def _require_program(name: str) -> None:
 def program_ready(solver: SolverSpec, keep: bool = True) -> Iterator[None]:
     """Encloses a trial, so that starting a program and awaiting its next request are not timed.
 
-    It does nothing for a Python solver. With `keep`, the program stays for later trials.
+    It does nothing for a Python solver. With `keep`, the program stays for later trials of
+    this worker. Without it, the program and all that it has started end with the block.
     """
     if solver.target != TARGET:
         yield
         return
     command = _words(solver.options["command"])
     try:
-        _ready_program(command)
+        if not keep:
+            _close(command)  # one that was kept has no guardian
+        _ready_program(command, is_guarded=not keep)
         yield
     finally:
         if not keep or not _becomes_ready(command):
@@ -154,11 +157,11 @@ def _words(command: Sequence[object]) -> Command:
     return tuple(map(str, command))
 
 
-def _ready_program(command: Command) -> Program:
+def _ready_program(command: Command, is_guarded: bool = False) -> Program:
     """The command's program, ready for a trial. It is started or replaced if necessary."""
     if not _becomes_ready(command):
         _close(command)
-        _programs[command] = Program(command)
+        _programs[command] = Program(command, is_guarded)
     return _programs[command]
 
 
