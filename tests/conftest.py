@@ -1,4 +1,5 @@
 import os
+import tempfile
 
 from hcbench.common.machine import ONE_THREAD
 
@@ -16,6 +17,9 @@ from hcbench.common.collector import collect_less_often
 from support import ROOT, Bench
 
 collect_less_often()
+# Sweeps keep a secret in the user's data folder. This one is removed when the tests end.
+USER_DATA = tempfile.TemporaryDirectory(prefix="hcbench-tests-")
+os.environ["XDG_DATA_HOME"] = USER_DATA.name
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 PUBLIC_DATA = Path(os.environ.get("HCBENCH_DATA_DIR", ROOT.parent / "shared" / "data"))

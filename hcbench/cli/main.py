@@ -35,6 +35,9 @@ COMMANDS = {
     "data": "download public data",
     "ui": "start the MLflow dashboard on 127.0.0.1",
 }
+# These may be run in a folder that was received. Libraries try to import optional modules, and
+# would find that folder's files if it were on the import path.
+READERS = ("compare", "history", "merge", "profile", "replay", "report", "ui", "verify")
 SWEEP_HELP = """\
 sweeps:
   hcbench +sweep=NAME [key=value ...]       `hcbench list` shows the names
@@ -114,13 +117,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Set before NumPy loads, so that nothing computed here depends on the number of cores.
     os.environ.update(ONE_THREAD)
     collect_less_often()
-    if os.getcwd() not in sys.path:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments and arguments[0] not in READERS and os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # for solvers=[module:function]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for labels that the terminal lacks
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        return _dispatch(arguments)
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python's last flush of stdout must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -44,6 +44,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="draw the descent (.png, .svg, .pdf) or animate it (.gif, .html)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--trust",
+        action="store_true",
+        help="run the code that the sweep names, even if somebody else wrote the sweep",
+    )
     add_results_dir(parser)
 
 
@@ -60,6 +65,7 @@ def run(options: Namespace) -> int:
             constraints=options.constraints,
             family=options.family,
             timed=not options.pdb,
+            trust=options.trust,
             results_dir=options.results_dir,
         )
     print(outcome.to_json() if options.json else outcome, flush=True)

@@ -23,7 +23,8 @@ from hcbench.store.store import Store
 MERGE_COMMAND = "hcbench merge "
 MACHINE = ("cpu", "cores", "system")
 OUTCOME = ("status", "success", "nfev", "solution")  # the same wherever a trial runs
-ATTACHMENTS = ("traces", "objects", "sources")  # folders of a store whose files' names are unique
+# The folders of a store whose files' names are unique.
+ATTACHMENTS = ("traces", "objects", "sources", "signatures")
 
 
 class _Source(NamedTuple):

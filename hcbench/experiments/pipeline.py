@@ -11,6 +11,7 @@ from hcbench.common.machine import version
 from hcbench.config.settings import Settings
 from hcbench.running.planning import make_plan
 from hcbench.running.sweep import run_missing
+from hcbench.running.trust import sign
 from hcbench.store.plan import Plan
 from hcbench.store.reference import reference_digest
 from hcbench.store.store import Store
@@ -34,6 +35,7 @@ def run_sweeps(
 def run_sweep(settings: Settings, store: Store, plan: Plan) -> pd.DataFrame:
     """Runs the planned trials that the store lacks, writes the outputs, and returns the table."""
     with store.writing():
+        sign(store, plan)
         try:
             added = run_missing(plan, store, settings)
         except (KeyboardInterrupt, OSError):

@@ -33,6 +33,7 @@ from hcbench.running.records import TrialRecord, WeightedEdges
 from hcbench.running.sandbox import GRACE_SECONDS
 from hcbench.running.tracing import Tracer, weighted_edges
 from hcbench.running.trial import Attempt
+from hcbench.running.trust import plan_of
 from hcbench.store.differences import changed_values, solver_differences, task_code_differences
 from hcbench.store.iterate import Iterate
 from hcbench.store.plan import Code, Plan, Trial
@@ -101,8 +102,11 @@ def find_trial(
 
 
 def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Replay:
-    """Runs today's code on the stored instance, options, protocol and random streams."""
-    restore_objects(store.folder, plan)
+    """Runs today's code on the stored instance, options, protocol and random streams.
+
+    It runs whatever the trial names, so call `require_trust` first.
+    """
+    restore_objects(store.folder, plan_of(plan, trial))
     load(trial.solver.target)  # a solver that is gone is bad input, not a trial's error
     load(trial.conditions.rules.get("target", trial.solver.target))
     progress, gigabytes = Progress(), plan.config.get("memory_limit")

@@ -1,5 +1,6 @@
 """`hcbench.replay`: what the command does, from Python."""
 
+import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from hcbench.experiments import replay_report
 from hcbench.experiments.replay import Replay, find_trial
 from hcbench.experiments.replay import replay as replay_trial
 from hcbench.experiments.user_imports import imports_afresh
+from hcbench.running.trust import is_shipped, require_trust
 from hcbench.store.plan import Trial
 from hcbench.store.store import open_store
 
@@ -74,13 +76,14 @@ def replay(
     constraints: str | None = None,
     family: str | None = None,
     timed: bool = True,
+    trust: bool = False,
     results_dir: str | Path = "results",
 ) -> ReplayResult:
     """Rerun one stored trial in this process, as `hcbench replay` does.
 
     It has the stored instance, options and random streams, and the code as it is now. A module
     that you have imported yourself is used as it is loaded, so reload it after an edit. Nothing
-    is stored. A solver from a script or notebook is unpickled, so replay only trusted sweeps.
+    is stored.
 
     Args:
         sweep: A sweep's name or the path of its folder. Add `@N` for revision N.
@@ -90,6 +93,8 @@ def replay(
         constraints: The formulation. The default is the sweep's first.
         family: Needed only if two families have an instance of that name.
         timed: False lifts the time limit.
+        trust: True runs whatever code the sweep names. Otherwise the trial may use only what
+            hcbench ships and what you ran in this sweep yourself.
         results_dir: The folder that holds the sweeps.
 
     Returns:
@@ -101,8 +106,8 @@ def replay(
         - `plot(path)` and `to_json()`, which do what `--plot` and `--json` do.
 
     Raises:
-        UsageError: There is no such trial, or its solver is gone. The message gives the nearest
-            right names.
+        UsageError: There is no such trial, its solver is gone, or it needs `trust`. For a wrong
+            name, the message gives the nearest right ones.
 
     Example:
         >>> import hcbench, tempfile
@@ -118,5 +123,8 @@ def replay(
     store = open_store(str(sweep), Path(results_dir).expanduser())
     plan = store.plan()
     trial = find_trial(plan, instance, solver, start, constraints, family)
-    with imports_afresh():
+    if not trust:
+        require_trust(store, plan, trial)
+    # Shipped code needs nothing from the working folder, which may be the one that was received.
+    with contextlib.nullcontext() if is_shipped(plan, trial) else imports_afresh():
         return ReplayResult(trial, replay_trial(store, plan, trial, is_timed=timed))

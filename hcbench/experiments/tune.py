@@ -31,6 +31,7 @@ from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
 from hcbench.running.sweep import Runner, progress_bar
+from hcbench.running.trust import sign
 from hcbench.store.copies import originals
 from hcbench.store.files import replace_file
 from hcbench.store.plan import UNCOUNTED_KINDS, Case, Plan
@@ -197,6 +198,7 @@ class _Search:
                 note("the trials that ended are kept; the same command goes on with the search")
                 raise
             plan = self._subject.with_candidates(self._plan, list(self._candidates.values()))
+            sign(store, plan)
             runner.record_drafts(plan)
             table, missing = read_table(store, plan)
             kept = len(table) - self._trials_run

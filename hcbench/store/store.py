@@ -31,6 +31,7 @@ class Store:
         self.outputs = sweep_folder / ("" if revision is None else f"revisions/{revision}")
         self._files = sweep_folder / "store"
         self.marker = self._files / "format.json"
+        self.signatures = self._files / "signatures"
         self.rows = Journal(self._files / "rows.jsonl")
         self.hamiltonicity = Journal(self._files / "hamiltonicity.jsonl")
         self.runs = Journal(self._files / "runs.jsonl")

@@ -25,7 +25,8 @@ MEASURED = {
 
 def trace_journal(store: Store, run: str) -> Journal:
     """The journal that holds the traces of one run."""
-    return Journal(store.folder / "store" / "traces" / f"{run}.jsonl")
+    name = Path(f"{run}.jsonl").name  # a stored row must not lead out of the folder
+    return Journal(store.folder / "store" / "traces" / name)
 
 
 def append_trace(journal: Journal, key: str, trace: Sequence[Iterate]) -> None:

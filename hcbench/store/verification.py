@@ -14,6 +14,9 @@ from hcbench.store.csv_text import unescape_formula
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 
+# Besides cycles. No other kind's task is built here, since that may run code which the store names.
+KINDS_WITH_SOLUTIONS = ("biopsy", "bqp", "frequency", "qap")
+
 
 def verify(store: Store) -> tuple[int, list[str]]:
     """How many stored solutions were checked, and what is wrong with any."""
@@ -58,8 +61,10 @@ def _exported(store: Store) -> Iterator[dict[Any, Any]]:
 
 def _checker(instance: Instance) -> Callable[[str], float]:
     """A function that gives a solution's objective, and raises ValueError if it is invalid."""
-    if instance.kind != CYCLE:
+    if instance.kind in KINDS_WITH_SOLUTIONS:
         return build_task(instance, {}, Protocol(), math.inf).cost_of
+    if instance.kind != CYCLE:
+        return _refuse_solution
     graph = Graph.from_json(instance.data["graph"])
     number = {label: k for k, label in enumerate(graph.labels)}
 
@@ -70,3 +75,7 @@ def _checker(instance: Instance) -> Callable[[str], float]:
         return -float(graph.n)  # the objective that the judge gives to every cycle
 
     return cost_of
+
+
+def _refuse_solution(_solution: str) -> float:
+    raise ValueError("this kind of problem stores no solutions")

@@ -70,7 +70,8 @@ def serve(results_dir: Path, port: int | None) -> None:
         with local_database(results_dir) as server:
             pass  # entering it creates or repairs the database
     addresses = _addresses(server, results_dir, f"http://{HOST}:{port}")
-    command = [sys.executable, "-W", "ignore", "-m", "hcbench.tracking.server"]
+    # Without -P, Python would import from the results folder, which may be somebody else's.
+    command = [sys.executable, "-P", "-W", "ignore", "-m", "hcbench.tracking.server"]
     command += [server, artifact_root(results_dir), str(port)]
     variables = QUIET_DEFAULTS | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | os.environ
     with subprocess.Popen(GUARDIAN, stdin=subprocess.PIPE, process_group=0) as guardian:

@@ -146,21 +146,26 @@ def code_of(targets: Iterable[str]) -> Code:
     return replace(code, texts=code.texts | sources)
 
 
-def _file(sweep_folder: Path, target: str) -> Path:
+def object_file(sweep_folder: Path, target: str) -> Path:
+    """Where a store keeps the packed object of this target."""
     name = Path(target.removeprefix(OBJECT_PREFIX)).name  # so that it cannot lead out of the folder
     return sweep_folder / "store" / "objects" / f"{name}.json"
 
 
 def save_objects(sweep_folder: Path, plan: Plan) -> None:
-    """Writes the plan's packed objects to the sweep's store, unless they are there already."""
+    """Writes the plan's packed objects to the sweep's store.
+
+    A different file of the same name is replaced, since only what this user ran is signed.
+    """
     for target, packed in packed_for(plan).items():
-        if not (file := _file(sweep_folder, target)).exists():
+        file, content = object_file(sweep_folder, target), json.dumps(vars(packed))
+        if not file.exists() or file.read_bytes() != content.encode():
             file.parent.mkdir(exist_ok=True)
-            replace_file(file, json.dumps(vars(packed)))
+            replace_file(file, content)
 
 
 def restore_objects(sweep_folder: Path, plan: Plan) -> None:
     """Makes the plan's targets loadable. Nothing is unpickled until one is loaded."""
     for target in _targets(plan):
-        if (file := _file(sweep_folder, target)).exists():
+        if (file := object_file(sweep_folder, target)).exists():
             receive({target: Packed(**json.loads(file.read_bytes()))})
