@@ -44,7 +44,8 @@ pins: $(BIN)/python
 		--no-header --no-annotate --quiet > constraints.txt
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import platform, sys; sys.exit((sys.platform, platform.machine()) == ("darwin", "x86_64") and "Intel Macs are not supported, since our libraries have no wheels for them. On Apple silicon, use an arm64 Python.")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14) and "Python 3.11 to 3.14 is needed, not %d.%d. Choose one, as in: make PYTHON=python3.13" % sys.version_info[:2])'
 	$(PYTHON) -m venv .venv
 
 .venv/run: pyproject.toml constraints.txt | $(BIN)/python

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from importlib.metadata import entry_points
@@ -12,9 +13,12 @@ import yaml
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.resources import resource
+from hcbench.config.limits import MOST_YAML_BYTES, at_most
+from hcbench.config.text import Place, TextOptions, quoted_yaml
 
 Entries = dict[str, dict[str, Any]]
 PROGRAM = "hcbench.running.programs.solver:solve"  # the target of a solver that has a `command`
+PACKAGE_LINE = re.compile(r"^[ \t]*#\s*@package +(\S+).*\n?", re.MULTILINE)  # Hydra's header
 ENTRY_POINTS = {
     "solver": "hcbench.solvers",
     "family": "hcbench.families",
@@ -32,25 +36,37 @@ def _files(group: str, folders: Iterable[Path]) -> dict[str, Path]:
 
 
 @lru_cache(maxsize=1024)
-def _parse(text: str) -> Any:
-    """Parses YAML as Hydra does. That is slow, and the text as the key never misses an edit."""
+def _parse(text: str, place: Place, options: tuple[Any, ...]) -> Any:
+    """Parses YAML as Hydra does, except that text stays as typed.
+
+    That is slow, and the text as the cache's key never misses an edit.
+    """
     from omegaconf import OmegaConf
 
+    if node := yaml.compose(text, yaml.SafeLoader):
+        text = yaml.serialize(quoted_yaml(node, place, dict(options)))
     return OmegaConf.to_container(OmegaConf.load(io.StringIO(text)))
 
 
-def _read(path: Path) -> dict[str, Any]:
-    """The content of a YAML file, as a copy that the caller may change."""
+def _text(path: Path) -> str:
+    at_most(f"the number of bytes in {path}", path.stat().st_size, MOST_YAML_BYTES)
+    return path.read_text(encoding="utf-8-sig")
+
+
+def _read(path: Path, place: Place = (), options: TextOptions | None = None) -> dict[str, Any]:
+    """The content of the YAML file for a place in the config, as a copy to change freely."""
     try:
-        content = _parse(path.read_text(encoding="utf-8"))
+        content = _parse(_text(path), place, tuple((options or {}).items()))
     except (yaml.YAMLError, UnicodeError, OSError) as error:
         raise UsageError(f"{path}: {error}") from error
     if not isinstance(content, dict):
         raise UsageError(f"{path}: expected lines of the form `key: value`")
-    return {str(key): value for key, value in copy.deepcopy(content).items()}
+    return copy.deepcopy(content)
 
 
-def load_catalog(folders: Iterable[Path] = ()) -> dict[str, Entries]:
+def load_catalog(
+    folders: Iterable[Path] = (), text_options: TextOptions | None = None
+) -> dict[str, Entries]:
     """Returns the entries of each group (solver, family and constraint_set), by name.
 
     A YAML file in `folders` replaces an entry of the same name; an entry point never does.
@@ -60,7 +76,8 @@ def load_catalog(folders: Iterable[Path] = ()) -> dict[str, Entries]:
     for group, entry_group in ENTRY_POINTS.items():
         points = entry_points(group=entry_group)
         catalog[group] = {point.name: {"target": point.value} for point in points} | {
-            name: _read(path) for name, path in _files(group, folders).items()
+            name: _read(path, (group, name), text_options)
+            for name, path in _files(group, folders).items()
         }
     return catalog
 
@@ -76,9 +93,22 @@ def sweep_names(folders: Iterable[Path] = ()) -> list[str]:
     return list(_files("sweep", folders))
 
 
-def check_sweep_file(name: str, folders: Iterable[Path] = ()) -> None:
-    """Refuses a sweep whose file is not a YAML mapping, with a clearer message than Hydra's."""
-    _read(_files("sweep", folders)[name])
+def sweep_files(folders: Iterable[Path] = ()) -> dict[str, Path]:
+    """Returns the file of each sweep, by name."""
+    return _files("sweep", folders)
+
+
+def read_sweep(path: Path, text_options: TextOptions | None = None) -> dict[str, Any]:
+    """Returns the keys in a sweep's file, and refuses a file that is not a YAML mapping."""
+    return _read(path, (), text_options)
+
+
+def as_hydra_file(path: Path, keys: Mapping[str, Any]) -> str:
+    """The text of a sweep's file, with these keys and the first line that Hydra needs."""
+    from omegaconf import OmegaConf
+
+    header = PACKAGE_LINE.search(_text(path))
+    return f"# @package {header[1] if header else '_global_'}\n{OmegaConf.to_yaml(keys)}"
 
 
 def sweep_descriptions(folders: Iterable[Path] = ()) -> dict[str, str]:
@@ -89,8 +119,7 @@ def sweep_descriptions(folders: Iterable[Path] = ()) -> dict[str, str]:
 
 def sweep_text(name: str, folders: Iterable[Path] = ()) -> str:
     """A sweep's YAML as its author wrote it, without Hydra's header."""
-    text = _files("sweep", folders)[name].read_text(encoding="utf-8")
-    return text.removeprefix("# @package _global_").strip()
+    return PACKAGE_LINE.sub("", _text(_files("sweep", folders)[name])).strip()
 
 
 def dependency_patterns(owner: str, depends_on: Any) -> list[str]:

@@ -1,11 +1,14 @@
 """Composes the settings of a sweep from conf/ and the user's overrides, with Hydra."""
 
+import argparse
 import json
 import os
+import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,12 +28,14 @@ from hcbench.config import launchers
 from hcbench.config.catalog import (
     ENTRY_POINTS,
     Entries,
-    check_sweep_file,
-    load_catalog,
+    as_hydra_file,
+    read_sweep,
     sweep_defaults,
+    sweep_files,
     sweep_names,
 )
-from hcbench.config.overrides import adapt, as_config, as_list, has_bare_commas
+from hcbench.config.overrides import adapt, as_config, as_list, check_sweep_count, has_bare_commas
+from hcbench.config.reading import Reading
 from hcbench.config.settings import Settings, check_settings
 from hcbench.config.spelling import flag_as_override, standard_override
 
@@ -55,7 +60,7 @@ def _hydra_errors() -> Iterator[None]:
 class Arguments(NamedTuple):
     """The arguments of a sweep's command, sorted by kind."""
 
-    flags: list[str]  # Hydra's, with their values
+    flags: list[str]  # Hydra's, with their values, except --config-dir
     overrides: list[str]
     folders: list[Path]  # of --config-dir
 
@@ -73,10 +78,13 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
         if flag in HYDRA_FLAGS_WITH_VALUES:
             if not equals and remaining and (flag in FOLDER_FLAGS or "=" not in remaining[0]):
                 value = remaining.pop(0)
-            flags += [flag, value] if value else [flag]
-            if flag in FOLDER_FLAGS:
-                if not Path(value).is_dir():
-                    raise UsageError(f"the config folder {value} does not exist")
+            if flag not in FOLDER_FLAGS:
+                flags += [flag, value] if value else [flag]
+            elif not value:
+                raise UsageError(f"{flag} needs a folder")
+            elif not Path(value).is_dir():
+                raise UsageError(f"the config folder {value} does not exist")
+            else:
                 folders.append(Path(value))
         elif argument in HYDRA_FLAGS:
             flags.append(argument)
@@ -87,18 +95,55 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
     return Arguments(flags, overrides, folders)
 
 
-def _prepare(arguments: Arguments, catalog: Mapping[str, Entries] | None = None) -> list[str]:
+def _prepare(arguments: Arguments, reading: Reading, entered: Mapping[str, Entries]) -> list[str]:
     """Registers the catalog, and returns the adapted overrides."""
-    ConfigStore.instance().store(name="catalog", node=catalog or load_catalog(arguments.folders))
+    ConfigStore.instance().store(name="catalog", node=reading.catalog(arguments.folders, entered))
     keys = [*sweep_defaults(), *ENTRY_POINTS]
     sweeps = sweep_names(arguments.folders)
-    overrides = [adapt(override, keys, sweeps) for override in arguments.overrides]
-    for override in overrides:
-        key, _, names = override.partition("=")
-        if key == "+sweep":
-            for name in names.split(","):
-                check_sweep_file(name, arguments.folders)
-    return overrides
+    return [adapt(own, keys, sweeps, reading.text_options) for own in arguments.overrides]
+
+
+@contextmanager
+def _first_folder(arguments: Arguments, reading: Reading) -> Iterator[Path]:
+    """Yields a temporary config folder, in which Hydra looks before any other.
+
+    It holds config.yaml, and the sweeps that Hydra must not read as they stand. So a user's file
+    needs no header, keeps its text as typed, and wins over a sweep of ours with the same name.
+    """
+    pairs = (override.lstrip("+").partition("=") for override in arguments.overrides)
+    chosen = {name for key, _, names in pairs if key == "sweep" for name in names.split(",")}
+    ours = sweep_files()
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copy(resource("conf") / "config.yaml", scratch)
+        (sweeps := Path(scratch, "sweep")).mkdir()
+        for name, path in sweep_files(arguments.folders).items():
+            is_ours = path == ours.get(name)
+            if is_ours and not reading.taken:
+                continue
+            # A mistake in one sweep's file must not stop the others.
+            ignored = () if name in chosen else (UsageError, OmegaConfBaseException)
+            with suppress(*ignored):
+                keys = read_sweep(path, reading.text_options)
+                text = as_hydra_file(path, reading.without_taken(keys) if is_ours else keys)
+                (sweeps / path.name).write_text(text, encoding="utf-8")
+        yield Path(scratch)
+
+
+def _search_path(folders: list[Path]) -> str:
+    places = [f"file://{folder.resolve()}" for folder in (*reversed(folders), resource("conf"))]
+    return f"hydra.searchpath={json.dumps(places, ensure_ascii=False)}"
+
+
+def _settled(compose: Callable[[Reading], list[dict[str, Any]]]) -> list[Settings]:
+    """Composes the jobs until they show no better way to read them, and checks them."""
+    reading = Reading()
+    while True:
+        with _hydra_errors():
+            jobs = compose(reading)
+        settings = [check_settings(job) for job in jobs]
+        if (refined := reading.refined(settings)) == reading:
+            return settings
+        reading = refined
 
 
 def _plain(config: DictConfig) -> dict[str, Any]:
@@ -109,35 +154,41 @@ def _plain(config: DictConfig) -> dict[str, Any]:
 def compose_settings(
     overrides: Sequence[str],
     keys: Mapping[str, Any] | None = None,
-    catalog: Mapping[str, Entries] | None = None,
+    entered: Mapping[str, Entries] | None = None,
 ) -> Settings:
-    """The settings of one sweep, without Hydra's command line. `keys` are applied last."""
+    """The settings of one sweep, without Hydra's command line.
+
+    `keys` are applied last, and `entered` holds the catalog entries that a call defines.
+    """
     arguments = split_arguments(overrides)
-    for flag in arguments.flags:
-        if flag in HYDRA_FLAGS + HYDRA_FLAGS_WITH_VALUES and flag not in FOLDER_FLAGS:
-            raise UsageError(f"the flag {flag} is for the command `hcbench +sweep=NAME` alone")
-    with _hydra_errors(), _own_hydra():
-        config = _compose(list(map(as_list, _prepare(arguments, catalog))), arguments.folders)
+    if arguments.flags:
+        flag = arguments.flags[0]
+        raise UsageError(f"the flag {flag} is for the command `hcbench +sweep=NAME` alone")
+
+    def compose(reading: Reading) -> list[dict[str, Any]]:
+        adapted = list(map(as_list, _prepare(arguments, reading, entered or {})))
+        with _first_folder(arguments, reading) as first, _own_hydra(first):
+            config = _compose(adapted, arguments.folders)
         OmegaConf.set_struct(config, False)
         sweep = config.pop("hydra").runtime.choices.get("sweep")
         for key, value in (keys or {}).items():
             for name, content in as_config(key, value).items():
                 OmegaConf.update(config, name, content, force_add=True)
-        return check_settings(_named(_plain(config), sweep))
+        return [_named(_plain(config), sweep)]
+
+    return _settled(compose)[0]
 
 
 def _compose(overrides: list[str], folders: list[Path]) -> DictConfig:
-    places = [f"file://{folder.resolve()}" for folder in folders]
-    search = f"hydra.searchpath={json.dumps(places, ensure_ascii=False)}"
-    return hydra.compose("config", [*overrides, search], return_hydra_config=True)
+    return hydra.compose("config", [*overrides, _search_path(folders)], return_hydra_config=True)
 
 
-def _is_multirun(arguments: Arguments, overrides: list[str]) -> bool:
+def _is_multirun(arguments: Arguments, overrides: list[str], first: Path) -> bool:
     """Whether Hydra will make several jobs: by `-m`, or by `hydra.mode` in a key or a sweep."""
     if set(MULTIRUN_FLAGS) & set(arguments.flags):
         return True
     single = [override for override in overrides if not has_bare_commas(override)]
-    with _own_hydra():
+    with _own_hydra(first):
         return bool(_compose(single, arguments.folders).hydra.mode == RunMode.MULTIRUN)
 
 
@@ -149,12 +200,12 @@ def _named(job: dict[str, Any], sweep: str | None) -> dict[str, Any]:
 
 
 @contextmanager
-def _own_hydra() -> Iterator[None]:
-    """Initializes Hydra on conf/, and then restores its state: the caller may use Hydra too."""
+def _own_hydra(folder: Path) -> Iterator[None]:
+    """Initializes Hydra on a folder, and then restores its state: the caller may use it too."""
     theirs = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
     try:
-        with hydra.initialize_config_dir(str(resource("conf")), version_base="1.3"):
+        with hydra.initialize_config_dir(str(folder), version_base="1.3"):
             yield
     finally:
         GlobalHydra.instance().hydra = theirs
@@ -166,6 +217,11 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
     A plain run has one, `-m` has one per job, and there is none where Hydra only prints, as for
     `--cfg job`.
     """
+    split = split_arguments(arguments)
+    return _settled(lambda reading: _jobs(split, reading))
+
+
+def _jobs(arguments: Arguments, reading: Reading) -> list[dict[str, Any]]:
     jobs: list[dict[str, Any]] = []
     job_overrides: list[list[str]] = []
 
@@ -174,14 +230,15 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
         jobs.append(_named(_plain(config), run.runtime.choices.get("sweep")))
         job_overrides.append(list(run.overrides.task) if run.mode == RunMode.MULTIRUN else [])
 
-    with _hydra_errors():
-        split = split_arguments(arguments)
-        overrides = _prepare(split)
-        if any(map(has_bare_commas, overrides)) and not _is_multirun(split, overrides):
+    overrides = _prepare(arguments, reading, {})
+    with _first_folder(arguments, reading) as first:
+        if any(map(has_bare_commas, overrides)) and not _is_multirun(arguments, overrides, first):
             overrides = list(map(as_list, overrides))
-        _call_hydra(collect, [*overrides, *split.flags])
+        check_sweep_count(overrides)
+        search = _search_path(arguments.folders)
+        _call_hydra(collect, [*overrides, search, *arguments.flags], first)
     _make_names_distinct(jobs, job_overrides)
-    return [check_settings(job) for job in jobs]
+    return jobs
 
 
 def _make_names_distinct(jobs: list[dict[str, Any]], job_overrides: list[list[str]]) -> None:
@@ -191,18 +248,30 @@ def _make_names_distinct(jobs: list[dict[str, Any]], job_overrides: list[list[st
         if names.count(job["name"]) > 1:
             varied = [o for o in own if any(o not in other for other in job_overrides)]
             parts = [o.lstrip("+").replace("/", "_") for o in varied if not o.startswith("+sweep=")]
+            parts = [re.sub(r"'([\w.+-]+)'", r"\1", part) for part in parts]  # our own quotes
             job["name"] = "-".join([str(job["name"]), *parts])
 
 
-def _call_hydra(task: Callable[[DictConfig], None], arguments: list[str]) -> None:
+def _call_hydra(task: Callable[[DictConfig], None], arguments: list[str], folder: Path) -> None:
     """Has Hydra call `task` with each job's config. Hydra reads its arguments from `sys.argv`."""
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, so that the exit code is ours to choose
     original = sys.argv
-    with tempfile.TemporaryDirectory() as scratch:
-        sys.argv = ["hcbench", f"hydra.sweep.dir='{scratch}'", launchers.CHECK, *arguments]
-        try:
-            hydra.main(str(resource("conf")), "config", version_base="1.3")(task)()
-        except launchers.Refused as refusal:
-            raise UsageError(str(refusal)) from None
-        finally:
-            sys.argv = original
+    sys.argv = ["hcbench", f"hydra.sweep.dir='{folder / 'jobs'}'", launchers.CHECK, *arguments]
+    try:
+        with _unchecked_help():
+            hydra.main(str(folder), "config", version_base="1.3")(task)()
+    except launchers.Refused as refusal:
+        raise UsageError(str(refusal)) from None
+    finally:
+        sys.argv = original
+
+
+@contextmanager
+def _unchecked_help() -> Iterator[None]:
+    """From Python 3.14, argparse insists that help is a string, and one of Hydra 1.3's is not."""
+    parser: Any = argparse.ArgumentParser
+    parser._check_help = lambda *_: None  # hides the inherited method
+    try:
+        yield
+    finally:
+        del parser._check_help

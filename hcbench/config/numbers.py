@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 from hcbench.common.errors import UsageError
+from hcbench.config.limits import at_most
 
 
-def whole_number(key: str, value: Any, least: int = 1) -> int:
-    """The value of a key that must be an integer of at least `least`."""
+def whole_number(key: str, value: Any, least: int = 1, most: int | None = None) -> int:
+    """The value of a key that must be an integer from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, int) or value < least:
         raise UsageError(f"{key} must be a whole number, {least} or more, not {value!r}")
-    return value
+    return value if most is None else at_most(key, value, most)
 
 
 def positive_number(key: str, value: Any) -> float:

@@ -1,6 +1,8 @@
 """Adapts what users type to Hydra's override grammar."""
 
 import csv
+import itertools
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -13,16 +15,20 @@ from hydra.errors import HydraException
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.launchers import refuse_override
+from hcbench.config.limits import MOST_SWEEPS, MOST_VALUES, at_most
 from hcbench.config.spelling import GROUPS, LIST_KEYS, standard_key
+from hcbench.config.text import Text, TextOptions, quoted_override, text_at
 
 # Any option may be set under these, whether or not the YAML lists it; it is checked later.
 OPEN_GROUPS = ("solver.", "family.", "constraint_set.")
 PLURALS = {group: key for key, group in GROUPS.items()}
-TEXT_KEYS = ("name", "results_dir", "data_dir")
+FREE_TEXT_KEYS = ("name", "description", "results_dir", "data_dir")
 _COLON, _DOT = "--colon--", "--dot--"
 
 
-def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
+def adapt(
+    argument: str, keys: Iterable[str], sweeps: Iterable[str], text_options: TextOptions
+) -> str:
     """Returns a `key=value` as Hydra needs it, and refuses an unknown key or sweep.
 
     It adds the `+` or `++` that Hydra requires, and quotes paths and names that Hydra's grammar
@@ -35,13 +41,22 @@ def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
             f"expected key=value, as in +sweep=cubic, but got {argument!r}; "
             "write a list without spaces, as in solvers=npasa,pasa"
         )
+    if bare != "files":  # Hydra's parser would take minutes over a very long list
+        at_most(f"the number of values of {bare}", value.count(",") + 1, MOST_VALUES)
     if bare == "sweep":
         for name in value.split(","):
             if name not in sweeps:
                 raise unknown("sweep", name, sweeps)
-        return f"+sweep={value}"
+        return f"+sweep={quoted_override(value, Text.ALWAYS)}"
     if bare.startswith(OPEN_GROUPS):
-        return f"++{_hide_target(bare)}={value}"
+        hidden = _hide_target(bare)
+        if odd := re.search(r"\.(?!(?:0|[1-9]\d*)(?:\.|$))(\d[^.]*)", hidden):
+            raise UsageError(
+                f"Hydra cannot read {odd[1]!r} in the key {bare}; "
+                "begin the name with a letter, or set this in a YAML file"
+            )
+        kind = text_at(tuple(map(reveal_target, hidden.split("."))), text_options)
+        return f"++{hidden}={quoted_override(value, kind) if kind else value}"
     if bare.startswith(("hydra.", "hydra/")) or (key != bare and bare in ("solver", "family")):
         refuse_override(argument)
         return argument
@@ -49,9 +64,21 @@ def adapt(argument: str, keys: Iterable[str], sweeps: Iterable[str]) -> str:
         raise unknown("key", bare, [k for k in keys if f"{k}." not in OPEN_GROUPS])
     if bare == "files" and value != "null":
         return f"files=[{','.join(map(_literal, _file_names(value)))}]"
-    if bare in TEXT_KEYS and value != "null" and not _needs_no_quotes(argument):
+    if bare in FREE_TEXT_KEYS and not _needs_no_quotes(argument):
         return f"{bare}={_literal(value)}"
-    return f"{bare}={value}"
+    # To read name=null as no name would replace the results of the sweep's default name.
+    kind = Text.ALWAYS if bare == "name" else text_at((bare,), text_options)
+    return f"{bare}={quoted_override(value, kind) if kind else value}"
+
+
+def check_sweep_count(overrides: Iterable[str]) -> None:
+    """Refuses adapted overrides from which `-m` would make too many sweeps."""
+    counts = []
+    for override in OverridesParser.create().parse_overrides(list(overrides)):
+        if override.is_choice_sweep() or override.is_range_sweep():
+            counts.append(len(list(itertools.islice(override.sweep_iterator(), MOST_SWEEPS + 1))))
+    if math.prod(counts) > MOST_SWEEPS:
+        raise UsageError(f"these keys ask for more sweeps than the limit of {MOST_SWEEPS:,}")
 
 
 def has_bare_commas(override: str) -> bool:
@@ -116,6 +143,8 @@ def _escaped(value: Any) -> Any:
 
 def plain_value(key: str, value: Any) -> Any:
     """A Python value as one that YAML could hold."""
+    if key != "files" and (isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)):
+        at_most(f"the number of values of {key}", len(value), MOST_VALUES)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if value is None or type(value) in (bool, int, float):
@@ -134,6 +163,8 @@ def plain_value(key: str, value: Any) -> Any:
 
 def as_config(key: str, value: Any) -> dict[str, Any]:
     """A keyword of `run_sweep`, nested as the config is. The key may be `solver.NAME.OPTION`."""
+    if key == "name" and isinstance(value, float):
+        raise UsageError(f"name={value} is a number, so 1.10 would be 1.1; put the name in quotes")
     content = _escaped(plain_value(key, value))
     first, *inner = _hide_target(key).split(".")
     for part in reversed(inner):
@@ -153,7 +184,7 @@ def as_config(key: str, value: Any) -> dict[str, Any]:
 
 def _needs_no_quotes(argument: str) -> bool:
     try:
-        OverridesParser.create().parse_override(argument)
+        parsed = OverridesParser.create().parse_override(argument)
     except HydraException:
         return False
-    return "${" not in argument
+    return "${" not in argument and not isinstance(parsed.value(), list | dict)

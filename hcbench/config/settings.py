@@ -4,6 +4,7 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, get_args
@@ -11,6 +12,7 @@ from typing import Any, get_args
 from hcbench.common.benchmarks import versioned_name
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import cores, total_memory
+from hcbench.config import limits
 from hcbench.config.catalog import ENTRY_POINTS
 from hcbench.config.numbers import positive_number, share, whole_number
 from hcbench.config.overrides import reveal_target
@@ -138,6 +140,9 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
     def names(key: str, value: Any) -> list[str]:
         return [str(item) for item in listed(key, value)]
 
+    def sizes(key: str, value: Any) -> list[int]:
+        return [whole_number("a size", n, most=limits.MOST_SIZE) for n in listed(key, value)]
+
     known = {field.name for kind in (Settings, Protocol) for field in dataclasses.fields(kind)}
     known = known - {"protocol", "catalog", "config"} | set(ENTRY_POINTS)
     for key in config.keys() - known:
@@ -150,11 +155,11 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
         families=names("families", config["families"]),
         solvers=names("solvers", config["solvers"]),
         constraints=names("constraints", config["constraints"]),
-        sizes=optional("sizes", lambda key, v: [whole_number("a size", n) for n in listed(key, v)]),
-        count=optional("count", whole_number),
+        sizes=optional("sizes", sizes),
+        count=optional("count", partial(whole_number, most=limits.MOST_INSTANCES)),
         limit=optional("limit", whole_number),
         files=optional("files", names),
-        starts=whole_number("starts", config["starts"]),
+        starts=whole_number("starts", config["starts"], most=limits.MOST_STARTS),
         protocol=Protocol(
             seed=whole_number("seed", config["seed"], least=0),
             start=optional("start", lambda key, v: _choice(key, v, get_args(StartKind))),
@@ -168,7 +173,7 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
         ),
         settle_limit=positive_number("settle_limit", config["settle_limit"]),
         memory_limit=total_memory() / 2 if gigabytes is None else 1e9 * gigabytes,
-        workers=optional("workers", whole_number) or cores(),
+        workers=optional("workers", partial(whole_number, most=limits.MOST_WORKERS)) or cores(),
         executor=_executor(config["executor"], config["scheduler"]),
         scheduler=optional("scheduler", lambda _, address: str(address)),
         force=_flag("force", config["force"]),

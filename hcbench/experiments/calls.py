@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from hcbench.common.errors import UsageError
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.config.compose import compose_settings, split_arguments
 from hcbench.config.overrides import PLURALS, plain_value
@@ -34,13 +35,14 @@ def sweep_of_call(
     imported = set(sys.modules)
     with imports_afresh():
         catalog = load_catalog(split_arguments(arguments).folders)
-        named = dict(keys) | {
-            key: enter(group, keys[key], catalog[group])
-            for group, key in PLURALS.items()
-            if keys.get(key) is not None
-        }
+        named, entered = dict(keys), {}
+        for group, key in PLURALS.items():
+            if keys.get(key) is not None:
+                named[key], entered[group] = enter(group, keys[key], catalog[group])
         first = [] if sweep is None else [f"+sweep={sweep}"]
-        settings = compose_settings([*first, *arguments], named, catalog)
+        settings = compose_settings([*first, *arguments], named, entered)
+        if settings.benchmark and entered.get("family"):
+            raise UsageError("a benchmark has its own graphs; pass benchmark=None to run yours")
         require_values_as_in_files(_targets(settings), imported)
         yield settings, named
 

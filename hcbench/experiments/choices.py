@@ -10,6 +10,8 @@ from typing import Any
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.config.catalog import Entries
+from hcbench.config.limits import MOST_INSTANCES
+from hcbench.config.reading import former_name
 from hcbench.families.own import is_one_problem
 from hcbench.running.code.packing import target_of
 from hcbench.store.plan import OBJECT_PREFIX
@@ -17,45 +19,52 @@ from hcbench.store.plan import OBJECT_PREFIX
 NAME = re.compile(r"[\w-]+")
 
 
-def enter(group: str, chosen: Any, entries: Entries) -> list[str]:
-    """Returns a name for each thing chosen, and adds those that are new to the group's `entries`.
+def enter(group: str, chosen: Any, catalog: Entries) -> tuple[list[str], Entries]:
+    """Returns a name for each thing chosen, and the entries that this adds to the group's catalog.
 
-    `chosen` is a name or an object, a list of them, or a dict of them by name.
+    `chosen` is a name or an object, a list of them, or a dict of them by name. A name that the
+    user gives replaces the catalog's entry of that name.
     """
     if isinstance(chosen, Mapping):
-        return [_enter_as(str(name), group, thing, entries) for name, thing in chosen.items()]
-    is_one = isinstance(chosen, str) or _is_instance(chosen) or not isinstance(chosen, Iterable)
-    things = [chosen] if is_one else chosen
-    return [_enter_unnamed(group, thing, entries) for thing in things]
+        named = [(str(name), thing) for name, thing in chosen.items()]
+    else:
+        is_one = isinstance(chosen, str) or _is_instance(chosen) or not isinstance(chosen, Iterable)
+        named = _with_names(group, [chosen] if is_one else list(chosen), catalog)
+    entered = {}
+    for name, thing in named:
+        if name == _known_name(thing, catalog):
+            continue
+        if not NAME.fullmatch(name):
+            raise UsageError(f"the name {name!r} may hold only letters, digits, _ and -")
+        entered[name] = _entry(name, group, thing, catalog)
+    for entry in list(entered.values()):
+        if (base := entry.get("base")) in entered and base in catalog:  # it means the catalog's
+            entry["base"] = former_name(base)
+            entered[former_name(base)] = catalog[base]
+    return [name for name, _ in named], entered
 
 
-def _enter_as(name: str, group: str, thing: Any, entries: Entries) -> str:
-    if isinstance(thing, str) and name == thing:
-        return name
-    if not NAME.fullmatch(name):
-        raise UsageError(f"the name {name!r} may hold only letters, digits, _ and -")
-    if name in entries:
-        if name == _catalog_name(thing, entries):
-            return name
-        raise UsageError(f"there is a {_noun(group)} named {name} already; choose another name")
-    entries[name] = _entry(name, group, thing, entries)
-    return name
+def _with_names(group: str, things: list[Any], catalog: Entries) -> list[tuple[str, Any]]:
+    """Gives each object its own name, with a number added if the call has that name already."""
+    used = {_known_name(thing, catalog) for thing in things}
+    named = []
+    for thing in things:
+        if (name := _known_name(thing, catalog)) is None:
+            inner = thing.func if isinstance(thing, functools.partial) else thing
+            ours = _catalog_name(inner, catalog)  # a variant of ours must not pass for the original
+            own = ours or "".join(NAME.findall(getattr(inner, "__name__", type(inner).__name__)))
+            numbered = itertools.chain([own], (f"{own}-{k}" for k in itertools.count(2)))
+            name = next(free for free in numbered if free not in used and free != ours)
+            if name != own:
+                noun = _noun(group)
+                note(f"the name {own} is taken, so this {noun} is {name}; a dict can name it")
+            used.add(name)
+        named.append((name, thing))
+    return named
 
 
-def _enter_unnamed(group: str, thing: Any, entries: Entries) -> str:
-    """Enters an object under its own name, with a number added if that name is taken."""
-    if isinstance(thing, str):
-        return thing
-    if name := _catalog_name(thing, entries):
-        return name
-    inner = thing.func if isinstance(thing, functools.partial) else thing
-    own = _catalog_name(inner, entries) or getattr(inner, "__name__", type(inner).__name__)
-    own = "".join(NAME.findall(own))
-    numbered = itertools.chain([own], (f"{own}-{k}" for k in itertools.count(2)))
-    name = next(name for name in numbered if name not in entries)
-    if name != own:
-        note(f"the name {own} is taken, so this {_noun(group)} is {name}; a dict can name it")
-    return _enter_as(name, group, thing, entries)
+def _known_name(thing: Any, catalog: Entries) -> str | None:
+    return thing if isinstance(thing, str) else _catalog_name(thing, catalog)
 
 
 def _entry(name: str, group: str, thing: Any, entries: Entries) -> dict[str, Any]:
@@ -68,7 +77,10 @@ def _entry(name: str, group: str, thing: Any, entries: Entries) -> dict[str, Any
     if group == "family" and _is_instance(thing):
         thing = [thing]
     if group == "family" and not callable(thing) and isinstance(thing, Iterable):
-        members = list(thing.items() if isinstance(thing, Mapping) else thing)
+        items = thing.items() if isinstance(thing, Mapping) else thing
+        members = list(itertools.islice(items, MOST_INSTANCES + 1))  # it may never end
+        if len(members) > MOST_INSTANCES:
+            raise UsageError(f"family {name} exceeds the limit of {MOST_INSTANCES:,} instances")
         return {"target": target_of(lambda: members, name, for_workers=False)}
     if not callable(thing):
         kind = "class" if group == "constraint_set" else "function"

@@ -10,6 +10,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
+from hcbench.config.limits import MOST_VALUES
 from hcbench.config.numbers import whole_number
 from hcbench.config.overrides import PLURALS
 from hcbench.config.settings import sweep_name
@@ -230,7 +231,7 @@ def tune(
 def _check(goal: str, trials: int, held_out: Any, ranges: Any) -> None:
     if goal not in get_args(Goal):
         raise unknown("goal", goal, get_args(Goal))
-    whole_number("the number of trials", trials)
+    whole_number("the number of trials", trials, most=MOST_VALUES)
     if not (isinstance(held_out, Real) and 0 < float(held_out) < 1):
         raise UsageError(f"the held-out share must lie strictly between 0 and 1, not {held_out!r}")
     if not isinstance(ranges, Mapping | None):

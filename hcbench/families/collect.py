@@ -9,8 +9,10 @@ from hcbench.common.errors import NoSuchSize, UsageError, unknown
 from hcbench.common.log import note
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
+from hcbench.config.limits import MOST_ENTRIES, MOST_INSTANCES, at_most
 from hcbench.config.numbers import whole_number
 from hcbench.config.settings import Settings, listed
+from hcbench.families.demand import Demand, demand
 from hcbench.families.frozen import frozen_instances
 from hcbench.families.own import (
     SPELLING,
@@ -44,8 +46,8 @@ class _Family:
                 self._files = declared.files
         self.lacks: dict[int, NoSuchSize] = {}
 
-    def instances(self) -> list[Instance]:
-        """Calls the function, once per size if it takes `size`. Sizes it lacks go in `lacks`."""
+    def _request(self) -> tuple[dict[str, Any], list[int] | None]:
+        """The function's arguments other than `size`, and the sizes that are wanted."""
         settings = self._settings
         arguments = dict(self._arguments)
         sizes = arguments.pop("sizes", None)
@@ -61,8 +63,21 @@ class _Family:
         }
         arguments |= {key: value for key, value in offered.items() if key in self.takes}
         if "count" in arguments:
-            whole_number("count", arguments["count"])
+            whole_number("count", arguments["count"], most=MOST_INSTANCES)
+        return arguments, sizes
 
+    def demands(self) -> list[Demand]:
+        """What it will generate at each size. A fixed collection generates nothing."""
+        arguments, sizes = self._request()
+        if self.takes.keys().isdisjoint({"size", "sizes"}) or arguments.get("files"):
+            return []
+        defaults = {k: own.default for k, own in self.takes.items() if own.default is not own.empty}
+        options = defaults | arguments
+        return [demand(self.name, self.entry["target"], size, options) for size in sizes or ()]
+
+    def instances(self) -> list[Instance]:
+        """Calls the function, once per size if it takes `size`. Sizes it lacks go in `lacks`."""
+        arguments, sizes = self._request()
         if "size" not in self.takes:
             found = list(self._call(arguments, self.name))
             if "sizes" in self.takes or not sizes:
@@ -84,6 +99,10 @@ class _Family:
     def _call(self, arguments: dict[str, Any], prefix: str) -> Iterator[Instance]:
         try:
             for k, item in enumerate(_items(self._function(**arguments)), 1):
+                if k > MOST_INSTANCES:  # it may never end
+                    raise UsageError(
+                        f"family {self.name} exceeds the limit of {MOST_INSTANCES:,} instances"
+                    )
                 yield self._instance(item, f"{prefix}#{k}")
         except (UsageError, OSError):
             raise
@@ -117,14 +136,31 @@ def _items(returned: Any) -> Iterable[Any]:
     return [returned] if is_one_problem(returned) else returned
 
 
+def _families(settings: Settings) -> list[_Family]:
+    families = [_Family(name, settings) for name in settings.families]
+    if settings.files is None:
+        return families
+    return [f for f in families if "files" in f.takes] or [_Family("files", settings)]
+
+
+def expected_instances(settings: Settings) -> int:
+    """How many generated instances the sweep will have. It refuses a demand past the limits."""
+    if settings.benchmark is not None:
+        return 0
+    demands = [own for family in _families(settings) for own in family.demands()]
+    instances, entries = sum(d.instances for d in demands), sum(d.entries for d in demands)
+    at_most("the number of instances (count, over all sizes)", instances, MOST_INSTANCES)
+    what = "the estimated number of nodes, edges and matrix entries (from sizes, count and options)"
+    at_most(what, entries, MOST_ENTRIES)
+    return sum(min(own.instances, settings.limit or own.instances) for own in demands)
+
+
 def collect_instances(settings: Settings) -> tuple[dict[str, list[Instance]], dict[str, Any]]:
     """The instances by family, and the entries that made them."""
     if settings.benchmark is not None:
         frozen = frozen_instances(settings.benchmark, settings)
         return frozen, {name: {"benchmark": settings.benchmark} for name in frozen}
-    families = [_Family(name, settings) for name in settings.families]
-    if settings.files is not None:
-        families = [f for f in families if "files" in f.takes] or [_Family("files", settings)]
+    families = _families(settings)
     found = {family.name: _limited(family.instances(), settings.limit) for family in families}
     for family in families:
         note_missing_starts(family.name, found[family.name])

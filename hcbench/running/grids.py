@@ -3,6 +3,7 @@
 import inspect
 import itertools
 import json
+import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
@@ -12,6 +13,7 @@ import numpy as np
 
 from hcbench.common.errors import UsageError
 from hcbench.common.privacy import abbreviated
+from hcbench.config.limits import MOST_VALUES, at_most
 from hcsolvers.core.method import Method
 
 SEQUENCE_TYPES = re.compile(r"\b(list|tuple|sequence|iterable|ndarray|array\w*)\b", re.IGNORECASE)
@@ -77,8 +79,15 @@ def list_axes(declared: Mapping[str, Option], options: Mapping[str, Any]) -> dic
     return axes
 
 
+def grid_size(axes: Mapping[str, list[Any]]) -> int:
+    """The number of a grid's points. It refuses a grid that is too large."""
+    points = math.prod(map(len, axes.values()))
+    return at_most(f"the number of points in the grid of {', '.join(axes)}", points, MOST_VALUES)
+
+
 def grid_points(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     """Every combination of the axes' values. With no axes, there is one empty point."""
+    grid_size(axes)
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 

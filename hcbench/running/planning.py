@@ -13,6 +13,7 @@ from hcbench.common.log import note
 from hcbench.common.machine import version
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
+from hcbench.config.limits import MOST_TRIALS, at_most
 from hcbench.problems.cycle.checks import try_formulation
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, TASKS, Protocol
@@ -47,21 +48,26 @@ TRIAL_RUNNER = "hcbench.running.trial:Attempt"
 def make_plan(settings: "Settings", command: str) -> Plan:
     """The plan that the settings describe. `command` is kept for the sweep's history."""
     # Imported here because it loads Hydra, which `solve` does not need.
-    from hcbench.families.collect import collect_instances
+    from hcbench.families.collect import collect_instances, expected_instances
 
     entries = settings.catalog["solver"]
     for name in entries:
         resolve("solver", name, entries)  # options set for a misspelt solver must not go unnoticed
     for name in settings.catalog["family"]:
         resolve("family", name, settings.catalog["family"])
-    solvers = [spec for name in settings.solvers for spec in solver_specs(name, entries)]
     sets = settings.catalog["constraint_set"]
     refuse_misspelt_sets(sets)
-    conditions = [
-        own
-        for name in settings.constraints
-        for own in FormulationEntry(name, sets, settings.protocol).grid()
-    ]
+    chosen = [SolverEntry(name, entries) for name in settings.solvers]
+    formulations = [FormulationEntry(own, sets, settings.protocol) for own in settings.constraints]
+    # Counted before the grids and the instances are made, which may take long.
+    factors = {
+        "solvers": sum(grids.grid_size(entry.axes()) for entry in chosen),
+        "formulations": sum(grids.grid_size(entry.axes()) for entry in formulations),
+        "starts": settings.starts,
+    }
+    check_trial_count(instances=max(expected_instances(settings), 1), **factors)
+    solvers = [spec for entry in chosen for spec in entry.grid()]
+    conditions = [own for entry in formulations for own in entry.grid()]
     conditions.append(Conditions(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol))
     instances, families = collect_instances(settings)
     cases = [
@@ -69,6 +75,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         for family, members in instances.items()
         for instance in members
     ]
+    check_trial_count(instances=len(cases), **factors)
     for own in conditions:
         _check_formulation(own, cases, settings)
     kinds = {case.instance.kind for case in cases}
@@ -81,6 +88,12 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     plan = with_solvers(plan, solvers)
     require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     return plan
+
+
+def check_trial_count(**factors: int) -> None:
+    """Refuses a sweep or a search if the product of these numbers is too many trials."""
+    product = " × ".join(f"{number:,} {what}" for what, number in factors.items() if number > 1)
+    at_most(f"the number of trials ({product})", math.prod(factors.values()), MOST_TRIALS)
 
 
 def _check_formulation(conditions: Conditions, cases: list[Case], settings: "Settings") -> None:
@@ -124,6 +137,17 @@ class SolverEntry:
         self.depends_on = self.options.pop("depends_on", None)
         self._source = code_of([self.target])
         self._codes: dict[tuple[Any, ...], Code] = {}  # by command, which a grid may vary
+
+    def axes(self) -> dict[str, list[Any]]:
+        """The values of each option that is varied."""
+        return grids.grid_axes(self.function, self.options)
+
+    def grid(self) -> list[SolverSpec]:
+        """The solver at each point of its grid, or just once if no option is a list."""
+        axes = self.axes()
+        points = grids.grid_points(axes)
+        self.make_explicit(points, varied=axes)
+        return list(map(self.spec, points))
 
     def spec(self, point: Mapping[str, Any] | None = None) -> SolverSpec:
         """The solver with the options in `point` replaced.
@@ -206,11 +230,7 @@ def solver_spec(name: str, entries: Mapping[str, Any]) -> SolverSpec:
 
 def solver_specs(name: str, entries: Mapping[str, Any]) -> list[SolverSpec]:
     """The named solver at each point of its grid, or just once if no option is a list."""
-    entry = SolverEntry(name, entries)
-    axes = grids.grid_axes(entry.function, entry.options)
-    points = grids.grid_points(axes)
-    entry.make_explicit(points, varied=axes)
-    return list(map(entry.spec, points))
+    return SolverEntry(name, entries).grid()
 
 
 def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:

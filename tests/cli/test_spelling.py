@@ -17,7 +17,7 @@ from hcbench.config.compose import compose_settings, settings_from_command_line,
 def small_catalog(monkeypatch):
     """Hydra's time goes into copying the catalog, which these sweeps never use."""
     empty = {group: {} for group in catalog.ENTRY_POINTS}
-    monkeypatch.setattr("hcbench.config.compose.load_catalog", lambda folders: empty)
+    monkeypatch.setattr("hcbench.config.reading.load_catalog", lambda *_: empty)
 
 
 @pytest.mark.parametrize(

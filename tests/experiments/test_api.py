@@ -166,7 +166,6 @@ def test_a_formulation_that_never_gets_ready_is_held_to_the_setup_limit(inside):
         ("smok", {}, "did you mean 'smoke'"),
         ("smoke", {"solvers": ["npsa"]}, "did you mean 'npasa'"),
         ("smoke", {"solvers": [3]}, "a name or a function"),
-        ("smoke", {"solvers": {"npasa": lambda problem, x0: x0}}, "named npasa already"),
         (
             "smoke",
             {"solvers": {"f": lambda problem, x0, step=1: x0}, "solver.f.stepp": 2},

@@ -125,7 +125,7 @@ def test_every_table_and_every_causes_evidence_fits_a_latex_page(every_table_ite
 def test_every_sweep_names_real_options_and_one_on_graphs_names_its_start(every_table_item):
     sweeps, catalog = every_table_item[1], load_catalog([])
     for words in sweeps.values():
-        settings = compose_settings(words.split(), catalog=catalog)
+        settings = compose_settings(words.split(), entered=catalog)
         for name in settings.families:
             entry = resolve("family", name, settings.catalog["family"])
             takes = inspect.signature(load(entry.pop("target"))).parameters
