@@ -143,7 +143,8 @@ def _escaped(value: Any) -> Any:
 
 def plain_value(key: str, value: Any) -> Any:
     """A Python value as one that YAML could hold."""
-    if key != "files" and (isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)):
+    is_array = isinstance(value, np.ndarray) and value.ndim > 0
+    if key != "files" and (is_array or isinstance(value, list | tuple | range)):
         at_most(f"the number of values of {key}", len(value), MOST_VALUES)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()

@@ -29,7 +29,7 @@ from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSu
 from hcbench.report.stats.summary import rated_trials
 from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
-from hcbench.running.planning import SolverEntry
+from hcbench.running.planning import SolverEntry, check_trial_count
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.running.trust import sign
 from hcbench.store.copies import originals
@@ -86,6 +86,7 @@ def tune(request: Request) -> Tuning:
         )
     require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
+    check_trial_count(instances=len(training), starts=plan.starts, settings=request.candidates)
     store = Store(settings.results_dir / settings.name)
     note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")
     for name, own in request.space.items():

@@ -48,3 +48,12 @@ def test_python_refuses(keys, cause):
 def test_the_command_refuses(keys):
     with pytest.raises(UsageError, match="the limit"):
         settings_from_command_line(keys)
+
+
+@pytest.mark.parametrize(
+    ("trials", "cause"), [(10**8, "is 100,000,000"), (10**4, "10,000 settings")]
+)
+def test_a_search_is_refused(trials, cause):
+    keys = {"families": ["random_cubic"], "sizes": [20], "count": 4, "starts": 1000}
+    with pytest.raises(UsageError, match=cause):
+        hcbench.tune(solvers=["npasa"], trials=trials, **keys)
