@@ -4,7 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from hcbench.families.public_data import ONLY_BY_NAME, SETS, fetch
+from hcbench.families.public_data import fetch
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,11 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    """Downloads the chosen data sets, and prints the path of each."""
+    """Downloads the chosen data sets, and prints their folder."""
     folder = options.data_dir or os.environ.get("HCBENCH_DATA_DIR")
-    names = [options.name]
-    if options.name == "all":
-        names = [name for name in SETS if name not in ONLY_BY_NAME]
-    for name in names:
-        print(fetch(name, Path(folder).expanduser() if folder else None, options.mirror))
+    print(fetch(options.name, Path(folder).expanduser() if folder else None, options.mirror))
     return 0

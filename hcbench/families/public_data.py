@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from platformdirs import user_cache_path
 
-from hcbench.common.errors import Unavailable, UsageError, unknown
+from hcbench.common.errors import Unavailable, unknown
 from hcbench.common.resources import dataset
 from hcbench.files.fhcp import CATEGORIES, NUMBERS, SAMPLE_POOL, SMALL, graph_file
 
@@ -74,23 +74,20 @@ def intact_copy(file: str, data_dirs: Iterable[Path]) -> Path | None:
 
 
 def fetch(name: str, data_dir: Path | None = None, mirror: str | None = None) -> Path:
-    """Download the files that are absent or altered. One that fails its checksum is not kept."""
-    import pooch
-    from tqdm import tqdm
+    """Downloads the absent or altered files of a set, or of `all`, and returns their folder."""
+    from hcbench.families.download import Pin, download  # workers need not import an HTTP client
 
     if name == FOLDERS["tsplib"]:
         name = "tsplib"
-    if name not in SETS:
+    if name not in [*SETS, "all"]:
         raise unknown("data set", name, [*SETS, "all"])
+    names = [one for one in SETS if one not in ONLY_BY_NAME] if name == "all" else [name]
+    # The sets are fetched together, since some share files, and some an archive.
+    rows = {row["file"]: row for one in names for row in _pins(one)}
     root = data_dir or user_cache_path("hcbench")
-    pooch.get_logger().setLevel("ERROR")
-    for row in tqdm(_pins(name), desc=name, unit="file", disable=None):
-        url = f"{mirror.rstrip('/')}/{quote(row['file'])}" if mirror else row["url"]
-        path = root / row["file"]
-        try:
-            pooch.retrieve(url, f"sha256:{row['sha256']}", path.name, path.parent)
-        except (OSError, ValueError) as error:
-            raise UsageError(
-                f"cannot fetch {url}: {str(error)[:400]}. The same command goes on from here."
-            ) from error
-    return root / FOLDERS[name]
+    pins = []
+    for file, row in rows.items():
+        url = f"{mirror.rstrip('/')}/{quote(file)}" if mirror else row["url"]
+        pins.append(Pin(url, root / file, row["sha256"]))
+    download(pins)
+    return root if name == "all" else root / FOLDERS[name]

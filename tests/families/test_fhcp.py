@@ -32,9 +32,10 @@ def test_every_graph_is_pinned_as_the_public_list_has_it(public_data):
 def test_the_released_download_has_not_grown_and_all_omits_the_whole_set(monkeypatch):
     assert set(files_of("fhcp")) == {f"graph{k}.hcp" for k in [*range(1, 85), 1001]}
     fetched = []
-    monkeypatch.setattr("hcbench.cli.data.fetch", lambda name, *_: fetched.append(name))
+    monkeypatch.setattr("hcbench.families.download.download", fetched.extend)
     assert main(["data", "fetch", "all"]) == 0
-    assert "fhcp" in fetched and "fhcp-all" not in fetched
+    names = {pin.path.name for pin in fetched}
+    assert "graph84.hcp" in names and "graph86.hcp" not in names
 
 
 def test_the_samples_download_serves_its_sweep(public_data, tmp_path, monkeypatch):
