@@ -21,8 +21,10 @@ from hcbench.common.collector import collect_less_often
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.machine import version
+from hcbench.store.links import refuse_links
 
 ARTIFACTS = "mlflow-artifacts"
+STORE_TAG = "hcbench.store"  # marks the runs that hcbench logged
 QUIET_DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
@@ -72,8 +74,9 @@ def client_for(uri: str) -> Any:
 @contextmanager
 def local_database(results_dir: Path) -> Iterator[str]:
     """The URI of the folder's database, made or repaired as needed, and locked meanwhile."""
-    path = results_dir / "mlflow.db"
-    with FileLock(results_dir / ".mlflow.lock"):
+    path, lock = results_dir / "mlflow.db", results_dir / ".mlflow.lock"
+    refuse_links(path, lock, results_dir / ARTIFACTS)
+    with FileLock(lock):
         if _is_blank(path):
             _recover_misplaced(path)
         if _is_blank(path):
@@ -81,7 +84,10 @@ def local_database(results_dir: Path) -> Iterator[str]:
         else:
             _migrate_if_older(path)
         repoint_artifacts(results_dir)
-        yield sqlite_uri(path)
+        try:
+            yield sqlite_uri(path)
+        finally:
+            repoint_artifacts(results_dir)  # MLflow makes a new experiment's location absolute
 
 
 @contextmanager
@@ -178,6 +184,7 @@ def _migrate_if_older(path: Path) -> None:
                 "move the file away. Nothing was changed."
             )
         backup = path.with_name(f"{path.name}.{time.strftime('%Y%m%d-%H%M%S')}.backup")
+        refuse_links(backup)
         _copy_database(path, backup)
         _copy_database(copy, path)
     note(f"migrated {path} to MLflow {version('mlflow')}; the old database is kept as {backup}")
@@ -194,30 +201,49 @@ def artifact_root(results_dir: Path) -> str:
     return (results_dir.resolve() / ARTIFACTS).as_uri()
 
 
+def run_artifacts(results_dir: Path, run_id: str) -> Path:
+    """The folder for a local run's files. A received database has no say in where that is."""
+    if not run_id.isalnum():
+        raise UsageError(f"{results_dir / 'mlflow.db'} holds a run with the invalid id {run_id!r}")
+    return results_dir / ARTIFACTS / run_id / "artifacts"
+
+
 def repoint_artifacts(results_dir: Path) -> None:
-    """Corrects MLflow's absolute paths, which go stale when the folder is moved or copied."""
-    path, root = results_dir / "mlflow.db", artifact_root(results_dir)
+    """Makes the database's paths to artifacts relative to the results folder.
+
+    MLflow writes absolute ones, which name the user's home folder and go stale when the results
+    are moved. It reads relative ones from the working folder, so the dashboard runs in this one.
+    """
+    path = results_dir / "mlflow.db"
     try:
+        refuse_links(path)
         if path.exists():
-            _repoint(path, root)
-    except sqlite3.Error as error:
+            _repoint(path)
+    except (sqlite3.Error, UsageError) as error:
         note(f"warning: the paths to MLflow's artifacts in {path} were not checked ({error})")
 
 
-def _repoint(path: Path, root: str) -> None:
-    with closing(sqlite3.connect(path, timeout=60)) as database, database:
-        places = database.execute("SELECT DISTINCT artifact_location FROM experiments").fetchall()
-        for (old,) in places:
-            if old and old.endswith(f"/{ARTIFACTS}") and old != root:
-                database.execute(
-                    "UPDATE runs SET artifact_uri = :root || substr(artifact_uri, length(:old) + 1)"
-                    " WHERE substr(artifact_uri, 1, length(:old)) = :old",
-                    {"root": root, "old": old},
-                )
-                database.execute(
-                    "UPDATE experiments SET artifact_location = ? WHERE artifact_location = ?",
-                    [root, old],
-                )
+# Experiment 0 is MLflow's "Default", which it places in the working folder of its first use.
+# Users' own runs and experiments that keep their files elsewhere are left alone.
+_REPOINT_RUNS = """
+    UPDATE runs SET artifact_uri = :root || '/' || run_uuid || '/artifacts'
+    WHERE artifact_uri IS NOT :root || '/' || run_uuid || '/artifacts' AND (
+        artifact_uri LIKE 'file:%/' || :root || '/' || run_uuid || '/artifacts'
+        OR run_uuid IN (SELECT run_uuid FROM tags WHERE key = :ours)
+    )"""
+_REPOINT_EXPERIMENTS = """
+    UPDATE experiments SET artifact_location = :root
+    WHERE artifact_location IS NOT :root
+        AND (artifact_location LIKE 'file:%/' || :root OR experiment_id = 0)"""
+
+
+def _repoint(path: Path) -> None:
+    with closing(sqlite3.connect(path, timeout=60)) as database:
+        with database:
+            for statement in (_REPOINT_RUNS, _REPOINT_EXPERIMENTS):
+                database.execute(statement, {"root": ARTIFACTS, "ours": STORE_TAG})
+        if database.total_changes:
+            database.execute("VACUUM")  # or the old paths would linger in the file's free space
 
 
 if __name__ == "__main__":

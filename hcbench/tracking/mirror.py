@@ -3,27 +3,41 @@
 Runs are found again by their tags, so logging twice, or after a crash, doubles nothing.
 """
 
+import shlex
 import socket
+import sys
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, nullcontext
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from hcbench.common.identity import digest
 from hcbench.common.log import note
+from hcbench.common.privacy import without_homes, without_private_names
 from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard
 from hcbench.tracking.content import LONGEST_VALUE, RunContent, solver_runs, sweep_run
-from hcbench.tracking.database import artifact_root, client_for, local_database, team_server
+from hcbench.tracking.database import (
+    STORE_TAG,
+    artifact_root,
+    client_for,
+    local_database,
+    run_artifacts,
+    team_server,
+)
 from hcbench.tracking.views import LEVEL_TAG, SUPERSEDED_TAG, experiment_tags
 
-STORE_TAG, SUBJECT_TAG, CONTENT_TAG = "hcbench.store", "hcbench.subject", "hcbench.content"
+SUBJECT_TAG, CONTENT_TAG = "hcbench.subject", "hcbench.content"
 FOLDER_TAG, FILE_TAG, OUTPUTS_TAG = "hcbench.folder", "hcbench.file", "hcbench.outputs"
 COLOUR_TAG = "mlflow.runColor"
 REVISION_TAG, PARENT_TAG = "hcbench.revision", "mlflow.parentRunId"
+PLACES = {"scheduler", "results_dir", "data_dir"}  # these often hold a host or login name
 
 
 def mirror(store: Store, plan: Plan, table: pd.DataFrame) -> None:
@@ -38,8 +52,9 @@ def mirror(store: Store, plan: Plan, table: pd.DataFrame) -> None:
             experiment = _experiment(client, store, None if server else artifact_root(results_dir))
             if experiment.lifecycle_stage != "active":
                 note(
-                    f"the MLflow experiment {experiment.name} was deleted, so nothing is logged; "
-                    f"`mlflow experiments restore -x {experiment.experiment_id}` brings it back"
+                    f"the MLflow experiment {experiment.name} was deleted, so nothing is logged. "
+                    "To bring it back, run this command, and then the sweep again:\n  "
+                    + _restore_command(experiment.experiment_id, None if server else uri)
                 )
                 return
             with closing(store.tracked):
@@ -58,15 +73,33 @@ def _experiment(client: Any, store: Store, artifacts: str | None) -> Any:
     )
 
 
+def _restore_command(experiment_id: str, local_uri: str | None) -> str:
+    """A shell command that works in any folder, and without `mlflow` on the PATH.
+
+    A team's server is already named in the environment, and its address may hold a password.
+    """
+    variables = ["MLFLOW_DISABLE_TELEMETRY=true"]
+    if local_uri:
+        variables.append(f"MLFLOW_TRACKING_URI={local_uri}")
+    restore = [sys.executable, "-m", "mlflow", "experiments", "restore", "-x", experiment_id]
+    return shlex.join(["env", *variables, *restore])
+
+
+def _config_text(plan: Plan) -> str:
+    """The sweep's keys as YAML, without those that name a host or folder, and without homes."""
+    config = {key: value for key, value in plan.config.items() if key not in PLACES}
+    return str(yaml.safe_dump(without_homes(config)))
+
+
 def _home(store: Store) -> dict[str, str]:
     """The two tags by which a store recognizes its runs on a shared server.
 
     A moved folder keeps the second of them, and one restored in place keeps the first. A copy keeps
-    neither, though it has the store's id.
+    neither, though it has the store's id. Both are digests, so they name no host or folder.
     """
     marker = store.marker.stat()
     return {
-        FOLDER_TAG: f"{socket.gethostname()}:{store.folder.resolve()}",
+        FOLDER_TAG: digest(socket.gethostname(), str(store.folder.resolve())),
         FILE_TAG: digest(store.id, marker.st_ino, marker.st_ctime_ns),
     }
 
@@ -77,8 +110,8 @@ class _Mirror:
     def __init__(self, client: Any, experiment: Any, store: Store, is_shared: bool) -> None:
         self._client, self._experiment, self._store = client, experiment, store
         self._home, self._revision = _home(store), store.revision()
-        self._store_id = store.id
-        self._ours = [run for run in self._all_runs() if self._owns(run.data.tags, is_shared)]
+        self._store_id, self._is_shared = store.id, is_shared
+        self._ours = [run for run in self._all_runs() if self._owns(run.data.tags)]
         self._by_content = {run.data.tags.get(CONTENT_TAG): run for run in self._ours}
         self._deleted = {
             run.data.tags.get(SUBJECT_TAG)
@@ -88,9 +121,9 @@ class _Mirror:
         self._current: set[str] = set()
         self._logged = store.tracked.latest()
 
-    def _owns(self, tags: Mapping[str, str], is_shared: bool) -> bool:
+    def _owns(self, tags: Mapping[str, str]) -> bool:
         at_home = any(tags.get(key) == value for key, value in self._home.items())
-        return STORE_TAG in tags and (at_home or not is_shared)
+        return STORE_TAG in tags and (at_home or not self._is_shared)
 
     def _all_runs(self) -> Iterator[Any]:
         from mlflow.entities import ViewType
@@ -121,7 +154,7 @@ class _Mirror:
             self._put(content, {} if parent is None else {PARENT_TAG: parent.info.run_id})
         for run in self._ours:
             if run.info.run_id not in self._current and run.info.lifecycle_stage == "active":
-                self._set_tags(run, {SUPERSEDED_TAG: "true"})
+                self._set_tags(run, self._home | {SUPERSEDED_TAG: "true"})
         for key, value in experiment_tags(table, is_scored).items():
             if self._experiment.tags.get(key) != value:
                 self._client.set_experiment_tag(self._experiment.experiment_id, key, value)
@@ -130,7 +163,8 @@ class _Mirror:
         """The run with this content, made if it never was. None if a user deleted it."""
         identity = digest(self._store_id, content.identity)
         subject = digest(self._store_id, content.subject)
-        tags = {**tags, **self._home, SUPERSEDED_TAG: "false"}
+        tags = {key: without_private_names(value) for key, value in tags.items()}
+        tags |= {**self._home, SUPERSEDED_TAG: "false"}
         tags[REVISION_TAG] = str(self._revision.number)
         # The store remembers its runs, since `mlflow gc` leaves no trace of a deleted one.
         place = self._experiment.experiment_id, self._experiment.creation_time
@@ -142,7 +176,9 @@ class _Mirror:
             if content.colour:
                 fixed[COLOUR_TAG] = content.colour
             run = self._client.create_run(
-                self._experiment.experiment_id, tags=tags | fixed, run_name=content.name
+                self._experiment.experiment_id,
+                tags=tags | fixed,
+                run_name=without_homes(content.name),
             )
         if run is None or run.info.lifecycle_stage != "active":
             return None
@@ -159,7 +195,7 @@ class _Mirror:
         metrics = [Metric(key, value, started, 0) for key, value in content.metrics.items()]
         for key, points in content.series.items():
             metrics += [Metric(key, value, started, step) for step, value in points]
-        params = [Param(key, value) for key, value in content.params.items()]
+        params = [Param(key, value) for key, value in without_homes(content.params).items()]
         self._client.log_batch(run_id, metrics, params)  # the client splits it as servers require
         # Last, so that it means "complete". With an end time, the dashboard would show how long
         # the logging took under "Duration", where it looks like the solver's time.
@@ -180,10 +216,23 @@ class _Mirror:
         outputs = digest(has_report and page.stat().st_mtime_ns)
         if run.data.tags.get(OUTPUTS_TAG) == outputs:
             return
-        self._client.log_dict(run_id, plan.config, "config.yaml")
-        self._client.log_artifact(run_id, str(trials))
+        files = self._artifacts_of(run)
+        with tempfile.TemporaryDirectory() as scratch:
+            config = Path(scratch, "config.yaml")
+            config.write_text(_config_text(plan), encoding="utf-8")
+            files.log_artifact(str(config))
+        files.log_artifact(str(trials))
         if has_report:
-            self._client.log_artifact(run_id, str(page))
+            files.log_artifact(str(page))
             for figure in sorted(page.parent.glob("figures/*.png")):
-                self._client.log_artifact(run_id, str(figure), "figures")
+                files.log_artifact(str(figure), "figures")
         self._client.set_tag(run_id, OUTPUTS_TAG, outputs)
+
+    def _artifacts_of(self, run: Any) -> Any:
+        """MLflow's writer of a run's files. Only a team's server may choose their place."""
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+        if self._is_shared:
+            return get_artifact_repository(run.info.artifact_uri, self._client.tracking_uri)
+        folder = run_artifacts(self._store.folder.parent, run.info.run_id)
+        return get_artifact_repository(folder.resolve().as_uri())

@@ -36,12 +36,12 @@ def test_mlflow_has_a_parent_and_a_child_for_each_cell_even_after_a_rerun(smoke)
     before = smoke.trials()
     assert "0 trials run" in smoke.call("+sweep=smoke").stderr
     assert smoke.trials().equals(before)
-    client, runs = smoke.runs()
+    _, runs = smoke.runs()
     (parent,) = [run for run in runs if "mlflow.parentRunId" not in run.data.tags]
     assert {"git_commit", "cpu", "numpy"} <= parent.data.tags.keys()
     assert parent.data.params["seed"] == "0" and len(runs) == 1 + (2 + 1) * 3
-    figures = client.list_artifacts(parent.info.run_id, "figures")
-    assert "figures/profile_time.png" in [figure.path for figure in figures]
+    artifacts = smoke.folder / "results" / parent.info.artifact_uri
+    assert (artifacts / "figures/profile_time.png").is_file()
     (cell,) = [
         run.data.metrics for run in runs if run.info.run_name.startswith("ipopt cubic_census")
     ]

@@ -1,5 +1,6 @@
 """What a sweep must survive."""
 
+import contextlib
 import os
 import resource
 import shutil
@@ -145,7 +146,8 @@ def test_sweeps_that_start_together_share_a_folder_which_may_then_move(bench):
         in bench.call("report", "other", "--results-dir", "moved").stdout
     )
     client, runs = bench.runs("other", f"sqlite:///{bench.folder}/moved/mlflow.db")
-    assert any(client.list_artifacts(run.info.run_id, "figures") for run in runs)
+    with contextlib.chdir(bench.folder / "moved"):  # as the dashboard does
+        assert any(client.list_artifacts(run.info.run_id, "figures") for run in runs)
 
 
 def test_results_outlast_a_tracking_server_that_is_down_or_a_kill_while_logging(bench):

@@ -17,7 +17,8 @@ def test_a_click_on_the_home_page_opens_the_current_runs(desk):
 
     desk.sweep("pasa", limit=1, tracking=True)
     desk.sweep("mine:idle", "npasa", limit=1, tracking=True)
-    server = desk.start("ui")
+    desk.results.rename(desk.folder / "moved")
+    server = desk.start("ui", "--results-dir", "moved")
     try:
         address = server.stdout.readline().rpartition(" ")[2].strip()
         assert address.startswith(LOCAL)
@@ -37,6 +38,10 @@ def test_a_click_on_the_home_page_opens_the_current_runs(desk):
             shown = " ".join(page.get_by_role("columnheader").all_inner_texts())
             wanted = ["solver", "family", "size", "constraints", "solved_percent", "mean_evals"]
             assert all(name in shown for name in wanted), shown
+            run_id = links[-1].get_attribute("href").rpartition("/")[2]
+            query = {"run_uuid": run_id, "path": "trials.csv"}
+            trials = page.request.get(f"{address.partition('#')[0]}get-artifact", params=query)
+            assert trials.body() == (desk.folder / "moved/smoke/trials.csv").read_bytes()
     finally:
         server.send_signal(signal.SIGINT)
         server.communicate(timeout=30)
