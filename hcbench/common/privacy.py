@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 HOST = "<host>"
+USER = "<user>"
 HOME = "<home>"  # unlike `~`, users do not type it, so it can be turned back into a path
 STARTS_PATH = r"(?:(?<![\w.~/-])|(?<=://)|(?<=\s-[A-Z]))"  # also after `file://`, or a flag like -I
 ENDS_NAME = r"(?![\w-]|\.\w)"
@@ -16,11 +17,18 @@ URL_HOST = re.compile(r"(?<=\w://)[^/\s'\"()]+")
 
 def without_private_names(text: str) -> str:
     """Text for people to read, with `~` for each home folder and `<host>` for each host."""
-    text = URL_HOST.sub(HOST, without_homes(text))
+    text = URL_HOST.sub(HOST, without_login(text))
     host = socket.gethostname()
     for name in filter(None, (host, host.partition(".")[0])):
         text = re.sub(rf"(?<![\w<.-]){re.escape(name)}{ENDS_NAME}", HOST, text)
     return text
+
+
+def without_login(value: Any) -> Any:
+    """As `without_homes`, and with `<user>` for the login name in paths such as /scratch/LOGIN."""
+    login = re.escape(os.environ.get("LOGNAME") or os.environ.get("USER") or "") or "(?!)"
+    own = re.compile(rf"(?<=[\w~]/){login}{ENDS_NAME}")
+    return _map_texts(lambda text: own.sub(USER, text), without_homes(value))
 
 
 def without_homes(value: Any) -> Any:

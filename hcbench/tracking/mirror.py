@@ -17,7 +17,7 @@ import yaml
 
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.common.privacy import without_homes, without_private_names
+from hcbench.common.privacy import without_login, without_private_names
 from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
@@ -88,7 +88,7 @@ def _restore_command(experiment_id: str, local_uri: str | None) -> str:
 def _config_text(plan: Plan) -> str:
     """The sweep's keys as YAML, without those that name a host or folder, and without homes."""
     config = {key: value for key, value in plan.config.items() if key not in PLACES}
-    return str(yaml.safe_dump(without_homes(config)))
+    return str(yaml.safe_dump(without_login(config)))
 
 
 def _home(store: Store) -> dict[str, str]:
@@ -178,7 +178,7 @@ class _Mirror:
             run = self._client.create_run(
                 self._experiment.experiment_id,
                 tags=tags | fixed,
-                run_name=without_homes(content.name),
+                run_name=without_login(content.name),
             )
         if run is None or run.info.lifecycle_stage != "active":
             return None
@@ -195,7 +195,7 @@ class _Mirror:
         metrics = [Metric(key, value, started, 0) for key, value in content.metrics.items()]
         for key, points in content.series.items():
             metrics += [Metric(key, value, started, step) for step, value in points]
-        params = [Param(key, value) for key, value in without_homes(content.params).items()]
+        params = [Param(key, value) for key, value in without_login(content.params).items()]
         self._client.log_batch(run_id, metrics, params)  # the client splits it as servers require
         # Last, so that it means "complete". With an end time, the dashboard would show how long
         # the logging took under "Duration", where it looks like the solver's time.

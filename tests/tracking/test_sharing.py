@@ -20,6 +20,7 @@ def query(desk, statement, *values):
 
 def test_no_home_folder_host_or_login_is_logged(desk, monkeypatch):
     monkeypatch.setenv("HOME", str(desk.folder))
+    monkeypatch.setenv("LOGNAME", "private-login")
     monkeypatch.setattr(socket, "gethostname", lambda: "private-laptop")
     desk.edit("idle(problem, x0)", "idle(problem, x0, notes='')")
     options = {"mine:idle": {"notes": f"{desk.folder}/notes"}}
