@@ -27,6 +27,7 @@ from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sections.leaderboard.screen import write_reference_report
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
+from hcbench.store.machines import trials_environment
 from hcbench.store.store import Store
 
 BENCHMARK = "standard-v1"
@@ -115,7 +116,7 @@ def write_facts(file: Path, entrant: Entrant, store: Store) -> None:
         "entrants": [pair],
         "date": datetime.date.today().isoformat(),
         "time_limit": entrant.time_limit,
-        "environment": store.revision().environment,
+        "environment": trials_environment(store),
     }
     described = {"target": solver.target, "kind": solver.kind, "options": solver.options}
     facts = {

@@ -31,7 +31,7 @@ LANGUAGES = {
     "matlab": Client(
         "octave",
         [
-            SWEEP.format("matlab,-batch,projected_gradient")
+            SWEEP.format("matlab,-singleCompThread,-batch,projected_gradient")
             + " 'solver.mine.depends_on=[projected_gradient.m]'"
         ],
     ),

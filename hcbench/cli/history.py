@@ -6,6 +6,7 @@ import pandas as pd
 
 from hcbench.cli.arguments import add_folders
 from hcbench.report.render.tables import to_terminal
+from hcbench.store.machines import trials_environment
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import read_table
 
@@ -46,7 +47,7 @@ def _listing(store: Store) -> str:
 
 def _details(store: Store) -> str:
     revision = store.revision()
-    versions = ", ".join(f"{name} {value}" for name, value in revision.environment.items())
+    versions = ", ".join(f"{name} {value}" for name, value in trials_environment(store).items())
     lines = [f"{store.label}, started {revision.started}", f"$ {revision.command}"]
     lines += [*revision.changes, f"Made with: {versions}"]
     for module, source in store.sources(store.outline()).items():

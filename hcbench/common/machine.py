@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psutil
 
+from hcbench.common import cgroups
 from hcbench.common.resources import PACKAGE
 
 LIBRARIES = (
@@ -22,17 +23,17 @@ ONE_THREAD = dict.fromkeys(
 
 
 def cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The number of cores that this process may use.
+
+    A quota is rounded down, since trials that share a core would seem slower than they are.
+    """
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, int(min(allowed or 1, cgroups.cpu_quota())))
 
 
 def total_memory() -> int:
-    """The machine's memory in bytes, or the container's limit where that is lower."""
-    limit = _read("/sys/fs/cgroup/memory.max").strip()
-    physical = psutil.virtual_memory().total
-    return min(physical, int(limit)) if limit.isdigit() else physical
+    """The machine's memory in bytes, or the limit of a container or batch job if that is lower."""
+    return int(min(psutil.virtual_memory().total, cgroups.memory_limit()))
 
 
 def version(distribution: str) -> str:

@@ -11,6 +11,7 @@ from hcbench.experiments.compare import LEVEL, Comparison, Entrant, Match, Side
 from hcbench.report.render.tables import to_terminal
 from hcbench.report.stats import profiles
 from hcbench.store.differences import changed_values, differences, solver_differences
+from hcbench.store.machines import trials_environment
 from hcbench.store.plan import NATIVE
 
 COSTS = {
@@ -100,7 +101,7 @@ def what_differs(comparison: Comparison) -> list[str]:
         if a.constraints != b.constraints and NATIVE not in (a.constraints, b.constraints):
             changes = list(changed_values(rules_a[a.constraints], rules_b[b.constraints]))
             found += [f"{a.constraints} → {b.constraints}: {text}" for text in changes]
-    found += changed_values(*(side.store.revision().environment for side in (first, second)))
+    found += changed_values(*(trials_environment(side.store) for side in (first, second)))
     return list(dict.fromkeys(found))
 
 

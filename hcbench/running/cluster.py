@@ -6,18 +6,25 @@ import logging
 import os
 import pickle
 import threading
+import time
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from queue import Empty, SimpleQueue
 from typing import Any
 
+import dask.config
+import dask.utils
 import distributed
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
+from hcbench.common.machine import environment, total_memory
 from hcbench.running.code.objects import Shipment
-from hcbench.running.jobs import Answer, Job
+from hcbench.running.jobs import Answer, Job, Record, SettleJob, TrialJob
 from hcbench.running.local import import_path
+from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import Sandbox
 from hcsolvers.core.result import Status
 
@@ -26,6 +33,11 @@ CONNECT_SECONDS = 15
 IDLE_SECONDS = 10.0  # after this a sandbox closes itself, in case its sweep was killed
 QUEUED_JOBS = 2000  # the most that the scheduler is given at a time
 PATIENCE_SECONDS = 2.0  # with no result for this long, look whether there are any workers
+# How long a sweep goes without workers before it gives up. A batch system's queue may hold the
+# first one for hours. Once all have left, their jobs have most likely expired.
+FIRST_WORKER_SECONDS, NEXT_WORKER_SECONDS = 48 * 3600.0, 600.0
+# The key in Dask's configuration that replaces both, and the environment variable that sets it.
+WAIT_KEY, WAIT_VARIABLE = "hcbench.wait", "DASK_HCBENCH__WAIT"
 _dask: Any = distributed  # its functions are mostly untyped
 
 
@@ -37,6 +49,10 @@ class _Slot:
         self.sandbox = Sandbox(folders, objects, home if os.path.isdir(home) else None)
         self._busy = threading.Lock()
         self._timer = threading.Timer(IDLE_SECONDS, self.close)
+
+    @cached_property
+    def environment(self) -> dict[str, str]:
+        return environment()
 
     def run(self, job: Job[Answer]) -> Answer:
         self._timer.cancel()
@@ -56,11 +72,21 @@ _slots: dict[tuple[str, int], _Slot] = {}  # by sweep and thread
 
 
 def _run(
-    job: Job[Answer], sweep: str, folders: Sequence[str], objects: Shipment, home: str
-) -> Answer:
+    job: Job[Record],
+    sweep: str,
+    folders: Sequence[str],
+    objects: Shipment,
+    home: str,
+    fits_memory: bool,
+) -> Record:
     """Runs on a Dask worker: passes the job to the sandbox of this thread and sweep."""
     slot = _slots.setdefault((sweep, threading.get_ident()), _Slot(folders, objects, home))
-    return slot.run(job)
+    if fits_memory and isinstance(job, TrialJob | SettleJob):
+        job = replace(job, memory=total_memory() / 2)
+    record = slot.run(job)
+    if isinstance(record, TrialRecord):
+        return replace(record, environment=slot.environment)
+    return record
 
 
 def _release(sweep: str) -> None:
@@ -71,15 +97,31 @@ def _release(sweep: str) -> None:
             slot.close()
 
 
+def _chosen_wait() -> float | None:
+    """The seconds for which the user wants a sweep to wait for workers, if the user has said."""
+    if (given := dask.config.get(WAIT_KEY, None)) is None:
+        return None
+    with contextlib.suppress(ValueError, KeyError, IndexError):
+        if (seconds := dask.utils.parse_timedelta(str(given))) > 0:
+            return float(seconds)
+    raise UsageError(f"{WAIT_VARIABLE} must be a time such as 90s, 30m or 12h, not {given!r}")
+
+
 class DaskExecutor:
     """An `Executor` on the Dask scheduler at the address `scheduler`.
 
-    Without an address, it starts a cluster of `workers` threads on this machine.
+    Without an address, it starts a cluster of `workers` threads on this machine. With
+    `fits_memory`, each job's limit on memory becomes the default of the machine that runs it.
     """
 
     def __init__(
-        self, scheduler: str | None, workers: int, objects: Shipment | None = None
+        self,
+        scheduler: str | None,
+        workers: int,
+        objects: Shipment | None = None,
+        fits_memory: bool = False,
     ) -> None:
+        self._fits_memory, self._chosen_wait = fits_memory, _chosen_wait()
         self._sweep, self._cluster = uuid.uuid4().hex, None
         if scheduler is None:
             # Threads are enough: the trials themselves run in the sandboxes' processes.
@@ -104,13 +146,12 @@ class DaskExecutor:
     def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
         """Yields each job's record, in the order in which the jobs end."""
         waiting, folders, home = iter(jobs), import_path(), os.getcwd()
+        shared = self._sweep, folders, self._objects, home, self._fits_memory
         running: dict[Any, Job[Answer]] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         while True:
             for job in itertools.islice(waiting, QUEUED_JOBS - len(running)):
-                future = self._client.submit(
-                    _run, job, self._sweep, folders, self._objects, home, pure=False
-                )
+                future = self._client.submit(_run, job, *shared, pure=False)
                 running[future] = job
                 future.add_done_callback(ended.put)
             if not running:
@@ -124,22 +165,36 @@ class DaskExecutor:
                     raise ConnectionError("the Dask scheduler went away") from error
                 yield job.failed(Status.ERROR, f"{type(error).__name__} on the cluster: {error}")
 
+    def _longest_wait(self) -> float:
+        """The seconds for which to wait, now that the cluster has no workers."""
+        events = self._client.get_events("all")
+        lost_some = any(event.get("action") == "remove-worker" for _, event in events)
+        return self._chosen_wait or (NEXT_WORKER_SECONDS if lost_some else FIRST_WORKER_SECONDS)
+
     def _next_ended(self, ended: SimpleQueue[Any]) -> Any:
-        """Waits for a future to end, and tells the user if the cluster has no workers."""
-        had_workers = True
+        """Waits for a future to end. With no workers, it says so, and in the end gives up."""
+        empty_since: float | None = None
         while True:
             with contextlib.suppress(Empty):
                 return ended.get(timeout=PATIENCE_SECONDS)
             if self._client.scheduler is None:
                 raise ConnectionError("the Dask scheduler went away")
-            has_workers = bool(self._client.nthreads())
-            if had_workers and not has_workers:
-                address = self._client.scheduler.address
+            address = self._client.scheduler.address
+            if self._client.nthreads():
+                empty_since = None
+            elif empty_since is None:
+                empty_since, seconds = time.monotonic(), self._longest_wait()
+                wait = dask.utils.format_time(seconds)
                 note(
-                    f"waiting for workers: the Dask scheduler at {address} has none. "
-                    f"Start one with `dask worker {address}`, or press Ctrl-C"
+                    f"waiting for workers for up to {wait}: the Dask scheduler at {address} has "
+                    f"none. Start one with `dask worker {address}`, or press Ctrl-C"
                 )
-            had_workers = has_workers
+            elif time.monotonic() - empty_since > seconds:
+                raise TimeoutError(
+                    f"the Dask scheduler at {address} has had no workers for {wait}. Their batch "
+                    "jobs may have expired, failed or be still in the queue. To wait longer, set "
+                    f"an environment variable such as {WAIT_VARIABLE}=12h"
+                )
 
     def close(self) -> None:
         """Cancels this sweep's jobs and ends its sandboxes. A user's own cluster keeps running."""

@@ -73,11 +73,12 @@ class TrialRecord(_ReadsAsDict):
     trace: tuple[Iterate, ...] | None = None  # these two only if the job asked for them
     last_point: WeightedEdges | None = None
     differences: str = ""
+    environment: Mapping[str, str] | None = None  # that of the cluster's machine that ran the trial
 
     def to_row(self) -> dict[str, Any]:
-        """The record as a store keeps it. The trace is stored apart, and the point not at all."""
+        """The record as a store keeps it: the trace and environment apart, and no point."""
         row = vars(self) | {"status": self.status.value}
-        del row["trace"], row["last_point"]
+        del row["trace"], row["last_point"], row["environment"]
         return row if self.trace is None else row | {"traced": True}
 
     def _items(self) -> dict[str, Any]:

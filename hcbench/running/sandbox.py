@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from multiprocessing import Pipe
 from pathlib import Path
@@ -95,11 +95,11 @@ class _Worker:
             with contextlib.suppress(psutil.Error):
                 self._processes = psutil.Process(self.guardian.pid).children(recursive=True)
         processes = [own for own in self._processes if _session(own) not in self._idle_sessions]
-        if _total_bytes(processes, "memory_info") <= limit:
+        if _total_bytes(processes, _resident_bytes) <= limit:
             return False
         # Forked processes share pages, which only the slower measure counts once.
         alone = len(processes) == 1
-        return alone or _total_bytes(processes, "memory_full_info") > limit
+        return alone or _total_bytes(processes, _proportional_bytes) > limit
 
     def cause_of_death(self) -> str:
         """Says how the worker ended, for the reason in a record."""
@@ -133,16 +133,30 @@ def _session(process: psutil.Process) -> int | None:
         return None
 
 
-def _total_bytes(processes: Iterable[psutil.Process], measure: str) -> int:
-    """The memory that the processes hold, by the psutil method named `measure`.
+def _resident_bytes(process: psutil.Process) -> int:
+    return int(process.memory_info().rss)
 
-    It uses the proportional set size where the method gives one, and else the resident set size.
+
+def _proportional_bytes(process: psutil.Process) -> int:
+    """The process's memory, with each shared page divided among the processes that share it.
+
+    Where the system does not tell, as macOS does not for other processes, pages count in full.
     """
+    try:
+        usage = process.memory_full_info()
+    except psutil.AccessDenied:
+        return _resident_bytes(process)
+    return int(getattr(usage, "pss", usage.rss))
+
+
+def _total_bytes(
+    processes: Iterable[psutil.Process], measure: Callable[[psutil.Process], int]
+) -> int:
+    """The memory that the processes hold. Those that have ended count for nothing."""
     total = 0
     for process in processes:
         with contextlib.suppress(psutil.Error):
-            usage = getattr(process, measure)()
-            total += getattr(usage, "pss", usage.rss)
+            total += measure(process)
     return total
 
 

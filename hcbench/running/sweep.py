@@ -1,9 +1,11 @@
 """Runs the trials of a plan that its store lacks."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from functools import cache
 from importlib.util import find_spec
+from itertools import chain
 from typing import Any
 
 from tqdm import tqdm
@@ -17,6 +19,7 @@ from hcbench.running.code.source_digest import source_digest, users_sources
 from hcbench.running.jobs import Answer, Job, SettleJob, TrialJob
 from hcbench.running.local import Executor, LocalExecutor
 from hcbench.running.order import in_running_order
+from hcbench.running.records import TrialRecord
 from hcbench.store.plan import Plan, Trial
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
@@ -62,23 +65,33 @@ class Runner:
             recorder.add_answer(answer.to_row() | {"code": self._search_code})
         if rechecks_proof:
             missing = self._missing(plan, recorder)
-        disproved, runnable = recorder.disproved(), []
+        disproved, runnable, skipped = recorder.disproved(), [], []
         for trial in in_running_order(missing):
             job = TrialJob(trial, settings.memory_limit, settings.trace, settings.setup_seconds)
             if reason := disproved.get(trial.case.id):
-                recorder.add_row(job.failed(Status.SKIPPED, reason).to_row())
+                skipped.append(job.failed(Status.SKIPPED, reason))
             else:
                 runnable.append(job)
-        with closing(trace_journal(self._store, recorder.run)) as traces:
-            for record in self._run(plan, runnable, plan.name, "trial"):
-                if record.trace:
-                    append_trace(traces, record.key, record.trace)
-                recorder.add_row(record.to_row())
+        # Skipped trials come last, so that they add no machine to those that ran the others.
+        self._record(chain(self._run(plan, runnable, plan.name, "trial"), skipped), recorder)
         return len(missing)
 
     def record_drafts(self, plan: Plan) -> None:
         """Makes a revision of a plan whose trials were all run as drafts."""
         self._recorder(plan, draft=False)
+
+    def _record(self, records: Iterable[TrialRecord], recorder: Recorder) -> None:
+        """Stores each trial's trace and row, under the run of the machine that ran it."""
+        with ExitStack() as opened:
+            traces = cache(
+                lambda run: opened.enter_context(closing(trace_journal(self._store, run)))
+            )
+            for record in records:
+                if record.environment is not None:
+                    recorder.credit(record.environment)
+                if record.trace:
+                    append_trace(traces(recorder.run), record.key, record.trace)
+                recorder.add_row(record.to_row())
 
     def _recorder(self, plan: Plan, draft: bool) -> Recorder:
         save_objects(self._store.folder, plan)
@@ -132,7 +145,8 @@ def _executor(settings: Settings, plan: Plan) -> Executor:
     if settings.executor == "dask":
         from hcbench.running.cluster import DaskExecutor
 
-        return DaskExecutor(settings.scheduler, settings.workers, packed_for(plan))
+        fits_memory = settings.config["memory_limit"] is None
+        return DaskExecutor(settings.scheduler, settings.workers, packed_for(plan), fits_memory)
     return LocalExecutor(settings.workers, packed_for(plan))
 
 

@@ -35,8 +35,9 @@ class Recorder:
         A draft saves no plan and opens no revision: its rows wait for the next one.
         """
         self._store, self._plan, self._force = store, plan, force
-        self.run = uuid.uuid4().hex[:8]  # marks the rows that it adds
-        self._has_rows = False
+        self._machine: Mapping[str, str] | None = None  # that of the latest trial on a cluster
+        self._runs: dict[frozenset[tuple[str, str]], str] = {}  # each environment's key
+        self._stored_runs: set[str] = set()
         self._retried: dict[str, tuple[str, str]] = {}  # each one's status and reason so far
         self._is_open = False  # whether this run has opened its revision
         self.answers = store.answers(plan)
@@ -79,6 +80,16 @@ class Recorder:
             if answer["hamiltonian"] is False
         }
 
+    @property
+    def run(self) -> str:
+        """The key that marks the next rows. Each kind of machine in a cluster has its own."""
+        kind = frozenset((self._machine or {}).items())
+        return self._runs.setdefault(kind, uuid.uuid4().hex[:8])
+
+    def credit(self, machine: Mapping[str, str]) -> None:
+        """Credits the next rows to a machine with this environment, and not to this process's."""
+        self._machine = machine
+
     def add_row(self, record: Mapping[str, Any]) -> None:
         """Stores a trial's row, unless the trial was retried and has failed just as before."""
         earlier = self._retried.get(record["key"])
@@ -87,10 +98,11 @@ class Recorder:
         if not self._is_open:
             cause = "failed trials were retried" if earlier else "missing trials were run"
             self._open_revision(["force=true" if self._force else cause])
-        if not self._has_rows:
-            self._has_rows = True
+        if self.run not in self._stored_runs:
+            self._stored_runs.add(self.run)
             run = {"key": self.run, "started": now(), "command": self._plan.command}
-            self._store.runs.append(run | {"environment": environment(), "revision": self.number})
+            used = dict(self._machine or environment())
+            self._store.runs.append(run | {"environment": used, "revision": self.number})
         self._store.rows.append({**record, "run": self.run, "revision": self.number})
 
     def adopt(self, rows: Collection[Mapping[str, Any]], runs: Iterable[Mapping[str, Any]]) -> None:

@@ -156,6 +156,10 @@ def test_octaves_sqp_finds_a_known_minimum_despite_a_repeated_row(inside):
     assert np.allclose(result.x, [0.5, 0.25, 0.25], atol=1e-6) and problem.counts["nit"] > 0
 
 
+def test_matlab_is_kept_to_one_thread(desk):
+    assert "[matlab,-singleCompThread,-batch," in desk.run("client", "matlab", "there")
+
+
 def test_a_client_is_never_copied_over_the_users_work(desk):
     desk.run("client", "octave", "there")
     assert "kept there/hcbench_serve.m" in desk.run("client", "matlab", "there")
