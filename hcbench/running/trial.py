@@ -15,6 +15,7 @@ import numpy as np
 from hcbench.common.identity import digest, stream
 from hcbench.common.targets import load
 from hcbench.problems.task import Task, build_task
+from hcbench.running.ending import Ending
 from hcbench.running.progress import Progress
 from hcbench.running.records import TrialRecord
 from hcbench.store.plan import UNCOUNTED_KINDS, Trial
@@ -187,7 +188,8 @@ class Attempt:
         if watcher is not None:
             watcher.begin(task, problem, x0)
         options = copy.deepcopy(solver.options)  # a solver may change a list that it is given
-        solve = partial(solve, **options)
+        ending = Ending(problem, progress, interrupts=self.is_timed)
+        solve = partial(ending.call, partial(solve, **options))
         if solver.kind not in UNCOUNTED_KINDS:
             solve = partial(_paying_for_answer, solve)
         progress.start_clock()
@@ -197,7 +199,7 @@ class Attempt:
             else:
                 result = Result(x0, Status.FOUND, "the constraints force every arc")
         finally:
-            progress.stop_clock()
+            ending.close()
         return task, x0, result
 
     def _solve_and_judge(self) -> TrialRecord:
