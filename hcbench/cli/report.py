@@ -8,7 +8,6 @@ from hcbench.cli.arguments import add_folders, add_profile_style
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import data_folder
 from hcbench.report.labels import Choice, names_in, parse_choice, with_math
-from hcbench.report.render.page import refuse_foreign_page
 from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sections.leaderboard.screen import write_reference_report
@@ -93,7 +92,6 @@ def _report_reference(options: Namespace, style: ProfileStyle) -> None:
         raise UsageError("--reference shows the shipped results alone; name no sweep or solver")
     if not options.out:
         raise UsageError("--reference needs a folder to write to; add --out DIR")
-    refuse_foreign_page(options.out)
     board = reference_board(options.reference)
     families = chosen(options, "families", board.families)
     formulations = chosen(options, "formulations", board.formulations)
@@ -116,8 +114,6 @@ def run(options: Namespace) -> int:
     if len(stores) > 1 and (choices or out):
         flag = choices[0] if choices else "--out"
         raise UsageError(f"{flag} is for one sweep; name it first, before the flags")
-    if out:
-        refuse_foreign_page(out)
     for store in stores:
         plan = store.plan()
         table, missing = read_table(store, plan)

@@ -7,6 +7,7 @@ import re
 import sys
 import time
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from hcbench.common.errors import UsageError
 from hcbench.files.graphs.tsplib import format_tour
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import join_cycle
+from hcbench.store.outputs import check_output_file, drafted
 
 if TYPE_CHECKING:
     from hcbench.running.outcome import Outcome
@@ -67,6 +69,9 @@ def run(options: Namespace) -> int:
         print(_unread(options))
         return 1
     _check_outputs(options, path)
+    for output in (options.tour, options.plot):
+        if output and not _is_stream(output):
+            check_output_file(output)
     # Loaded only now, so that a bad file is refused at once.
     from hcbench.config.numbers import positive_number, whole_number
     from hcbench.experiments.single import solve_graph
@@ -91,7 +96,8 @@ def run(options: Namespace) -> int:
         raise UsageError(f"the search could not be finished: {outcome.reason}")
     print(_as_json(graph, outcome) if options.json else _as_text(graph, outcome))
     if options.tour and outcome.cycle:
-        options.tour.write_text(format_tour(path.name, graph, outcome.cycle), encoding="utf-8")
+        with nullcontext(options.tour) if _is_stream(options.tour) else drafted(options.tour) as to:
+            to.write_text(format_tour(path.name, graph, outcome.cycle), encoding="utf-8")
     if options.plot:
         _plot(graph, outcome, path.name, options.plot)
     return 0 if outcome.cycle else 1
@@ -118,7 +124,13 @@ def _plot(graph: Graph, outcome: Outcome, name: str, path: Path) -> None:
     for solver, record in outcome.attempts.items():
         if outcome.cycle is None and record.nfev and record.last_point is not None:
             drawing = weighted_graph(graph, record.last_point, f"{name}: where {solver} ended")
-    save_figure(drawing, [path])
+    with drafted(path) as draft:
+        save_figure(drawing, [draft])
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether this is a name like /dev/stdout, which is written to but never replaced."""
+    return path.parent in (Path("/dev"), Path("/dev/fd"))
 
 
 def _check_outputs(options: Namespace, source: Path) -> None:

@@ -16,6 +16,7 @@ from hcbench.experiments.compare_report import (
     what_differs,
     write_comparison,
 )
+from hcbench.store.links import refuse_links
 from hcbench.store.store import open_store
 
 
@@ -85,10 +86,12 @@ class ComparisonResult:
 
     def write_page(self, folder: str | Path | None = None) -> Path:
         """Writes the page with the joint profile, and returns its path."""
-        if folder is None:
-            sides = self._comparison.first, self._comparison.second
-            folder = self._results_dir / "comparisons" / "-vs-".join(s.store.label for s in sides)
-        return write_comparison(self._comparison, Path(folder).expanduser())
+        if folder is not None:
+            return write_comparison(self._comparison, Path(folder).expanduser())
+        refuse_links(comparisons := self._results_dir / "comparisons")
+        sides = self._comparison.first, self._comparison.second
+        name = "-vs-".join(side.store.label for side in sides)
+        return write_comparison(self._comparison, comparisons / name, clear=True)
 
 
 def compare(

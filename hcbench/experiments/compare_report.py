@@ -162,10 +162,10 @@ def joint_costs(comparison: Comparison) -> pd.DataFrame:
     return pd.DataFrame(dict(columns()))
 
 
-def write_comparison(comparison: Comparison, folder: Path) -> Path:
-    """Writes the comparison's page into the folder, and returns its path."""
+def write_comparison(comparison: Comparison, folder: Path, clear: bool = False) -> Path:
+    """Writes the comparison's page, and returns its path. `clear` is as for `write_pages`."""
     from hcbench.report.render.figures import step_curves
-    from hcbench.report.render.page import Page, Plot, Section, Table, write_page
+    from hcbench.report.render.page import Page, Plot, Section, Table, write_pages
 
     items: list[Table | Plot] = [Table("results", METHOD, results_table(comparison))]
     if len(costs := joint_costs(comparison)):
@@ -187,4 +187,5 @@ def write_comparison(comparison: Comparison, folder: Path) -> Path:
         "Command of B": comparison.second.plan.command,
     }
     shown = {title: text for title, text in provenance.items() if text}
-    return write_page(folder, Page("hcbench: comparison", [_heading(comparison)], sections, shown))
+    page = Page("hcbench: comparison", [_heading(comparison)], sections, shown)
+    return write_pages(folder, {"index.html": page}, clear)

@@ -12,6 +12,7 @@ from hcbench.common.log import note
 from hcbench.experiments.replay import Replay
 from hcbench.graphs.graph import Graph
 from hcbench.report.render.tables import rounded, significant, to_terminal
+from hcbench.store.outputs import check_output_file, drafted
 from hcbench.store.plan import Trial
 
 PICTURES, FILMS = (".png", ".svg", ".pdf"), (".gif", ".html")
@@ -87,6 +88,7 @@ def check_plot_file(path: Path) -> None:
         raise UsageError(f"the plot {path} must end in one of {', '.join(PICTURES + FILMS)}")
     if not path.parent.is_dir():
         raise UsageError(f"cannot write {path}: the folder {path.parent} does not exist")
+    check_output_file(path)
 
 
 def plot(trial: Trial, outcome: Replay, path: Path) -> None:
@@ -103,7 +105,8 @@ def plot(trial: Trial, outcome: Replay, path: Path) -> None:
     if graph is not None and outcome.record.success:
         title += ": the last point rounds to a Hamiltonian cycle"
     descent = Descent(title, outcome.iterates, graph, outcome.points)
-    if path.suffix.lower() in FILMS:
-        save_animation(descent, path)
-    else:
-        save_figure(descent_figure(descent), [path])
+    with drafted(path) as draft:
+        if path.suffix.lower() in FILMS:
+            save_animation(descent, draft)
+        else:
+            save_figure(descent_figure(descent), [draft])

@@ -33,7 +33,7 @@ from hcbench.running.planning import SolverEntry, check_trial_count
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.running.trust import sign
 from hcbench.store.copies import originals
-from hcbench.store.files import replace_file
+from hcbench.store.outputs import OutputFolder
 from hcbench.store.plan import UNCOUNTED_KINDS, Case, Plan
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
@@ -88,6 +88,7 @@ def tune(request: Request) -> Tuning:
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     check_trial_count(instances=len(training), starts=plan.starts, settings=request.candidates)
     store = Store(settings.results_dir / settings.name)
+    OutputFolder(request.output.parent).require_replaceable([request.output.name])
     note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")
     for name, own in request.space.items():
         note(f"  {name}: {own}")
@@ -263,5 +264,6 @@ def _write_entry(request: Request, entry: Mapping[str, Any], instances: int) -> 
     description = f"{request.entry.name}, tuned for {request.goal} on {instances} instances"
     content = {"description": description, **entry}
     origin = "".join(f"# {line}\n" for line in request.command.splitlines())
-    replace_file(request.output, origin + yaml.safe_dump(content, sort_keys=False))
+    text = origin + yaml.safe_dump(content, sort_keys=False)
+    OutputFolder(request.output.parent).write({request.output.name: text.encode()})
     return content

@@ -25,6 +25,7 @@ from hcbench.paper.verdicts import (
 from hcbench.report.provenance import describe_runs
 from hcbench.report.render.page import Link, Page, Plot, Section, Table, write_pages
 from hcbench.store.files import replace_file
+from hcbench.store.links import refuse_links
 
 
 class Paper(NamedTuple):
@@ -232,6 +233,7 @@ def _write_contents(path: Path, lab: Lab, entries: Sequence[Entry]) -> None:
 
 def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
     """Runs the items, and writes `paper/index.html` with a page beside it for each paper."""
+    refuse_links(folder := lab.results_dir / "paper")
     entries = [_run(lab, item) for item in items]
     findings = [entry.finding for entry in entries]
     papers = {key: paper for key, paper in PAPERS.items() if key in map(_paper_of, items)}
@@ -257,9 +259,6 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
         ]
         sections = [entry.section for entry in own]
         pages[f"{key}.html"] = Page(f"{paper.authors}, rerun", paragraphs, sections, links=links)
-    folder = lab.results_dir / "paper"
-    for key in PAPERS.keys() - papers.keys():  # an old page, whose figures will be deleted
-        (folder / f"{key}.html").unlink(missing_ok=True)
     index = write_pages(folder, pages)
     _write_contents(folder / CONTENTS, lab, entries)
     return index, findings

@@ -15,7 +15,7 @@ from hcbench.report.frames import as_trials, with_all_costs
 from hcbench.report.labels import relabelled, with_math
 from hcbench.report.provenance import describe_environment
 from hcbench.report.render.figures import make_figure
-from hcbench.report.render.page import refuse_foreign_page, write_pages
+from hcbench.report.render.page import write_pages
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.sections.convergence import TRACE_COLUMNS
@@ -24,7 +24,6 @@ from hcbench.report.sections.profile_plots import MEASURES, fair_costs, profile_
 from hcbench.report.stats import summary
 from hcbench.report.sweep_report import report_page
 from hcbench.store.csv_text import to_csv
-from hcbench.store.files import replace_file
 
 
 def performance_profile(
@@ -148,8 +147,8 @@ def write_report(
 
     Args:
         table: Trials, as for `summarize`.
-        folder: Where `index.html`, `figures/` and `tables/` go. Nothing in it is deleted, and an
-            `index.html` that is not a report is not replaced.
+        folder: Where `index.html`, `figures/` and `tables/` go. Nothing in it is deleted, and a
+            file that hcbench did not write, or that you have edited, is not replaced.
         title: The page's heading.
         solvers: The solvers to show, in order. A dict gives them new labels.
         traces: As from `load_traces`, for convergence curves.
@@ -181,7 +180,6 @@ def write_report(
     figure_width, table_width = widths(None if width == "page" else width)
     style = ProfileStyle(log, tolerance, figure_width, table_width, columns or {}, math)
     folder = Path(folder).expanduser()
-    refuse_foreign_page(folder)
     if traces is not None and (lacking := [key for key in TRACE_COLUMNS if key not in traces]):
         raise UsageError(f"the traces lack the column {lacking[0]}; pass what load_traces gives")
     replays = None if sweep is None else Replays(sweep, Path(results_dir).expanduser())
@@ -190,8 +188,7 @@ def write_report(
     )
     trials = relabelled(with_all_costs(table), families, formulations)
     page = presented(report_page(trials, style, solvers, replays, traces), style)
-    (folder / "tables").mkdir(parents=True, exist_ok=True)
-    replace_file(download := folder / "tables" / "trials.csv", to_csv(table))
     versions = {"Versions that drew this page": describe_environment(environment())}
-    page = replace(page, title=title, provenance=versions, downloads=[download])
-    return write_pages(folder, {"index.html": page}, clear=False)
+    page = replace(page, title=title, provenance=versions)
+    downloads = {"trials.csv": to_csv(table)}
+    return write_pages(folder, {"index.html": page}, clear=False, downloads=downloads)

@@ -18,6 +18,7 @@ from hcbench.config.compose import compose_settings
 from hcbench.paper.book import ITEMS, choose, write_book
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import to_latex
+from hcbench.store.outputs import OutputFolder
 from paper_lab import PublishedLab
 from typesetting import needs_latex, typeset
 
@@ -55,8 +56,7 @@ def test_the_verdicts_link_to_a_page_for_each_paper_that_gives_the_cause(tmp_pat
         trials.loc[trials["solver"] == "ipopt", ["success", "status"]] = False, "timeout"
         return trials
 
-    (tmp_path / "paper").mkdir()
-    (tmp_path / "paper" / "hager.html").write_text("from an earlier run")
+    OutputFolder(tmp_path / "paper").write({"hager.html": b"from an earlier run"})
     items = choose(["henderson-table-5.3", "ng-table-6.11", "ng-table-6.12"])
     index, _ = write_book(PublishedLab(change=ipopt_hangs, folder=tmp_path), items)
     pages = {path.name: path.read_text() for path in index.parent.glob("*.html")}

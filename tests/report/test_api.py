@@ -92,6 +92,6 @@ def test_the_examples_in_the_help_run():
 def test_tables_fit_a_one_column_article_unless_given_a_length(
     tmp_path, monkeypatch, choice, expected
 ):
-    monkeypatch.setattr(api, "write_pages", lambda folder, pages, clear: pages["index.html"])
+    monkeypatch.setattr(api, "write_pages", lambda folder, pages, **_: pages["index.html"])
     page = hcbench.write_report(runs("sat", 1, 2, kind="combinatorial"), tmp_path, **choice)
     assert (page.figure_width, page.table_width) == expected

@@ -2,30 +2,30 @@
 
 import base64
 import gzip
-import shutil
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from hcbench.common.errors import UsageError
 from hcbench.report.provenance import Citation
 from hcbench.report.render import formulas
+from hcbench.report.render.earlier import GENERATOR, earlier_report
 from hcbench.report.render.figures import FORMATS, Drawing, save_figure
 from hcbench.report.render.live_profile import LiveProfile
 from hcbench.report.render.style import ARTICLE_WIDTH, PAGE_WIDTH
 from hcbench.report.render.tables import Cells, as_text, to_latex, to_markdown, to_terminal
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
+from hcbench.store.outputs import OutputFolder
 
 SHOWN_ROWS = 500
 PACK_ABOVE = 1_000_000  # bytes; a larger download is gzipped inside the page
-GENERATOR = '<meta name="generator" content="hcbench">'
 
 
 class Link(NamedTuple):
@@ -232,7 +232,7 @@ def _template() -> jinja2.Template:
     return templates.get_template("page.html")
 
 
-def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> Path:
+def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> None:
     def written(item: Table | Plot) -> dict[str, Any]:
         if isinstance(item, Table):
             return _write_table(tables, item, page.table_width)
@@ -248,35 +248,55 @@ def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> Path:
         sections=[vars(one) | {"parts": list(map(written, one.items))} for one in page.sections],
         downloads=[_embedded(download) for download in page.downloads],
     )
-    replace_file(path, html)
-    return path
+    path.write_text(html, encoding="utf-8")
 
 
-def refuse_foreign_page(folder: Path) -> None:
-    """Raises an error if the folder has an index.html that hcbench did not write."""
-    page = folder / "index.html"
-    if page.exists() and GENERATOR not in page.read_text(errors="replace"):
-        raise UsageError(f"{page} is not a report and would be overwritten; choose another folder")
+def _deliver(draft: Path, folder: Path, is_own: bool) -> None:
+    """Copies a finished report to its folder, or refuses if that would harm the user's files."""
+    paths = [path for path in draft.rglob("*") if path.is_file()]
+    paths.sort(key=lambda path: (path.suffix == ".html", path))  # pages go last
+    files = {path.relative_to(draft).as_posix(): path.read_bytes() for path in paths}
+    output = OutputFolder(folder)
+    if not output.has_record_of("index.html"):
+        output.adopt(earlier_report(output, is_own))
+    output.write(files, clear=is_own)
 
 
-def write_pages(folder: Path, pages: Mapping[str, Page], clear: bool = True) -> Path:
+def write_pages(
+    folder: Path,
+    pages: Mapping[str, Page],
+    clear: bool = True,
+    downloads: Mapping[str, str] | None = None,
+) -> Path:
     """Writes pages under their file names, and returns the path of the first.
 
-    They share `tables/` and `figures/`, which are emptied first if `clear`.
+    They share `tables/` and `figures/`. With `clear`, which is for folders that hcbench chose, what
+    is left of the previous report is deleted. `downloads` gives the text of further files in
+    `tables/`, which the pages offer.
     """
-    tables, figures = folder / "tables", folder / "figures"
-    for part in (tables, figures) if clear else ():
-        shutil.rmtree(part, ignore_errors=True)
-    paths = [_write_html(folder / name, page, tables, figures) for name, page in pages.items()]
-    return paths[0]
+    with TemporaryDirectory() as scratch:
+        draft = Path(scratch)
+        tables, figures = draft / "tables", draft / "figures"
+        extras = {tables / name: text for name, text in (downloads or {}).items()}
+        for path, text in extras.items():
+            replace_file(path, text)
+        for name, page in pages.items():
+            whole = replace(page, downloads=[*page.downloads, *extras])
+            _write_html(draft / name, whole, tables, figures)
+        _deliver(draft, folder, is_own=clear)
+    return folder / next(iter(pages))
 
 
 def write_page(folder: Path, page: Page, owned: bool = True) -> Path:
     """Writes one page as index.html, and returns its path.
 
-    In a folder that hcbench owns, it replaces `tables/` and `figures/`. In any other, it adds files
+    In a folder that hcbench owns, it renews `tables/` and `figures/`. In any other, it adds files
     beside the page.
     """
     if owned:
         return write_pages(folder, {"index.html": page})
-    return _write_html(folder / "index.html", page, folder, folder)
+    with TemporaryDirectory() as scratch:
+        draft = Path(scratch)
+        _write_html(draft / "index.html", page, draft, draft)
+        _deliver(draft, folder, is_own=False)
+    return folder / "index.html"
