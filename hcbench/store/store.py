@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.store.files import Journal, replace_file
+from hcbench.store.links import check_sweep_folder, refuse_linked_sweep
 from hcbench.store.plan import Plan
 from hcbench.store.revision import Revision, layout_of
 
@@ -24,7 +25,8 @@ class Store:
     """A sweep as it is now, or as it was at one revision."""
 
     def __init__(self, sweep_folder: Path, revision: int | None = None) -> None:
-        """Reads only the format marker, and refuses a newer format. It writes nothing."""
+        """Refuses a folder with links in it, or of a newer format. It writes nothing."""
+        check_sweep_folder(sweep_folder)
         self.folder, self.pinned = sweep_folder, revision
         self.label = sweep_folder.name + ("" if revision is None else f"@{revision}")
         # Where trials.csv and the report go: those of the past must not replace the present ones.
@@ -154,6 +156,11 @@ class Store:
 
         The system releases the lock when the process ends, however that happens.
         """
+        if (table := self.folder / "trials.csv").exists() and not self._files.exists():
+            raise UsageError(
+                f"{table} belongs to no store and would be overwritten; "
+                "move it away, or choose another name"
+            )
         self._files.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self._files / "lock")
         try:
@@ -198,6 +205,8 @@ def find_stores(results_dir: Path, name: str | None = None) -> list[Store]:
     if not folders:
         raise UsageError(f"no sweep has results in {results_dir}; run one, as in +sweep=smoke")
     if name is None:
+        for folder in folders.values():
+            refuse_linked_sweep(folder)
         return list(map(Store, folders.values()))
     if name in folders:
         return [Store(folders[name])]
