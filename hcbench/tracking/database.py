@@ -75,7 +75,7 @@ def client_for(uri: str) -> Any:
 def local_database(results_dir: Path) -> Iterator[str]:
     """The URI of the folder's database, made or repaired as needed, and locked meanwhile."""
     path, lock = results_dir / "mlflow.db", results_dir / ".mlflow.lock"
-    refuse_links(path, lock, results_dir / ARTIFACTS)
+    refuse_links(*results_dir.glob("mlflow.db*"), lock, results_dir / ARTIFACTS)
     with FileLock(lock):
         if _is_blank(path):
             _recover_misplaced(path)
@@ -216,7 +216,7 @@ def repoint_artifacts(results_dir: Path) -> None:
     """
     path = results_dir / "mlflow.db"
     try:
-        refuse_links(path)
+        refuse_links(*results_dir.glob("mlflow.db*"))  # with its journals
         if path.exists():
             _repoint(path)
     except (sqlite3.Error, UsageError) as error:

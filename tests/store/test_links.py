@@ -98,3 +98,4 @@ def test_a_received_database_cannot_send_files_elsewhere(desk):
     store = Store(desk.results / "smoke")
     mirror(store, store.plan(), hcbench.load_trials("smoke"))
     assert not list(article.iterdir())
+    assert list(desk.results.glob("mlflow-artifacts/*/artifacts/trials.csv"))
