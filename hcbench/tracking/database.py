@@ -97,7 +97,7 @@ def creating_aside(results_dir: Path) -> Iterator[None]:
         yield
         return
     # If it fails, `local_database` tries again and says why.
-    command = [sys.executable, "-m", __name__, str(results_dir)]
+    command = [sys.executable, "-P", "-m", __name__, str(results_dir)]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL):
         yield
 
@@ -175,7 +175,7 @@ def _migrate_if_older(path: Path) -> None:
     with tempfile.TemporaryDirectory(prefix=".mlflow-", dir=path.parent) as scratch:
         copy = Path(scratch, path.name)
         _copy_database(path, copy)
-        command = [sys.executable, "-m", "mlflow", "db", "upgrade", sqlite_uri(copy)]
+        command = [sys.executable, "-P", "-m", "mlflow", "db", "upgrade", sqlite_uri(copy)]
         migration = subprocess.run(command, capture_output=True, text=True, check=False)
         if migration.returncode:
             cause = migration.stderr.strip().rpartition("\n")[2]

@@ -15,7 +15,7 @@ import hcbench
 from hcbench.common.errors import UsageError
 from hcbench.running.programs.solver import TARGET as PROGRAM
 from hcbench.store.store import Store
-from hcbench.tracking import dashboard
+from hcbench.tracking import dashboard, database
 from hcsolvers import FunctionObjective, Polyhedron, Problem
 
 GRAPH = "cubic8#2"
@@ -195,6 +195,13 @@ def test_the_dashboard_imports_nothing_from_the_results_folder(desk, monkeypatch
     with pytest.raises(UsageError, match="server ended"):
         dashboard.serve(desk.results, None)
     assert not (desk.results / "ran").exists()
+
+
+def test_making_the_database_imports_nothing_from_the_working_folder(desk):
+    desk.write("hcbench.py", MARKS)
+    with database.creating_aside(desk.folder / "mine.py"):  # no folder, so it ends at once
+        pass
+    assert not (desk.folder / "ran").exists()
 
 
 def test_a_row_cannot_name_traces_outside_the_store(desk):
