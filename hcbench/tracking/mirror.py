@@ -19,6 +19,7 @@ from hcbench.common.identity import digest
 from hcbench.common.log import note
 from hcbench.common.privacy import without_login, without_private_names
 from hcbench.report.sections.leaderboard.board import sweep_board
+from hcbench.store.machines import trials_environment
 from hcbench.store.plan import Plan
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard
@@ -110,6 +111,7 @@ class _Mirror:
     def __init__(self, client: Any, experiment: Any, store: Store, is_shared: bool) -> None:
         self._client, self._experiment, self._store = client, experiment, store
         self._home, self._revision = _home(store), store.revision()
+        self._environment = trials_environment(store)
         self._store_id, self._is_shared = store.id, is_shared
         self._ours = [run for run in self._all_runs() if self._owns(run.data.tags)]
         self._by_content = {run.data.tags.get(CONTENT_TAG): run for run in self._ours}
@@ -139,7 +141,7 @@ class _Mirror:
 
     def log(self, plan: Plan, table: pd.DataFrame) -> None:
         """Logs the sweep's run, the solvers' runs beneath it, and the saved views."""
-        made_with = self._revision.environment
+        made_with = self._environment
         tags = made_with | {"command": self._revision.command[:LONGEST_VALUE]}
         tags["mlflow.source.git.commit"] = made_with.get("git_commit", "unknown")
         parent = self._put(sweep_run(plan, self._revision, table), tags)

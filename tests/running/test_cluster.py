@@ -74,7 +74,7 @@ def test_each_trial_is_credited_to_the_machine_that_ran_it(bench, empty, monkeyp
     machines = property(lambda _: here | {"cpu": next(processors)})
     monkeypatch.setattr(cluster._Slot, "environment", machines)
     empty.scale(1)
-    bench.call(*sweep_on(empty), "limit=1", "starts=4", "trace=true")
+    bench.call(*sweep_on(empty), "limit=1", "starts=4", "trace=true", "tracking=true")
     store = Store(bench.folder / "results" / "smoke")
     used = {run["key"]: run["environment"]["cpu"] for run in store.runs}
     assert sorted(used.values()) == ["Node A", "Node B"]
@@ -82,3 +82,4 @@ def test_each_trial_is_credited_to_the_machine_that_ran_it(bench, empty, monkeyp
     assert credited.count("Node A") == credited.count("Node B") > 0
     assert len(hcbench.load_traces(str(store.folder))) == bench.trials()["nit"].sum() > 0
     assert "cpu Node A and Node B," in bench.call("history", "smoke@1").stdout
+    assert "Node A and Node B" in {run.data.tags.get("cpu") for run in bench.runs()[1]}
