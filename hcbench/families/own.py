@@ -9,8 +9,8 @@ import numpy as np
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
-from hcbench.problems.own import Definition
-from hcbench.problems.smooth import WITHIN, is_feasible
+from hcbench.problems.own import Definition, is_feasible
+from hcbench.problems.smooth import WITHIN
 from hcbench.problems.task import OWN, Instance
 from hcbench.running.code.packing import snapshot_of
 from hcsolvers import Problem
@@ -105,7 +105,7 @@ def _start(problem: Problem, given: Any, label: str) -> Array | None:
     if not np.isfinite(x0).all():
         raise ValueError("its start contains NaN or infinity")
     violation = (problem.manifold or problem.region).violation(x0)
-    if is_feasible(x0, violation):
+    if is_feasible(problem.manifold or problem.region, x0):
         return x0
     infeasible = f"the start of {label} breaks its constraints by {violation:.3g}"
     if problem.manifold is None:

@@ -1,7 +1,7 @@
 """Tasks that are plainly a smooth function over a polyhedron, and Henderson's two saddles."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -40,13 +40,17 @@ def scattered(x0: Array, region: Polyhedron, rng: np.random.Generator) -> Array:
     return np.clip(x0 + scatter, region.lower, region.upper)
 
 
-def is_feasible(x: Array, violation: float) -> bool:
-    """Whether a violation is small, relative to the largest entry of x where that exceeds 1."""
-    return violation <= FEASIBILITY * max(1.0, sup_norm(x))
+def is_feasible_in_norm(region: Polyhedron | Manifold, x: Array) -> bool:
+    """Whether the violation is small, relative to the largest entry of x where that exceeds 1."""
+    return region.violation(x) <= FEASIBILITY * max(1.0, sup_norm(x))
 
 
 def judged(
-    objective: Objective, region: Polyhedron | Manifold, x: Array, status: Status
+    objective: Objective,
+    region: Polyhedron | Manifold,
+    x: Array,
+    status: Status,
+    is_feasible: Callable[[Polyhedron | Manifold, Array], bool] = is_feasible_in_norm,
 ) -> Verdict:
     """The verdict on a smooth problem, where x must be feasible and have a finite value.
 
@@ -57,7 +61,7 @@ def judged(
     if status in OUT_OF_BUDGET:
         return Verdict(False, value, "", violation, "budget")
     is_finite = math.isfinite(value) and status not in (Status.UNBOUNDED, Status.NOT_FINITE)
-    sound = is_finite and is_feasible(x, violation)
+    sound = is_finite and is_feasible(region, x)
     return Verdict(sound, value, "", violation, "" if sound else "other")
 
 

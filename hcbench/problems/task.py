@@ -106,6 +106,10 @@ class Task(ABC):
     def judge(self, x: Array, status: Status) -> Verdict:
         """The verdict on a run that ended at x. No evaluation here is charged to the solver."""
 
+    def start_value(self, x0: Array) -> float | None:
+        """The objective at the start, if the gap is to be measured against the decrease from it."""
+        return None
+
     def solve(self, solver: Callable[..., Any], problem: Problem, x0: Array) -> Result:
         """Runs a solver on one of this task's problems."""
         return method.run(solver, problem, x0)

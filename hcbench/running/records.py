@@ -74,11 +74,14 @@ class TrialRecord(_ReadsAsDict):
     last_point: WeightedEdges | None = None
     differences: str = ""
     environment: Mapping[str, str] | None = None  # that of the cluster's machine that ran the trial
+    start_value: float | None = None  # stored only where the gap is measured against it
 
     def to_row(self) -> dict[str, Any]:
         """The record as a store keeps it: the trace and environment apart, and no point."""
         row = vars(self) | {"status": self.status.value}
         del row["trace"], row["last_point"], row["environment"]
+        if self.start_value is None:
+            del row["start_value"]
         return row if self.trace is None else row | {"traced": True}
 
     def _items(self) -> dict[str, Any]:

@@ -220,5 +220,6 @@ class Attempt:
             x0.size,
             **self._caveats(),
             **verdict._asdict(),
+            start_value=task.start_value(x0) if verdict.success else None,
             **progress.measurements(),
         )

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from hcbench.common.privacy import abbreviated
+from hcbench.problems.task import OWN
 from hcbench.store.copies import originals
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
+from hcbench.store.own_gaps import best_and_gaps
 from hcbench.store.plan import NATIVE, Plan, Trial
 from hcbench.store.store import Store, open_store
 from hcsolvers.core.problem import COUNTERS
@@ -40,7 +42,11 @@ def identity_of(trial: Trial) -> list[Any]:
 def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Two tables: the planned trials that have ended, and the names of those that have not."""
     rows = {
-        row["key"]: [*map(row.__getitem__, MEASURED), *map(row.get, LATER, LATER.values())]
+        row["key"]: [
+            *map(row.__getitem__, MEASURED),
+            *map(row.get, LATER, LATER.values()),
+            row.get("start_value", math.nan),
+        ]
         for row in store.latest_rows(trial.key for trial in plan.trials())
     }
     settled = {key: answer["hamiltonian"] for key, answer in store.answers(plan).items()}
@@ -51,8 +57,9 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
         else:
             known = settled.get(trial.case.id, trial.case.instance.hamiltonian)
             ended.append([*identity_of(trial), *row, trial.solver.kind, known])
-    table = pd.DataFrame(ended, columns=[*IDENTITY, *MEASURED, *LATER, "kind", "hamiltonian"])
-    table = _with_gaps(table.astype(TYPES), plan)
+    columns = [*IDENTITY, *MEASURED, *LATER, "start_value", "kind", "hamiltonian"]
+    table = pd.DataFrame(ended, columns=columns).astype(TYPES)
+    table = _with_gaps(table, plan).drop(columns="start_value")
     # Users' scripts may count on the places of the released columns.
     table = table[[*table.columns.drop(list(LATER)), *LATER]]
     table = _readers_as_hybrids(table)
@@ -131,10 +138,14 @@ def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     native = table[table["constraints"] == NATIVE]
     for key, rows in native.groupby(["family", "instance"], sort=False):
         instance = instances[key]
-        sign = -1.0 if instance.maximize else 1.0
-        values = rows["objective"].where(rows["success"])
-        best = sign * (sign * values).min() if instance.best is None else instance.best
-        gaps = gap(values, best, instance.maximize)
+        if instance.kind == OWN:
+            best, gaps = best_and_gaps(rows[rows["success"]], instance.best, instance.tolerance)
+            gaps = gaps.reindex(rows.index)
+        else:
+            sign = -1.0 if instance.maximize else 1.0
+            values = rows["objective"].where(rows["success"])
+            best = sign * (sign * values).min() if instance.best is None else instance.best
+            gaps = gap(values, best, instance.maximize)
         table.loc[rows.index, "best"] = best
         table.loc[rows.index, "gap"] = gaps
         table.loc[rows.index, "success"] = gaps <= instance.tolerance
