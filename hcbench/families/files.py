@@ -4,6 +4,7 @@ import glob
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 from hcbench.common.errors import UsageError
@@ -39,10 +40,14 @@ def expand(patterns: Sequence[str] | None, wanted: Callable[[Path], bool]) -> di
         paths |= {path.resolve(): path for path in found}
     names = {path: plain_name(path).stem for path in paths.values()}
     # Files that share a stem go by their whole names, and if those clash too, by their paths.
-    for longer in (lambda path: path.name, lambda path: abbreviated(str(path))):
+    for longer in (attrgetter("name"), _shown_path):
         uses = Counter(names.values())
         names = {path: longer(path) if uses[name] > 1 else name for path, name in names.items()}
     return {name: path for path, name in names.items()}
+
+
+def _shown_path(path: Path) -> str:
+    return str(abbreviated(str(path)))
 
 
 def _inside(folder: Path, wanted: Callable[[Path], bool]) -> list[Path]:

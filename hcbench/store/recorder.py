@@ -41,7 +41,8 @@ class Recorder:
         self._retried: dict[str, tuple[str, str]] = {}  # each one's status and reason so far
         self._is_open = False  # whether this run has opened its revision
         self.answers = store.answers(plan)
-        self.number, self.changes, self._layout = 0, [], layout_of(plan)
+        self.number, self._layout = 0, layout_of(plan)
+        self.changes: list[str] = []
         earlier = store.revision() if store.revision_numbers() else None
         if earlier is not None:
             self.number = earlier.number

@@ -16,6 +16,7 @@ import pickle
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from types import CodeType
 from typing import Any, TypeAlias
@@ -85,8 +86,15 @@ def _unpack(packed: Packed) -> Any:
         with contextlib.suppress(Exception):
             importlib.import_module(module)
     for file, text in localized(packed.files).items():
-        linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+        _show_in_tracebacks(file, text)
     return unpickle(packed)
+
+
+def _show_in_tracebacks(file: str, text: str) -> None:
+    """Adds an object's lines to those that other objects have brought from the same file."""
+    pairs = zip_longest(text.splitlines(keepends=True), linecache.getlines(file), fillvalue="\n")
+    lines = [own if own.strip() else known for own, known in pairs]
+    linecache.cache[file] = len(text), None, lines, file
 
 
 def unpickle(packed: Packed) -> Any:
