@@ -16,10 +16,10 @@ import pandas as pd
 
 import hcsolvers
 from hcbench import run_sweep
+from hcbench.analysis.pairs import by_problem, cost_duels
 from hcbench.experiments.compare import compare
 from hcbench.report.contest import Contest
 from hcbench.report.sections.leads import Duels, solver_leads
-from hcbench.report.stats.pairs import by_problem, cost_duels
 from hcbench.store.store import open_store
 
 SEEDS, RUNS = 10, ("first", "second")

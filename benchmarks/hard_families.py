@@ -16,11 +16,11 @@ import numpy as np
 
 import hcbench
 import hcsolvers
+from hcbench.analysis.summary import rated_trials
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.problems.cycle.arcs.polytope import with_unit_bounds
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
-from hcbench.report.stats.summary import rated_trials
 
 SEED = 22
 TRIANGLE_RICH = ["triangulation", "line_graph", "truncated_cubic"]

@@ -9,12 +9,12 @@ from pathlib import Path
 import common  # noqa: F401 (one BLAS thread)
 
 from hcbench.config.compose import compose_settings
+from hcbench.plan import Trial
 from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
 from hcbench.running.records import TrialRecord
 from hcbench.store.files import Journal
-from hcbench.store.plan import Trial
 from hcbench.store.traces import append_trace
 
 SOLVERS = ("active_set", "npasa", "cayley_bb", "logdet")

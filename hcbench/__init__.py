@@ -3,9 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from hcbench.aliases import MOVED_MODULES, MOVED_NAMES
-from hcsolvers.aliases import register
-
 if TYPE_CHECKING:
     from hcbench.experiments.answer import solve
     from hcbench.experiments.api import run_sweep
@@ -68,8 +65,6 @@ _HOMES = {
     "tune": "experiments.tune_api",
     "write_report": "report.api",
 }
-
-register(__name__, MOVED_MODULES | MOVED_NAMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from hcbench.analysis.profiles import missing_runs
 from hcbench.cli.report import add_presentation, chosen, profile_style
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
@@ -12,7 +13,6 @@ from hcbench.report.cost_report import NOTHING_SOLVED, costs_page, trials_page
 from hcbench.report.frames import as_trials, with_all_costs
 from hcbench.report.labels import names_in, relabelled
 from hcbench.report.render.page import Page, write_page
-from hcbench.report.stats.profiles import missing_runs
 
 OUTPUTS = ("profile.csv", "solved.csv", "missing.csv", "ranking.csv", "formulations.csv")
 

@@ -21,17 +21,6 @@ from hcbench.problems.task import Protocol, Rounding, StartKind
 
 LEAST_SETUP_SECONDS = 30.0  # a new installation compiles its kernels in the first trial
 UNTIMED_SETUP_SECONDS = 1800.0
-# A config from the first release lacks these.
-ADDED_KEYS: dict[str, Any] = {
-    "perturbation": Protocol.perturbation,
-    "trace": False,
-    "check_derivatives": True,
-    "format": None,
-    "directed": None,
-    "zero_weight": None,
-    "setup_limit": None,
-    "benchmark": None,
-}
 
 
 @dataclass(frozen=True)
@@ -147,7 +136,6 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
     known = known - {"protocol", "catalog", "config"} | set(ENTRY_POINTS)
     for key in config.keys() - known:
         raise unknown("key", key, known)
-    config = ADDED_KEYS | dict(config)
     gigabytes = optional("memory_limit", positive_number)
     return Settings(
         name=sweep_name(config["name"]),

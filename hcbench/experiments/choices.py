@@ -13,8 +13,8 @@ from hcbench.config.catalog import Entries
 from hcbench.config.limits import MOST_INSTANCES
 from hcbench.config.reading import former_name
 from hcbench.families.own import is_one_problem
+from hcbench.plan import OBJECT_PREFIX
 from hcbench.running.code.packing import target_of
-from hcbench.store.plan import OBJECT_PREFIX
 
 NAME = re.compile(r"[\w-]+")
 

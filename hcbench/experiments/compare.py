@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.statistics import Totals, holm, paired_cost_test, sign_flip_test
+from hcbench.analysis.summary import GRAPH, PROBLEM, graph_numbers, is_impossible
 from hcbench.common.errors import UsageError, unknown
-from hcbench.report.stats.statistics import Totals, holm, paired_cost_test, sign_flip_test
-from hcbench.report.stats.summary import GRAPH, PROBLEM, graph_numbers, is_impossible
+from hcbench.plan import NATIVE, UNCOUNTED_KINDS, Plan
 from hcbench.store.differences import some
-from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS, Plan
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 

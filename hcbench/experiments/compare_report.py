@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from hcbench.analysis import profiles
 from hcbench.experiments.compare import LEVEL, Comparison, Entrant, Match, Side
+from hcbench.plan import NATIVE
 from hcbench.report.render.tables import to_terminal
-from hcbench.report.stats import profiles
 from hcbench.store.differences import changed_values, differences, solver_differences
 from hcbench.store.machines import trials_environment
-from hcbench.store.plan import NATIVE
 
 COSTS = {
     "nfev": "evaluations",

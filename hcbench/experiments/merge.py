@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
+from hcbench.plan import NATIVE, Case, Conditions, Plan, SolverSpec, Trial
 from hcbench.store.differences import (
     protocol_differences,
     records_code,
     solver_differences,
     task_code_differences,
 )
-from hcbench.store.plan import NATIVE, Case, Conditions, Plan, SolverSpec, Trial
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
 

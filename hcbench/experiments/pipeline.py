@@ -9,10 +9,10 @@ from hcbench.common.identity import digest
 from hcbench.common.log import note
 from hcbench.common.machine import version
 from hcbench.config.settings import Settings
+from hcbench.plan import Plan
 from hcbench.running.planning import make_plan
 from hcbench.running.sweep import run_missing
 from hcbench.running.trust import sign
-from hcbench.store.plan import Plan
 from hcbench.store.reference import reference_digest
 from hcbench.store.store import Store
 from hcbench.store.table import export_table, read_table

@@ -22,10 +22,11 @@ from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
 from hcbench.common.targets import load
+from hcbench.plan import Code, Plan, Trial
 from hcbench.problems.task import CYCLE, Task
 from hcbench.running.code.dependencies import read_again, with_dependencies
-from hcbench.running.code.objects import code_of, restore_objects
 from hcbench.running.jobs import error_record
+from hcbench.running.objects import code_of, restore_objects
 from hcbench.running.planning import with_code
 from hcbench.running.programs.solver import program_ready
 from hcbench.running.progress import Progress
@@ -36,7 +37,6 @@ from hcbench.running.trial import Attempt
 from hcbench.running.trust import plan_of
 from hcbench.store.differences import changed_values, solver_differences, task_code_differences
 from hcbench.store.iterate import Iterate
-from hcbench.store.plan import Code, Plan, Trial
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store
 from hcbench.store.table import gap, read_table

@@ -11,8 +11,8 @@ from hcbench.experiments import replay_report
 from hcbench.experiments.replay import Replay, find_trial
 from hcbench.experiments.replay import replay as replay_trial
 from hcbench.experiments.user_imports import imports_afresh
+from hcbench.plan import Trial
 from hcbench.running.trust import is_shipped, require_trust
-from hcbench.store.plan import Trial
 from hcbench.store.store import open_store
 
 

@@ -11,9 +11,9 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.experiments.replay import Replay
 from hcbench.graphs.graph import Graph
+from hcbench.plan import Trial
 from hcbench.report.render.tables import rounded, significant, to_terminal
 from hcbench.store.outputs import check_output_file, drafted
-from hcbench.store.plan import Trial
 
 PICTURES, FILMS = (".png", ".svg", ".pdf"), (".gif", ".html")
 

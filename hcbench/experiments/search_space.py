@@ -12,11 +12,11 @@ from hydra.errors import HydraException
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.settings import Settings
+from hcbench.plan import Plan
 from hcbench.problems.task import build_task
 from hcbench.running import grids
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
-from hcbench.store.plan import Plan
 from hcsolvers.core.method import Method
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Stop, Unsupported

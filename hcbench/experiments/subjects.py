@@ -10,11 +10,11 @@ import pandas as pd
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import Settings
 from hcbench.experiments.search_space import Range, corners, one_algorithm
+from hcbench.plan import NATIVE, Conditions, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.grids import point_name, with_point
 from hcbench.running.planning import SolverEntry, make_plan, with_code, with_solvers
-from hcbench.store.plan import NATIVE, Conditions, Plan, SolverSpec
 
 Candidate: TypeAlias = SolverSpec | Conditions  # the subject at one setting of its options
 C = TypeVar("C", SolverSpec, Conditions)

@@ -18,6 +18,7 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 import yaml
 
+from hcbench.analysis.summary import rated_trials
 from hcbench.common.errors import Unavailable, UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
@@ -26,7 +27,7 @@ from hcbench.experiments.compare import PairedResult, compare_trials
 from hcbench.experiments.pipeline import publish, run_sweep
 from hcbench.experiments.search_space import Range, default_values
 from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
-from hcbench.report.stats.summary import rated_trials
+from hcbench.plan import UNCOUNTED_KINDS, Case, Plan
 from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry, check_trial_count
@@ -34,7 +35,6 @@ from hcbench.running.sweep import Runner, progress_bar
 from hcbench.running.trust import sign
 from hcbench.store.copies import originals
 from hcbench.store.outputs import OutputFolder
-from hcbench.store.plan import UNCOUNTED_KINDS, Case, Plan
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 

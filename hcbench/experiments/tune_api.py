@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from hcbench.analysis.summary import GRAPH
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.limits import MOST_VALUES
 from hcbench.config.numbers import whole_number
@@ -25,10 +26,9 @@ from hcbench.experiments.tune_request import (
     set_options,
     split_ranges,
 )
+from hcbench.plan import NATIVE
 from hcbench.report.render.tables import number, to_terminal
-from hcbench.report.stats.summary import GRAPH
 from hcbench.running.grids import shown
-from hcbench.store.plan import NATIVE
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -26,8 +26,8 @@ from hcbench.files.cost_columns import (
 from hcbench.files.outcomes import FAILURES, listing, marks_failure
 from hcbench.files.source import Source
 from hcbench.files.table import INDEX_NAMES, TITLE_LINES, Table, text_table, with_index_named
+from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.store.csv_text import unescape_formula
-from hcbench.store.plan import UNCOUNTED_KINDS
 
 TRIAL_COLUMNS = {"family", "instance", "constraints", "solver", "start", "status", "success"}
 # Programs that cannot write infinity write the largest float, 1.797…e308, perhaps rounded.

@@ -170,7 +170,7 @@ def _run(lab: Lab, item: Item) -> Entry:
         f"{_number(item)}: {item.title}",
         [paragraph for paragraph in paragraphs if paragraph],
         [replace(part, name=f"{item.name}-{part.name}") for part in parts],
-        finding.verdict,
+        str(finding.verdict),
     )
     return Entry(item, finding, section)
 
@@ -178,7 +178,7 @@ def _run(lab: Lab, item: Item) -> Entry:
 def _in_brief(finding: Finding) -> str:
     if finding.cause is None:
         return finding.verdict.detail
-    reduced = REDUCED if finding.verdict.endswith(REDUCED) else ""
+    reduced = REDUCED if finding.verdict.detail.endswith(REDUCED) else ""
     return f"in {failed(finding.checks)}{reduced}. Cause: {finding.cause.summary}"
 
 

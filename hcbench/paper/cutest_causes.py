@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import profiles
 from hcbench.paper.cutest_tables import Costs, cutest_costs, cutest_trials
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Cause, Check, failed
 from hcbench.problems.smooth import WITHIN
 from hcbench.report.render.page import Table
-from hcbench.report.stats import profiles
 
 SOLVER_TOLERANCE = 1e-6  # his Table 5.4
 # Above this objective value, a relative error of SOLVER_TOLERANCE exceeds the absolute WITHIN.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import profiles
 from hcbench.paper.lab import Lab
 from hcbench.paper.plots import HOW_TO_READ, OURS, PUBLISHED, profiles_beside
 from hcbench.paper.verdicts import (
@@ -19,7 +20,6 @@ from hcbench.paper.verdicts import (
 from hcbench.problems.smooth import WITHIN
 from hcbench.report.published import published
 from hcbench.report.render.page import Plot, Table
-from hcbench.report.stats import profiles
 
 CUTEST_SWEEPS = {"A.1": "cutest_unconstrained", "A.2": "cutest_bound", "A.3": "cutest_linear"}
 QUICK_CUTEST = "family.cutest.largest=2 limit=3"

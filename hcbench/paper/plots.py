@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hcbench.analysis import profiles
 from hcbench.report.render.figures import SOLVED, Drawing, log_axis, side_legend
 from hcbench.report.render.page import Plot
 from hcbench.report.render.style import styles
-from hcbench.report.stats import profiles
 
 OURS, PUBLISHED = "ours", "published"
 RATIO = "Evaluations relative to the best solver"

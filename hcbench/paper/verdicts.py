@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from scipy import stats
 
+from hcbench.analysis.statistics import mcnemar
 from hcbench.paper.lab import Lab
 from hcbench.report.render.page import Plot, Table
-from hcbench.report.stats.statistics import mcnemar
 
 
 class Outcome(StrEnum):
@@ -49,16 +49,14 @@ class Check(NamedTuple):
     text: str  # ours against the published figure
 
 
-class Judgement(str):
-    """An outcome and its detail. As text it reads "differs: in 1 of 4 comparisons"."""
+class Judgement(NamedTuple):
+    """An outcome and its detail."""
 
     outcome: Outcome
     detail: str
 
-    def __new__(cls, outcome: Outcome, detail: str) -> Self:
-        self = super().__new__(cls, f"{outcome}: {detail}")
-        self.outcome, self.detail = outcome, detail
-        return self
+    def __str__(self) -> str:
+        return f"{self.outcome}: {self.detail}"
 
 
 @dataclass(frozen=True)
@@ -80,12 +78,6 @@ class Finding:
     remark: str = ""
     checks: Sequence[Check] = ()
     cause: Cause | None = None
-
-    def __post_init__(self) -> None:
-        text: str = self.verdict
-        if not isinstance(text, Judgement):  # the released class took plain text
-            outcome, _, detail = text.partition(":")
-            object.__setattr__(self, "verdict", Judgement(Outcome(outcome), detail.strip()))
 
     @property
     def outcome(self) -> Outcome:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hcbench.analysis import summary
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import environment
 from hcbench.report.contest import Contest, on_shared_problems, rank_keys
@@ -21,7 +22,6 @@ from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.sections.convergence import TRACE_COLUMNS
 from hcbench.report.sections.failures import Replays
 from hcbench.report.sections.profile_plots import MEASURES, fair_costs, profile_plot
-from hcbench.report.stats import summary
 from hcbench.report.sweep_report import report_page
 from hcbench.store.csv_text import to_csv
 

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.summary import CHANCE, rated_trials, shared, summarize
+from hcbench.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 from hcbench.report.labels import Choice, bases_of, chosen_rows, solver_labels
 from hcbench.report.render.style import Looks, chance_look, crossed_looks, styles
-from hcbench.report.stats.summary import CHANCE, rated_trials, shared, summarize
-from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
 READER_MARK = " †"

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import profiles
+from hcbench.analysis.pairs import cheaper_duels, success_duels
+from hcbench.analysis.statistics import TIME_MARGIN
 from hcbench.report.contest import Contest
 from hcbench.report.labels import Choice, solver_labels
 from hcbench.report.render.live_profile import LiveProfile
@@ -22,9 +25,6 @@ from hcbench.report.sections.profile_plots import (
     profile_plot,
 )
 from hcbench.report.sections.ranking import overview
-from hcbench.report.stats import profiles
-from hcbench.report.stats.pairs import cheaper_duels, success_duels
-from hcbench.report.stats.statistics import TIME_MARGIN
 
 NOTHING_SOLVED = "Nothing was solved: every run failed, so all the curves are flat at 0."
 LEADS = (

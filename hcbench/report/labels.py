@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hcbench.common.errors import UsageError, unknown
+from hcbench.plan import NATIVE
 from hcbench.report.render import formulas
-from hcbench.store.plan import NATIVE
 
 Choice: TypeAlias = Sequence[str] | Mapping[str, str] | None  # names, or names and their labels
 OUTSIDE_BRACKETS = r"(?![^\[]*\])"  # a lookahead: the next square bracket is not a closing one

@@ -9,6 +9,8 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from hcbench.analysis.summary import CHANCE, GRAPH, graph_numbers, is_impossible
+from hcbench.plan import NATIVE, Plan
 from hcbench.report.contest import Contest
 from hcbench.report.labels import Choice, relabelled
 from hcbench.report.provenance import Citation, describe_runs, requirements
@@ -32,8 +34,6 @@ from hcbench.report.sections.leaderboard.screen import with_leaderboard
 from hcbench.report.sections.leads import Duels
 from hcbench.report.sections.ranking import overview, tests_section
 from hcbench.report.sections.sweep_tables import instance_table, summary_listings
-from hcbench.report.stats.summary import CHANCE, GRAPH, graph_numbers, is_impossible
-from hcbench.store.plan import NATIVE, Plan
 from hcbench.store.store import Store
 from hcbench.store.traces import read_traces
 

@@ -21,9 +21,9 @@ import distributed
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
-from hcbench.running.code.objects import Shipment
 from hcbench.running.jobs import Answer, Job, Record, SettleJob, TrialJob
 from hcbench.running.local import import_path
+from hcbench.running.objects import Shipment
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import Sandbox
 from hcsolvers.core.result import Status

@@ -7,6 +7,7 @@ from hcbench.common.errors import unknown
 from hcbench.common.identity import digest
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
+from hcbench.plan import Code, Conditions
 from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet
 from hcbench.problems.cycle.checks import checked_rules
@@ -14,7 +15,6 @@ from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, Protocol
 from hcbench.running import grids
 from hcbench.running.code.dependencies import declared_dependencies
-from hcbench.store.plan import Code, Conditions
 
 NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
 

@@ -11,6 +11,7 @@ from typing import Protocol, TypeAlias, TypeVar
 from hcbench.common.privacy import without_private_names
 from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
+from hcbench.plan import Case, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.running.code.code_guard import EditedDuringSweep, require_planned_code
 from hcbench.running.programs.process import ProgramError
@@ -19,7 +20,6 @@ from hcbench.running.progress import Progress
 from hcbench.running.records import SettleRecord, TrialRecord
 from hcbench.running.tracing import Tracer, weighted_edges
 from hcbench.running.trial import Attempt, failure
-from hcbench.store.plan import Case, Trial
 from hcsolvers.core.result import Status
 
 Record: TypeAlias = TrialRecord | SettleRecord

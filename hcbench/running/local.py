@@ -8,8 +8,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Protocol
 
-from hcbench.running.code.objects import Shipment
 from hcbench.running.jobs import Answer, Job
+from hcbench.running.objects import Shipment
 from hcbench.running.sandbox import Sandbox
 
 

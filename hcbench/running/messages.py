@@ -4,7 +4,7 @@ import io
 import pickle
 from typing import Any
 
-from hcbench.store.plan import Case, Conditions, SolverSpec
+from hcbench.plan import Case, Conditions, SolverSpec
 
 KEPT = {Case: 1, Conditions: 8, SolverSpec: 64}  # how many of each kind a worker keeps
 _kept: dict[tuple[type, int], Any] = {}  # in a worker: by kind and slot

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from hcbench.common.identity import digest
-from hcbench.store.plan import Trial
+from hcbench.plan import Trial
 
 
 def in_running_order(trials: Iterable[Trial]) -> Iterator[Trial]:

@@ -14,6 +14,16 @@ from hcbench.common.machine import version
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
 from hcbench.config.limits import MOST_TRIALS, at_most
+from hcbench.plan import (
+    NATIVE,
+    SOLVER_KINDS,
+    UNCOUNTED_KINDS,
+    Case,
+    Code,
+    Conditions,
+    Plan,
+    SolverSpec,
+)
 from hcbench.problems.cycle.checks import try_formulation
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, TASKS, Protocol
@@ -24,19 +34,9 @@ from hcbench.running.code.dependencies import (
     require_apart_from_results,
     with_dependencies,
 )
-from hcbench.running.code.objects import code_of
 from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
+from hcbench.running.objects import code_of
 from hcbench.running.programs import solver as programs
-from hcbench.store.plan import (
-    NATIVE,
-    SOLVER_KINDS,
-    UNCOUNTED_KINDS,
-    Case,
-    Code,
-    Conditions,
-    Plan,
-    SolverSpec,
-)
 from hcsolvers.core.method import Method
 
 if TYPE_CHECKING:

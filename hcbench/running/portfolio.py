@@ -14,6 +14,7 @@ import numpy as np
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import split_labels
+from hcbench.plan import Case, Conditions, SolverSpec, Trial
 from hcbench.problems.cycle.baselines.backtracking import SEARCHED_ALL
 from hcbench.problems.cycle.baselines.exact import cover_obstruction
 from hcbench.problems.cycle.task import graph_instance
@@ -24,7 +25,6 @@ from hcbench.running.outcome import Outcome
 from hcbench.running.planning import conditions_for, solver_spec
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import INTERRUPTED, Sandbox
-from hcbench.store.plan import Case, Conditions, SolverSpec, Trial
 from hcsolvers.core.result import Status
 
 # Only these have searched everywhere when they say that there is no cycle.

@@ -1,7 +1,7 @@
 """What a job gives back: the record of a trial, or of the search for a graph's Hamiltonicity."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,34 +21,8 @@ class WeightedEdges(NamedTuple):
     forced: NDArray[np.integer]  # pairs that are fixed at 1, and so have no variable
 
 
-class _ReadsAsDict(Mapping[str, Any]):
-    """Lets a record be read as a dict, for programs written when jobs returned dicts.
-
-    hcbench itself uses only the attributes and `to_row`.
-    """
-
-    def _items(self) -> dict[str, Any]:
-        return self.to_row()
-
-    def to_row(self) -> dict[str, Any]:
-        """The record as a store keeps it."""
-        return dict(vars(self))
-
-    def __getitem__(self, name: str) -> Any:
-        return self._items()[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items())
-
-    def __len__(self) -> int:
-        return len(self._items())
-
-    def __or__(self, more: Mapping[str, Any]) -> dict[str, Any]:
-        return {**self.to_row(), **more}
-
-
 @dataclass(frozen=True)
-class TrialRecord(_ReadsAsDict):
+class TrialRecord:
     """How a trial ended. docs/store.md explains the fields that are columns of `trials.csv`."""
 
     key: str
@@ -84,17 +58,16 @@ class TrialRecord(_ReadsAsDict):
             del row["start_value"]
         return row if self.trace is None else row | {"traced": True}
 
-    def _items(self) -> dict[str, Any]:
-        if self.trace is None:
-            return self.to_row()
-        return self.to_row() | {"iterations": [iterate.to_row() for iterate in self.trace]}
-
 
 @dataclass(frozen=True)
-class SettleRecord(_ReadsAsDict):
+class SettleRecord:
     """The result of a search for whether a graph is Hamiltonian. `key` is the id of its case."""
 
     key: str
     hamiltonian: bool | None  # None: still open after `limit` seconds
     reason: str
     limit: float
+
+    def to_row(self) -> dict[str, Any]:
+        """The record as a store keeps it."""
+        return dict(vars(self))

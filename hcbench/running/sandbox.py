@@ -18,9 +18,9 @@ from typing import Any
 import psutil
 
 from hcbench.common.machine import ONE_THREAD
-from hcbench.running.code.objects import Shipment
 from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Answer, Job, TrialJob
 from hcbench.running.messages import Sender
+from hcbench.running.objects import Shipment
 from hcbench.running.programs.solver import Command, command_of
 from hcbench.running.progress import SIZE, Progress
 from hcbench.running.records import TrialRecord

@@ -12,15 +12,15 @@ from tqdm import tqdm
 
 from hcbench.common.log import note
 from hcbench.config.settings import Settings
+from hcbench.plan import Plan, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.task import CYCLE
-from hcbench.running.code.objects import packed_for, save_objects, sources_for
 from hcbench.running.code.source_digest import source_digest, users_sources
 from hcbench.running.jobs import Answer, Job, SettleJob, TrialJob
 from hcbench.running.local import Executor, LocalExecutor
+from hcbench.running.objects import packed_for, save_objects, sources_for
 from hcbench.running.order import in_running_order
 from hcbench.running.records import TrialRecord
-from hcbench.store.plan import Plan, Trial
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
 from hcbench.store.traces import append_trace, trace_journal

@@ -14,11 +14,11 @@ import numpy as np
 
 from hcbench.common.identity import digest, stream
 from hcbench.common.targets import load
+from hcbench.plan import UNCOUNTED_KINDS, Trial
 from hcbench.problems.task import Task, build_task
 from hcbench.running.ending import Ending
 from hcbench.running.progress import Progress
 from hcbench.running.records import TrialRecord
-from hcbench.store.plan import UNCOUNTED_KINDS, Trial
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.problem import Budget, Problem

@@ -25,11 +25,11 @@ from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
 from hcbench.common.resources import resource
+from hcbench.plan import OBJECT_PREFIX, Code, Plan, Trial
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import OWN
-from hcbench.running.code.objects import object_file, packed_for
+from hcbench.running.objects import object_file, packed_for
 from hcbench.store.files import replace_file
-from hcbench.store.plan import OBJECT_PREFIX, Code, Plan, Trial
 from hcbench.store.store import Store
 
 SECRET_BYTES = 32

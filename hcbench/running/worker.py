@@ -128,7 +128,7 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
     sys.breakpointhook = lambda *_, **__: _pass_over_breakpoints()
 
     _import_libraries()
-    from hcbench.running.code.objects import receive
+    from hcbench.running.objects import receive
     from hcbench.running.programs.solver import kept_sessions
     from hcbench.running.progress import Progress
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.isomorphism import first_copies
+from hcbench.plan import Case
 from hcbench.problems.task import CYCLE
-from hcbench.store.plan import Case
 
 
 def originals(cases: Sequence[Case]) -> dict[str, Case]:

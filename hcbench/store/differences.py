@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from hcbench.plan import NATIVE, OBJECT_PREFIX, Code, Conditions, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
-from hcbench.store.plan import NATIVE, OBJECT_PREFIX, Code, Conditions, Plan, SolverSpec
 
 SHOWN = 3  # names in one sentence
 

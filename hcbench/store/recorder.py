@@ -6,8 +6,8 @@ from typing import Any
 
 from hcbench.common.machine import environment
 from hcbench.common.privacy import without_homes
+from hcbench.plan import Plan, Trial
 from hcbench.store.differences import differences
-from hcbench.store.plan import Plan, Trial
 from hcbench.store.revision import Revision, layout_of, now
 from hcbench.store.store import Store
 

@@ -16,9 +16,9 @@ import pandas as pd
 
 from hcbench.common.benchmarks import benchmark_folder, versioned_name
 from hcbench.common.errors import Unavailable
+from hcbench.plan import Plan
 from hcbench.problems.task import Protocol
 from hcbench.store.csv_text import unescape_formula
-from hcbench.store.plan import Plan
 from hcbench.store.table import TYPES
 
 TRIALS_FILE, DESCRIPTION_FILE = "reference.csv.gz", "reference.json"

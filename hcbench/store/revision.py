@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from hcbench.common.identity import digest
-from hcbench.store.plan import Plan
+from hcbench.plan import Plan
 
 
 @dataclass(frozen=True)

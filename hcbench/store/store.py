@@ -13,9 +13,9 @@ from filelock import FileLock, Timeout
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
+from hcbench.plan import Plan
 from hcbench.store.files import Journal, replace_file
 from hcbench.store.links import check_sweep_folder, refuse_linked_sweep
-from hcbench.store.plan import Plan
 from hcbench.store.revision import Revision, layout_of
 
 FORMAT_VERSION = 2

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from hcbench.common.privacy import abbreviated
+from hcbench.plan import NATIVE, Plan, Trial
 from hcbench.problems.task import OWN
 from hcbench.store.copies import originals
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
 from hcbench.store.own_gaps import best_and_gaps
-from hcbench.store.plan import NATIVE, Plan, Trial
 from hcbench.store.store import Store, open_store
 from hcsolvers.core.problem import COUNTERS
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from hcbench.common.errors import UsageError
+from hcbench.plan import Plan
 from hcbench.store.files import Journal
 from hcbench.store.iterate import Iterate
-from hcbench.store.plan import Plan
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import IDENTITY, identity_of
 

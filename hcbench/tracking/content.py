@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import profiles
+from hcbench.analysis.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
 from hcbench.common.identity import digest
+from hcbench.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.report.contest import CHANCE_MARK
 from hcbench.report.render.style import CHANCE_COLOUR, styles
-from hcbench.report.stats import profiles
-from hcbench.report.stats.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
-from hcbench.store.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
 from hcbench.store.revision import Revision
 
 Series: TypeAlias = list[tuple[int, float]]  # steps and values

@@ -78,8 +78,6 @@ def local_database(results_dir: Path) -> Iterator[str]:
     refuse_links(*results_dir.glob("mlflow.db*"), lock, results_dir / ARTIFACTS)
     with FileLock(lock):
         if _is_blank(path):
-            _recover_misplaced(path)
-        if _is_blank(path):
             _create(path)
         else:
             _migrate_if_older(path)
@@ -111,23 +109,6 @@ def _is_blank(path: Path) -> bool:
             return database.execute("SELECT 1 FROM sqlite_master").fetchone() is None
     except sqlite3.Error:
         return False
-
-
-def _recover_misplaced(path: Path) -> None:
-    """With SQLAlchemy 2.0, an earlier release logged the runs of `My Thesis` in `My%20Thesis`."""
-    misplaced = Path(quote(str(path.resolve())))
-    if misplaced == path.resolve() or not os.path.isfile(misplaced):
-        return
-    # A folder of that name may hold results of its own. Ours point to this folder's artifacts.
-    query = "SELECT 1 FROM experiments WHERE artifact_location = ?"
-    try:
-        with closing(sqlite3.connect(misplaced, timeout=60)) as database:
-            is_ours = database.execute(query, [artifact_root(path.parent)]).fetchone() is not None
-    except sqlite3.Error:
-        return
-    if is_ours:
-        _copy_database(misplaced, path)
-        note(f"copied MLflow's runs from {misplaced}, where an earlier release put them, to {path}")
 
 
 def _create(path: Path) -> None:

@@ -3,8 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from hcsolvers import aliases
-
 if TYPE_CHECKING:
     from hcsolvers.core.derivative_errors import check_derivatives
     from hcsolvers.core.jax_objective import JaxObjective
@@ -92,8 +90,6 @@ _HOMES = {
     "trust_constr": "methods.scipy_methods",
     "uno": "methods.uno",
 }
-
-aliases.register(__name__, aliases.RELEASED_NAMES)
 
 
 def load_all() -> None:

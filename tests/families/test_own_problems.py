@@ -223,7 +223,7 @@ def test_an_edit_reruns_its_own_problem_and_nothing_else_does(desk, capsys, monk
     assert desk.trials("own")["success"].all()
     (desk.folder / "theirs.py").unlink()
     for registry in ("_objects", "_packed"):  # so that the problem must come from the store
-        monkeypatch.setattr(f"hcbench.running.code.objects.{registry}", {})
+        monkeypatch.setattr(f"hcbench.running.objects.{registry}", {})
     load.cache_clear()
     assert "This is the same as the stored row." in desk.run("replay", "own", "moved", "pasa")
 

@@ -7,7 +7,6 @@ import pytest
 from hcbench.paper import course_report
 from hcbench.paper.book import ITEMS
 from hcbench.paper.verdicts import (
-    Finding,
     Outcome,
     as_good,
     judged,
@@ -175,10 +174,5 @@ def test_one_failed_comparison_makes_an_item_differ():
         as_good("c", 99, 100, 0.005, maximize=True),
         as_good("d", math.nan, 100, 1),
     ):
-        assert judged([*agreeing, check], "", []).verdict.startswith("differs: in 1 of 4")
+        assert str(judged([*agreeing, check], "", []).verdict).startswith("differs: in 1 of 4")
     assert judged([], "", []).outcome == "not comparable"
-
-
-def test_a_finding_still_takes_its_verdict_as_text():
-    finding = Finding(verdict="not comparable: why: this")
-    assert finding.outcome is Outcome.NOT_COMPARABLE and finding.verdict.detail == "why: this"

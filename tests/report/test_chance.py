@@ -3,10 +3,10 @@
 import pandas as pd
 
 import hcbench
+from hcbench.plan import Conditions, Plan, SolverSpec
 from hcbench.report.frames import with_all_costs
 from hcbench.report.render.style import CHANCE_COLOUR
 from hcbench.report.sections.sweep_tables import terminal_summary
-from hcbench.store.plan import Conditions, Plan, SolverSpec
 from hcbench.tracking.content import OVERALL, solver_runs
 from report_frames import items_of, leads_of, page_of, runs
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hcbench
-from hcbench.report.stats.profiles import performance_ratios
+from hcbench.analysis.profiles import performance_ratios
 from report_frames import SWEEP
 
 CHROMIUM = next(

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hcbench.analysis import profiles, statistics
+from hcbench.analysis.summary import summarize
 from hcbench.cli.main import main
 from hcbench.report.render.style import OURS, styles
-from hcbench.report.stats import profiles, statistics
-from hcbench.report.stats.summary import summarize
 from typesetting import needs_latex, typeset
 
 COST = st.sampled_from([0.0, 1.0, 1.0, 1.05, 2.0, 3.5, 40.0, math.inf, math.inf, math.nan])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hcbench.report.stats import statistics
-from hcbench.report.stats.statistics import Totals, paired_cost_test, sign_flip_test
+from hcbench.analysis import statistics
+from hcbench.analysis.statistics import Totals, paired_cost_test, sign_flip_test
 
 
 @pytest.mark.parametrize(("successes", "trials"), [(0, 7), (7, 7), (1, 2), (463, 571)])

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import hcbench
+from hcbench.analysis.statistics import rate_interval, wilson_interval
 from hcbench.report.cost_report import costs_page
 from hcbench.report.render.style import ProfileStyle
-from hcbench.report.stats.statistics import rate_interval, wilson_interval
 from report_frames import items_of, leads_of, page_of, runs
 
 # How the chance of success varies over graphs: the true rate, and a way to draw the chances.

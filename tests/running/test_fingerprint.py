@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from hcbench.common.errors import UsageError
-from hcbench.running.code import objects
+from hcbench.running import objects
 from hcbench.running.code.packing import target_of
 
 CELL = """

@@ -16,12 +16,12 @@ from hcbench.common.errors import UsageError
 from hcbench.experiments import single
 from hcbench.families.hard_graphs import snark_edges
 from hcbench.graphs.labels import split_labels
+from hcbench.plan import Case
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.running import jobs, portfolio
 from hcbench.running.local import import_path
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import Sandbox
-from hcbench.store.plan import Case
 from hcsolvers import Status
 from support import graph_of
 

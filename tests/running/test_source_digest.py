@@ -72,7 +72,7 @@ def test_an_edit_to_our_code_reruns_the_rows_that_it_decides(
 
 
 def test_every_module_that_runs_in_a_trial_is_in_its_key(plan):
-    keeps_the_record = {"hcbench.store.plan", "hcbench.running.jobs"}
+    keeps_the_record = {"hcbench.plan", "hcbench.running.jobs"}
     keeps_the_record |= {"hcbench.running.code.code_guard", "hcsolvers.aliases"}
     keeps_the_record.add("hcbench.running.programs.solver")  # it only passes over a Python solver
     for trial in plan.trials():

@@ -8,10 +8,10 @@ import hcbench
 from hcbench.common.benchmarks import manifest
 from hcbench.config.compose import compose_settings
 from hcbench.graphs.labels import split_labels
+from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
-from hcbench.store.plan import UNCOUNTED_KINDS
 
 # A descent amplifies the last bits of arithmetic, and those differ between CPUs. So the sample is
 # of short runs, and a few of its rows may differ; a change to a solver or the protocol moves most.

@@ -1,7 +1,6 @@
 import shutil
 import sqlite3
 from contextlib import closing
-from functools import partial
 
 import pytest
 
@@ -67,23 +66,6 @@ def test_any_folder_holds_its_own_database(tmp_path, blank_database, monkeypatch
         client.log_text(run.info.run_id, "text", "note.txt")
     assert "kept" in experiments_in(folder / "mlflow.db") and list(folder.rglob("note.txt"))
     assert list(tmp_path.iterdir()) == [folder]
-
-
-@pytest.mark.parametrize("owner", ["My Thesis", "My%20Thesis"])
-def test_a_misplaced_database_is_recovered(tmp_path, blank_database, monkeypatch, owner):
-    """The released version left an empty file in the right folder, and the runs in the other."""
-    folder, misplaced = tmp_path / "My Thesis", tmp_path / "My%20Thesis" / "mlflow.db"
-    folder.mkdir()
-    misplaced.parent.mkdir()
-    (folder / "mlflow.db").touch()
-    shutil.copy(blank_database, misplaced)
-    with closing(sqlite3.connect(misplaced)) as database, database:
-        change = "UPDATE experiments SET name = 'kept', artifact_location = ?"
-        database.execute(change, [artifact_root(tmp_path / owner)])
-    monkeypatch.setattr("hcbench.tracking.database._create", partial(shutil.copy, blank_database))
-    with local_database(folder):
-        assert ("kept" in experiments_in(folder / "mlflow.db")) == (owner == "My Thesis")
-    assert experiments_in(misplaced) == ["kept"]
 
 
 def experiments_in(path):

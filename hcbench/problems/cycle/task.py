@@ -102,11 +102,6 @@ class CycleTask(Task):
         # Which of the work that trials share is done, and whether any has had a real start.
         self._has_start = self._is_judge_warm = self._is_objective_warm = False
 
-    def __getattr__(self, name: str) -> Any:
-        if name in ("polytope", "rules"):  # released as the task's own
-            return getattr(self.formulation, name)
-        raise AttributeError(f"a CycleTask has no attribute {name!r}")
-
     @property
     def is_shipped(self) -> bool:
         """Whether the formulation is one of ours, whose `prepare` does all the shared work."""

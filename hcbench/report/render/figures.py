@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from hcbench.analysis.profiles import Steps
 from hcbench.report.render import formulas
 from hcbench.report.render.style import (
     COLOURS,
@@ -27,7 +28,6 @@ from hcbench.report.render.style import (
     plain_font,
     styles,
 )
-from hcbench.report.stats.profiles import Steps
 
 Drawing: TypeAlias = Callable[[Figure], None]
 Key = TypeVar("Key")

@@ -5,12 +5,12 @@ from enum import StrEnum
 
 import numpy as np
 
+from hcbench.analysis.pairs import Duel, by_problem, cost_duels, success_duels
+from hcbench.analysis.statistics import CONFIDENCE, holm
+from hcbench.analysis.summary import CHANCE
+from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.report.contest import Contest
 from hcbench.report.render.tables import listed
-from hcbench.report.stats.pairs import Duel, by_problem, cost_duels, success_duels
-from hcbench.report.stats.statistics import CONFIDENCE, holm
-from hcbench.report.stats.summary import CHANCE
-from hcbench.store.plan import UNCOUNTED_KINDS
 
 
 class Standing(StrEnum):

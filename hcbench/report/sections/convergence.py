@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hcbench.analysis.summary import GRAPH, PROBLEM
+from hcbench.plan import NATIVE, UNCOUNTED_KINDS
 from hcbench.report.contest import Contest
 from hcbench.report.labels import stored
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
 from hcbench.report.render.style import is_chance, styles
-from hcbench.report.stats.summary import GRAPH, PROBLEM
-from hcbench.store.plan import NATIVE, UNCOUNTED_KINDS
 from hcsolvers.core.arrays import Array
 
 COSTS = {"nfev": "Evaluations", "seconds": "Seconds"}

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from hcbench.plan import NATIVE
 from hcbench.report.render.tables import listed
-from hcbench.store.plan import NATIVE
 
 NAMED = 6  # solvers, or formulations, in one sentence
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.summary import PROBLEM
 from hcbench.families.public_data import intact_copy
 from hcbench.files.fhcp import CATEGORIES, PUBLISHED_LIMIT, read_categories, read_times
 from hcbench.report.contest import Contest
@@ -21,7 +22,6 @@ from hcbench.report.render.page import Plot, Section, Table
 from hcbench.report.render.tables import counting, three_digits
 from hcbench.report.sections.cactus import cactus_plot, cactus_points
 from hcbench.report.sections.par2 import par2, timed_trials
-from hcbench.report.stats.summary import PROBLEM
 
 TARGET = "hcbench.families.public_graphs:fhcp"
 TIME_TABLES = (

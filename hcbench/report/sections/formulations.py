@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hcbench.analysis.pairs import by_problem, success_duels
+from hcbench.analysis.summary import CHANCE, PROBLEM
+from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.report.contest import CHANCE_MARK, Contest
 from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Lead, Plot, Section, Table
@@ -12,9 +15,6 @@ from hcbench.report.render.tables import number
 from hcbench.report.sections.leads import success_lead
 from hcbench.report.sections.significance import success_tests
 from hcbench.report.sections.sizes import by_family, has_sizes, rates_by_size
-from hcbench.report.stats.pairs import by_problem, success_duels
-from hcbench.report.stats.summary import CHANCE, PROBLEM
-from hcbench.store.plan import UNCOUNTED_KINDS
 
 
 def _evaluating(contest: Contest) -> pd.DataFrame:

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.pairs import Duel, by_problem, cost_duels, gap_duels, success_duels
+from hcbench.analysis.statistics import TIME_MARGIN
+from hcbench.analysis.summary import CHANCE
+from hcbench.plan import SOLVER_KINDS
 from hcbench.report.contest import Contest
 from hcbench.report.render.page import Lead
 from hcbench.report.render.tables import duration, listed, three_digits
 from hcbench.report.sections.chance import Standing, against_chance, sentences
-from hcbench.report.stats.pairs import Duel, by_problem, cost_duels, gap_duels, success_duels
-from hcbench.report.stats.statistics import TIME_MARGIN
-from hcbench.report.stats.summary import CHANCE
-from hcbench.store.plan import SOLVER_KINDS
 
 LEAST_SHOWN_P = 0.001
 CURVATURE = {"hessian_products_per_cycle": "Hessian products", "hessians_per_cycle": "Hessians"}

@@ -12,15 +12,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hcbench.analysis.statistics import TIME_MARGIN, ratio_interval
+from hcbench.analysis.summary import CHANCE, graph_numbers, success_interval
+from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.report.contest import CHANCE_MARK, Contest
 from hcbench.report.labels import stored
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
 from hcbench.report.render.style import in_turn
 from hcbench.report.render.tables import three_digits
-from hcbench.report.stats.statistics import TIME_MARGIN, ratio_interval
-from hcbench.report.stats.summary import CHANCE, graph_numbers, success_interval
-from hcbench.store.plan import UNCOUNTED_KINDS
 from hcbench.store.table import FORMULATION_PREFIX, OPTION_PREFIX
 
 COSTS = {

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.summary import is_impossible
 from hcbench.report.contest import Contest
 from hcbench.report.render.page import Section, Table
 from hcbench.report.render.tables import three_digits
-from hcbench.report.stats.summary import is_impossible
 
 PENALTY = 2
 

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import profiles
+from hcbench.analysis.summary import CHANCE, PROBLEM
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
+from hcbench.plan import SOLVER_KINDS, UNCOUNTED_KINDS
 from hcbench.report.contest import Contest
 from hcbench.report.render import figures, formulas
 from hcbench.report.render.page import Plot, Section
 from hcbench.report.render.style import Looks, ProfileStyle, is_chance
 from hcbench.report.render.tables import listed
 from hcbench.report.sections.sweep_tables import cost_table
-from hcbench.report.stats import profiles
-from hcbench.report.stats.summary import CHANCE, PROBLEM
-from hcbench.store.plan import SOLVER_KINDS, UNCOUNTED_KINDS
 from hcsolvers.core.problem import COUNTERS
 
 ALL_PAIRS_UP_TO = 4  # solvers; beyond that, each is paired with the one that solves most

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.statistics import TIME_MARGIN
+from hcbench.analysis.summary import CHANCE, PROBLEM
 from hcbench.report.contest import READER_MARK, Contest, rank_keys
 from hcbench.report.render.live_profile import LiveProfile
 from hcbench.report.render.page import Overview, Section, Table
@@ -21,8 +23,6 @@ from hcbench.report.sections.sweep_tables import (
     remarks,
     time_unit,
 )
-from hcbench.report.stats.statistics import TIME_MARGIN
-from hcbench.report.stats.summary import CHANCE, PROBLEM
 
 TESTS = (
     "Each pair of solvers is compared on the trials that both ran, by a permutation test that "

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.pairs import Duel, by_problem, success_duels
+from hcbench.analysis.summary import CHANCE, rated_trials
 from hcbench.report.render.tables import three_digits
-from hcbench.report.stats.pairs import Duel, by_problem, success_duels
-from hcbench.report.stats.summary import CHANCE, rated_trials
 
 
 def paired_tests(table: pd.DataFrame) -> pd.DataFrame:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from hcbench.analysis import profiles
+from hcbench.analysis.summary import summarize
 from hcbench.report.contest import Contest
 from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Plot, Section
 from hcbench.report.render.style import PAGE_WIDTH
 from hcbench.report.sections.sweep_tables import cost_table
-from hcbench.report.stats import profiles
-from hcbench.report.stats.summary import summarize
 
 
 def has_sizes(trials: pd.DataFrame) -> bool:

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.statistics import TIME_MARGIN
+from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM, rated_trials, summarize
+from hcbench.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 from hcbench.problems.cycle.endings import ENDINGS
 from hcbench.report.contest import (
     FULLY_COUNTED_KINDS,
@@ -25,9 +28,6 @@ from hcbench.report.render.tables import (
     to_terminal,
 )
 from hcbench.report.sections import chance, differences
-from hcbench.report.stats.statistics import TIME_MARGIN
-from hcbench.report.stats.summary import CHANCE, GRAPH, PROBLEM, rated_trials, summarize
-from hcbench.store.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 
 if TYPE_CHECKING:
     from hcbench.report.render.page import Table

@@ -4,10 +4,10 @@ import functools
 import sys
 from pathlib import Path
 
+from hcbench.plan import Code, Dependencies, Trial
 from hcbench.running.code.dependencies import file_digest, locate
 from hcbench.running.code.source_digest import module_digest
 from hcbench.store.differences import file_changes
-from hcbench.store.plan import Code, Dependencies, Trial
 
 _as_planned: dict[tuple[str, str], bool] = {}  # by a code's digest and one of its modules
 _checked_at: dict[str, int] = {}  # how many modules were loaded when a code last passed

@@ -16,8 +16,8 @@ from typing import Any
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.config.catalog import dependency_patterns
+from hcbench.plan import Code, Dependencies
 from hcbench.running.code.source_digest import keep_source
-from hcbench.store.plan import Code, Dependencies
 
 LARGEST_KEPT = 100_000  # bytes; the store keeps a copy of a text file up to this size
 

@@ -20,8 +20,8 @@ from typing import Any
 
 from hcbench.common.errors import UsageError
 from hcbench.running.code.fingerprint import Fingerprint
-from hcbench.running.code.objects import code_of
 from hcbench.running.code.source_digest import is_ours
+from hcbench.running.objects import code_of
 
 IMPORT_SECONDS = 300
 # Trying a solver in this process fills its caches. Other dicts may be registries or settings.

@@ -20,10 +20,10 @@ import cloudpickle
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.privacy import HOME, portable, without_homes
+from hcbench.plan import OBJECT_PREFIX
 from hcbench.running.code.fingerprint import CACHED_FUNCTION, Fingerprint
-from hcbench.running.code.objects import Packed, code_of, code_with, register, unpickle
 from hcbench.running.code.source_digest import is_installed, is_ours
-from hcbench.store.plan import OBJECT_PREFIX
+from hcbench.running.objects import Packed, code_of, code_with, register, unpickle
 
 LOCAL = "local"  # in place of the digest of an object that cannot be examined
 STEM_CHARACTERS = 200

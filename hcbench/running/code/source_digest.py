@@ -17,9 +17,8 @@ from pathlib import Path
 from hcbench.common.identity import digest
 from hcbench.common.privacy import without_homes
 from hcbench.common.targets import drop_stale_bytecode
+from hcbench.plan import Code, Plan
 from hcbench.running.code.syntax import parse, parse_index, without_script_block
-from hcbench.store.plan import Code, Plan
-from hcsolvers.aliases import present_name
 
 # The `__init__.py` of each only gathers public names. An import of one name is followed to its
 # origin alone, or else every solver would be part of every row's key.
@@ -30,7 +29,7 @@ BYSTANDERS = tuple(
     f"hcbench.{name}."
     for name in (
         *("cli", "config", "experiments", "paper", "report", "store", "tracking"),
-        *("common.errors", "common.log", "aliases", "running.code.code_guard"),
+        *("common.errors", "common.log", "running.code.code_guard"),
     )
 )
 _sources: dict[str, bytes] = {}  # users' modules as they were read, by the digest of their text
@@ -141,9 +140,8 @@ class _Closure:
         if _is_bystander(name):
             return ()
         file = self._file(name)
-        if file is None:  # a library, a name inside a module, or a released name that has moved
-            present = present_name(name)
-            return [present] if present else []
+        if file is None:  # a library, or a name inside a module
+            return ()
         source = file.read_bytes()
         self._digests[name] = module_digest(name, file, source)
         self._text_digests[name] = text_digest(source)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from hcbench.plan import SolverSpec
 from hcbench.running.programs.process import Program, ProgramError
 from hcbench.running.programs.protocol import (
     STATUSES,
@@ -21,7 +22,6 @@ from hcbench.running.programs.protocol import (
     text_of,
     trial_messages,
 )
-from hcbench.store.plan import SolverSpec
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status, Stop, Unsupported

@@ -156,15 +156,12 @@ def build_arc(
     gradient: Array,
     least: float,
     eigenvector: Array | None = None,
-    *,
-    bending: Array | None = None,  # the released name of `eigenvector`
 ) -> Arc:
     """The arc of that name, in reduced coordinates.
 
     `least` is the reduced Hessian's least eigenvalue. `eigenvector` belongs to it, has unit length
     and points downhill; it is None where negative curvature is not to be used.
     """
-    eigenvector = bending if eigenvector is None else eigenvector
     # A gradient that is nearly orthogonal to the eigenvector would not lead the arc along it.
     threshold = PERTURB_BELOW * abs(least)
     needs_perturbation = eigenvector is not None and abs(gradient @ eigenvector) <= threshold

@@ -125,13 +125,8 @@ class Directions(NamedTuple):
     """A descent direction, and one of non-positive curvature if any was found."""
 
     descent: Array
-    bending: Array | None  # the first direction met that has non-positive curvature
+    negative_curvature: Array | None  # the first direction met whose curvature is not positive
     curvature: float  # its Rayleigh quotient
-
-    @property
-    def negative_curvature(self) -> Array | None:
-        """The direction that was released as `bending`."""
-        return self.bending
 
 
 def truncated_cg(

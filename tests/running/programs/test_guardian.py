@@ -6,9 +6,9 @@ import sys
 import psutil
 import pytest
 
+from hcbench.plan import SolverSpec
 from hcbench.running.programs.process import ProgramError
 from hcbench.running.programs.solver import TARGET, program_ready
-from hcbench.store.plan import SolverSpec
 
 # Its grandchild loses its parent, its session and its environment.
 DETACHES = """

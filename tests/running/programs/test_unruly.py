@@ -7,13 +7,13 @@ import networkx as nx
 import psutil
 import pytest
 
+from hcbench.plan import Case, Conditions, SolverSpec, Trial
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Protocol
 from hcbench.running.jobs import TrialJob
 from hcbench.running.local import import_path
 from hcbench.running.programs.solver import TARGET
 from hcbench.running.sandbox import Sandbox
-from hcbench.store.plan import Case, Conditions, SolverSpec, Trial
 from hcsolvers import Status
 from support import BARE, TINY, graph_of, wait_for
 

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM
 from hcbench.common.benchmarks import manifest, versioned_name
 from hcbench.common.errors import Unavailable
+from hcbench.plan import UNCOUNTED_KINDS, Plan
 from hcbench.report.labels import Choice, labels_of, refuse_doubles
 from hcbench.report.sections.leaderboard import score
-from hcbench.report.stats.summary import CHANCE, GRAPH, PROBLEM
-from hcbench.store.plan import UNCOUNTED_KINDS, Plan
 from hcbench.store.reference import Origin, Reference, read_reference
 from hcsolvers.core.arrays import Array
 

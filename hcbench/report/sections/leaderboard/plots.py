@@ -11,13 +11,13 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
+from hcbench.analysis.summary import CHANCE
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
 from hcbench.report.render.style import COLOURS, TALLEST, chance_look, in_turn
 from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
 from hcbench.report.sections.leaderboard.score import FULL_MARKS
 from hcbench.report.sections.leaderboard.text import GROUPS, source
-from hcbench.report.stats.summary import CHANCE
 from hcsolvers.core.arrays import Array
 
 SHADES = matplotlib.colormaps["YlGnBu"]

@@ -18,7 +18,7 @@ import math
 import numpy as np
 from scipy import special
 
-from hcbench.report.stats.statistics import CONFIDENCE
+from hcbench.analysis.statistics import CONFIDENCE
 from hcsolvers.core.arrays import Array
 
 FULL_MARKS = 100.0

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from hcbench.analysis.summary import CHANCE
 from hcbench.report.render.page import BoardRow, Page, Plot, Scoreboard, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle
 from hcbench.report.render.tables import number
 from hcbench.report.sections.leaderboard import plots, text
 from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
-from hcbench.report.stats.summary import CHANCE
 
 # The first screen shows this many of each kind's best, and as many of the sweep's own.
 UNFOLDED = dict.fromkeys(RANKED_KINDS, 4) | {CHANCE: 2, VIRTUAL: 1}

@@ -23,10 +23,10 @@ from typing import Any, TypeAlias
 
 from hcbench.common.errors import UsageError
 from hcbench.common.privacy import localized
+from hcbench.plan import OBJECT_PREFIX, Code, Plan
 from hcbench.problems.task import OWN
 from hcbench.running.code.source_digest import read_code, text_digest
 from hcbench.store.files import replace_file
-from hcbench.store.plan import OBJECT_PREFIX, Code, Plan
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 

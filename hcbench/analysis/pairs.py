@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hcbench.report.stats.statistics import (
+from hcbench.analysis.statistics import (
     CONFIDENCE,
     Totals,
     holm,
     paired_cost_test,
     sign_flip_test,
 )
-from hcbench.report.stats.summary import PROBLEM, graph_numbers
+from hcbench.analysis.summary import PROBLEM, graph_numbers
 from hcsolvers.core.arrays import Array
 
 UNIT = "graph"  # the level of a table's index that numbers the graphs

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.statistics import rate_interval, ratio_interval
+from hcbench.plan import NATIVE
 from hcbench.report.labels import stored
-from hcbench.report.stats.statistics import rate_interval, ratio_interval
-from hcbench.store.plan import NATIVE
 from hcsolvers.core.arrays import Array
 
 GRAPH = ["family", "instance"]
