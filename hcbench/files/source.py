@@ -1,7 +1,6 @@
 """The one place where a user's file becomes text: size limits, packing, encodings, line numbers."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -9,17 +8,22 @@ import re
 import sys
 import unicodedata
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import charset_normalizer
+
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 
 MAX_BYTES = 64 * 2**20
-MAX_NODES = 1_000_000
+MAX_NODES = 1_000_000  # in one graph
+# What one file may hold in all. A few bytes can stand for many of these, and each takes memory.
+LIMITS = {"graphs": 100_000, "nodes": 5_000_000, "edges": 5_000_000, "lines": 5_000_000}
 MAX_DEPTH = 100
 MAX_REMARKS = 12
 PACKERS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
@@ -34,12 +38,7 @@ NOT_TEXT = {
     rb"(?s).{257}ustar": "a tar archive; unpack it, or make a zip",
     rb"%PDF-|\x89PNG|\xff\xd8\xff": "a picture or a PDF",
 }
-MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 # Editors and web pages put these in place of a space, a minus sign, or nothing.
 LOOKALIKES = {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
 INTEGER = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
@@ -64,7 +63,7 @@ class Source:
         self.path = Path(path)
         self.suffix = plain_name(Path(self.path.name.lower())).suffix
         self.remarks: list[str] | None = None
-        self._nodes_built = 0
+        self._held: Counter[str] = Counter()
         try:
             if data is None:
                 with self.path.open("rb") as file:
@@ -115,17 +114,23 @@ class Source:
     @contextmanager
     def holding_notes(self) -> Iterator[list[str]]:
         """Gathers notes without printing them, since a reading may yet be dropped."""
-        before, self.remarks = self.remarks, []
+        before = self.remarks, self._held.copy()
+        self.remarks = []
         try:
             yield self.remarks
         finally:
-            self.remarks = before
+            self.remarks, self._held = before
 
-    def spend_nodes(self, count: int) -> None:
-        """Counts nodes against a limit for the whole file, since a few bytes can declare many."""
-        self._nodes_built += count
-        if self._nodes_built > 2 * (MAX_NODES + len(self.data)):
-            raise self.error(None, "too large: its graphs declare too many nodes between them")
+    def check_room(self, **counts: int) -> None:
+        """Refuses the file if so many more of each thing would take it past `LIMITS`."""
+        for kind, count in counts.items():
+            if self._held[kind] + count > LIMITS[kind]:
+                raise self.error(None, f"too large: a file may hold {LIMITS[kind]:,} {kind}")
+
+    def hold(self, **counts: int) -> None:
+        """Counts what has been read against `LIMITS`."""
+        self.check_room(**counts)
+        self._held.update(counts)
 
     def too_deep(self) -> UsageError:
         """The error for data that is nested beyond the limit."""
@@ -153,41 +158,29 @@ class Source:
         """A name in composed form (NFC), so that é is one name however it was typed."""
         if text.isascii() and text.isprintable():
             return text
-        if re.search("[\ud800-\udfff]", text):
-            cause = f"the name {text[:60]!a} is in an unknown code page; save it as UTF-8"
-            raise self.error(line, cause)
-        if re.search("[\x00-\x08\x0b-\x1f\x7f]", text):
+        if re.search("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", text):
             raise self.error(line, f"the name {text[:60]!r} holds a control character")
         return unicodedata.normalize("NFC", text)
 
-    def _encoding(self) -> str:
-        for mark, encoding in MARKED_ENCODINGS.items():
-            if self.data.startswith(mark):
-                return encoding
-        head = self.data[:200]
-        for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-            if len(head) / 4 < high_bytes.count(0) and head.count(0) < 0.7 * len(head):
-                return encoding
-        declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head)
-        return declared[1].decode() if declared and b"utf" not in declared[1].lower() else "utf-8"
-
     @cached_property
     def text(self) -> str:
-        """The decoded text. Bytes that are not UTF-8 pass, since they matter only in a `label`."""
+        """The decoded text, with `\\n` at the end of each line."""
         for mark, kind in NOT_TEXT.items():
             if re.match(mark, self.data) and (b"\0" in self.data or not self.data.isascii()):
                 raise self.error(None, f"it is {kind}")
-        try:
-            text = self.data.decode(self._encoding(), "surrogateescape")
-        except (UnicodeError, LookupError) as error:
-            raise self.error(None, f"cannot decode it: {error}") from error
-        if "\0" in text:
-            line = text.count("\n", 0, text.index("\0")) + 1
-            raise self.error(line, "it is not text: it holds a zero byte")
+        # Names and numbers are no prose, so the library is given next to nothing to rate as
+        # language, and goes by the byte-order mark and by which encodings are valid.
+        decoded = charset_normalizer.from_bytes(
+            self.data, steps=1, chunk_size=1, threshold=99, cp_isolation=ENCODINGS
+        ).best()
+        if decoded is None or "\0" in (text := str(decoded)):
+            cause = "it is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark"
+            raise self.error(None, cause)
         for odd, plain in {"\r\n": "\n", "\r": "\n", **LOOKALIKES}.items():
             text = text.replace(odd, plain)
         if not text.strip():
             raise self.error(None, "the file is empty")
+        self.check_room(lines=text.count("\n"))
         return text
 
     @cached_property

@@ -82,6 +82,13 @@ def test_case_a_title_and_a_missing_eof_change_nothing(tmp_path, name):
         )
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+@pytest.mark.parametrize("names", ["é è ê", "Zürich Genève Šid", "€ £ ¥", "a b Ærø"])
+def test_names_survive_each_encoding(tmp_path, encoding, names):
+    text = "{0},{1}\n{1},{2}\n{2},{0}\n".format(*names.split())
+    assert read(tmp_path, "a.csv", text.encode(encoding))[0].labels == names.split()
+
+
 def test_nautys_formats_and_matlab(tmp_path):
     for encode in (nx.to_graph6_bytes, nx.to_sparse6_bytes):
         first, second = read(
@@ -129,7 +136,7 @@ BOMB += "<graphml>&b;</graphml>"
         ("a.col", "p edge 3 3\ne 1 2\n", "declares 3 edges but lists 1"),
         ("a.txt", "1 2\n2 3\n3 1 4 5\n1 4\n", "line 3: it has 4 fields"),
         ("a.txt", "0 1 1 0\n0 0 1 1\n0 0 0 1\n0 0 0 0\n", "one triangle"),
-        ("a.csv", b"a,b\nb,caf\xe9\ncaf\xe9,a\n", "line 2.*code page"),
+        ("a.csv", "a,b\nb,c\n".encode("utf-16-le"), "UTF-16 with a byte-order mark"),
         ("a.csv", "1,2\n2,3\n3,4\n4,#REF!\n4,1\n", "line 4: '#REF!' is a spreadsheet's error"),
         ("a.csv", "from,to,w\na,b,1\nb,c,1\nc,a,1\nTotal,,3\n", "line 5.*summary"),
         ("a.csv", 'a,b\n"b\nc",a\n', "line 2: a quote is not closed"),

@@ -41,8 +41,8 @@ def build_graph(
     fixed: ArrayLike = (),
 ) -> Graph:
     """The graph of pairs of nodes numbered from 0. Loops and repeated edges are noted."""
-    source.spend_nodes(source.node_count(None, n))
     pairs = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
+    source.hold(graphs=1, nodes=source.node_count(None, n), edges=len(pairs))
     names = labels if labels is None or isinstance(labels, range) else _checked(source, labels)
     graph = Graph(n, pairs, directed, names)
     loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))

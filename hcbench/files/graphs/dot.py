@@ -157,7 +157,7 @@ class _Parser:
             title = self.take("subgraph") and self.take(NAME)
             known = drawing.subgraphs.setdefault(title.text, {}) if title else {}
             known.update(self._block(drawing, depth + 1))
-            self.source.spend_nodes(len(known) // MAX_DEPTH)  # reopening one costs its size
+            self.source.hold(nodes=len(known) // MAX_DEPTH)  # reopening one costs its size
             return list(known)
         nodes = []
         while True:
