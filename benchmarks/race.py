@@ -56,7 +56,7 @@ def race(keys: list[str]) -> pd.DataFrame:
         record, instance = TrialJob(trial, MEMORY).run(progress), trial.case.instance
         rows.append(
             {"n": instance.n, "instance": instance.name, "solver": trial.solver.name}
-            | {"constraints": trial.conditions.constraints, "status": record.status.value}
+            | {"constraints": trial.formulation.name, "status": record.status.value}
             | {name: record[name] for name in ("success", "nfev", "seconds", "setup_seconds")}
         )
         print(*rows[-1].values(), file=sys.stderr, flush=True)

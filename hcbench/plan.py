@@ -11,6 +11,7 @@ from hcbench.problems.task import CYCLE, Instance, Protocol
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
 OBJECT_PREFIX = "hcbench.running.objects:"
 NATIVE = "native"  # the formulation of a problem that brings its own constraints
+STORED_NAMES = {"name": "constraints", "options": "rules"}  # of a formulation's fields
 SOLVER_KINDS = {
     "descent": "Single descent",
     "restarting": "Restarting",
@@ -19,6 +20,7 @@ SOLVER_KINDS = {
     "reference": "Outside reference",
     "chance": "Chance level",
 }
+FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
 UNCOUNTED_KINDS = ("combinatorial", "reference")  # they work on the instance, not the objective
 
 
@@ -34,7 +36,7 @@ class Dependencies:
 
 @dataclass(frozen=True)
 class Code:
-    """The source that some targets reach. It is empty in plans of store format 1."""
+    """The source that some targets reach. It is empty where that is not known."""
 
     digest: str = ""
     targets: list[str] = field(default_factory=list)
@@ -53,20 +55,23 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Conditions:
-    """A formulation under the sweep's protocol."""
+class FormulationSpec:
+    """A formulation at fixed values of its options, under the sweep's protocol."""
 
     id: str
-    constraints: str
-    rules: dict[str, Any]
+    name: str
+    options: dict[str, Any]  # with its `target` and `start`, if it names them
     protocol: Protocol
     # By kind of problem: all that poses it, runs a trial and judges it.
     code: dict[str, Code] = field(default_factory=dict)
     base: str = ""  # the formulation on whose grid of options this is a point
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
+    constraints = property(lambda self: self.name)  # until its callers are renamed
+    rules = property(lambda self: self.options)  # until its callers are renamed
+
     def key(self, kind: str) -> str:
-        """The conditions' part of a trial's key, for one kind of problem."""
+        """The formulation's part of a trial's key, for one kind of problem."""
         return f"{self.id}+{self.code[kind].digest}" if kind in self.code else self.id
 
 
@@ -86,18 +91,18 @@ class SolverSpec:
 
 
 class Trial(NamedTuple):
-    """One run of one solver on one instance, under given conditions and from a numbered start."""
+    """One run of one solver on one instance, under one formulation and from a numbered start."""
 
     case: Case
-    conditions: Conditions
+    formulation: FormulationSpec
     start: int
     solver: SolverSpec
 
     @property
     def key(self) -> str:
         """What identifies the trial's row in a store. A trial with a new key is run anew."""
-        conditions = self.conditions.key(self.case.instance.kind)
-        return f"{self.case.id}/{conditions}/{self.start}/{self.solver.id}"
+        formulation = self.formulation.key(self.case.instance.kind)
+        return f"{self.case.id}/{formulation}/{self.start}/{self.solver.id}"
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,7 @@ class Plan:
     command: str
     config: dict[str, Any]
     cases: list[Case]
-    conditions: list[Conditions]
+    formulations: list[FormulationSpec]
     starts: int
     solvers: list[SolverSpec]
 
@@ -120,58 +125,65 @@ class Plan:
         object.__setattr__(self, "command", command)
         object.__setattr__(self, "config", config)
 
+    @property
+    def protocol(self) -> Protocol:
+        """What every trial meets alike. Each formulation carries it to the workers."""
+        return self.formulations[0].protocol
+
+    conditions = property(lambda self: self.formulations)  # until its callers are renamed
+
     def trials(self) -> Iterator[Trial]:
         """Yields every trial, in the order of the sweep's table."""
         for case in self.cases:
-            for conditions in self.conditions_of(case):
+            for formulation in self.formulations_of(case):
                 for start in range(self.starts):
                     for solver in self.solvers:
-                        yield Trial(case, conditions, start, solver)
+                        yield Trial(case, formulation, start, solver)
 
-    def conditions_of(self, case: Case) -> list[Conditions]:
-        """The conditions of a case: each formulation for a graph, and else the native ones."""
+    def formulations_of(self, case: Case) -> list[FormulationSpec]:
+        """Each formulation if the case is a graph, and else the native one."""
         is_graph = case.instance.kind == CYCLE
-        return [own for own in self.conditions if (own.constraints != NATIVE) == is_graph]
+        return [own for own in self.formulations if (own.name != NATIVE) == is_graph]
 
     def codes(self) -> list[Code]:
-        """The code of all the conditions and solvers."""
-        tasks = [code for conditions in self.conditions for code in conditions.code.values()]
+        """The code of all the formulations and solvers."""
+        tasks = [code for own in self.formulations for code in own.code.values()]
         return [*tasks, *(solver.code for solver in self.solvers)]
 
     def to_json(self) -> dict[str, Any]:
         """The plan as a store keeps it."""
         # Not `asdict` throughout: it would copy every edge list.
         cases = [vars(case) | {"instance": vars(case.instance)} for case in self.cases]
-        rest = dataclasses.asdict(dataclasses.replace(self, cases=[]), dict_factory=_fields)
+        rest = dataclasses.asdict(dataclasses.replace(self, cases=[]))
+        rest["conditions"] = [
+            {STORED_NAMES.get(name, name): value for name, value in own.items()}
+            for own in rest.pop("formulations")
+        ]
         return portable(rest) | {"cases": cases}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Plan":
-        """The inverse of `to_json`, which also reads the plans of format 1."""
-        parts = {
-            "cases": [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]],
-            "conditions": list(map(_conditions, localized(data["conditions"]))),
-            "solvers": [
-                SolverSpec(**s | {"code": _code(s.get("code", {}))})
-                for s in localized(data["solvers"])
-            ],
-        }
-        return cls(**{**data, **parts})
-
-
-def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Leaves out `dependencies` where there are none, so that older releases can read the plan."""
-    return {name: value for name, value in pairs if name != "dependencies" or value is not None}
+        """The inverse of `to_json`."""
+        cases = [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]]
+        formulations = list(map(_formulation, localized(data["conditions"])))
+        solvers = [
+            SolverSpec(**s | {"code": _code(s.get("code", {}))}) for s in localized(data["solvers"])
+        ]
+        name, command, config = data["name"], data["command"], data["config"]
+        return cls(name, command, config, cases, formulations, data["starts"], solvers)
 
 
 def _code(data: dict[str, Any]) -> Code:
-    if "dependencies" in data:
-        data = data | {"dependencies": Dependencies(**data["dependencies"])}
-    return Code(**data)
+    files = data.get("dependencies")
+    return Code(**data | {"dependencies": files and Dependencies(**files)})
 
 
-def _conditions(data: dict[str, Any]) -> Conditions:
-    code = {kind: _code(own) for kind, own in data.get("code", {}).items()}
-    protocol = Protocol(**data["protocol"])
-    parts: dict[str, Any] = {"protocol": protocol, "code": code}
-    return Conditions(**data | parts)
+def _formulation(data: dict[str, Any]) -> FormulationSpec:
+    names = {stored: name for name, stored in STORED_NAMES.items()}
+    fields = {names.get(name, name): value for name, value in data.items()}
+    fields["code"] = {kind: _code(own) for kind, own in data.get("code", {}).items()}
+    fields["protocol"] = Protocol(**data["protocol"])
+    return FormulationSpec(**fields)
+
+
+Conditions = FormulationSpec  # until its callers are renamed

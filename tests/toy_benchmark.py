@@ -53,7 +53,7 @@ def _write_reference(folder, trials, plan):
         "environment": machine.environment() | {"cpu": "Abacus 9", "hcbench": "0.0.7"},
     }
     description = {
-        "protocol": vars(plan.conditions[0].protocol),
+        "protocol": vars(plan.protocol),
         "starts": 1,
         "formulations": plan.config["constraint_set"],
         "runs": [run],

@@ -93,7 +93,7 @@ def what_differs(comparison: Comparison) -> list[str]:
     found = differences(first.plan, second.plan)
     plans = first.plan, second.plan
     solvers_a, solvers_b = ({solver.name: solver for solver in plan.solvers} for plan in plans)
-    rules_a, rules_b = ({own.constraints: own.rules for own in plan.conditions} for plan in plans)
+    rules_a, rules_b = ({own.name: own.options for own in plan.formulations} for plan in plans)
     for a, b, _ in comparison.matches:
         if a.solver != b.solver:
             changes = solver_differences(solvers_a[a.solver], solvers_b[b.solver])

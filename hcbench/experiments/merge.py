@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.plan import NATIVE, Case, Conditions, Plan, SolverSpec, Trial
+from hcbench.plan import NATIVE, Case, FormulationSpec, Plan, SolverSpec, Trial
 from hcbench.store.differences import (
     protocol_differences,
     records_code,
@@ -115,15 +115,15 @@ def _joined_solvers(sources: Sequence[_Source]) -> dict[str, SolverSpec]:
     return joined
 
 
-def _joined_conditions(sources: Sequence[_Source]) -> list[Conditions]:
-    """One set of conditions for each formulation, with the code of all the sources."""
-    variants: dict[str, list[Conditions]] = {}
+def _joined_formulations(sources: Sequence[_Source]) -> list[FormulationSpec]:
+    """Each formulation once, with the code of all the sources."""
+    variants: dict[str, list[FormulationSpec]] = {}
     for source in sources:
-        for conditions in source.plan.conditions:
-            variants.setdefault(conditions.constraints, []).append(conditions)
+        for formulation in source.plan.formulations:
+            variants.setdefault(formulation.name, []).append(formulation)
     joined = []
     for own in variants.values():
-        code = {kind: code for conditions in own for kind, code in conditions.code.items()}
+        code = {kind: code for formulation in own for kind, code in formulation.code.items()}
         first = dataclasses.replace(own[0], code=code)
         is_mixed = any(
             other.id != first.id or other.key(kind) != first.key(kind)
@@ -134,7 +134,7 @@ def _joined_conditions(sources: Sequence[_Source]) -> list[Conditions]:
             # Under an id of their own, no later run takes these rows for those of its code.
             first = dataclasses.replace(first, id=digest("mixed", first.id), code={})
         joined.append(first)
-    return sorted(joined, key=lambda conditions: conditions.constraints == NATIVE)
+    return sorted(joined, key=lambda formulation: formulation.name == NATIVE)
 
 
 def _joined_plan(
@@ -144,8 +144,8 @@ def _joined_plan(
     cases: dict[str, Case] = {}
     for case in (case for plan in plans for case in plan.cases):
         cases.setdefault(case.id, case)
-    conditions, starts = _joined_conditions(sources), max(plan.starts for plan in plans)
-    rules = {own.constraints: own.rules for own in conditions if own.constraints != NATIVE}
+    formulations, starts = _joined_formulations(sources), max(plan.starts for plan in plans)
+    options = {own.name: own.options for own in formulations if own.name != NATIVE}
     # A key on which the sweeps disagree, such as `sizes`, is true of no part of the whole.
     config = {
         key: value if all(plan.config.get(key) == value for plan in plans) else None
@@ -156,15 +156,15 @@ def _joined_plan(
         "description": f"merged from {', '.join(source.label for source in sources)}",
         "families": list(dict.fromkeys(case.family for case in cases.values())),
         "solvers": [solver.name for solver in solvers.values()],
-        "constraints": list(rules),
+        "constraints": list(options),
         "starts": starts,
         "solver": {
             s.name: {"target": s.target, "kind": s.kind} | s.options for s in solvers.values()
         },
         "family": {k: v for plan in reversed(plans) for k, v in plan.config["family"].items()},
-        "constraint_set": rules,
+        "constraint_set": options,
     }
-    return Plan(name, command, config, [*cases.values()], conditions, starts, [*solvers.values()])
+    return Plan(name, command, config, [*cases.values()], formulations, starts, [*solvers.values()])
 
 
 def _joined_rows(
@@ -175,13 +175,13 @@ def _joined_rows(
     If several sweeps ran a trial, the first row counts, unless it is marked for a retry and a later
     one is not.
     """
-    conditions = {own.constraints: own for own in plan.conditions}
+    formulations = {own.name: own for own in plan.formulations}
     rows: dict[str, dict[str, Any]] = {}
     repeated = disagreeing = 0
     for source in sources:
         keys = {
             t.key: Trial(
-                t.case, conditions[t.conditions.constraints], t.start, solvers[t.solver.id]
+                t.case, formulations[t.formulation.name], t.start, solvers[t.solver.id]
             ).key
             for t in source.plan.trials()
         }

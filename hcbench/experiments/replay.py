@@ -88,7 +88,7 @@ def find_trial(
     if start not in range(plan.starts):
         raise UsageError(f"there is no start {start!r}; they run from 0 to {plan.starts - 1}")
     narrowed = replace(plan, cases=named, starts=1, solvers=[solvers[solver]])
-    trials = {trial.conditions.constraints: trial for trial in narrowed.trials()}
+    trials = {trial.formulation.name: trial for trial in narrowed.trials()}
     if constraints is None:
         constraints = next(iter(trials))
         if len(trials) > 1:
@@ -108,12 +108,12 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
     """
     restore_objects(store.folder, plan_of(plan, trial))
     load(trial.solver.target)  # a solver that is gone is bad input, not a trial's error
-    load(trial.conditions.rules.get("target", trial.solver.target))
+    load(trial.formulation.options.get("target", trial.solver.target))
     progress, gigabytes = Progress(), plan.config.get("memory_limit")
     memory = 1e9 * gigabytes if gigabytes else total_memory() / 2
-    observer = _Observer(progress, trial.conditions.protocol.seconds)
+    observer = _Observer(progress, trial.formulation.protocol.seconds)
     # Trials with one id share the posed problem, and an earlier replay's may predate an edit.
-    unshared = trial._replace(conditions=replace(trial.conditions, id=uuid.uuid4().hex))
+    unshared = trial._replace(formulation=replace(trial.formulation, id=uuid.uuid4().hex))
     attempt = observer.attempt = Attempt(unshared, memory, progress, observer)
     attempt.is_timed = is_timed
     error = None
@@ -252,12 +252,12 @@ def _causes(
     """What may explain why the replay differs from the stored row."""
     if stored["reason"].startswith(DISPROVED):
         return ["the sweep did not run this trial, since the graph has no Hamiltonian cycle"]
-    solver, then = trial.solver, replace(plan, conditions=[trial.conditions])
+    solver, then = trial.solver, replace(plan, formulations=[trial.formulation])
     today = replace(solver, code=code_of([solver.target]) if solver.code.digest else Code())
     if declared := solver.code.dependencies:
         today = replace(today, code=with_dependencies(today.code, read_again(declared)))
     causes = [f"{solver.name}: {text}" for text in solver_differences(solver, today)]
-    now = replace(then, conditions=[with_code(trial.conditions, {trial.case.instance.kind})])
+    now = replace(then, formulations=[with_code(trial.formulation, {trial.case.instance.kind})])
     causes += task_code_differences(then, now)
     if Status.TIMEOUT in (stored["status"], record.status):
         causes.append("a time limit ends a run wherever it happens to be")

@@ -19,8 +19,8 @@ PICTURES, FILMS = (".png", ".svg", ".pdf"), (".gif", ".html")
 
 
 def _heading(trial: Trial) -> str:
-    case, conditions, start, solver = trial
-    where = f"{case.instance.name} ({case.family}, {conditions.constraints}, start {start})"
+    case, formulation, start, solver = trial
+    where = f"{case.instance.name} ({case.family}, {formulation.name}, start {start})"
     return f"{solver.name} on {where}"
 
 
@@ -55,12 +55,12 @@ def as_text(trial: Trial, outcome: Replay) -> str:
 
 def as_row(trial: Trial, outcome: Replay) -> dict[str, Any]:
     """What names the trial and how it ended, under the names of `trials.csv`'s columns."""
-    case, conditions, start, solver = trial
+    case, formulation, start, solver = trial
     row = outcome.record.to_row()
     for bookkeeping in ("key", "retry", "traced"):
         del row[bookkeeping]
     identity = {"family": case.family, "instance": case.instance.name, "solver": solver.name}
-    return identity | {"constraints": conditions.constraints, "start": start} | row
+    return identity | {"constraints": formulation.name, "start": start} | row
 
 
 def as_json(trial: Trial, outcome: Replay) -> str:

@@ -167,7 +167,7 @@ def formulation_space(entry: FormulationEntry, given: Mapping[str, Range]) -> di
     space: dict[str, Range] = {name: Choice(values) for name, values in lists.items()}
     space |= {name: _typed(own, entry.declared.get(name)) for name, own in given.items()}
     for point in corners(space):
-        entry.conditions(point)  # refuses a wrong name before anything runs
+        entry.spec(point)  # refuses a wrong name before anything runs
     return space
 
 
@@ -195,9 +195,9 @@ def one_algorithm(
 def _first_problem(plan: Plan) -> Problem | None:
     """The smallest instance that can be posed."""
     for case in sorted(plan.cases, key=lambda case: case.instance.n):
-        for own in plan.conditions_of(case):
+        for own in plan.formulations_of(case):
             with contextlib.suppress(Stop, Unsupported):
-                return build_task(case.instance, own.rules, own.protocol, math.inf).problem()
+                return build_task(case.instance, own.options, own.protocol, math.inf).problem()
     return None
 
 

@@ -10,14 +10,14 @@ import pandas as pd
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import Settings
 from hcbench.experiments.search_space import Range, corners, one_algorithm
-from hcbench.plan import NATIVE, Conditions, Plan, SolverSpec
+from hcbench.plan import NATIVE, FormulationSpec, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.grids import point_name, with_point
 from hcbench.running.planning import SolverEntry, make_plan, with_code, with_solvers
 
-Candidate: TypeAlias = SolverSpec | Conditions  # the subject at one setting of its options
-C = TypeVar("C", SolverSpec, Conditions)
+Candidate: TypeAlias = SolverSpec | FormulationSpec  # the subject at one setting of its options
+C = TypeVar("C", SolverSpec, FormulationSpec)
 
 
 class Subject(ABC, Generic[C]):
@@ -64,10 +64,8 @@ class SolverSubject(Subject[SolverSpec]):
         self.space = one_algorithm(entry, space, plan, is_default=is_default_space)
         self.defaults = entry.spec()
         self.plan = with_solvers(plan, [self.defaults])
-        if len({own.constraints for case in plan.cases for own in plan.conditions_of(case)}) > 1:
-            posed = ", ".join(
-                own.constraints for own in plan.conditions if own.constraints != NATIVE
-            )
+        if len({own.name for case in plan.cases for own in plan.formulations_of(case)}) > 1:
+            posed = ", ".join(own.name for own in plan.formulations if own.name != NATIVE)
             raise UsageError(
                 f"tune takes one kind of problem under one formulation; choose from {posed} "
                 "with constraints=[NAME], and keep graphs apart from other families"
@@ -95,7 +93,7 @@ class SolverSubject(Subject[SolverSpec]):
         return SolverEntry(name, {name: entry}).spec()
 
 
-class FormulationSubject(Subject[Conditions]):
+class FormulationSubject(Subject[FormulationSpec]):
     """A formulation's options, for one solver."""
 
     def __init__(
@@ -114,20 +112,20 @@ class FormulationSubject(Subject[Conditions]):
             raise UsageError(f"a formulation is tuned on graphs, so leave out {', '.join(others)}")
         self.plan = self.with_candidates(plan, [self.defaults])
 
-    def candidate(self, point: Mapping[str, Any], name: str) -> Conditions:
-        return with_code(replace(self._entry.conditions(point), constraints=name), {CYCLE})
+    def candidate(self, point: Mapping[str, Any], name: str) -> FormulationSpec:
+        return with_code(replace(self._entry.spec(point), name=name), {CYCLE})
 
-    def with_candidates(self, plan: Plan, candidates: list[Conditions]) -> Plan:
-        rules = {own.constraints: own.rules for own in candidates}
+    def with_candidates(self, plan: Plan, candidates: list[FormulationSpec]) -> Plan:
+        rules = {own.name: own.options for own in candidates}
         config = plan.config | {"constraints": list(rules), "constraint_set": rules}
-        return replace(plan, conditions=candidates, config=config)
+        return replace(plan, formulations=candidates, config=config)
 
-    def rows(self, table: pd.DataFrame, candidate: Conditions) -> pd.DataFrame:
-        return table[table["constraints"] == candidate.constraints]
+    def rows(self, table: pd.DataFrame, candidate: FormulationSpec) -> pd.DataFrame:
+        return table[table["constraints"] == candidate.name]
 
     def as_entry(self, point: Mapping[str, Any]) -> dict[str, Any]:
         return self._entry.fixed | with_point(self._entry.options, point)
 
-    def from_entry(self, name: str, entry: dict[str, Any]) -> Conditions:
-        conditions = FormulationEntry(name, {name: entry}, self._protocol).conditions()
-        return with_code(conditions, {CYCLE})
+    def from_entry(self, name: str, entry: dict[str, Any]) -> FormulationSpec:
+        formulation = FormulationEntry(name, {name: entry}, self._protocol).spec()
+        return with_code(formulation, {CYCLE})

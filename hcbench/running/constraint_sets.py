@@ -1,4 +1,4 @@
-"""From the catalog's formulations to conditions, one for each point of a grid of options."""
+"""From the catalog's formulations to their specs, one for each point of a grid of options."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ from hcbench.common.errors import unknown
 from hcbench.common.identity import digest
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
-from hcbench.plan import Code, Conditions
+from hcbench.plan import Code, FormulationSpec
 from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet
 from hcbench.problems.cycle.checks import checked_rules
@@ -20,7 +20,7 @@ NOT_OPTIONS = ("target", "depends_on")  # keys of an entry that are never varied
 
 
 class FormulationEntry:
-    """A formulation of the catalog, from which come its conditions at any of its options."""
+    """A formulation of the catalog, from which come its specs at any of its options."""
 
     group = "constraint_set"  # its key in the config
 
@@ -38,8 +38,8 @@ class FormulationEntry:
         """The values of each option that is set to a list."""
         return grids.list_axes(self.declared, self.options)
 
-    def conditions(self, point: Mapping[str, Any] | None = None) -> Conditions:
-        """The conditions with the options in `point` replaced.
+    def spec(self, point: Mapping[str, Any] | None = None) -> FormulationSpec:
+        """The formulation with the options in `point` replaced.
 
         The id depends on the options' values and not on how they were set, so a point of a grid
         shares its rows with the same formulation run alone.
@@ -53,7 +53,7 @@ class FormulationEntry:
                 raise unknown(what, min(undeclared), self.declared)
         entry = grids.without(self.fixed | options, ["depends_on"])
         rules = checked_rules(self.name, entry, self._protocol)
-        return Conditions(
+        return FormulationSpec(
             digest(self.name, rules, vars(self._protocol)),
             grids.point_name(self.name, point),
             rules,
@@ -63,9 +63,9 @@ class FormulationEntry:
             grid=point,
         )
 
-    def grid(self) -> list[Conditions]:
-        """The conditions at each point of the grid, or just one if no option is a list."""
-        return list(map(self.conditions, grids.grid_points(self.axes())))
+    def grid(self) -> list[FormulationSpec]:
+        """The formulation at each point of the grid, or just one if no option is a list."""
+        return list(map(self.spec, grids.grid_points(self.axes())))
 
 
 def _declared_options(formulation: Any) -> dict[str, grids.Option]:

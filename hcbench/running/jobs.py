@@ -71,7 +71,7 @@ class TrialJob:
     @property
     def seconds(self) -> float:
         """The protocol's limit on the time in the solver."""
-        return self.trial.conditions.protocol.seconds
+        return self.trial.formulation.protocol.seconds
 
     def run(self, progress: Progress) -> TrialRecord:
         """Runs the trial. An exception becomes a record with the status `error`."""
@@ -97,7 +97,7 @@ class TrialJob:
 
     def _load_planned_code(self) -> None:
         load(self.trial.solver.target)
-        if formulation := self.trial.conditions.rules.get("target"):
+        if formulation := self.trial.formulation.options.get("target"):
             load(formulation)
         require_planned_code(self.trial)
 

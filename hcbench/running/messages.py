@@ -4,9 +4,9 @@ import io
 import pickle
 from typing import Any
 
-from hcbench.plan import Case, Conditions, SolverSpec
+from hcbench.plan import Case, FormulationSpec, SolverSpec
 
-KEPT = {Case: 1, Conditions: 8, SolverSpec: 64}  # how many of each kind a worker keeps
+KEPT = {Case: 1, FormulationSpec: 8, SolverSpec: 64}  # how many of each kind a worker keeps
 _kept: dict[tuple[type, int], Any] = {}  # in a worker: by kind and slot
 
 

@@ -121,7 +121,7 @@ def code_with(bare: bytes, file: str, constants: tuple[Any, ...]) -> CodeType:
 
 def _targets(plan: Plan) -> list[str]:
     targets = [solver.target for solver in plan.solvers]
-    targets += [conditions.rules.get("target", "") for conditions in plan.conditions]
+    targets += [formulation.options.get("target", "") for formulation in plan.formulations]
     problems = [case.instance for case in plan.cases if case.instance.kind == OWN]
     targets += [instance.data.get("target", "") for instance in problems]  # an outline has no data
     return [target for target in targets if target.startswith(OBJECT_PREFIX)]

@@ -19,4 +19,4 @@ def in_running_order(trials: Iterable[Trial]) -> Iterator[Trial]:
 
 
 def _cell(trial: Trial) -> tuple[str, str, int]:
-    return trial.case.id, trial.conditions.constraints, trial.start
+    return trial.case.id, trial.formulation.name, trial.start

@@ -20,7 +20,7 @@ from hcbench.plan import (
     UNCOUNTED_KINDS,
     Case,
     Code,
-    Conditions,
+    FormulationSpec,
     Plan,
     SolverSpec,
 )
@@ -58,17 +58,19 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     sets = settings.catalog["constraint_set"]
     refuse_misspelt_sets(sets)
     chosen = [SolverEntry(name, entries) for name in settings.solvers]
-    formulations = [FormulationEntry(own, sets, settings.protocol) for own in settings.constraints]
+    posed = [FormulationEntry(own, sets, settings.protocol) for own in settings.constraints]
     # Counted before the grids and the instances are made, which may take long.
     factors = {
         "solvers": sum(grids.grid_size(entry.axes()) for entry in chosen),
-        "formulations": sum(grids.grid_size(entry.axes()) for entry in formulations),
+        "formulations": sum(grids.grid_size(entry.axes()) for entry in posed),
         "starts": settings.starts,
     }
     check_trial_count(instances=max(expected_instances(settings), 1), **factors)
     solvers = [spec for entry in chosen for spec in entry.grid()]
-    conditions = [own for entry in formulations for own in entry.grid()]
-    conditions.append(Conditions(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol))
+    formulations = [own for entry in posed for own in entry.grid()]
+    formulations.append(
+        FormulationSpec(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol)
+    )
     instances, families = collect_instances(settings)
     cases = [
         Case(digest(family, instance.name, instance.kind, instance.data), family, instance)
@@ -76,15 +78,15 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         for instance in members
     ]
     check_trial_count(instances=len(cases), **factors)
-    for own in conditions:
+    for own in formulations:
         _check_formulation(own, cases, settings)
     kinds = {case.instance.kind for case in cases}
-    conditions = [with_code(own, kinds) for own in conditions]
+    formulations = [with_code(own, kinds) for own in formulations]
     config = settings.config | {
         "family": families,
-        "constraint_set": {c.constraints: c.rules for c in conditions if c.constraints != NATIVE},
+        "constraint_set": {c.name: c.options for c in formulations if c.name != NATIVE},
     }
-    plan = Plan(settings.name, command, config, cases, conditions, settings.starts, [])
+    plan = Plan(settings.name, command, config, cases, formulations, settings.starts, [])
     plan = with_solvers(plan, solvers)
     require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
     return plan
@@ -96,17 +98,19 @@ def check_trial_count(**factors: int) -> None:
     at_most(f"the number of trials ({product})", math.prod(factors.values()), MOST_TRIALS)
 
 
-def _check_formulation(conditions: Conditions, cases: list[Case], settings: "Settings") -> None:
+def _check_formulation(
+    formulation: FormulationSpec, cases: list[Case], settings: "Settings"
+) -> None:
     """Tries a formulation before the sweep, so that a fault in it is reported once.
 
     A user's check is cut off at the limit on set-up. Ours are not, since they may be compiling
     their kernels for the workers to share.
     """
-    name, rules, seconds = conditions.constraints, conditions.rules, settings.setup_seconds
+    name, options, seconds = formulation.name, formulation.options, settings.setup_seconds
     instances = (case.instance for case in cases)
-    is_ours = rules.get("target", ARCS).startswith("hcbench.problems.")
+    is_ours = options.get("target", ARCS).startswith("hcbench.problems.")
     with cut_off_after(math.inf if is_ours else seconds) as alarm:
-        try_formulation(name, rules, conditions.protocol, instances, settings.check_derivatives)
+        try_formulation(name, options, formulation.protocol, instances, settings.check_derivatives)
     if alarm.has_rung:
         note(
             f"the check of formulation {name} passed the setup_limit of {seconds:g} s, "
@@ -233,18 +237,18 @@ def solver_specs(name: str, entries: Mapping[str, Any]) -> list[SolverSpec]:
     return SolverEntry(name, entries).grid()
 
 
-def with_code(conditions: Conditions, kinds: set[str]) -> Conditions:
-    """The conditions with the code that decides their rows, for each of `kinds` that they pose."""
-    if conditions.constraints == NATIVE:
+def with_code(formulation: FormulationSpec, kinds: set[str]) -> FormulationSpec:
+    """The formulation with the code that decides its rows, for each of `kinds` that it poses."""
+    if formulation.name == NATIVE:
         targets = {kind: [TASKS[kind]] for kind in sorted(kinds - {CYCLE})}
     else:
-        targets = {CYCLE: [TASKS[CYCLE], conditions.rules.get("target", ARCS)]}
+        targets = {CYCLE: [TASKS[CYCLE], formulation.options.get("target", ARCS)]}
     code = {kind: code_of([TRIAL_RUNNER, *own]) for kind, own in targets.items()}
-    if declared := conditions.code.get(CYCLE, Code()).dependencies:
+    if declared := formulation.code.get(CYCLE, Code()).dependencies:
         code[CYCLE] = with_dependencies(code[CYCLE], read_again(declared))
-    return dataclasses.replace(conditions, code=code)
+    return dataclasses.replace(formulation, code=code)
 
 
-def conditions_for(name: str, entries: Mapping[str, Any], protocol: Protocol) -> Conditions:
-    """The conditions of a formulation whose options are single values."""
-    return FormulationEntry(name, entries, protocol).conditions()
+def formulation_spec(name: str, entries: Mapping[str, Any], protocol: Protocol) -> FormulationSpec:
+    """The named formulation of the catalog's `entries`, whose options are single values."""
+    return FormulationEntry(name, entries, protocol).spec()

@@ -14,7 +14,7 @@ import numpy as np
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import split_labels
-from hcbench.plan import Case, Conditions, SolverSpec, Trial
+from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.baselines.backtracking import SEARCHED_ALL
 from hcbench.problems.cycle.baselines.exact import cover_obstruction
 from hcbench.problems.cycle.task import graph_instance
@@ -22,7 +22,7 @@ from hcbench.problems.task import Protocol
 from hcbench.running.jobs import TrialJob
 from hcbench.running.local import import_path
 from hcbench.running.outcome import Outcome
-from hcbench.running.planning import conditions_for, solver_spec
+from hcbench.running.planning import formulation_spec, solver_spec
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import INTERRUPTED, Sandbox
 from hcsolvers.core.result import Status
@@ -189,9 +189,9 @@ class Race:
             # On thousands of nodes the arcs' determinant itself overflows.
             protocol = replace(protocol, objective="logdet")
         if stage.is_users or not has_class:
-            return Trial(self._case, conditions_for(name, sets, protocol), 0, spec)
+            return Trial(self._case, formulation_spec(name, sets, protocol), 0, spec)
         rules = {key: value for key, value in sets[name].items() if key != "description"}
-        return Trial(self._case, Conditions(name, name, rules, protocol), 0, spec)
+        return Trial(self._case, FormulationSpec(name, name, rules, protocol), 0, spec)
 
     def _our_spec(self, stage: Stage) -> SolverSpec:
         """A shipped solver, straight from the catalog: nothing is imported, checked or hashed."""

@@ -136,17 +136,20 @@ class Attempt:
 
     def _shared_task(self) -> Task:
         """The trial's task, which is built anew only if the previous trial had another."""
-        case, conditions = self._trial.case, self._trial.conditions
-        key = case.id, conditions.id
+        case, formulation = self._trial.case, self._trial.formulation
+        key = case.id, formulation.id
         if key not in _latest_task:
             _latest_task.clear()
             _latest_task[key] = build_task(
-                case.instance, copy.deepcopy(conditions.rules), conditions.protocol, self._memory
+                case.instance,
+                copy.deepcopy(formulation.options),
+                formulation.protocol,
+                self._memory,
             )
         return _latest_task[key]
 
     def _budget(self) -> Budget:
-        protocol = self._trial.conditions.protocol
+        protocol = self._trial.formulation.protocol
         until_deadline = max(self._deadline - time.monotonic(), 0.0)
         return Budget(
             protocol.max_evals or math.inf,
@@ -157,8 +160,8 @@ class Attempt:
 
     def _solve(self) -> tuple[Task, Array, Result]:
         """Sets the trial up and times its solver. Returns the task, the start and the result."""
-        case, conditions, start, solver = self._trial
-        protocol, progress, watcher = conditions.protocol, self._progress, self._watcher
+        case, formulation, start, solver = self._trial
+        protocol, progress, watcher = formulation.protocol, self._progress, self._watcher
         task = self.task = self._shared_task()
         solve = load(solver.target)
         if hasattr(solve, "load_library"):  # before the clock starts
@@ -205,7 +208,7 @@ class Attempt:
     def _solve_and_judge(self) -> TrialRecord:
         task, x0, result = self._solve()
         self.result, progress = result, self._progress
-        is_late = self.is_timed and progress.seconds > self._trial.conditions.protocol.seconds
+        is_late = self.is_timed and progress.seconds > self._trial.formulation.protocol.seconds
         if is_late and result.status != Status.TIMEOUT:
             return self.failed(Status.TIMEOUT, "it answered after the time limit")
         if result.status == Status.SKIPPED:
@@ -217,7 +220,7 @@ class Attempt:
             self._trial.key,
             Status(result.status),
             str(result.message),
-            x0.size,
+            variables=x0.size,
             **self._caveats(),
             **verdict._asdict(),
             start_value=task.start_value(x0) if verdict.success else None,

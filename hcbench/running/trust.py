@@ -100,7 +100,9 @@ def is_shipped(plan: Plan, trial: Trial) -> bool:
 
 def plan_of(plan: Plan, trial: Trial) -> Plan:
     """The plan without the solvers, formulations and instances of other trials."""
-    return replace(plan, cases=[trial.case], conditions=[trial.conditions], solvers=[trial.solver])
+    return replace(
+        plan, cases=[trial.case], formulations=[trial.formulation], solvers=[trial.solver]
+    )
 
 
 def _unshipped_parts(plan: Plan) -> Iterator[_Part]:
@@ -110,12 +112,12 @@ def _unshipped_parts(plan: Plan) -> Iterator[_Part]:
             runs = solver.options.get("command") or solver.options.get("settings") or solver.target
             label = f"the solver {solver.name!r} ({runs!r})"
             yield _Part(label, solver.target, ["solver", solver.options, files])
-    for conditions in plan.conditions:
-        target = str(conditions.rules.get("target", ARCS))
-        files = [name for code in conditions.code.values() for name in _named_files(code)]
+    for formulation in plan.formulations:
+        target = str(formulation.options.get("target", ARCS))
+        files = [name for code in formulation.code.values() for name in _named_files(code)]
         if target not in {ARCS, *_shipped("constraint_set")} or files:
-            label = f"the formulation {conditions.constraints!r} ({target!r})"
-            yield _Part(label, target, ["formulation", conditions.rules, files])
+            label = f"the formulation {formulation.name!r} ({target!r})"
+            yield _Part(label, target, ["formulation", formulation.options, files])
     for case in plan.cases:
         kind, data = case.instance.kind, case.instance.data
         if kind == OWN or (kind == "cutest" and not _is_plain_cutest(data)):

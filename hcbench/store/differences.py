@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from hcbench.plan import NATIVE, OBJECT_PREFIX, Code, Conditions, Plan, SolverSpec
+from hcbench.plan import NATIVE, OBJECT_PREFIX, Code, FormulationSpec, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
 
 SHOWN = 3  # names in one sentence
@@ -25,16 +25,16 @@ def differences(old: Plan, new: Plan) -> list[str]:
 
 def protocol_differences(old: Plan, new: Plan) -> Iterator[str]:
     """The differences in the protocol, and in the rules of formulations that share a name."""
-    yield from changed_values(*(vars(plan.conditions[0].protocol) for plan in (old, new)))
-    for before, after in _shared_conditions(old, new):
+    yield from changed_values(*(vars(plan.protocol) for plan in (old, new)))
+    for before, after in _shared_formulations(old, new):
         # A rule that only one release knows is at its default in the other.
         same_release = bool(before.code) == bool(after.code)
-        shared = before.rules.keys() & after.rules.keys()
+        shared = before.options.keys() & after.options.keys()
         rules = [
-            {key: value for key, value in own.rules.items() if same_release or key in shared}
+            {key: value for key, value in own.options.items() if same_release or key in shared}
             for own in (before, after)
         ]
-        yield from (f"{after.constraints}: {text}" for text in changed_values(*rules))
+        yield from (f"{after.name}: {text}" for text in changed_values(*rules))
 
 
 def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
@@ -42,15 +42,15 @@ def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
     if records_code(old) != records_code(new):
         yield "the source is not known for rows from store format 1"
         return
-    for before, after in _shared_conditions(old, new):
+    for before, after in _shared_formulations(old, new):
         for kind in sorted(before.code.keys() & after.code.keys()):
             if change := _source_change(before.code[kind], after.code[kind]):
-                yield f"{after.constraints if kind == CYCLE else kind}: {change}"
+                yield f"{after.name if kind == CYCLE else kind}: {change}"
 
 
 def records_code(plan: Plan) -> bool:
     """Whether the plan has digests of its source, which plans of format 1 lack."""
-    return any(conditions.code for conditions in plan.conditions)
+    return any(formulation.code for formulation in plan.formulations)
 
 
 def solver_differences(old: SolverSpec, new: SolverSpec) -> list[str]:
@@ -118,13 +118,13 @@ def some(names: list[str]) -> str:
     return ", ".join(names[:SHOWN]) + more
 
 
-def _formulations(plan: Plan) -> dict[str, Conditions]:
-    return {own.constraints: own for own in plan.conditions if own.constraints != NATIVE}
+def _formulations(plan: Plan) -> dict[str, FormulationSpec]:
+    return {own.name: own for own in plan.formulations if own.name != NATIVE}
 
 
-def _shared_conditions(old: Plan, new: Plan) -> Iterator[tuple[Conditions, Conditions]]:
-    before = {own.constraints: own for own in old.conditions}
-    return ((before[own.constraints], own) for own in new.conditions if own.constraints in before)
+def _shared_formulations(old: Plan, new: Plan) -> Iterator[tuple[FormulationSpec, FormulationSpec]]:
+    before = {own.name: own for own in old.formulations}
+    return ((before[own.name], own) for own in new.formulations if own.name in before)
 
 
 def _added_and_removed(what: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:

@@ -53,15 +53,15 @@ class Reference:
     def differences(self, plan: Plan) -> list[str]:
         """Each way in which the plan's trials are not comparable with these, as a clause."""
         theirs = vars(Protocol()) | self.description["protocol"]
-        ours = dict(vars(plan.conditions[0].protocol))
+        ours = dict(vars(plan.protocol))
         theirs["starts"], ours["starts"] = self.description["starts"], plan.starts
         # The time limit is only a safety net, and the leaderboard names those that it cut short.
         del theirs["time_limit"], ours["time_limit"]
         found = list(_unequal(ours, theirs))
-        for conditions in plan.conditions:
-            name = conditions.constraints
+        for formulation in plan.formulations:
+            name = formulation.name
             if (rules := self.description["formulations"].get(name)) is not None:
-                found += _unequal(conditions.rules, rules, prefix=f"constraint_set.{name}.")
+                found += _unequal(formulation.options, rules, prefix=f"constraint_set.{name}.")
         return found
 
 

@@ -34,7 +34,7 @@ def layout_of(plan: Plan) -> str:
         vars(dataclasses.replace(case.instance, data={})) | {"id": case.id} for case in plan.cases
     ]
     kinds = dict.fromkeys(case.instance.kind for case in plan.cases)
-    conditions = [own.key(kind) for own in plan.conditions for kind in kinds]
+    formulations = [own.key(kind) for own in plan.formulations for kind in kinds]
     solvers = [(solver.id, solver.name, solver.kind, solver.grid) for solver in plan.solvers]
-    conditions += [own.constraints for own in plan.conditions if own.grid]  # ids ignore these names
-    return digest(cases, conditions, plan.starts, solvers)
+    formulations += [own.name for own in plan.formulations if own.grid]  # ids ignore these names
+    return digest(cases, formulations, plan.starts, solvers)

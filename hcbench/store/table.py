@@ -35,7 +35,7 @@ TYPES: dict[str, Any] = {
 def identity_of(trial: Trial) -> list[Any]:
     """The values of the columns `IDENTITY`, which name a trial."""
     case = trial.case
-    names = [case.family, case.instance.name, case.instance.n, trial.conditions.constraints]
+    names = [case.family, case.instance.name, case.instance.n, trial.formulation.name]
     return [*names, trial.solver.name, trial.start]
 
 
@@ -90,7 +90,7 @@ def _with_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 def _with_formulation_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """Adds the columns of the grids over formulations' options."""
-    points = {own.constraints: (own.base, own.grid) for own in plan.conditions}
+    points = {own.name: (own.base, own.grid) for own in plan.formulations}
     return _with_grid(table, "constraints", FORMULATION_PREFIX, points)
 
 

@@ -9,7 +9,7 @@ import networkx as nx
 import psutil
 import pytest
 
-from hcbench.plan import Case, Conditions, SolverSpec, Trial
+from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Protocol
 from hcbench.running.jobs import TrialJob
@@ -113,9 +113,9 @@ def sandbox(folder):
 
 def job(solver, options=None, slow=None, memory=2e9, **limits):
     rules = {"target": "unruly:Slow"} | (slow or {})
-    conditions = Conditions(str(rules), "slow", rules, Protocol())
+    formulation = FormulationSpec(str(rules), "slow", rules, Protocol())
     spec = SolverSpec(solver, solver, f"unruly:{solver}", "descent", options or {})
-    return TrialJob(Trial(PRISM, conditions, 0, spec), memory, **limits)
+    return TrialJob(Trial(PRISM, formulation, 0, spec), memory, **limits)
 
 
 def warmed(sandbox):

@@ -176,9 +176,9 @@ def test_the_workers_share_the_memory(monkeypatch, no_quick_answer, cores, memor
 def test_logdet_gets_the_formulation_that_suits_the_graph(graph, name):
     race = portfolio.Race(hcbench.Graph.from_networkx(graph), 0, False, None, 1e9, math.inf)
     ours, checked = (race.trial(portfolio.Stage("logdet", 1, is_users=u), 1) for u in (False, True))
-    assert ours.conditions.constraints == name
-    assert ours.conditions.rules == checked.conditions.rules
-    assert (ours.conditions.protocol.objective == "logdet") == (name == "doubly_stochastic")
+    assert ours.formulation.name == name
+    assert ours.formulation.options == checked.formulation.options
+    assert (ours.formulation.protocol.objective == "logdet") == (name == "doubly_stochastic")
 
 
 def test_the_cycle_holds_the_users_own_nodes_and_follows_arcs():

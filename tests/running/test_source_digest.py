@@ -66,7 +66,7 @@ def test_an_edit_to_our_code_reruns_the_rows_that_it_decides(
         after = make_plan(settings, "")
     kept = {trial.key for trial in plan.trials()}
     fresh = [trial for trial in after.trials() if trial.key not in kept]
-    assert {(t.conditions.constraints, t.solver.name) for t in fresh} == rerun
+    assert {(t.formulation.name, t.solver.name) for t in fresh} == rerun
     why = differences(plan, after)
     assert any(text.startswith(f"{named}: source changed") for text in why) if named else not why
 
@@ -85,7 +85,7 @@ def test_every_module_that_runs_in_a_trial_is_in_its_key(plan):
         finally:
             sys.setprofile(None)
         ours = {name for name in ran if name.startswith(("hcbench.", "hcsolvers."))}
-        keyed = trial.solver.code.reached | trial.conditions.code["cycle"].reached
+        keyed = trial.solver.code.reached | trial.formulation.code["cycle"].reached
         assert record.nfev and len(ours) > 10 and ours - keeps_the_record <= keyed.keys()
 
 

@@ -26,7 +26,7 @@ def require_planned_code(trial: Trial) -> None:
     A module is checked once, just after its import: a later edit does not reach this process. The
     files of `depends_on` may be read at any time, so they are checked at every call.
     """
-    for code in (trial.solver.code, trial.conditions.code.get(trial.case.instance.kind, Code())):
+    for code in (trial.solver.code, trial.formulation.code.get(trial.case.instance.kind, Code())):
         _require_planned_files(code)
         if _checked_at.get(code.digest) == len(sys.modules):
             continue

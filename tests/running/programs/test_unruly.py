@@ -7,7 +7,7 @@ import networkx as nx
 import psutil
 import pytest
 
-from hcbench.plan import Case, Conditions, SolverSpec, Trial
+from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Protocol
 from hcbench.running.jobs import TrialJob
@@ -87,9 +87,9 @@ def command(habit="plain"):
 
 
 def job(deed, habit="plain", memory=4e9, setup_limit=60.0, **limits):
-    conditions = Conditions(str(limits), "arcs", {}, Protocol(**limits))
+    formulation = FormulationSpec(str(limits), "arcs", {}, Protocol(**limits))
     spec = SolverSpec(deed, deed, TARGET, "descent", {"command": command(habit), "deed": deed})
-    return TrialJob(Trial(PRISM, conditions, 0, spec), memory, setup_limit=setup_limit)
+    return TrialJob(Trial(PRISM, formulation, 0, spec), memory, setup_limit=setup_limit)
 
 
 def process_id(sandbox, habit="plain"):
