@@ -4,7 +4,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
-from hcbench.config.settings import data_folder
+from hcbench.config.checks import data_folder
 from hcbench.paper.book import ITEMS, choose, tally, write_book
 from hcbench.paper.lab import Lab, Scale
 

@@ -1,9 +1,8 @@
 """The named solvers, families and formulations: ours, those of packages, and the user's."""
 
 import copy
-import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -29,9 +28,7 @@ ENTRY_POINTS = {
 def _files(group: str, folders: Iterable[Path]) -> dict[str, Path]:
     """The YAML files of a group, by name. A later folder's file replaces an earlier one's."""
     return {
-        path.stem: path
-        for folder in (resource("conf"), *folders)
-        for path in sorted((folder / group).glob("*.yaml"))
+        path.stem: path for folder in folders for path in sorted((folder / group).glob("*.yaml"))
     }
 
 
@@ -41,11 +38,11 @@ def _parse(text: str, place: Place, options: tuple[Any, ...]) -> Any:
 
     That is slow, and the text as the cache's key never misses an edit.
     """
-    from omegaconf import OmegaConf
+    from omegaconf._utils import get_yaml_loader  # `OmegaConf.load` takes no parsed document
 
-    if node := yaml.compose(text, yaml.SafeLoader):
-        text = yaml.serialize(quoted_yaml(node, place, dict(options)))
-    return OmegaConf.to_container(OmegaConf.load(io.StringIO(text)))
+    loader = get_yaml_loader()(text)
+    node = loader.get_single_node()
+    return loader.construct_document(quoted_yaml(node, place, dict(options))) if node else {}
 
 
 def _text(path: Path) -> str:
@@ -64,6 +61,19 @@ def _read(path: Path, place: Place = (), options: TextOptions | None = None) -> 
     return copy.deepcopy(content)
 
 
+def entries_in(
+    folders: Sequence[Path], text_options: TextOptions | None = None
+) -> dict[str, Entries]:
+    """Returns the entries that the YAML files in these folders define, by group and name."""
+    return {
+        group: {
+            name: _read(path, (group, name), text_options)
+            for name, path in _files(group, folders).items()
+        }
+        for group in ENTRY_POINTS
+    }
+
+
 def load_catalog(
     folders: Iterable[Path] = (), text_options: TextOptions | None = None
 ) -> dict[str, Entries]:
@@ -71,15 +81,13 @@ def load_catalog(
 
     A YAML file in `folders` replaces an entry of the same name; an entry point never does.
     """
-    folders = list(folders)  # each group goes through them again
-    catalog = {}
-    for group, entry_group in ENTRY_POINTS.items():
-        points = entry_points(group=entry_group)
-        catalog[group] = {point.name: {"target": point.value} for point in points} | {
-            name: _read(path, (group, name), text_options)
-            for name, path in _files(group, folders).items()
-        }
-    return catalog
+    in_files = entries_in([resource("conf"), *folders], text_options)
+    installed = entry_points()  # once, since each call reads the files of every package
+    return {
+        group: {point.name: {"target": point.value} for point in installed.select(group=published)}
+        | in_files[group]
+        for group, published in ENTRY_POINTS.items()
+    }
 
 
 def sweep_defaults() -> dict[str, Any]:
@@ -90,12 +98,12 @@ def sweep_defaults() -> dict[str, Any]:
 
 def sweep_names(folders: Iterable[Path] = ()) -> list[str]:
     """Returns the names of the sweeps, without reading their files."""
-    return list(_files("sweep", folders))
+    return list(sweep_files(folders))
 
 
 def sweep_files(folders: Iterable[Path] = ()) -> dict[str, Path]:
     """Returns the file of each sweep, by name."""
-    return _files("sweep", folders)
+    return _files("sweep", [resource("conf"), *folders])
 
 
 def read_sweep(path: Path, text_options: TextOptions | None = None) -> dict[str, Any]:
@@ -113,13 +121,13 @@ def as_hydra_file(path: Path, keys: Mapping[str, Any]) -> str:
 
 def sweep_descriptions(folders: Iterable[Path] = ()) -> dict[str, str]:
     """Returns the description of each sweep, by name."""
-    files = _files("sweep", folders)
+    files = sweep_files(folders)
     return {name: str(_read(path).get("description", "")) for name, path in files.items()}
 
 
 def sweep_text(name: str, folders: Iterable[Path] = ()) -> str:
     """A sweep's YAML as its author wrote it, without Hydra's header."""
-    return PACKAGE_LINE.sub("", _text(_files("sweep", folders)[name])).strip()
+    return PACKAGE_LINE.sub("", _text(sweep_files(folders)[name])).strip()
 
 
 def dependency_patterns(owner: str, depends_on: Any) -> list[str]:

@@ -29,6 +29,7 @@ from hcbench.config.catalog import (
     ENTRY_POINTS,
     Entries,
     as_hydra_file,
+    entries_in,
     read_sweep,
     sweep_defaults,
     sweep_files,
@@ -40,7 +41,8 @@ from hcbench.config.settings import Settings, check_settings
 from hcbench.config.spelling import flag_as_override, standard_override
 
 FOLDER_FLAGS = ("--config-dir", "-cd")
-HYDRA_FLAGS_WITH_VALUES = (*FOLDER_FLAGS, "--cfg", "-c", "--package", "-p", "--info", "-i")
+PRINTING_FLAGS = ("--cfg", "-c", "--info", "-i")
+HYDRA_FLAGS_WITH_VALUES = (*FOLDER_FLAGS, *PRINTING_FLAGS, "--package", "-p")
 MULTIRUN_FLAGS = ("-m", "--multirun")
 HYDRA_FLAGS = (*MULTIRUN_FLAGS, "-r", "--run", "--resolve", "--hydra-help")
 
@@ -95,12 +97,28 @@ def split_arguments(arguments: Sequence[str]) -> Arguments:
     return Arguments(flags, overrides, folders)
 
 
-def _prepare(arguments: Arguments, reading: Reading, entered: Mapping[str, Entries]) -> list[str]:
-    """Registers the catalog, and returns the adapted overrides."""
-    ConfigStore.instance().store(name="catalog", node=reading.catalog(arguments.folders, entered))
+def _adapted(arguments: Arguments, reading: Reading) -> list[str]:
     keys = [*sweep_defaults(), *ENTRY_POINTS]
     sweeps = sweep_names(arguments.folders)
     return [adapt(own, keys, sweeps, reading.text_options) for own in arguments.overrides]
+
+
+def _register_catalog(
+    arguments: Arguments, reading: Reading, entered: Mapping[str, Entries]
+) -> dict[str, Entries]:
+    """Gives Hydra the entries of the user's folders and call, and returns the others.
+
+    Hydra copies its config many times, which takes a second with the whole catalog in it. So it
+    gets ours only where it is to print them.
+    """
+    own, ours = entries_in(arguments.folders, reading.text_options), {}
+    for group, entries in own.items():
+        entries |= entered.get(group, {})
+        ours[group] = {k: entry for k, entry in reading.ours[group].items() if k not in entries}
+    only_prints = not set(PRINTING_FLAGS).isdisjoint(arguments.flags)
+    node = OmegaConf.merge(ours, own) if only_prints else own
+    ConfigStore.instance().store(name="catalog", node=node)
+    return ours
 
 
 @contextmanager
@@ -146,9 +164,12 @@ def _settled(compose: Callable[[Reading], list[dict[str, Any]]]) -> list[Setting
         reading = refined
 
 
-def _plain(config: DictConfig) -> dict[str, Any]:
-    content: Any = OmegaConf.to_container(config, resolve=True)
-    return content
+def _job(config: DictConfig, ours: Mapping[str, Entries], sweep: str | None) -> dict[str, Any]:
+    """A composed config on top of our catalog, as plain data. Its name defaults to its sweep's."""
+    job: Any = OmegaConf.to_container(OmegaConf.merge(ours, config), resolve=True)
+    if job["name"] is None:
+        job["name"] = sweep or "custom"
+    return job
 
 
 def compose_settings(
@@ -166,7 +187,8 @@ def compose_settings(
         raise UsageError(f"the flag {flag} is for the command `hcbench +sweep=NAME` alone")
 
     def compose(reading: Reading) -> list[dict[str, Any]]:
-        adapted = list(map(as_list, _prepare(arguments, reading, entered or {})))
+        ours = _register_catalog(arguments, reading, entered or {})
+        adapted = list(map(as_list, _adapted(arguments, reading)))
         with _first_folder(arguments, reading) as first, _own_hydra(first):
             config = _compose(adapted, arguments.folders)
         OmegaConf.set_struct(config, False)
@@ -174,7 +196,7 @@ def compose_settings(
         for key, value in (keys or {}).items():
             for name, content in as_config(key, value).items():
                 OmegaConf.update(config, name, content, force_add=True)
-        return [_named(_plain(config), sweep)]
+        return [_job(config, ours, sweep)]
 
     return _settled(compose)[0]
 
@@ -190,13 +212,6 @@ def _is_multirun(arguments: Arguments, overrides: list[str], first: Path) -> boo
     single = [override for override in overrides if not has_bare_commas(override)]
     with _own_hydra(first):
         return bool(_compose(single, arguments.folders).hydra.mode == RunMode.MULTIRUN)
-
-
-def _named(job: dict[str, Any], sweep: str | None) -> dict[str, Any]:
-    """A job without a `name` takes that of its sweep."""
-    if job["name"] is not None:
-        return job
-    return job | {"name": sweep or "custom"}
 
 
 @contextmanager
@@ -222,15 +237,16 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
 
 
 def _jobs(arguments: Arguments, reading: Reading) -> list[dict[str, Any]]:
+    ours = _register_catalog(arguments, reading, {})
     jobs: list[dict[str, Any]] = []
     job_overrides: list[list[str]] = []
 
     def collect(config: DictConfig) -> None:
         run = HydraConfig.get()
-        jobs.append(_named(_plain(config), run.runtime.choices.get("sweep")))
+        jobs.append(_job(config, ours, run.runtime.choices.get("sweep")))
         job_overrides.append(list(run.overrides.task) if run.mode == RunMode.MULTIRUN else [])
 
-    overrides = _prepare(arguments, reading, {})
+    overrides = _adapted(arguments, reading)
     with _first_folder(arguments, reading) as first:
         if any(map(has_bare_commas, overrides)) and not _is_multirun(arguments, overrides, first):
             overrides = list(map(as_list, overrides))

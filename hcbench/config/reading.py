@@ -6,9 +6,9 @@ config is composed again.
 """
 
 import inspect
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 from hcbench.common.errors import UsageError
@@ -33,10 +33,14 @@ class Reading:
     text_options: TextOptions = field(default_factory=dict)
     taken: frozenset[tuple[str, str]] = frozenset()  # our entries' groups and names
 
+    @cached_property
+    def ours(self) -> dict[str, Entries]:
+        """Our catalog, with the entries of installed packages."""
+        return self.without_taken(load_catalog((), self.text_options))
+
     def refined(self, jobs: list[Settings]) -> "Reading":
         """This reading, with what the composed jobs add to it."""
-        ours = self.without_taken(load_catalog())
-        taken = self.taken.union(*(_redefined(job, ours) for job in jobs))
+        taken = self.taken.union(*(_redefined(job, self.ours) for job in jobs))
         if taken != self.taken:
             return replace(self, taken=taken)
         found = {place: kind for job in jobs for place, kind in _misread_options(job)}
@@ -58,18 +62,6 @@ class Reading:
             group: {renamed(group, name): rebased(group, own) for name, own in ours[group].items()}
             for group in GROUPS.values()
             if group in ours
-        }
-
-    def catalog(
-        self, folders: Iterable[Path], entered: Mapping[str, Entries]
-    ) -> dict[str, Entries]:
-        """Our entries, then those in the user's folders, and then those of a call."""
-        ours, all_files = load_catalog(), load_catalog(folders, self.text_options)
-        return {
-            group: entries
-            | {name: own for name, own in all_files[group].items() if own != ours[group].get(name)}
-            | entered.get(group, {})
-            for group, entries in self.without_taken(ours).items()
         }
 
 

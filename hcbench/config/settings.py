@@ -1,184 +1,157 @@
-"""The composed config, checked before anything runs."""
+"""The typed record of a sweep's keys. Their defaults are in conf/config.yaml, and only there."""
 
-import dataclasses
-import os
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, fields
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, get_args
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    TypeAdapter,
+    ValidationError,
+)
 
 from hcbench.common.benchmarks import versioned_name
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import cores, total_memory
 from hcbench.config import limits
 from hcbench.config.catalog import ENTRY_POINTS
-from hcbench.config.numbers import positive_number, share, whole_number
+from hcbench.config.checks import data_folder, listed, sweep_name
 from hcbench.config.overrides import reveal_target
 from hcbench.problems.cycle.arcs.determinant import Form
-from hcbench.problems.task import Protocol, Rounding, StartKind
+from hcbench.problems.task import Protocol, Rounding, StartKind, Stop
 
 LEAST_SETUP_SECONDS = 30.0  # a new installation compiles its kernels in the first trial
 UNTIMED_SETUP_SECONDS = 1800.0
+# What a value must be, for the kinds of fault that pydantic words for programmers.
+PLAIN_WORDS = {"int_type": "a whole number", "float_type": "a number", "bool_type": "true or false"}
+
+
+def _at_most(most: int) -> AfterValidator:
+    return AfterValidator(lambda amount, info: limits.at_most(info.field_name, amount, most))
+
+
+# Numbers are strict, so that neither `true` nor "3" passes for one.
+Count = Annotated[int, Field(strict=True, ge=1)]
+Size = Annotated[Count, AfterValidator(lambda n: limits.at_most("a size", n, limits.MOST_SIZE))]
+Positive = Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)]
+Text = Annotated[str, BeforeValidator(str)]
+LISTED = BeforeValidator(lambda value, info: listed(info.field_name, value))
+Names = Annotated[list[Text], LISTED]
 
 
 @dataclass(frozen=True)
 class Settings:
     """The checked keys of one sweep. conf/config.yaml explains each of them."""
 
-    name: str
-    description: str
-    families: list[str]
-    solvers: list[str]
-    constraints: list[str]
-    sizes: list[int] | None
-    count: int | None
-    limit: int | None
-    files: list[str] | None
-    starts: int
-    protocol: Protocol
-    settle_limit: float
-    memory_limit: float  # bytes
-    workers: int
-    executor: str
-    scheduler: str | None
-    force: bool
-    report: bool
-    tracking: bool
-    results_dir: Path
-    data_dir: Path | None
-    catalog: dict[str, dict[str, Any]]
-    config: dict[str, Any]  # as composed, without the catalog
-    format: str | None = None
-    directed: bool | None = None
-    trace: bool = False
-    setup_limit: float | None = None
-    benchmark: str | None = None  # with its version; `config` has it as it was given
-    check_derivatives: bool = True
-    zero_weight: str | None = None
+    # What to run.
+    name: Annotated[str, BeforeValidator(sweep_name)]
+    description: Text
+    benchmark: Annotated[Text, AfterValidator(versioned_name)] | None
+    families: Names
+    solvers: Names
+    constraints: Names
+    sizes: Annotated[list[Size], LISTED] | None
+    count: Annotated[Count, _at_most(limits.MOST_INSTANCES)] | None
+    limit: Count | None
+    files: Names | None
+    format: Text | None
+    directed: StrictBool | None
+    zero_weight: Text | None
+    starts: Annotated[Count, _at_most(limits.MOST_STARTS)]
+
+    # The protocol.
+    seed: Annotated[int, Field(strict=True, ge=0)]
+    start: StartKind | None
+    perturbation: Annotated[float, Field(strict=True, ge=0, le=1)]
+    objective: Form
+    rounding: Rounding
+    stop: Stop
+    max_evals: Count | None
+    max_iterations: Count | None
+    time_limit: Positive | None
+
+    # Limits that suit the machine.
+    setup_limit: Positive | None
+    memory_limit: Positive | None  # in GB
+    settle_limit: Positive
+
+    # How to run, and what to keep.
+    workers: Annotated[
+        Count, _at_most(limits.MOST_WORKERS), BeforeValidator(lambda n: cores() if n is None else n)
+    ]
+    executor: Literal["local", "dask"]
+    scheduler: Text | None
+    force: StrictBool
+    check_derivatives: StrictBool
+    trace: StrictBool
+    report: StrictBool
+    tracking: StrictBool
+    results_dir: Annotated[Path, BeforeValidator(str), AfterValidator(Path.expanduser)]
+    data_dir: Annotated[Path | None, BeforeValidator(data_folder)]
+
+    # These two are not keys.
+    catalog: dict[str, dict[str, Any]]  # the entries of each group, by name
+    config: dict[str, Any]  # the keys as they were given, for the store's record
+
+    def __post_init__(self) -> None:
+        if self.executor == "local" and self.scheduler is not None:
+            raise UsageError(
+                "scheduler= is the address of a Dask scheduler, and needs executor=dask"
+            )
+        if self.executor == "dask" and find_spec("distributed") is None:
+            raise UsageError(
+                "executor=dask needs the `dask` extra: pip install '.[dask]' in the clone"
+            )
+
+    @property
+    def protocol(self) -> Protocol:
+        """The keys that every solver meets alike."""
+        return Protocol(**{field.name: getattr(self, field.name) for field in fields(Protocol)})
+
+    @property
+    def memory_bytes(self) -> float:
+        """The most memory that a trial may take."""
+        return total_memory() / 2 if self.memory_limit is None else 1e9 * self.memory_limit
 
     @property
     def setup_seconds(self) -> float:
         """The most that a trial may take outside its solver."""
-        solving = self.protocol.time_limit or UNTIMED_SETUP_SECONDS
+        solving = self.time_limit or UNTIMED_SETUP_SECONDS
         return self.setup_limit or max(solving, LEAST_SETUP_SECONDS)
 
 
-def _flag(key: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise UsageError(f"{key} must be true or false, not {value!r}")
-    return value
-
-
-def _choice(key: str, value: Any, choices: tuple[str, ...]) -> Any:
-    if value not in choices:
-        raise unknown(key, value, choices)
-    return value
-
-
-def listed(key: str, value: Any) -> list[Any]:
-    """Returns a key's value as a list without repeats. A single value stands for a list of one."""
-    values = value if isinstance(value, list) else [value]
-    if not values or any(isinstance(item, list | dict | None) for item in values):
-        raise UsageError(f"{key} must be a list of one or more values, as in {key}=[a,b]")
-    return list(dict.fromkeys(values))
-
-
-def sweep_name(value: Any) -> str:
-    """Returns the value as a sweep's name, if it can name a folder beside the other results."""
-    name = str(value)
-    if (
-        not name.strip()
-        or name.startswith((".", "mlflow"))
-        or name == "paper"
-        or set(name) & set("/\\\0")
-    ):
-        raise UsageError(
-            f"name {name!r} cannot name a results folder: it may not be empty, "
-            "hold a slash, start with a dot or 'mlflow', or be 'paper'"
-        )
-    return name
-
-
-def data_folder(value: Any) -> Path | None:
-    """Returns the folder of public data: the one given, or else HCBENCH_DATA_DIR, or None."""
-    value = value or os.environ.get("HCBENCH_DATA_DIR")
-    if not value:
-        return None
-    folder = Path(str(value)).expanduser()
-    if not folder.is_dir():
-        raise UsageError(f"the data folder {value} does not exist")
-    return folder.resolve()
-
-
-def _executor(name: Any, scheduler: Any) -> str:
-    if _choice("executor", name, ("local", "dask")) == "local" and scheduler is not None:
-        raise UsageError("scheduler= is the address of a Dask scheduler, and needs executor=dask")
-    if name == "dask" and find_spec("distributed") is None:
-        raise UsageError("executor=dask needs the `dask` extra: pip install '.[dask]' in the clone")
-    return name
+KEYS = {field.name for field in fields(Settings)} - {"catalog", "config"}
+_VALIDATOR = TypeAdapter(Settings)
 
 
 def check_settings(config: Mapping[str, Any]) -> Settings:
     """Turns a composed config into settings, and refuses an unknown key or a bad value."""
+    keys = {key: value for key, value in config.items() if key not in ENTRY_POINTS}
+    for key in keys.keys() - KEYS:
+        raise unknown("key", key, [*KEYS, *ENTRY_POINTS])
+    catalog = {
+        group: {reveal_target(name): entry for name, entry in config[group].items()}
+        for group in ENTRY_POINTS
+    }
+    try:
+        return _VALIDATOR.validate_python(keys | {"catalog": catalog, "config": keys})
+    except ValidationError as error:
+        raise _usage_error(error.errors()[0]) from None
 
-    def optional(key: str, check: Any) -> Any:
-        return None if config[key] is None else check(key, config[key])
 
-    def names(key: str, value: Any) -> list[str]:
-        return [str(item) for item in listed(key, value)]
-
-    def sizes(key: str, value: Any) -> list[int]:
-        return [whole_number("a size", n, most=limits.MOST_SIZE) for n in listed(key, value)]
-
-    known = {field.name for kind in (Settings, Protocol) for field in dataclasses.fields(kind)}
-    known = known - {"protocol", "catalog", "config"} | set(ENTRY_POINTS)
-    for key in config.keys() - known:
-        raise unknown("key", key, known)
-    gigabytes = optional("memory_limit", positive_number)
-    return Settings(
-        name=sweep_name(config["name"]),
-        description=str(config["description"]),
-        families=names("families", config["families"]),
-        solvers=names("solvers", config["solvers"]),
-        constraints=names("constraints", config["constraints"]),
-        sizes=optional("sizes", sizes),
-        count=optional("count", partial(whole_number, most=limits.MOST_INSTANCES)),
-        limit=optional("limit", whole_number),
-        files=optional("files", names),
-        starts=whole_number("starts", config["starts"], most=limits.MOST_STARTS),
-        protocol=Protocol(
-            seed=whole_number("seed", config["seed"], least=0),
-            start=optional("start", lambda key, v: _choice(key, v, get_args(StartKind))),
-            objective=_choice("objective", config["objective"], get_args(Form)),
-            rounding=_choice("rounding", config["rounding"], get_args(Rounding)),
-            stop=_choice("stop", config["stop"], ("first_cycle", "converged")),
-            max_evals=optional("max_evals", whole_number),
-            max_iterations=optional("max_iterations", whole_number),
-            time_limit=optional("time_limit", positive_number),
-            perturbation=share("perturbation", config["perturbation"]),
-        ),
-        settle_limit=positive_number("settle_limit", config["settle_limit"]),
-        memory_limit=total_memory() / 2 if gigabytes is None else 1e9 * gigabytes,
-        workers=optional("workers", partial(whole_number, most=limits.MOST_WORKERS)) or cores(),
-        executor=_executor(config["executor"], config["scheduler"]),
-        scheduler=optional("scheduler", lambda _, address: str(address)),
-        force=_flag("force", config["force"]),
-        report=_flag("report", config["report"]),
-        tracking=_flag("tracking", config["tracking"]),
-        results_dir=Path(str(config["results_dir"])).expanduser(),
-        data_dir=data_folder(config["data_dir"]),
-        catalog={
-            group: {reveal_target(name): entry for name, entry in config[group].items()}
-            for group in ENTRY_POINTS
-        },
-        config={key: value for key, value in config.items() if key not in ENTRY_POINTS},
-        format=optional("format", lambda _, name: str(name)),
-        directed=optional("directed", _flag),
-        zero_weight=optional("zero_weight", lambda _, name: str(name)),
-        check_derivatives=_flag("check_derivatives", config["check_derivatives"]),
-        trace=_flag("trace", config["trace"]),
-        setup_limit=optional("setup_limit", positive_number),
-        benchmark=optional("benchmark", lambda _, name: versioned_name(str(name))),
-    )
+def _usage_error(fault: Mapping[str, Any]) -> UsageError:
+    """One of pydantic's faults, as a message that names the key and the value."""
+    if fault["type"] == "value_error":  # raised by a check of ours
+        return UsageError(str(fault["ctx"]["error"]))
+    key, value = fault["loc"][0], fault["input"]
+    if fault["type"] == "literal_error":
+        return unknown(key, value, re.findall(r"'(\w+)'", fault["ctx"]["expected"]))
+    wanted = fault["msg"].removeprefix("Input should be ")
+    subject = key if len(fault["loc"]) == 1 else f"each of {key}"
+    return UsageError(f"{subject} must be {PLAIN_WORDS.get(fault['type'], wanted)}, not {value!r}")

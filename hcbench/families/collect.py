@@ -9,9 +9,10 @@ from hcbench.common.errors import NoSuchSize, UsageError, unknown
 from hcbench.common.log import note
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
+from hcbench.config.checks import listed
 from hcbench.config.limits import MOST_ENTRIES, MOST_INSTANCES, at_most
 from hcbench.config.numbers import whole_number
-from hcbench.config.settings import Settings, listed
+from hcbench.config.settings import Settings
 from hcbench.families.demand import Demand, demand
 from hcbench.families.frozen import frozen_instances
 from hcbench.families.own import (
@@ -55,7 +56,7 @@ class _Family:
             sizes = [whole_number("a size", size) for size in listed("sizes", sizes)]
         for key in arguments.keys() - self.takes.keys():
             raise unknown(f"option of family {self.name}", key, {*self.takes, "sizes"} - {"size"})
-        offered: dict[str, Any] = {"seed": settings.protocol.seed, "data_dir": settings.data_dir}
+        offered: dict[str, Any] = {"seed": settings.seed, "data_dir": settings.data_dir}
         keys = ("count", "files", "format", "directed", "zero_weight")
         given = {key: getattr(settings, key) for key in keys}
         offered |= {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hcbench.common.errors import unknown
 from hcbench.common.log import note
 from hcbench.common.resources import dataset
-from hcbench.config.settings import listed
+from hcbench.config.checks import listed
 from hcbench.problems.cutest import s2mpj_folder
 from hcbench.problems.smooth import WITHIN
 from hcbench.problems.task import Instance

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from hcbench.common.errors import UsageError, unknown
+from hcbench.config.checks import listed
 from hcbench.config.numbers import whole_number
-from hcbench.config.settings import listed
 from hcbench.families.public_data import public_file
 from hcbench.files.fhcp import CATEGORIES, NUMBERS, SAMPLE_POOL, SMALL, read_categories
 

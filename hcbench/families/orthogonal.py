@@ -11,8 +11,8 @@ from scipy import sparse
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.identity import stream
 from hcbench.common.resources import published_values
+from hcbench.config.checks import listed
 from hcbench.config.numbers import whole_number
-from hcbench.config.settings import listed
 from hcbench.families.files import expand
 from hcbench.families.public_data import files_of, public_file
 from hcbench.files.graphs.matrices import matrix_market

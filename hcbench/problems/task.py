@@ -16,6 +16,7 @@ from hcsolvers.core.result import Result, Status
 
 StartKind: TypeAlias = Literal["centre", "lp", "random", "perturbed"]
 Rounding: TypeAlias = Literal["threshold", "assignment"]
+Stop: TypeAlias = Literal["first_cycle", "converged"]
 CYCLE = "cycle"
 OWN = "own"  # a problem that a user's family yields
 # Stores name a kind of problem by its key, so the keys never change.
@@ -62,7 +63,7 @@ class Protocol:
     start: StartKind | None = None  # None: the formulation's own
     objective: str = "det"  # the form of the objective, where a problem has several
     rounding: Rounding = "threshold"
-    stop: Literal["first_cycle", "converged"] = "first_cycle"
+    stop: Stop = "first_cycle"
     max_evals: int | None = None
     max_iterations: int | None = None
     time_limit: float | None = None

@@ -67,7 +67,7 @@ class Runner:
             missing = self._missing(plan, recorder)
         disproved, runnable, skipped = recorder.disproved(), [], []
         for trial in in_running_order(missing):
-            job = TrialJob(trial, settings.memory_limit, settings.trace, settings.setup_seconds)
+            job = TrialJob(trial, settings.memory_bytes, settings.trace, settings.setup_seconds)
             if reason := disproved.get(trial.case.id):
                 skipped.append(job.failed(Status.SKIPPED, reason))
             else:
@@ -121,7 +121,7 @@ class Runner:
                 is_stale_proof = answer is False and earlier.get("code") != self._search_code
                 if is_open or is_stale_proof:
                     limit = max(settings.settle_limit, limit)
-                    jobs.append(SettleJob(case, limit, settings.memory_limit))
+                    jobs.append(SettleJob(case, limit, settings.memory_bytes))
         return jobs
 
     def _run(
@@ -145,7 +145,7 @@ def _executor(settings: Settings, plan: Plan) -> Executor:
     if settings.executor == "dask":
         from hcbench.running.cluster import DaskExecutor
 
-        fits_memory = settings.config["memory_limit"] is None
+        fits_memory = settings.memory_limit is None
         return DaskExecutor(settings.scheduler, settings.workers, packed_for(plan), fits_memory)
     return LocalExecutor(settings.workers, packed_for(plan))
 

@@ -9,15 +9,7 @@ import pytest
 from hcbench.cli.keys import with_flags
 from hcbench.cli.main import main
 from hcbench.common.errors import UsageError
-from hcbench.config import catalog
 from hcbench.config.compose import compose_settings, settings_from_command_line, split_arguments
-
-
-@pytest.fixture(autouse=True)
-def small_catalog(monkeypatch):
-    """Hydra's time goes into copying the catalog, which these sweeps never use."""
-    empty = {group: {} for group in catalog.ENTRY_POINTS}
-    monkeypatch.setattr("hcbench.config.reading.load_catalog", lambda *_: empty)
 
 
 @pytest.mark.parametrize(

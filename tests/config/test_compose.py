@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hcbench.common.errors import UsageError
-from hcbench.config.compose import compose_settings
+from hcbench.config.compose import compose_settings, settings_from_command_line
 
 ELSEWHERE = "# @package _global_\nhydra: {launcher: {_target_: some.Launcher}}\n"
 
@@ -69,3 +69,16 @@ def test_set_up_has_the_solvers_time_but_never_too_little_to_compile():
 def test_wrong_keys_are_named(keys, words):
     with pytest.raises(UsageError, match=words):
         compose_settings([], keys)
+
+
+def test_a_key_changes_one_option_of_our_entry_and_may_refer_to_another():
+    settings = compose_settings(
+        ["family.random_cubic.count=7", "starts=${family.random_cubic.degree}"]
+    )
+    assert {"count": 7, "degree": 3}.items() <= settings.catalog["family"]["random_cubic"].items()
+    assert settings.starts == 3
+
+
+def test_printing_the_config_shows_our_entries(capsys):
+    assert settings_from_command_line(["--cfg", "job"]) == []
+    assert "hcsolvers.methods.pasa:npasa" in capsys.readouterr().out

@@ -9,7 +9,7 @@ import hcbench
 from hcbench.common.errors import UsageError
 from hcbench.config.compose import settings_from_command_line
 
-pytestmark = pytest.mark.usefixtures("few_entries", "inside")
+pytestmark = pytest.mark.usefixtures("inside")
 HUNDRED = list(range(1, 101))
 
 

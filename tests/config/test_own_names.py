@@ -1,13 +1,10 @@
 """A name that the user defines wins over ours."""
 
 import networkx as nx
-import pytest
 
 import hcbench
 from hcbench.config.catalog import resolve
 from hcbench.config.compose import compose_settings
-
-pytestmark = pytest.mark.usefixtures("few_entries")
 
 
 def test_objects_in_a_call_win(inside, capsys):

@@ -6,7 +6,6 @@ from hcbench.common.errors import UsageError
 from hcbench.config.catalog import resolve
 from hcbench.config.compose import compose_settings, settings_from_command_line
 
-pytestmark = pytest.mark.usefixtures("few_entries")
 SOLVER = "def solve(problem, x0, tag: str = 'a', label='b', step=1.0):\n    return x0\n"
 
 

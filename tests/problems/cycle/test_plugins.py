@@ -1,4 +1,4 @@
-from importlib.metadata import EntryPoint
+from importlib.metadata import EntryPoint, EntryPoints
 
 import pytest
 
@@ -53,7 +53,7 @@ def forms(desk):
 
 def test_a_class_a_yaml_and_an_entry_point_all_give_the_controls_rows(desk, monkeypatch):
     point = EntryPoint("offered", "forms:Own", "hcbench.formulations")
-    monkeypatch.setattr(catalog, "entry_points", lambda group: [point] * (group == point.group))
+    monkeypatch.setattr(catalog, "entry_points", lambda: EntryPoints([point]))
     desk.write("conf/constraint_set/named.yaml", "target: forms:Own")
     names = ["edges_control", "forms:Own", "named", "offered", "edges"]
     desk.sweep("active_set", constraints=names, config_dir="conf")
