@@ -16,10 +16,11 @@ import pandas as pd
 
 import hcsolvers
 from hcbench import run_sweep
+from hcbench.analysis.contest import Contest
 from hcbench.analysis.pairs import by_problem, cost_duels
+from hcbench.analysis.ranking import Duels
 from hcbench.experiments.compare import compare
-from hcbench.report.contest import Contest
-from hcbench.report.sections.leads import Duels, solver_leads
+from hcbench.report.sections.leads import solver_leads
 from hcbench.store.store import open_store
 
 SEEDS, RUNS = 10, ("first", "second")

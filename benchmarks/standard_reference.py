@@ -21,9 +21,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import hcbench
+from hcbench.analysis.leaderboard import reference_board
 from hcbench.common.benchmarks import benchmark_folder
 from hcbench.report.render.style import ProfileStyle
-from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sections.leaderboard.screen import write_reference_report
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file

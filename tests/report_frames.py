@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hcbench.report.frames import with_all_costs
+from hcbench.analysis.frames import with_all_costs
 from hcbench.report.render.style import ProfileStyle
 from hcbench.report.sweep_report import report_page
 

@@ -50,6 +50,21 @@ def test_a_package_imports_only_those_below_it(package):
     assert upward == set(re.findall(rf"\| `({package}\.\w+)` \| `(\S+)` \|", ARCHITECTURE))
 
 
+def imported_by(package):
+    paths = (ROOT / "hcbench" / package).rglob("*.py")
+    return {module for path in paths for module in imports_of(path)}
+
+
+def test_analysis_draws_nothing():
+    drawing = ("matplotlib", "jinja2", "markupsafe", "hcbench.report")
+    assert not {module for module in imported_by("analysis") if module.startswith(drawing)}
+
+
+def test_tracking_takes_only_the_solvers_colours_from_the_report():
+    taken = {module for module in imported_by("tracking") if module.startswith("hcbench.report")}
+    assert taken == {"hcbench.report.render.style"}
+
+
 def imports_among_readers():
     """For each module of `hcbench.files`, the others that it imports, even inside functions."""
     paths = {

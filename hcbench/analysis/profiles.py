@@ -4,12 +4,16 @@ Costs are a table of problems by solvers. A failure costs infinity; a missing ru
 counts as a failure.
 """
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.summary import (
+    PROBLEM,
+    rated_trials,
+)
 from hcsolvers.core.arrays import Array
 
 
@@ -80,3 +84,13 @@ def missing_runs(costs: pd.DataFrame) -> pd.DataFrame:
     """A table of the problems and solvers for which there is no run."""
     problems, solvers = np.nonzero(costs.isna().to_numpy())
     return pd.DataFrame({"problem": costs.index[problems], "solver": costs.columns[solvers]})
+
+
+def cost_table(
+    table: pd.DataFrame, cost: str, entrants: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """Problems by entrants: the cost of a success, infinity for a failure, NaN for no run."""
+    trials = rated_trials(table)
+    trials = trials.assign(cost=trials[cost].astype(float).where(trials["success"], np.inf))
+    costs = trials.pivot(index=PROBLEM, columns="entrant", values="cost")
+    return costs.reindex(columns=entrants or list(trials["entrant"].unique()))

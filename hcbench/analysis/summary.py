@@ -1,15 +1,15 @@
 """Success rates and costs for groups of trials."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.selection import stored
 from hcbench.analysis.statistics import rate_interval, ratio_interval
 from hcbench.plan import NATIVE
-from hcbench.report.labels import stored
 from hcsolvers.core.arrays import Array
 
 GRAPH = ["family", "instance"]
@@ -17,6 +17,7 @@ PROBLEM = [*GRAPH, "start"]
 CHANCE = "chance"  # the kind of a solver that only guesses: a baseline, and never a contestant
 OTHER_COSTS = {"hessian_products": "nhvp", "hessians": "nhev", "seconds": "seconds"}
 MEASURES = ("success", "nfev", "gap", *OTHER_COSTS.values())
+CELL = ["family", "constraints", "solver"]
 
 
 def is_impossible(table: pd.DataFrame) -> "pd.Series[bool]":
@@ -138,3 +139,36 @@ def _other_costs(own: Mapping[str, Array]) -> dict[str, float]:
     return means | {
         f"{name}_per_cycle": _quotient(total, successes) for name, total in totals.items()
     }
+
+
+def difference_marks(table: pd.DataFrame) -> "pd.Series[str]":
+    """The column `differences`, or empty text where a user's own table lacks it."""
+    return table.get("differences", pd.Series("", table.index)).fillna("")
+
+
+def _joined(marks: Iterable[str]) -> str:
+    return "+".join(sorted({part for mark in set(marks) for part in mark.split("+") if part}))
+
+
+def differences_by_group(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    """The derivatives that any row of a group took by differences, in order of appearance."""
+    keys = [table[column] for column in columns]
+    return [
+        _joined(own) for _, own in difference_marks(table).groupby(keys, sort=False, dropna=False)
+    ]
+
+
+def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
+    """For each instance and solver, the trial with the least gap, and means over the starts."""
+    trials, keys = rated_trials(table).reset_index(drop=True), [*GRAPH, "solver"]
+    groups = trials.assign(rank=trials["gap"].fillna(np.inf)).groupby(keys, sort=False)
+    means = groups.agg(
+        median_gap=("gap", "median"),
+        nfev=("nfev", "mean"),
+        nhvp=("nhvp", "mean"),
+        nhev=("nhev", "mean"),
+        seconds=("seconds", "mean"),
+        violation=("violation", "max"),
+    )
+    chosen = trials.loc[groups["rank"].idxmin()].set_index(keys)
+    return chosen.assign(**means).reset_index()

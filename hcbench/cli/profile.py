@@ -3,15 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from hcbench.analysis.frames import as_trials, with_all_costs
 from hcbench.analysis.profiles import missing_runs
+from hcbench.analysis.selection import names_in, relabelled
 from hcbench.cli.report import add_presentation, chosen, profile_style
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.files.costs import read_costs, read_trials
 from hcbench.files.source import named_source
 from hcbench.report.cost_report import NOTHING_SOLVED, costs_page, trials_page
-from hcbench.report.frames import as_trials, with_all_costs
-from hcbench.report.labels import names_in, relabelled
 from hcbench.report.render.page import Page, write_page
 
 OUTPUTS = ("profile.csv", "solved.csv", "missing.csv", "ranking.csv", "formulations.csv")

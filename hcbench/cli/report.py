@@ -4,12 +4,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Collection
 from pathlib import Path
 
+from hcbench.analysis.leaderboard import reference_board
+from hcbench.analysis.selection import Choice, names_in
 from hcbench.cli.arguments import add_folders, add_profile_style
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import data_folder
-from hcbench.report.labels import Choice, names_in, parse_choice, with_math
+from hcbench.report.labels import parse_choice, with_math
 from hcbench.report.render.style import ProfileStyle, widths
-from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sections.leaderboard.screen import write_reference_report
 from hcbench.report.sweep_report import write_report
 from hcbench.store.store import find_stores, open_store

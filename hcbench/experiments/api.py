@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.leaderboard import Board, sweep_board
 from hcbench.common.log import note
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
 from hcbench.experiments.pipeline import run_sweeps
 from hcbench.report.sections.leaderboard import text
-from hcbench.report.sections.leaderboard.board import Board, sweep_board
 
 
 def run_sweep(

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from hcbench.analysis.profiles import cost_table
 from hcbench.paper.cutest_causes import cutest_cause
 from hcbench.paper.cutest_tables import (
     cheapest_shares,
@@ -33,7 +34,7 @@ from hcbench.paper.verdicts import (
     same_cost,
 )
 from hcbench.report.render.page import Plot, Table
-from hcbench.report.sections.sweep_tables import cost_table, instance_table
+from hcbench.report.sections.sweep_tables import instance_table
 
 SOURCE = "Henderson"
 REMARK = (

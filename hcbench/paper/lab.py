@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias, TypeVar
 
 import pandas as pd
 
+from hcbench.analysis.contest import with_entrants
 from hcbench.analysis.summary import rated_trials
 from hcbench.experiments.api import run_sweep
-from hcbench.report.contest import with_entrants
 from hcbench.store.store import Store
 
 Scale: TypeAlias = Literal["quick", "default", "full"]

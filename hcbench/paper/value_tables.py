@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from hcbench.analysis.summary import best_of_starts
 from hcbench.report.published import published
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import rounded
-from hcbench.report.sections.sweep_tables import best_of_starts
 
 NG, WEN_YIN = "Ng", "Wen and Yin"
 

@@ -4,24 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hcbench.analysis import summary
+from hcbench.analysis.contest import Contest, fair_costs
+from hcbench.analysis.convergence import TRACE_COLUMNS
+from hcbench.analysis.frames import as_trials, with_all_costs
+from hcbench.analysis.ranking import ranked_summary
+from hcbench.analysis.selection import relabelled
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.machine import environment
-from hcbench.report.contest import Contest, on_shared_problems, rank_keys
-from hcbench.report.frames import as_trials, with_all_costs
-from hcbench.report.labels import relabelled, with_math
+from hcbench.report.labels import with_math
 from hcbench.report.provenance import describe_environment
 from hcbench.report.render.figures import make_figure
 from hcbench.report.render.page import write_pages
 from hcbench.report.render.presentation import presented
-from hcbench.report.render.style import ProfileStyle, widths
-from hcbench.report.sections.convergence import TRACE_COLUMNS
+from hcbench.report.render.style import ProfileStyle, looks_of, widths
 from hcbench.report.sections.failures import Replays
-from hcbench.report.sections.profile_plots import MEASURES, fair_costs, profile_plot
+from hcbench.report.sections.profile_plots import MEASURES, profile_plot
 from hcbench.report.sweep_report import report_page
 from hcbench.store.csv_text import to_csv
 
@@ -74,9 +74,8 @@ def performance_profile(
     style = ProfileStyle(log, tolerance, *widths(width))
     trials = relabelled(as_trials(table, [cost]), families, with_math(formulations, math))
     contest = Contest.of(trials, with_math(solvers, math)).on_shared_problems()
-    plot = profile_plot(
-        "", fair_costs(contest, cost), MEASURES.get(cost, cost), style, contest.looks
-    )
+    costs, measure = fair_costs(contest, cost), MEASURES.get(cost, cost)
+    plot = profile_plot("", costs, measure, style, looks_of(contest), contest.chance_levels)
     return make_figure(plot.draw, style.width)
 
 
@@ -113,17 +112,7 @@ def summarize(table: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame
     for column in groups:
         if column not in trials:
             raise unknown("column", column, map(str, table.columns))
-    names = list(dict.fromkeys([*groups, "solver", "constraints", "kind"]))
-    cells = summary.summarize(trials, names, intervals=True)
-    cells[["rate_low", "rate_high"]] = cells.pop("rate_interval").tolist()
-    cells[["evaluations_low", "evaluations_high"]] = cells.pop("cost_interval").tolist()
-    splitting = [column for column in groups if column != "solver"]
-    scores = on_shared_problems(cells, trials, names, splitting)
-    sort_keys = [*rank_keys(scores), cells["kind"] == summary.CHANCE]  # the last decides first
-    if splitting:
-        sort_keys.append(cells.groupby(splitting, sort=False, dropna=False).ngroup())
-    cells = cells.iloc[np.lexsort(sort_keys)].reset_index(drop=True)
-    return cells.rename(columns={"seconds": "total_seconds"})
+    return ranked_summary(trials, groups).rename(columns={"seconds": "total_seconds"})
 
 
 def write_report(

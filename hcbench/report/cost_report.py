@@ -1,29 +1,24 @@
 """The page of `hcbench profile`: for anyone's table of costs, or for a sweep's trials.csv."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from hcbench.analysis import profiles
+from hcbench.analysis.contest import Contest, fair_costs
 from hcbench.analysis.pairs import cheaper_duels, success_duels
+from hcbench.analysis.ranking import Duels
+from hcbench.analysis.selection import Choice, labels_of
 from hcbench.analysis.statistics import TIME_MARGIN
-from hcbench.report.contest import Contest
-from hcbench.report.labels import Choice, solver_labels
 from hcbench.report.render.live_profile import LiveProfile
 from hcbench.report.render.page import Lead, Overview, Page, Plot, Section, Table
 from hcbench.report.render.presentation import presented
-from hcbench.report.render.style import Looks, ProfileStyle, is_chance, styles
+from hcbench.report.render.style import Looks, ProfileStyle, looks_of, styles
 from hcbench.report.render.tables import counting
-from hcbench.report.sections.leads import Duels, lead, success_lead
-from hcbench.report.sections.profile_plots import (
-    MEASURES,
-    READING,
-    fair_costs,
-    pairwise_plot,
-    profile_plot,
-)
+from hcbench.report.sections.leads import lead, success_lead
+from hcbench.report.sections.profile_plots import MEASURES, READING, pairwise_plot, profile_plot
 from hcbench.report.sections.ranking import overview
 
 NOTHING_SOLVED = "Nothing was solved: every run failed, so all the curves are flat at 0."
@@ -41,7 +36,7 @@ def costs_page(
     title: str, costs: pd.DataFrame, measure: str, style: ProfileStyle, solvers: Choice = None
 ) -> Page:
     """The page for a table of costs, with a row per problem and a column per solver."""
-    labels = solver_labels(solvers, {name: name for name in map(str, costs.columns)})
+    labels = labels_of(solvers, {name: name for name in map(str, costs.columns)})
     own = styles(labels)
     looks = {label: own[name] for name, label in labels.items()}
     costs = costs[list(labels)].rename(columns=labels)
@@ -78,7 +73,9 @@ def trials_page(
     contest = whole.on_shared_problems()
     costs, measure = fair_costs(contest, cost), MEASURES.get(cost, cost)
     first_screen = overview(contest, Duels.of(contest), style, {measure: costs}, whole)
-    return _page(title, costs, measure, style, contest.looks, first_screen)
+    return _page(
+        title, costs, measure, style, looks_of(contest), first_screen, contest.chance_levels
+    )
 
 
 def _solved(costs: pd.DataFrame, style: ProfileStyle) -> pd.DataFrame:
@@ -115,10 +112,11 @@ def _page(
     style: ProfileStyle,
     looks: Looks,
     first_screen: Overview,
+    baselines: Sequence[str] = (),
 ) -> Page:
-    items: list[Table | Plot] = [profile_plot("profile", costs, measure, style, looks)]
-    if sum(not is_chance(looks[name]) for name in map(str, costs.columns)) > 2:
-        items.append(pairwise_plot("pairwise", costs, style, looks, measure))
+    items: list[Table | Plot] = [profile_plot("profile", costs, measure, style, looks, baselines)]
+    if len((contested := costs.drop(columns=list(baselines))).columns) > 2:
+        items.append(pairwise_plot("pairwise", contested, style, looks, measure))
     if len(missing := profiles.missing_runs(costs)):
         items.append(Table("missing", "These runs are missing, and count as failures.", missing))
     scope = f"{counting(costs.shape[1], 'solver')} on {counting(len(costs), 'problem')}."

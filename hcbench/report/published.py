@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.summary import CELL
 from hcbench.common.resources import resource
-
-CELL = ["family", "constraints", "solver"]
 
 
 @cache

@@ -9,15 +9,17 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.leaderboard import sweep_board
+from hcbench.analysis.ranking import Duels
+from hcbench.analysis.selection import Choice, listed, relabelled
 from hcbench.analysis.summary import CHANCE, GRAPH, graph_numbers, is_impossible
 from hcbench.plan import NATIVE, Plan
-from hcbench.report.contest import Contest
-from hcbench.report.labels import Choice, relabelled
 from hcbench.report.provenance import Citation, describe_runs, requirements
 from hcbench.report.render.page import Page, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle
-from hcbench.report.render.tables import counting, listed
+from hcbench.report.render.tables import counting
 from hcbench.report.sections import (
     convergence,
     failures,
@@ -29,9 +31,7 @@ from hcbench.report.sections import (
     sizes,
 )
 from hcbench.report.sections.failures import Replays
-from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.report.sections.leaderboard.screen import with_leaderboard
-from hcbench.report.sections.leads import Duels
 from hcbench.report.sections.ranking import overview, tests_section
 from hcbench.report.sections.sweep_tables import instance_table, summary_listings
 from hcbench.store.store import Store
@@ -123,7 +123,7 @@ def report_page(
     contest = Contest.of(table, solvers)
     paragraphs = [_scope(contest, table.loc[table["kind"] != CHANCE, "solver"].nunique())]
     if not len(contest.trials):
-        or_impossible = ", or its graph has no cycle" if contest.goal == "cycle" else ""
+        or_impossible = ", or its graph has no cycle" if contest.is_of_cycles else ""
         paragraphs.append(f"No trial counts: each was skipped{or_impossible}.")
         sections = [*_summary(contest), *failures.sections(contest, replays)]
         return Page("hcbench", paragraphs, sections)
@@ -150,7 +150,7 @@ def _scope(contest: Contest, all_solvers: int) -> str:
 
     It is made from the rows, so it is true whatever was overridden.
     """
-    table, is_graphs = contest.table, contest.goal == "cycle"
+    table, is_graphs = contest.table, contest.is_of_cycles
     instances = table.drop_duplicates(GRAPH)
     possible = instances[~is_impossible(instances)]
     solvers = counting(all_solvers, "solver")
@@ -187,7 +187,7 @@ def _protocol(config: Mapping[str, Any]) -> str:
 
 def _summary_text(contest: Contest) -> str:
     left_out = "skipped trials"
-    if contest.goal == "cycle":
+    if contest.is_of_cycles:
         left_out = f"graphs proved non-Hamiltonian and {left_out}"
     return SUMMARY.format(left_out=left_out, goal=contest.goal, unit=contest.unit)
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from hcbench.analysis.contest import CHANCE_MARK
+from hcbench.analysis.leaderboard import Board, Entrant
+from hcbench.analysis.leaderboard_data import shortfalls, source
 from hcbench.analysis.summary import CHANCE
 from hcbench.common.identity import digest
-from hcbench.report.contest import CHANCE_MARK
 from hcbench.report.render.style import CHANCE_COLOUR, styles
-from hcbench.report.sections.leaderboard.board import Board, Entrant
-from hcbench.report.sections.leaderboard.text import shortfalls, source
 from hcbench.tracking.content import ALL, POINTS, Level, RunContent
 
 SCORE, CURVE = "score", "solved_by_budget"

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from hcbench.analysis import profiles
+from hcbench.analysis.contest import CHANCE_MARK
 from hcbench.analysis.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
 from hcbench.common.identity import digest
 from hcbench.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
-from hcbench.report.contest import CHANCE_MARK
 from hcbench.report.render.style import CHANCE_COLOUR, styles
 from hcbench.store.revision import Revision
 
 Series: TypeAlias = list[tuple[int, float]]  # steps and values
-Entrant: TypeAlias = tuple[str, str]  # a solver and a formulation
+EntrantKey: TypeAlias = tuple[str, str]  # a solver and a formulation
 ENTRANT = ["solver", "constraints"]
 METRICS = [
     *("success_rate", "successes", "trials", "non_hamiltonian", "mean_gap", "worst_gap"),
@@ -149,13 +149,13 @@ def _grid_params(conditions: Conditions) -> dict[str, str]:
     return _flat({"base_constraints": conditions.base, "constraint_option": conditions.grid})
 
 
-def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[Entrant, dict[str, Series]]:
+def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[EntrantKey, dict[str, Series]]:
     """The curves of each entrant, by name.
 
     Each curve against cost has the same steps for all solvers, so that MLflow's charts line them
     up. It uses `common`, the trials on the problems that all solvers ran.
     """
-    found: dict[Entrant, dict[str, Series]] = {}
+    found: dict[EntrantKey, dict[str, Series]] = {}
     for key, rows in trials.groupby(ENTRANT, sort=False):
         rates = rows.groupby("n")["success"].mean()
         by_size = list(zip(rates.index.tolist(), rates.tolist(), strict=True))

@@ -15,11 +15,11 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from hcbench.analysis.leaderboard import sweep_board
 from hcbench.common.identity import digest
 from hcbench.common.log import note
 from hcbench.common.privacy import without_login, without_private_names
 from hcbench.plan import Plan
-from hcbench.report.sections.leaderboard.board import sweep_board
 from hcbench.store.machines import trials_environment
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard

@@ -3,8 +3,8 @@
 import pandas as pd
 
 import hcbench
+from hcbench.analysis.frames import with_all_costs
 from hcbench.plan import Conditions, Plan, SolverSpec
-from hcbench.report.frames import with_all_costs
 from hcbench.report.render.style import CHANCE_COLOUR
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.tracking.content import OVERALL, solver_runs

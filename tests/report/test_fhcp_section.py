@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import hcbench
-from hcbench.report.contest import Contest
-from hcbench.report.frames import with_all_costs
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.frames import with_all_costs
 from hcbench.report.render.figures import make_figure
 from hcbench.report.sections import fhcp, par2
 from report_frames import runs

@@ -5,9 +5,9 @@ import pytest
 
 import hcbench
 import toy_benchmark
+from hcbench.analysis.leaderboard import sweep_board
+from hcbench.analysis.leaderboard_data import leaderboard_data
 from hcbench.common.errors import UsageError
-from hcbench.report.sections.leaderboard import text
-from hcbench.report.sections.leaderboard.board import sweep_board
 from toy_benchmark import KEYS
 
 COMMAND = [f"{key}={value}" for key, value in KEYS.items()]
@@ -57,7 +57,7 @@ def test_a_solver_is_ranked_beside_its_namesake_and_the_store_stays_its_own(desk
 def test_a_part_of_the_benchmark_scores_every_row_on_that_part(board_after):
     board, said = board_after("mine:solve", sizes=[8], limit=3)
     assert "only a part of the benchmark, 3 of its 7 graphs" in said
-    rows = text.leaderboard_data(board).set_index("solver")
+    rows = leaderboard_data(board).set_index("solver")
     assert set(rows["of"]) == {3}
     assert rows.loc["mine:solve", "score"] == rows.loc["npasa", "score"]
 

@@ -4,10 +4,11 @@ import pandas as pd
 import pytest
 
 import hcbench
+from hcbench.analysis.frames import with_all_costs
+from hcbench.analysis.leaderboard import reference_board
+from hcbench.analysis.selection import relabelled
 from hcbench.cli.main import main
 from hcbench.common.errors import UsageError
-from hcbench.report.frames import with_all_costs
-from hcbench.report.labels import relabelled
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import make_figure, save_figure
 from hcbench.report.render.page import Table
@@ -15,7 +16,6 @@ from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.render.tables import to_latex, to_markdown
 from hcbench.report.sections.leaderboard import plots, text
-from hcbench.report.sections.leaderboard.board import reference_board
 from hcbench.report.sections.profile_plots import pairwise_plot
 from hcbench.report.sweep_report import report_page
 from report_frames import items_of, page_of, runs

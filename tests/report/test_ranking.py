@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hcbench.analysis.frames import with_all_costs
 from hcbench.common.errors import UsageError
-from hcbench.report.frames import with_all_costs
 from hcbench.report.labels import parse_choice
 from hcbench.report.sections.sweep_tables import terminal_summary
 from report_frames import items_of, leads_of, page_of, runs

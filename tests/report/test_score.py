@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hcbench.analysis import score
+from hcbench.analysis.leaderboard import Board, Entrant
 from hcbench.report.render.page import Page
-from hcbench.report.sections.leaderboard import score, text
-from hcbench.report.sections.leaderboard.board import Board, Entrant
+from hcbench.report.sections.leaderboard import text
 from hcbench.report.sections.leaderboard.screen import with_leaderboard
 from hcbench.store.reference import Origin
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hcbench.analysis.convergence import quartiles, scaled_objective
 from hcbench.cli.main import _parser
 from hcbench.report.render.figures import make_figure
 from hcbench.report.render.size_plots import lines_by_size
-from hcbench.report.sections.convergence import quartiles, scaled_objective
 from hcbench.report.sections.failures import Replays
 from report_frames import items_of, page_of, runs
 

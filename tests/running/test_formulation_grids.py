@@ -4,10 +4,10 @@ import pytest
 import yaml
 
 from hcbench import load_trials
+from hcbench.analysis.contest import Contest
 from hcbench.common.errors import UsageError
 from hcbench.config.catalog import load_catalog
 from hcbench.problems.task import Protocol
-from hcbench.report.contest import Contest
 from hcbench.report.sections import options
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.tracking.content import solver_runs

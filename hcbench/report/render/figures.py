@@ -84,10 +84,10 @@ def _typeset_formulas(figure: Figure) -> None:
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         # An axis writes its ticks' labels again whenever it is drawn.
         labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
-        if any(formulas.OPEN in label for label in labels):
+        if any(map(formulas.has_formula, labels)):
             axis.set_ticklabels(list(map(formulas.as_mathtext, labels)), parse_math=True)
     for text in figure.findobj(Text):
-        if formulas.OPEN in text.get_text():
+        if formulas.has_formula(text.get_text()):
             text.set(text=formulas.as_mathtext(text.get_text()), parse_math=True)
         if text.get_parse_math():
             text.set_fontfamily("DejaVu Sans")  # such a text cannot fall back on the whole font

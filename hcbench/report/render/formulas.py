@@ -14,9 +14,9 @@ from itertools import pairwise
 
 from markupsafe import Markup, escape
 
+from hcbench.analysis.selection import CLOSE, OPEN, SPACE
 from hcbench.common.errors import UsageError
 
-OPEN, CLOSE, SPACE = "\ufdd0", "\ufdd1", "\ufdd2"  # the last keeps a formula in one word
 MARKED = re.compile(f"{OPEN}([^{OPEN}{CLOSE}]*){CLOSE}")
 BREAKS = (r"(?<= )", r"(?<=,)|(?=\[)", r"(?<=[-_/.:=])", "")  # of a line, the best first
 WIDEST_EMS = 14.0  # a formula is never broken, and must fit in a column beside another cell
@@ -150,3 +150,8 @@ def _image(formula: str) -> Markup:
 def letters(text: str) -> int:
     """About how many letters wide the text is."""
     return len(rendered(text, str, lambda formula: "x" * round(2 * formula_ems(formula))))
+
+
+def has_formula(text: str) -> bool:
+    """Whether the text holds a marked formula."""
+    return OPEN in text

@@ -1,14 +1,14 @@
 """The costs behind the profile that the reader's browser draws, in templates/profile.js."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from hcbench.report.render import formulas
-from hcbench.report.render.style import Looks, is_chance, styles
+from hcbench.report.render.style import Looks, styles
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class LiveProfile:
     log: bool = True
     tolerance: float = 0.0
     looks: Looks | None = None  # their order is the legend's
+    baselines: Collection[str] = ()  # they are drawn, but do not set the least cost
 
     def as_json(self) -> dict[str, Any]:
         """The object that templates/profile.js reads."""
@@ -28,7 +29,7 @@ class LiveProfile:
         solvers = [
             {"name": formulas.as_typed(name), "html": formulas.as_html(name)}
             | {"colour": looks[name]["color"], "dashes": _dashes(looks[name])}
-            | {"baseline": is_chance(looks[name])}
+            | {"baseline": name in self.baselines}
             for name in order
         ]
         measures = [

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from hcbench.analysis.selection import labels_of
 from hcbench.common.errors import UsageError
-from hcbench.report.labels import labels_of, parse_choice, with_math
+from hcbench.report.labels import parse_choice, with_math
 from hcbench.report.render import formulas
 from hcbench.report.render.page import Page, Plot, Table
 from hcbench.report.render.style import ProfileStyle

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from hcbench.analysis.contest import Contest
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 
@@ -165,11 +166,6 @@ def chance_look(place: int = 0) -> dict[str, Any]:
     return line | {"linewidth": 3.0, "alpha": 0.7, "zorder": 1.8}
 
 
-def is_chance(look: Mapping[str, Any]) -> bool:
-    """Whether this is a `chance_look`."""
-    return look["color"] == CHANCE_COLOUR
-
-
 def in_turn(names: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Looks for things other than solvers, such as formulations."""
     return {
@@ -206,3 +202,17 @@ def distinct_colours(names: Iterable[str]) -> dict[str, str]:
     for name, colour in own.items():
         colours[name] = free.pop(0) if colour in colours.values() else colour
     return colours
+
+
+def looks_of(contest: Contest) -> Looks:
+    """The entrants' looks. They follow the stored names, so a new label does not change one."""
+    rows = contest.standings.loc[contest.contestants]
+    pairs = list(zip(rows["stored_solver"], rows["constraints"], strict=True))
+    if rows["constraints"].nunique() > 1:
+        crossed = crossed_looks(pairs, contest.formulations)
+        looks = [crossed[pair] for pair in pairs]
+    else:
+        own = styles(rows["stored_solver"])
+        looks = [own[solver] for solver, _ in pairs]
+    looks += map(chance_look, range(len(contest.chance_levels)))
+    return dict(zip(contest.with_chance(contest.contestants), looks, strict=True))

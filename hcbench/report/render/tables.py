@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -50,13 +50,6 @@ def duration(seconds: float) -> str:
 def counting(count: int, noun: str) -> str:
     """A count with its noun, as in "1 graph" or "2,000 graphs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    """Joins names as in "a, b and c". A list of more than `most` names is cut short."""
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def rounded(table: pd.DataFrame, digits: int = 7) -> pd.DataFrame:

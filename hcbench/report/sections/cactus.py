@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hcbench.analysis.runtimes import cactus_points
 from hcbench.files.fhcp import PUBLISHED_LIMIT
 from hcbench.report.render import figures
 from hcbench.report.render.style import MARKERS, Looks
@@ -22,19 +23,6 @@ WARNING = (
     "Thin lines with hollow marks are published CPU times, from another machine, "
     f"with a limit of {PUBLISHED_LIMIT:,g} s."
 )
-
-
-def cactus_points(times: pd.DataFrame, starts: int) -> pd.DataFrame:
-    """The corners of each column's curve: at time t, the trials solved within t, over `starts`.
-
-    A row of `times` is one of a graph's `starts` trials, so the height is a number of graphs,
-    averaged over the starts.
-    """
-    rows = []
-    for solver, own in times.items():
-        seconds, counts = np.unique(own[np.isfinite(own)], return_counts=True)
-        rows += [(solver, *step) for step in zip(seconds, counts.cumsum() / starts, strict=True)]
-    return pd.DataFrame(rows, columns=["solver", "seconds", "graphs_solved"])
 
 
 def _draw_curve(

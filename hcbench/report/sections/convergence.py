@@ -1,25 +1,25 @@
-"""The typical course of each solver's trials, from a sweep's traces."""
+"""The section of convergence curves."""
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hcbench.analysis.summary import GRAPH, PROBLEM
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.convergence import (
+    TRACE_COLUMNS,
+    TRIAL,
+    median_curves,
+    scaled_objective,
+)
+from hcbench.analysis.selection import stored
 from hcbench.plan import NATIVE, UNCOUNTED_KINDS
-from hcbench.report.contest import Contest
-from hcbench.report.labels import stored
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
-from hcbench.report.render.style import is_chance, styles
-from hcsolvers.core.arrays import Array
+from hcbench.report.render.style import looks_of, styles
 
-COSTS = {"nfev": "Evaluations", "seconds": "Seconds"}
-MEASURES = {"objective": "Scaled objective", "vertex_distance": "Distance from a vertex"}
-TRIAL = [*PROBLEM, "constraints", "solver"]
-TRACE_COLUMNS = [*TRIAL, "iteration", *COSTS, *MEASURES]
-SAMPLES = 60  # along a curve
+LABELS = {"nfev": "Evaluations", "seconds": "Seconds"}
+LABELS |= {"objective": "Scaled objective", "vertex_distance": "Distance from a vertex"}
 BANDS_UP_TO = 4  # solvers; more bands than that would hide each other
 LEAST_SHOWN = 1e-12  # on a log axis
 METHOD = (
@@ -34,51 +34,6 @@ CYCLES = (
 )
 
 
-def scaled_objective(iterates: pd.DataFrame) -> "pd.Series[float]":
-    """Each iterate's objective f as (f − least) / (worst − least), on its own instance.
-
-    Here least is the lowest value of any iterate, and worst is the highest value of any trial's
-    first iterate. If worst is no higher than least, the divisor is 1.
-    """
-    values = iterates["objective"].where(np.isfinite(iterates["objective"]))
-    instances = [iterates[key] for key in GRAPH]
-    least = values.groupby(instances).transform("min")
-    worst = values.where(iterates["iteration"] == 1).groupby(instances).transform("max")
-    return (values - least) / (worst - least).where(worst > least, 1.0)
-
-
-def quartiles(iterates: pd.DataFrame, cost: str, measure: str, budgets: Array) -> Array:
-    """The three quartiles, over trials, of the latest value of `measure` at each budget.
-
-    The result has a row per quartile and a column per budget. A trial counts as infinitely bad
-    before its first iterate, and a quartile that is then infinite is NaN.
-    """
-    iterates = iterates[iterates[measure].notna()].sort_values("iteration", kind="stable")
-    trials = iterates.groupby(PROBLEM).ngroup().to_numpy()
-    # Each iterate goes to the first budget that pays for it, and holds until the next.
-    latest = pd.Series(iterates[measure].to_numpy()).groupby(
-        [np.searchsorted(budgets, iterates[cost]), trials]
-    )
-    values = latest.last().unstack().reindex(range(budgets.size)).ffill().fillna(np.inf)
-    found = np.quantile(values.to_numpy(), [0.25, 0.5, 0.75], axis=1, method="inverted_cdf")
-    return np.where(np.isfinite(found), found, np.nan)
-
-
-def _curves(iterates: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    for cost in COSTS:
-        if not len(spent := iterates.loc[iterates[cost] > 0, cost]):
-            continue
-        budgets = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), SAMPLES)
-        budgets = np.unique(budgets.round()) if cost == "nfev" else budgets
-        for name, own in iterates.groupby("entrant", sort=False):
-            for measure in MEASURES:
-                if own[measure].isna().all():
-                    continue
-                low, median, high = quartiles(own, cost, measure, budgets)
-                names = {"solver": name, "measure": measure, "cost": cost, "spent": budgets}
-                yield pd.DataFrame(names | {"median": median, "low": low, "high": high})
-
-
 def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
     """The section of convergence curves, with a figure per formulation, if there are traces."""
     if traces is None or not len(traces):
@@ -90,7 +45,7 @@ def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
     plots = []
     # Each formulation has its own objective, and so its own figure.
     for place, (name, own) in enumerate(traces.groupby("formulation", sort=False), 1):
-        if not (curves := list(_curves(own.assign(objective=scaled_objective(own))))):
+        if not (curves := list(median_curves(own.assign(objective=scaled_objective(own))))):
             continue
         points = pd.concat(curves).dropna(subset="median")
         caption = "Convergence" + (f" on {name}." if traces["constraints"].nunique() > 1 else ".")
@@ -111,8 +66,8 @@ def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool)
         own_looks = styles(solvers)  # within one formulation, colour can tell the solvers apart
         looks = {name: figures.varied(own_looks[solvers[name]], marker="") for name in names}
         for name in names:
-            if is_chance(contest.looks[name]):
-                looks[name] = figures.varied(contest.looks[name], marker="")
+            if name in contest.chance_levels:
+                looks[name] = figures.varied(looks_of(contest)[name], marker="")
         views = dict(iter(points.groupby(["measure", "cost"])))
         panels = figures.panels(figure, len(views), 2)
         for axes, (measure, cost) in zip(panels, views, strict=True):
@@ -128,7 +83,7 @@ def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool)
             figures.log_axis(axes)
             if is_log:
                 figures.log_axis(axes, "y")
-            axes.set(xlabel=COSTS[cost], ylabel=figures.wrapped(MEASURES[measure], 1.3))
+            axes.set(xlabel=LABELS[cost], ylabel=figures.wrapped(LABELS[measure], 1.3))
         figures.side_legend(figure, figures.samples(looks, names), below=True)
 
     return draw

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.failures import ending_counts, named_endings, trouble_table
+from hcbench.analysis.selection import stored
 from hcbench.analysis.summary import GRAPH
-from hcbench.report.contest import Contest
-from hcbench.report.labels import stored
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section, Table
 from hcbench.report.render.tables import counting
-from hcbench.report.sections.sweep_tables import ending_counts, named_endings, trouble_table
 
 SHOWN_FAILURES = 25  # of each solver
 ENDINGS = (

@@ -13,15 +13,16 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.runtimes import cactus_points, par2, timed_trials
+from hcbench.analysis.selection import stored
 from hcbench.analysis.summary import PROBLEM
 from hcbench.families.public_data import intact_copy
 from hcbench.files.fhcp import CATEGORIES, PUBLISHED_LIMIT, read_categories, read_times
-from hcbench.report.contest import Contest
-from hcbench.report.labels import stored
 from hcbench.report.render.page import Plot, Section, Table
+from hcbench.report.render.style import looks_of
 from hcbench.report.render.tables import counting, three_digits
-from hcbench.report.sections.cactus import cactus_plot, cactus_points
-from hcbench.report.sections.par2 import par2, timed_trials
+from hcbench.report.sections.cactus import cactus_plot
 
 TARGET = "hcbench.families.public_graphs:fhcp"
 TIME_TABLES = (
@@ -121,7 +122,7 @@ def _plot(
     )
     if starts > 1:
         caption += f" Our counts are means over {starts} starts."
-    drawing = cactus_plot(ours, published, starts, limit, contest.looks)
+    drawing = cactus_plot(ours, published, starts, limit, looks_of(contest))
     return Plot("fhcp_cactus", caption, drawing, cactus_points(ours.join(published), starts))
 
 

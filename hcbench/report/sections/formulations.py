@@ -4,42 +4,23 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hcbench.analysis.pairs import by_problem, success_duels
-from hcbench.analysis.summary import CHANCE, PROBLEM
+from hcbench.analysis.contest import CHANCE_MARK, Contest
+from hcbench.analysis.formulations import (
+    chance_solvers_of,
+    evaluating_trials,
+    solved_by_formulation,
+    without_chance,
+)
+from hcbench.analysis.pairs import success_duels
+from hcbench.analysis.sizes import has_sizes, rates_by_size
 from hcbench.plan import UNCOUNTED_KINDS
-from hcbench.report.contest import CHANCE_MARK, Contest
 from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Lead, Plot, Section, Table
 from hcbench.report.render.style import PAGE_WIDTH, in_turn
 from hcbench.report.render.tables import number
 from hcbench.report.sections.leads import success_lead
 from hcbench.report.sections.significance import success_tests
-from hcbench.report.sections.sizes import by_family, has_sizes, rates_by_size
-
-
-def _evaluating(contest: Contest) -> pd.DataFrame:
-    """The trials of solvers that evaluate.
-
-    Any other solver does the same under every formulation.
-    """
-    trials = contest.trials
-    is_posed = trials["constraints"].isin(contest.formulations)
-    return trials[is_posed & ~trials["kind"].isin(UNCOUNTED_KINDS)]
-
-
-def _chance_solvers(contest: Contest) -> list[str]:
-    return list(contest.trials.loc[contest.trials["kind"] == CHANCE, "solver"].unique())
-
-
-def _without_chance(contest: Contest, solved: pd.DataFrame) -> pd.DataFrame:
-    return solved[~solved.index.isin(_chance_solvers(contest), level="solver")]
-
-
-def _solved(contest: Contest) -> pd.DataFrame:
-    """Trials by formulations, for the trials that ran under all of them."""
-    trials = _evaluating(contest)
-    trials = trials.assign(entrant=trials["constraints"])
-    return by_problem(trials, "success", contest.formulations, [*PROBLEM, "solver"]).dropna()
+from hcbench.report.sections.sizes import by_family
 
 
 def _solvers(contest: Contest) -> list[str]:
@@ -54,8 +35,8 @@ def comparison(contest: Contest) -> tuple[Lead, Table] | None:
     """
     if len(contest.formulations) < 2:
         return None
-    solved, chance_solvers = _solved(contest), _chance_solvers(contest)
-    if not len(contested := _without_chance(contest, solved)):
+    solved, chance_solvers = solved_by_formulation(contest), chance_solvers_of(contest)
+    if not len(contested := without_chance(contest, solved)):
         return None
     totals = contested.sum().astype(int).sort_values(ascending=False, kind="stable")
     rows = pd.DataFrame({"successes": totals, "trials": len(contested)})
@@ -78,9 +59,9 @@ def section(contest: Contest, width: float = PAGE_WIDTH) -> Iterator[Section]:
     if len(contest.formulations) < 2:
         return
     items: list[Table | Plot] = []
-    if has_sizes(trials := _evaluating(contest)):
+    if has_sizes(trials := evaluating_trials(contest)):
         items += _success_plots(contest, trials, width)
-    if len(solved := _without_chance(contest, _solved(contest))):
+    if len(solved := without_chance(contest, solved_by_formulation(contest))):
         caption = "Tests on success between formulations, over all solvers."
         tests = success_tests(success_duels(solved))
         items.append(Table("tests_formulations", caption, tests, folded=True))

@@ -1,51 +1,27 @@
 """Who is ahead on each measure, and whether chance could explain it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from hcbench.analysis.pairs import Duel, by_problem, cost_duels, gap_duels, success_duels
+from hcbench.analysis.chance import Standing
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.pairs import Duel
+from hcbench.analysis.ranking import Duels
+from hcbench.analysis.selection import listed
 from hcbench.analysis.statistics import TIME_MARGIN
 from hcbench.analysis.summary import CHANCE
 from hcbench.plan import SOLVER_KINDS
-from hcbench.report.contest import Contest
 from hcbench.report.render.page import Lead
-from hcbench.report.render.tables import duration, listed, three_digits
-from hcbench.report.sections.chance import Standing, against_chance, sentences
+from hcbench.report.render.tables import duration, three_digits
+from hcbench.report.sections.chance import sentences
 
 LEAST_SHOWN_P = 0.001
 CURVATURE = {"hessian_products_per_cycle": "Hessian products", "hessians_per_cycle": "Hessians"}
 NAMED_LETTERS = 50  # of the solvers in a tie
 NAMED_AGAINST_CHANCE = 4
-
-
-@dataclass(frozen=True)
-class Duels:
-    """Every pair of contestants, on each measure that is fair to both, and each against chance."""
-
-    success: list[Duel]
-    evaluations: list[Duel]
-    time: list[Duel]
-    gap: list[Duel]
-    chance: dict[str, Standing] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, contest: Contest) -> "Duels":
-        """Runs all the paired tests of a contest."""
-        solved, counts, seconds, gaps = (
-            by_problem(contest.trials, column, contest.contestants)
-            for column in ("success", "nfev", "seconds", "gap")
-        )
-        fair = contest.fair_by_evaluations
-        return cls(
-            success_duels(solved),
-            cost_duels(counts[fair], solved[fair]),
-            cost_duels(seconds, solved, TIME_MARGIN),
-            gap_duels(gaps) if contest.trials["gap"].notna().any() else [],
-            against_chance(contest),
-        )
 
 
 def _p(value: float, relation: str = "=") -> str:
@@ -124,7 +100,7 @@ def solver_leads(contest: Contest, duels: Duels) -> Iterator[Lead]:
             if duels.chance.get(one.leader) == Standing.NO_BETTER:
                 one = replace(one, verdict=f"{one.verdict} It does no better than chance.")
             yield one
-    if levels := contest.of_kinds(CHANCE):
+    if levels := contest.chance_levels:
         yield _chance_level(contest, levels, duels)
 
 

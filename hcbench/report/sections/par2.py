@@ -1,32 +1,14 @@
 """PAR-2, the penalized average runtime of the SAT competitions."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from hcbench.analysis.summary import is_impossible
-from hcbench.report.contest import Contest
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.runtimes import PENALTY, par2, timed_trials
 from hcbench.report.render.page import Section, Table
 from hcbench.report.render.tables import three_digits
-
-PENALTY = 2
-
-
-def par2(seconds: "pd.Series[float]", limit: float) -> float:
-    """The mean over trials of t if t ≤ limit, and of 2·limit otherwise. A failure has t = ∞."""
-    return float(seconds.where(seconds <= limit, PENALTY * limit).mean())
-
-
-def timed_trials(contest: Contest) -> pd.DataFrame:
-    """The entrants' trials on the problems that they share, with infinite `seconds` for a failure.
-
-    A skipped trial is a failure here, or a solver would lower its mean by refusing large graphs.
-    """
-    table = contest.on_shared_problems().table
-    table = table[~is_impossible(table) & table["entrant"].isin(contest.entrants)]
-    return table.assign(seconds=table["seconds"].where(table["success"], math.inf))
 
 
 def section(contest: Contest, limit: float | None) -> Iterator[Section]:

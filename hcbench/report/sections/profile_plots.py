@@ -1,24 +1,20 @@
 """The report's performance, data and pairwise profiles."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hcbench.analysis import profiles
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.profiles import cost_table
 from hcbench.analysis.summary import CHANCE, PROBLEM
-from hcbench.common.errors import UsageError
-from hcbench.common.log import note
 from hcbench.plan import SOLVER_KINDS, UNCOUNTED_KINDS
-from hcbench.report.contest import Contest
-from hcbench.report.render import figures, formulas
+from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
-from hcbench.report.render.style import Looks, ProfileStyle, is_chance
-from hcbench.report.render.tables import listed
-from hcbench.report.sections.sweep_tables import cost_table
-from hcsolvers.core.problem import COUNTERS
+from hcbench.report.render.style import Looks, ProfileStyle, looks_of
 
 ALL_PAIRS_UP_TO = 4  # solvers; beyond that, each is paired with the one that solves most
 MOST_PAIRS = 12
@@ -35,29 +31,16 @@ READING = (
 )
 
 
-def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
-    """The table of costs for the entrants that this cost can rank. It logs who is left out."""
-    if not len(contest.trials):
-        raise UsageError("no trial counts: each was skipped, or its graph has no cycle")
-    contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
-    entrants = contest.with_chance(contestants)
-    if left_out := [name for name in contest.entrants if name not in entrants]:
-        fault = f"{cost} does not measure all the work of {formulas.as_typed(listed(left_out))}"
-        if not entrants:
-            raise UsageError(f"{fault}; compare by seconds")
-        note(f"{fault}, which this profile leaves out; a profile by seconds has every solver")
-    return cost_table(contest.trials, cost, entrants)
-
-
-def _baselines(looks: Looks | None) -> list[str]:
-    return [name for name, look in (looks or {}).items() if is_chance(look)]
-
-
 def profile_plot(
-    name: str, costs: pd.DataFrame, measure: str, style: ProfileStyle, looks: Looks | None
+    name: str,
+    costs: pd.DataFrame,
+    measure: str,
+    style: ProfileStyle,
+    looks: Looks | None,
+    baselines: Collection[str] = (),
 ) -> Plot:
-    """The performance profile of a table of costs. The chance level is drawn as a baseline."""
-    curves = profiles.performance_profile(costs, style.tolerance, _baselines(looks))
+    """The performance profile of a table of costs. `baselines` do not set the least cost."""
+    curves = profiles.performance_profile(costs, style.tolerance, baselines)
     caption = f"Dolan–Moré profile by {measure}, on {len(costs):,} problems."
     drawing = figures.step_curves(curves, figures.ratio_label(measure), style.log, looks)
     return Plot(name, caption, drawing, profiles.step_points(curves))
@@ -71,7 +54,6 @@ def pairwise_plot(
     measure: str = "cost",
 ) -> Plot:
     """Profiles of two solvers at a time, since a third can change their order in a joint one."""
-    costs = costs.drop(columns=_baselines(looks), errors="ignore")
     pairs = list(itertools.combinations(costs.columns, 2))
     caption = f"Profiles by {measure} of two solvers at a time, unaffected by the others"
     if costs.shape[1] > ALL_PAIRS_UP_TO:
@@ -90,7 +72,8 @@ def sections(contest: Contest, style: ProfileStyle) -> Iterator[Section]:
     def plot(cost: str, entrants: Sequence[str], suffix: str) -> Plot:
         costs = cost_table(contest.trials, cost, contest.with_chance(entrants))
         measure = MEASURES[cost]
-        return profile_plot(f"profile_{measure}{suffix}", costs, measure, style, contest.looks)
+        name = f"profile_{measure}{suffix}"
+        return profile_plot(name, costs, measure, style, looks_of(contest), contest.chance_levels)
 
     kinds = contest.standings["kind"][contest.contestants]
     is_mixed = kinds.nunique() > 1
@@ -125,8 +108,10 @@ def _by_evaluations(
     yield Plot(
         f"data_profile{suffix}",
         "Moré–Wild data profile.",
-        figures.step_curves(curves, "Evaluations / (variables + 1)", style.log, contest.looks),
+        figures.step_curves(curves, "Evaluations / (variables + 1)", style.log, looks_of(contest)),
         profiles.step_points(curves, "simplex_gradients"),
     )
     if len(entrants) > 2:
-        yield pairwise_plot(f"pairwise{suffix}", costs, style, contest.looks, "evaluations")
+        yield pairwise_plot(
+            f"pairwise{suffix}", costs[list(entrants)], style, looks_of(contest), "evaluations"
+        )

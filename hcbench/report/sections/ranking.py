@@ -5,24 +5,21 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.chance import Standing
+from hcbench.analysis.contest import READER_MARK, Contest
+from hcbench.analysis.profiles import cost_table
+from hcbench.analysis.ranking import Duels, places
+from hcbench.analysis.selection import listed
 from hcbench.analysis.statistics import TIME_MARGIN
-from hcbench.analysis.summary import CHANCE, PROBLEM
-from hcbench.report.contest import READER_MARK, Contest, rank_keys
+from hcbench.analysis.summary import PROBLEM
 from hcbench.report.render.live_profile import LiveProfile
 from hcbench.report.render.page import Overview, Section, Table
-from hcbench.report.render.style import ProfileStyle
-from hcbench.report.render.tables import listed, number
+from hcbench.report.render.style import ProfileStyle, looks_of
+from hcbench.report.render.tables import number
 from hcbench.report.sections import formulations
-from hcbench.report.sections.chance import Standing
-from hcbench.report.sections.leads import Duels, solver_leads
+from hcbench.report.sections.leads import solver_leads
 from hcbench.report.sections.significance import cost_tests, success_tests
-from hcbench.report.sections.sweep_tables import (
-    best_cells,
-    cost_columns,
-    cost_table,
-    remarks,
-    time_unit,
-)
+from hcbench.report.sections.sweep_tables import best_cells, cost_columns, remarks, time_unit
 
 TESTS = (
     "Each pair of solvers is compared on the trials that both ran, by a permutation test that "
@@ -56,7 +53,11 @@ def overview(
     if len(contest.fair_by_evaluations) < 2 and len(contest.contestants) >= 2:
         costs = dict(reversed(costs.items()))  # open on the profile that compares something
     profile = LiveProfile(
-        {**(first_costs or {}), **costs}, style.log, style.tolerance, contest.looks
+        {**(first_costs or {}), **costs},
+        style.log,
+        style.tolerance,
+        looks_of(contest),
+        contest.chance_levels,
     )
     leads, comparison = list(solver_leads(contest, duels)), None
     if compared := formulations.comparison(contest):
@@ -64,23 +65,6 @@ def overview(
         leads.insert(0, best_formulation)
     notes = [*_left_out(contest, whole or contest), *_remarks(contest)]
     return Overview(leads, profile, ranking_table(contest, duels.chance), notes, comparison)
-
-
-def _places(rows: pd.DataFrame) -> list[int | str]:
-    """The ranks within each kind. Solvers that differ only by timing noise share a rank."""
-    times, *others = rank_keys(rows)
-    times = times.fillna(np.inf)  # solvers that solve nothing have no time per success, and tie
-    scores = pd.concat(others, axis=1).fillna(np.inf).to_numpy().tolist()
-    places: list[int | str] = []
-    first_of_tie = 0
-    for row, (kind, place) in enumerate(
-        zip(rows["kind"], rows.groupby("kind").cumcount(), strict=True)
-    ):
-        is_level = place > 0 and scores[row] == scores[first_of_tie]
-        if not (is_level and times[row] <= TIME_MARGIN * times[first_of_tie]):
-            first_of_tie = row
-        places.append("" if kind == CHANCE else place + 1 - (row - first_of_tie))
-    return places
 
 
 def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | None = None) -> Table:
@@ -92,7 +76,7 @@ def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | Non
     shown = pd.DataFrame(
         {
             "kind": rows["kind"],
-            "rank": _places(rows),
+            "rank": places(rows),
             "solver": rows["entrant"],
             "solved": rows["successes"],
             "of": rows["trials"],
@@ -106,7 +90,7 @@ def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | Non
     shown = shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
     within = "" if "kind" in uniform else " within each kind"
     of_all = f" (of {rows['trials'][0]:,})" if "of" in uniform else ""
-    by_gap = "" if contest.goal == "cycle" else ", then by the mean gap"
+    by_gap = "" if contest.is_of_cycles else ", then by the mean gap"
     caption = (
         f"Ranked{within} by trials solved{of_all}{by_gap}, then by cost. Costs include failures: "
         "nfev counts evaluations, nhvp Hessian products, and nhev whole Hessians."

@@ -1,23 +1,16 @@
 """Tables of the paired tests between solvers."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from hcbench.analysis.pairs import Duel, by_problem, success_duels
-from hcbench.analysis.summary import CHANCE, rated_trials
+from hcbench.analysis.pairs import Duel
 from hcbench.report.render.tables import three_digits
 
 
-def paired_tests(table: pd.DataFrame) -> pd.DataFrame:
-    """The table of tests on success, for every pair of contestants."""
-    trials = rated_trials(table[table["kind"] != CHANCE])
-    entrants = list(trials["entrant"].unique())
-    return success_tests(success_duels(by_problem(trials, "success", entrants)))
-
-
-def _tests(duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Any) -> pd.DataFrame:
+def _tests(
+    duels: Sequence[Duel], scores: Sequence[str], winner: str, text: Callable[[float], object]
+) -> pd.DataFrame:
     rows = [
         [
             *(duel.first, duel.second, duel.pairs, *map(text, duel.scores)),

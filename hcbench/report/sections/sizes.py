@@ -5,30 +5,12 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hcbench.analysis import profiles
-from hcbench.analysis.summary import summarize
-from hcbench.report.contest import Contest
+from hcbench.analysis.contest import Contest
+from hcbench.analysis.profiles import cost_table
+from hcbench.analysis.sizes import has_sizes, rates_by_size, times_by_size
 from hcbench.report.render import figures, size_plots
 from hcbench.report.render.page import Plot, Section
-from hcbench.report.render.style import PAGE_WIDTH
-from hcbench.report.sections.sweep_tables import cost_table
-
-
-def has_sizes(trials: pd.DataFrame) -> bool:
-    """Whether any family has instances of more than one size."""
-    return bool(trials.groupby("family")["n"].nunique().max() > 1)
-
-
-def _cells(trials: pd.DataFrame, by: Sequence[str], intervals: bool = False) -> pd.DataFrame:
-    cells = summarize(trials, [*by, "n"], intervals)
-    return cells.iloc[cells.groupby(list(by), sort=False).ngroup().argsort(kind="stable")]
-
-
-def rates_by_size(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """The success rate (`value`) and its interval (`low`, `high`) for each group and size."""
-    cells = _cells(trials, by, intervals=True)
-    low, high = zip(*cells["rate_interval"], strict=True)
-    points = cells[[*by, "n", "successes", "trials"]]
-    return points.assign(value=cells["success_rate"], low=low, high=high)
+from hcbench.report.render.style import PAGE_WIDTH, looks_of
 
 
 def by_family(
@@ -53,7 +35,9 @@ def section(contest: Contest, width: float = PAGE_WIDTH) -> Iterator[Section]:
             Plot(
                 "found_by_budget",
                 "Successes against budget. A restarting solver's cost includes every descent.",
-                figures.step_curves(curves, "Evaluations allowed per trial", looks=contest.looks),
+                figures.step_curves(
+                    curves, "Evaluations allowed per trial", looks=looks_of(contest)
+                ),
                 profiles.step_points(curves, "evaluations"),
             )
         )
@@ -67,12 +51,10 @@ def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
     ) -> Iterator[tuple[str, figures.Drawing]]:
         panels = by_family(points, "entrant", contest.entrants)
         for suffix, batch in figures.in_batches(panels, width):
-            yield suffix, size_plots.lines_by_size(batch, y_label, log, contest.looks)
+            yield suffix, size_plots.lines_by_size(batch, y_label, log, looks_of(contest))
 
-    cells = _cells(contest.trials, ["family", "entrant"])
-    times = cells[["family", "entrant", "n", "successes", "trials"]].assign(
-        value=cells["seconds_per_cycle"], hollow=cells["successes"] < cells["trials"]
-    )
+    times = times_by_size(contest.trials, ["family", "entrant"])
+    times["hollow"] = times["successes"] < times["trials"]
     if (times["value"] > 0).any():
         caption = (
             f"Time per {contest.goal} against size, on log axes: the total time divided by the "

@@ -1,32 +1,28 @@
 """The tables of a sweep's report, as text ready to show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from hcbench.analysis.statistics import TIME_MARGIN
-from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM, rated_trials, summarize
-from hcbench.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
-from hcbench.problems.cycle.endings import ENDINGS
-from hcbench.report.contest import (
+from hcbench.analysis.chance import against_chance
+from hcbench.analysis.contest import (
     FULLY_COUNTED_KINDS,
     Contest,
     graph_readers,
-    on_shared_problems,
-    rank_keys,
 )
-from hcbench.report.labels import stored
-from hcbench.report.published import CELL, published_beside
-from hcbench.report.render.tables import (
-    interval,
-    listed,
-    number,
-    significant,
-    three_digits,
-    to_terminal,
+from hcbench.analysis.failures import (
+    saddle_shares,
+    trouble_table,
 )
+from hcbench.analysis.ranking import summary_cells
+from hcbench.analysis.selection import listed
+from hcbench.analysis.statistics import TIME_MARGIN
+from hcbench.analysis.summary import CELL, CHANCE, best_of_starts, rated_trials
+from hcbench.plan import NATIVE, UNCOUNTED_KINDS
+from hcbench.report.published import published_beside
+from hcbench.report.render.tables import interval, number, significant, three_digits, to_terminal
 from hcbench.report.sections import chance, differences
 
 if TYPE_CHECKING:
@@ -34,7 +30,6 @@ if TYPE_CHECKING:
 
 COUNTS = {"nfev": "evaluations", "nhvp": "hessian_products", "nhev": "hessians"}
 SECONDS_IN = {"ms": 1e-3, "s": 1.0}
-LIMITS = {"max_iterations": "iteration limit", "timeout": "time limit"}  # by status
 SHOWN_REASONS = 8
 PUBLISHED = (
     "Our results beside the papers' (solved/tried, at mean evaluations), from their own protocols."
@@ -82,25 +77,6 @@ def best_cells(
     }
 
 
-def _summary_cells(
-    table: pd.DataFrame, by_size: bool, intervals: bool, ranked: bool = True
-) -> pd.DataFrame:
-    """The summary's numbers, ranked within each group of family, size and formulation."""
-    group = ["family", *(["n"] if by_size else []), "constraints"]
-    stored_names = {f"stored_{column}": stored(table, column) for column in CELL}
-    table = table.assign(**stored_names)
-    names = [*group, "kind", "solver", *stored_names]
-    cells = summarize(table, names, intervals)
-    cells["differences"] = differences.by_group(table, names)
-    cells["group"] = cells.groupby(group, sort=False).ngroup()
-    scores = on_shared_problems(cells, table, names, group)
-    cells["is_shared"] = scores["trials"] == cells["trials"]
-    best_of_kind = scores["successes"].groupby([cells["group"], cells["kind"]]).transform("max")
-    kinds = cells["kind"].map(list(SOLVER_KINDS).index)
-    keys = [*rank_keys(scores), kinds, -best_of_kind, cells["kind"] == CHANCE] if ranked else []
-    return cells.iloc[np.lexsort([*keys, cells["group"]])].reset_index(drop=True)
-
-
 def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.DataFrame:
     """The summary's numbers as text, without the columns that are empty or say nothing."""
 
@@ -146,13 +122,6 @@ def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.Dat
     return shown.drop(columns=[*uniform, *(key for key in shown if (shown[key] == "").all())])
 
 
-def summary_table(
-    table: pd.DataFrame, by_size: bool = False, intervals: bool = True
-) -> pd.DataFrame:
-    """The summary as it is written to tables/summary.csv, where `seconds` is the total."""
-    return _summary_text(table, _summary_cells(table, by_size, intervals), "s")
-
-
 def _for_reading(text: pd.DataFrame) -> pd.DataFrame:
     """Drops the total time, and moves the columns of remarks after those of costs."""
     last = ["read the graph", "differences", "non-Hamiltonian", "skipped", "errors", "published"]
@@ -164,7 +133,7 @@ def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
     """The summary, and then its rows that a paper has figures for."""
     from hcbench.report.render.page import Table  # the terminal's summary needs no Matplotlib
 
-    cells = _summary_cells(contest.table, by_size, True, ranked=not contest.keeps_order)
+    cells = summary_cells(contest.table, by_size, True, ranked=not contest.keeps_order)
     data, unit = _summary_text(contest.table, cells, "s"), time_unit(cells)
     per = f"per {goal_of(contest.table)}"
     evaluations, time = f"evals {per}", f"{unit} {per}"
@@ -200,7 +169,7 @@ def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
 
 def terminal_summary(table: pd.DataFrame) -> str:
     """What a sweep prints as it ends."""
-    cells, goal = _summary_cells(table, by_size=False, intervals=False), goal_of(table)
+    cells, goal = summary_cells(table, by_size=False, intervals=False), goal_of(table)
     shown = _for_reading(_summary_text(table, cells, time_unit(cells)))
     shown.columns = shown.columns.str.replace("evals per ", "nfev/").str.replace(" per ", "/")
     key = (
@@ -215,7 +184,7 @@ def terminal_summary(table: pd.DataFrame) -> str:
     if not cells["is_shared"].all():
         notes.append("The solvers ran different problems, and are ordered on those they share.")
     if (rated_trials(table)["kind"] == CHANCE).any():
-        standings = chance.against_chance(Contest.of(table))
+        standings = against_chance(Contest.of(table))
         notes += chance.sentences(standings, len(standings))
     return "\n".join([to_terminal(shown), "", key, *notes, *troubles])
 
@@ -233,30 +202,13 @@ def remarks(table: pd.DataFrame, mark: str = "") -> Iterator[str]:
 
 def saddle_remarks(table: pd.DataFrame) -> list[str]:
     """A remark on the solvers that ended at a saddle in over 90% of their trials, if any did."""
-    table = table[table["kind"] != CHANCE]
-    shares = (rated_trials(table)["ending"] == "saddle").groupby(table["solver"], sort=False).mean()
+    shares = saddle_shares(table)
     stuck = " and ".join(map(str, shares.index[shares > 0.9]))
     remark = (
         f"{stuck} nearly always ended at a saddle. The centre of an undirected graph is symmetric, "
         "and gradient steps keep it so; start=perturbed moves every solver off it."
     )
     return [remark] if stuck else []
-
-
-def best_of_starts(table: pd.DataFrame) -> pd.DataFrame:
-    """For each instance and solver, the trial with the least gap, and means over the starts."""
-    trials, keys = rated_trials(table).reset_index(drop=True), [*GRAPH, "solver"]
-    groups = trials.assign(rank=trials["gap"].fillna(np.inf)).groupby(keys, sort=False)
-    means = groups.agg(
-        median_gap=("gap", "median"),
-        nfev=("nfev", "mean"),
-        nhvp=("nhvp", "mean"),
-        nhev=("nhev", "mean"),
-        seconds=("seconds", "mean"),
-        violation=("violation", "max"),
-    )
-    chosen = trials.loc[groups["rank"].idxmin()].set_index(keys)
-    return chosen.assign(**means).reset_index()
 
 
 def instance_table(table: pd.DataFrame) -> pd.DataFrame:
@@ -279,37 +231,3 @@ def instance_table(table: pd.DataFrame) -> pd.DataFrame:
     unused = {"median gap %": not table["start"].any(), "Hessian products": not rows["nhvp"].any()}
     unused["Hessians"] = not rows["nhev"].any()
     return shown.drop(columns=[column for column, is_unused in unused.items() if is_unused])
-
-
-def cost_table(
-    table: pd.DataFrame, cost: str, entrants: Sequence[str] | None = None
-) -> pd.DataFrame:
-    """Problems by entrants: the cost of a success, infinity for a failure, NaN for no run."""
-    trials = rated_trials(table)
-    trials = trials.assign(cost=trials[cost].astype(float).where(trials["success"], np.inf))
-    costs = trials.pivot(index=PROBLEM, columns="entrant", values="cost")
-    return costs.reindex(columns=entrants or list(trials["entrant"].unique()))
-
-
-def named_endings(table: pd.DataFrame) -> "pd.Series[str]":
-    """Each trial's ending, with the iteration and time limits told apart from the budget.
-
-    The store calls all three the budget, and the status says which it was.
-    """
-    limits = table["status"].map(LIMITS).where(table["ending"] == "budget")
-    return table["ending"].where(limits.isna(), limits)
-
-
-def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
-    """The number of failed trials, by entrant and ending."""
-    failed = rated_trials(table).query("not success and ending != ''")
-    counts = pd.crosstab(failed["entrant"], named_endings(failed))
-    columns = [*ENDINGS, *LIMITS.values()]
-    return counts.reindex(index=failed["entrant"].unique(), columns=columns, fill_value=0)
-
-
-def trouble_table(table: pd.DataFrame) -> pd.DataFrame:
-    """The errors and skipped trials, counted by solver and reason."""
-    troubled = table[table["status"].isin(["error", "skipped"]) & table["hamiltonian"].fillna(True)]
-    groups = troubled.groupby(["solver", "status", "reason"], sort=False)["instance"]
-    return groups.agg(trials="size", first="first").reset_index()

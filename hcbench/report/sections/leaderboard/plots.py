@@ -6,19 +6,18 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import pandas as pd
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
+from hcbench.analysis.leaderboard import RANKED_KINDS, VIRTUAL, Board, Entrant
+from hcbench.analysis.leaderboard_data import curve_corners
+from hcbench.analysis.score import FULL_MARKS
 from hcbench.analysis.summary import CHANCE
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
 from hcbench.report.render.style import COLOURS, TALLEST, chance_look, in_turn
-from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
-from hcbench.report.sections.leaderboard.score import FULL_MARKS
-from hcbench.report.sections.leaderboard.text import GROUPS, source
-from hcsolvers.core.arrays import Array
+from hcbench.report.sections.leaderboard.text import GROUPS
 
 SHADES = matplotlib.colormaps["YlGnBu"]
 WHITE_TEXT_ABOVE = 55  # a score whose shade is too dark for black
@@ -60,7 +59,7 @@ def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
 
 def _shortened(label: str, most: int) -> str:
     """Cuts the middle out of a label of more than `most` characters, unless it has a formula."""
-    if len(label) <= most or formulas.OPEN in label:
+    if len(label) <= most or formulas.has_formula(label):
         return label
     head, tail = most // 2, most // 2 - 1
     return f"{label[:head]}…{label[-tail:]}"
@@ -135,23 +134,6 @@ def curve_entrants(board: Board) -> list[Entrant]:
     return [*board.of_kinds(VIRTUAL), *chosen, *levels]
 
 
-def _corners(board: Board, entrant: Entrant) -> Array:
-    """The budgets at which the entrant's curve steps, with both ends of the axis."""
-    assert board.budget is not None
-    return np.unique(np.clip([1, *entrant.costs.ravel(), board.budget], 1, board.budget))
-
-
-def curve_data(board: Board) -> pd.DataFrame:
-    """The corners of every scored entrant's curve, whether it is drawn or not."""
-    parts = []
-    for entrant in (row for row in board.rows if row.has_score):
-        budgets = _corners(board, entrant)
-        names = {"solver": entrant.solver, "formulation": entrant.formulation}
-        curve = {"budget": budgets.astype(int), "share": board.share_solved(entrant, budgets)}
-        parts.append(pd.DataFrame({**names, "source": source(entrant), **curve}))
-    return pd.concat(parts)
-
-
 def _looks(entrants: Sequence[Entrant]) -> dict[str, dict[str, Any]]:
     ranked = [entrant for entrant in entrants if entrant.kind in RANKED_KINDS]
     looks = in_turn([entrant.label for entrant in ranked])
@@ -173,7 +155,7 @@ def budget_curves(board: Board) -> Drawing:
     def draw(figure: Figure) -> None:
         axes, handles = figure.subplots(), {}
         for entrant in entrants:
-            budgets = _corners(board, entrant)
+            budgets = curve_corners(board, entrant)
             shares = board.share_solved(entrant, budgets)
             (line,) = axes.step(budgets, shares, where="post", **looks[entrant.label])
             handles[entrant.label + (" (chance)" if entrant.kind == CHANCE else "")] = line

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from hcbench.analysis.leaderboard import RANKED_KINDS, VIRTUAL, Board, Entrant
+from hcbench.analysis.leaderboard_data import curve_data, leaderboard_data
 from hcbench.analysis.summary import CHANCE
 from hcbench.report.render.page import BoardRow, Page, Plot, Scoreboard, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle
 from hcbench.report.render.tables import number
 from hcbench.report.sections.leaderboard import plots, text
-from hcbench.report.sections.leaderboard.board import RANKED_KINDS, VIRTUAL, Board, Entrant
 
 # The first screen shows this many of each kind's best, and as many of the sweep's own.
 UNFOLDED = dict.fromkeys(RANKED_KINDS, 4) | {CHANCE: 2, VIRTUAL: 1}
@@ -60,7 +61,7 @@ def _caption(board: Board) -> str:
 
 
 def _section(board: Board, table: pd.DataFrame) -> Section:
-    data = text.leaderboard_data(board)
+    data = leaderboard_data(board)
     own = {(k, "solver") for k, entrant in enumerate(board.rows) if entrant.is_own}
     caption = " ".join([_caption(board), *text.warnings(board)])
     items: list[Table | Plot] = [Table("leaderboard", caption, table, data, own)]
@@ -70,7 +71,7 @@ def _section(board: Board, table: pd.DataFrame) -> Section:
         exact = pd.concat([names, scores], axis=1)[is_scored]
         shown = pd.concat([names, scores.map(number)], axis=1)[is_scored]
         items = [
-            Plot("solved_by_budget", CURVES, plots.budget_curves(board), plots.curve_data(board)),
+            Plot("solved_by_budget", CURVES, plots.budget_curves(board), curve_data(board)),
             Plot("family_scores", HEAT_MAP, plots.family_heat_map(board), exact),
             *items,
             Table("family_scores", "The heat map as a table.", shown, exact, own, folded=True),

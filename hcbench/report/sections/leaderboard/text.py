@@ -1,20 +1,20 @@
 """A leaderboard as tables and sentences. The terminal shows these too, so nothing here draws."""
 
-import math
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
-from hcbench.common.benchmarks import manifest
-from hcbench.report.render.tables import counting, interval, listed, number, to_terminal
-from hcbench.report.sections.leaderboard.board import (
-    CONTINUOUS_KINDS,
+from hcbench.analysis.contest import FULLY_COUNTED_KINDS
+from hcbench.analysis.leaderboard import (
     RANKED_KINDS,
     VIRTUAL,
     Board,
     Entrant,
 )
+from hcbench.analysis.leaderboard_data import leaderboard_data
+from hcbench.analysis.selection import listed
+from hcbench.common.benchmarks import manifest
+from hcbench.report.render.tables import counting, interval, number, to_terminal
 
 GROUPS = {
     VIRTUAL: "",  # a single row needs no title
@@ -33,58 +33,6 @@ def benchmark_title(board: Board) -> str:
     """The benchmark's name and version, as a paper would cite them."""
     name, _, version = board.benchmark.rpartition("-v")
     return f"hcbench's {name} benchmark, version {version}"
-
-
-def source(entrant: Entrant) -> str:
-    """Who ran the entrant's trials: "reference", "yours", or empty text for the virtual best."""
-    if entrant.origin is not None:
-        return "reference"
-    return "yours" if entrant.is_own else ""
-
-
-def shortfalls(board: Board, entrant: Entrant) -> str:
-    """A note on what lowers an entrant's score, other than failing within its budget."""
-    sizes, is_directed = board.graphs["size"].to_numpy(), board.graphs["directed"].to_numpy()
-    was_run = (entrant.statuses != "").any(axis=1)
-    notes = []
-    if lacking := [str(size) for size in board.sizes if not was_run[sizes == size].any()]:
-        notes.append(f"lacks size {listed(lacking)}")
-    # The graphs that no note so far accounts for.
-    unexplained = board.graphs["size"].isin(sizes[was_run]).to_numpy()
-    if is_directed.any() and entrant.attempted.any() and not entrant.attempted[is_directed].any():
-        notes.append("no digraphs")
-        unexplained = unexplained & ~is_directed
-    words = {"": "not run", "skipped": "skipped", "timeout": "timed out", "error": "in error"}
-    for status, word in words.items():
-        if count := int((entrant.statuses[unexplained] == status).sum()):
-            notes.append(f"{count} {word}")
-    return "; ".join(notes)
-
-
-def _figures(board: Board, entrant: Entrant) -> dict[str, Any]:
-    low, high = board.interval(entrant)
-    level = board.chance_level(entrant)
-    return {
-        "kind": entrant.kind,
-        "rank": board.rank(entrant),
-        "solver": entrant.solver,
-        "formulation": entrant.formulation,
-        "source": source(entrant),
-        "score": board.score(entrant),
-        "score_low": low,
-        "score_high": high,
-        "chance": math.nan if level is None else board.score(level),
-        "solved": entrant.solved,
-        "of": entrant.costs.size,
-        **{f"size_{size}": board.score_on(entrant, "size", size) for size in board.sizes},
-        "note": shortfalls(board, entrant),
-        **({} if entrant.origin is None else entrant.origin._asdict()),
-    }
-
-
-def leaderboard_data(board: Board) -> pd.DataFrame:
-    """The table in tables/leaderboard.csv: a row for each of `board.rows`, with no rounding."""
-    return pd.DataFrame([_figures(board, row) for row in board.rows]).astype({"rank": "Int64"})
 
 
 def leaderboard_table(board: Board) -> pd.DataFrame:
@@ -174,7 +122,7 @@ def weaknesses(board: Board, entrant: Entrant) -> str:
     if unsolved := list(own.index[own == 0]):
         sentences.append(f"It solves nothing in {_some_families(unsolved)}.")
 
-    others = [row for row in board.of_kinds(*CONTINUOUS_KINDS) if row is not entrant]
+    others = [row for row in board.of_kinds(*FULLY_COUNTED_KINDS) if row is not entrant]
     rivals = scores.loc[list(map(board.rows.index, others)), own.index].fillna(0.0)
     deficits = (rivals.max() - own).sort_values(ascending=False, kind="stable")
     clauses = [

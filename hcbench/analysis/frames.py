@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.contest import FULLY_COUNTED_KINDS
 from hcbench.analysis.summary import PROBLEM, rated_trials
 from hcbench.common.errors import UsageError, unknown
 from hcbench.plan import NATIVE, SOLVER_KINDS
-from hcbench.report.contest import FULLY_COUNTED_KINDS
 
 TEXTS = {"family": "all", "constraints": NATIVE, "kind": "descent"} | dict.fromkeys(
     ("instance", "solver", "status", "ending", "reason", "copy_of", "differences"), ""

@@ -1,4 +1,4 @@
-"""The solvers that a report compares, with their labels, ranks and line styles."""
+"""The solvers that a report compares, with their labels and ranks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.profiles import cost_table
+from hcbench.analysis.selection import AS_TYPED, Choice, bases_of, chosen_rows, labels_of, listed
 from hcbench.analysis.summary import CHANCE, rated_trials, shared, summarize
+from hcbench.common.errors import UsageError
+from hcbench.common.log import note
 from hcbench.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
-from hcbench.report.labels import Choice, bases_of, chosen_rows, solver_labels
-from hcbench.report.render.style import Looks, chance_look, crossed_looks, styles
+from hcsolvers.core.problem import COUNTERS
 
 FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
 READER_MARK = " †"
@@ -72,7 +75,7 @@ class Contest:
         if solvers is None:
             table = table.assign(stored_solver=table["solver"])
         else:
-            table = chosen_rows(table, "solver", solver_labels(solvers, bases_of(table, "solver")))
+            table = chosen_rows(table, "solver", labels_of(solvers, bases_of(table, "solver")))
         table = with_entrants(table).reset_index(drop=True)
         table.loc[table["solver"].isin(graph_readers(table)), "entrant"] += READER_MARK
         table.loc[table["kind"] == CHANCE, "entrant"] += CHANCE_MARK
@@ -92,14 +95,19 @@ class Contest:
         return rated_trials(self.table)
 
     @cached_property
+    def is_of_cycles(self) -> bool:
+        """Whether every problem is the search for a cycle in a graph."""
+        return not (self.table["constraints"] == NATIVE).any()
+
+    @cached_property
     def goal(self) -> str:
         """The word for a solved problem in captions: "cycle", or "success" for other problems."""
-        return "success" if (self.table["constraints"] == NATIVE).any() else "cycle"
+        return "cycle" if self.is_of_cycles else "success"
 
     @cached_property
     def unit(self) -> str:
         """What intervals and tests take as one observation, in a caption's words."""
-        if self.goal == "cycle":
+        if self.is_of_cycles:
             return "a graph, with its starts and isomorphic copies,"
         return "an instance, with its starts,"
 
@@ -130,9 +138,14 @@ class Contest:
         """The entrants other than the chance level."""
         return self.of_kinds(*(kind for kind in SOLVER_KINDS if kind != CHANCE))
 
+    @cached_property
+    def chance_levels(self) -> list[str]:
+        """The entrants that only guess."""
+        return self.of_kinds(CHANCE)
+
     def with_chance(self, entrants: Sequence[str]) -> list[str]:
         """These contestants, and then the chance level, which is drawn beside them."""
-        return [*entrants, *self.of_kinds(CHANCE)]
+        return [*entrants, *self.chance_levels]
 
     @cached_property
     def readers(self) -> set[str]:
@@ -152,19 +165,16 @@ class Contest:
         names = self.table["constraints"].unique()
         return [name for name in names if name != NATIVE and (used == name).any()]
 
-    @cached_property
-    def looks(self) -> Looks:
-        """The entrants' line styles.
 
-        They follow the stored names, so a new label does not change a solver's style.
-        """
-        rows = self.standings.loc[self.contestants]
-        pairs = list(zip(rows["stored_solver"], rows["constraints"], strict=True))
-        if rows["constraints"].nunique() > 1:
-            crossed = crossed_looks(pairs, self.formulations)
-            looks = [crossed[pair] for pair in pairs]
-        else:
-            own = styles(rows["stored_solver"])
-            looks = [own[solver] for solver, _ in pairs]
-        looks += map(chance_look, range(len(self.of_kinds(CHANCE))))
-        return dict(zip(self.with_chance(self.contestants), looks, strict=True))
+def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
+    """The table of costs for the entrants that this cost can rank. It logs who is left out."""
+    if not len(contest.trials):
+        raise UsageError("no trial counts: each was skipped, or its graph has no cycle")
+    contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
+    entrants = contest.with_chance(contestants)
+    if left_out := [name for name in contest.entrants if name not in entrants]:
+        fault = f"{cost} does not measure all the work of {listed(left_out).translate(AS_TYPED)}"
+        if not entrants:
+            raise UsageError(f"{fault}; compare by seconds")
+        note(f"{fault}, which this profile leaves out; a profile by seconds has every solver")
+    return cost_table(contest.trials, cost, entrants)

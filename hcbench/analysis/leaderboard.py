@@ -8,18 +8,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import score
+from hcbench.analysis.contest import FULLY_COUNTED_KINDS
+from hcbench.analysis.selection import Choice, labels_of, refuse_doubles
 from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM
 from hcbench.common.benchmarks import manifest, versioned_name
 from hcbench.common.errors import Unavailable
 from hcbench.plan import UNCOUNTED_KINDS, Plan
-from hcbench.report.labels import Choice, labels_of, refuse_doubles
-from hcbench.report.sections.leaderboard import score
 from hcbench.store.reference import Origin, Reference, read_reference
 from hcsolvers.core.arrays import Array
 
 VIRTUAL = "virtual"  # the kind of the virtual best solver
-CONTINUOUS_KINDS = ("restarting", "descent")  # evaluations measure all of their work
-RANKED_KINDS = (*CONTINUOUS_KINDS, "hybrid")
+RANKED_KINDS = ("restarting", "descent", "hybrid")
 SCORE_ROUNDING = 1e-9  # scores that differ by less are equal
 KIND_ORDER = (VIRTUAL, *RANKED_KINDS, CHANCE, *UNCOUNTED_KINDS)
 
@@ -205,7 +205,7 @@ class Board:
 
     def _virtual_best(self) -> Iterator[Entrant]:
         """The virtual best solver, whose cost in each trial is the least of any continuous one."""
-        rivals = [own for own in self.entrants if own.kind in CONTINUOUS_KINDS]
+        rivals = [own for own in self.entrants if own.kind in FULLY_COUNTED_KINDS]
         if len(rivals) > 1:
             costs = np.min([own.costs for own in rivals], axis=0)
             attempted = np.any([own.attempted for own in rivals], axis=0)
