@@ -166,22 +166,20 @@ class Plan:
         """The inverse of `to_json`."""
         cases = [Case(**c | {"instance": Instance(**c["instance"])}) for c in data["cases"]]
         formulations = list(map(_formulation, localized(data["conditions"])))
-        solvers = [
-            SolverSpec(**s | {"code": _code(s.get("code", {}))}) for s in localized(data["solvers"])
-        ]
+        solvers = [SolverSpec(**s | {"code": _code(s["code"])}) for s in localized(data["solvers"])]
         name, command, config = data["name"], data["command"], data["config"]
         return cls(name, command, config, cases, formulations, data["starts"], solvers)
 
 
 def _code(data: dict[str, Any]) -> Code:
-    files = data.get("dependencies")
+    files = data["dependencies"]
     return Code(**data | {"dependencies": files and Dependencies(**files)})
 
 
 def _formulation(data: dict[str, Any]) -> FormulationSpec:
     names = {stored: name for name, stored in STORED_NAMES.items()}
     fields = {names.get(name, name): value for name, value in data.items()}
-    fields["code"] = {kind: _code(own) for kind, own in data.get("code", {}).items()}
+    fields["code"] = {kind: _code(own) for kind, own in data["code"].items()}
     fields["protocol"] = Protocol(**data["protocol"])
     return FormulationSpec(**fields)
 

@@ -23,7 +23,7 @@ from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
 from hcbench.common.targets import load
 from hcbench.plan import Code, Plan, Trial
-from hcbench.problems.task import CYCLE, Task
+from hcbench.problems.task import Task
 from hcbench.running.code.dependencies import read_again, with_dependencies
 from hcbench.running.jobs import error_record
 from hcbench.running.objects import code_of, restore_objects
@@ -39,7 +39,7 @@ from hcbench.store.differences import changed_values, solver_differences, task_c
 from hcbench.store.iterate import Iterate
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store
-from hcbench.store.table import gap, read_table
+from hcbench.store.table import judge_row
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import COUNTERS, Problem
 from hcsolvers.core.result import Status
@@ -130,7 +130,8 @@ def replay(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Rep
     differences = [] if stored is None else _differences(stored, record)
     causes = _causes(store, plan, trial, stored, record) if stored and differences else []
     iterates, points = observer.history(record.trace or ())
-    record = _rated(store, plan, trial, record)
+    success, ending = judge_row(store, plan, trial, record.to_row())
+    record = replace(record, success=success, ending=ending)
     return Replay(record, error, iterates, points, stored, differences, causes)
 
 
@@ -218,20 +219,6 @@ class _Observer(Tracer):
             self._enter_debugger(*arguments, **keywords)
 
 
-def _rated(store: Store, plan: Plan, trial: Trial, record: TrialRecord) -> TrialRecord:
-    """Judges the record as the table does, for problems other than the cycle problem."""
-    instance = trial.case.instance
-    if instance.kind == CYCLE or not record.success:
-        return record
-    bests = read_table(store, replace(plan, cases=[trial.case]))[0]["best"].dropna()
-    best = bests.iloc[0] if len(bests) else instance.best
-    if best is None:
-        return record
-    if gap(record.objective, best, instance.maximize) <= instance.tolerance:
-        return record
-    return replace(record, success=False, ending="higher value")
-
-
 def _differences(stored: Mapping[str, Any], record: TrialRecord) -> list[str]:
     row, found = record.to_row(), []
     for name in COMPARED:
@@ -263,7 +250,7 @@ def _causes(
         causes.append("a time limit ends a run wherever it happens to be")
     if stored["reason"].startswith(("out of memory", "the worker process")):
         causes.append("the sweep lost its worker process, and a replay has no limit on memory")
-    before = store.runs.latest().get(stored.get("run", ""), {}).get("environment", {})
+    before = store.runs.latest().get(stored["run"], {}).get("environment", {})
     here = environment()
     shared = [key for key in here if key in before and key not in ("cores", "git_commit")]
     causes += changed_values(*({key: own[key] for key in shared} for own in (before, here)))

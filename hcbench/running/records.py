@@ -1,6 +1,5 @@
 """What a job gives back: the record of a trial, or of the search for a graph's Hamiltonicity."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hcbench.store.iterate import Iterate
+from hcbench.store.schema import Measurement
 from hcsolvers.core.arrays import Array
-from hcsolvers.core.result import Status
 
 
 class WeightedEdges(NamedTuple):
@@ -21,32 +20,13 @@ class WeightedEdges(NamedTuple):
     forced: NDArray[np.integer]  # pairs that are fixed at 1, and so have no variable
 
 
-@dataclass(frozen=True)
-class TrialRecord:
-    """How a trial ended. docs/store.md explains the fields that are columns of `trials.csv`."""
+@dataclass(frozen=True, kw_only=True)
+class TrialRecord(Measurement):
+    """A trial's measurement, with what a job reports beside the columns of `trials.csv`."""
 
-    key: str
-    status: Status
-    reason: str = ""
-    variables: int = 0
-    success: bool = False
-    objective: float = math.nan
-    solution: str = ""
-    violation: float = math.nan
-    ending: str = ""
-    nfev: int = 0
-    ngev: int = 0
-    nhev: int = 0
-    nhvp: int = 0
-    nit: int = 0
-    seconds: float = 0.0
-    read_graph: bool = False
-    setup_seconds: float = 0.0
-    traceback: str = ""
     retry: bool = False  # the ending may depend on the machine, so the next run tries again
     trace: tuple[Iterate, ...] | None = None  # these two only if the job asked for them
     last_point: WeightedEdges | None = None
-    differences: str = ""
     environment: Mapping[str, str] | None = None  # that of the cluster's machine that ran the trial
     start_value: float | None = None  # stored only where the gap is measured against it
 

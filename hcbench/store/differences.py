@@ -5,6 +5,7 @@ from typing import Any
 
 from hcbench.plan import NATIVE, OBJECT_PREFIX, Code, FormulationSpec, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
+from hcbench.store.upgrade import UNKNOWN_SOURCE
 
 SHOWN = 3  # names in one sentence
 
@@ -24,23 +25,17 @@ def differences(old: Plan, new: Plan) -> list[str]:
 
 
 def protocol_differences(old: Plan, new: Plan) -> Iterator[str]:
-    """The differences in the protocol, and in the rules of formulations that share a name."""
+    """The differences in the protocol, and in the options of formulations that share a name."""
     yield from changed_values(*(vars(plan.protocol) for plan in (old, new)))
     for before, after in _shared_formulations(old, new):
-        # A rule that only one release knows is at its default in the other.
-        same_release = bool(before.code) == bool(after.code)
-        shared = before.options.keys() & after.options.keys()
-        rules = [
-            {key: value for key, value in own.options.items() if same_release or key in shared}
-            for own in (before, after)
-        ]
-        yield from (f"{after.name}: {text}" for text in changed_values(*rules))
+        changes = changed_values(before.options, after.options)
+        yield from (f"{after.name}: {text}" for text in changes)
 
 
 def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
     """The differences in the code that poses a problem, runs a trial and judges it."""
     if records_code(old) != records_code(new):
-        yield "the source is not known for rows from store format 1"
+        yield UNKNOWN_SOURCE
         return
     for before, after in _shared_formulations(old, new):
         for kind in sorted(before.code.keys() & after.code.keys()):
@@ -49,7 +44,7 @@ def task_code_differences(old: Plan, new: Plan) -> Iterator[str]:
 
 
 def records_code(plan: Plan) -> bool:
-    """Whether the plan has digests of its source, which plans of format 1 lack."""
+    """Whether the plan knows the source of the code that poses and judges its problems."""
     return any(formulation.code for formulation in plan.formulations)
 
 
@@ -65,9 +60,9 @@ def solver_differences(old: SolverSpec, new: SolverSpec) -> list[str]:
         found += changed_values(old.libraries, new.libraries)
         if old.target == new.target and (change := _source_change(old.code, new.code)):
             found.append(change)
-    # In format 1, the only sign of an edit is a new id that nothing else explains.
-    both_format_1 = not (old.code.digest or new.code.digest)
-    if both_format_1 and not found and old.name == new.name and old.id != new.id:
+    # Where the source is unknown, the only sign of an edit is a new id that nothing else explains.
+    is_unknown = not (old.code.digest or new.code.digest)
+    if is_unknown and not found and old.name == new.name and old.id != new.id:
         found.append("source changed")
     return found
 

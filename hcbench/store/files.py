@@ -32,11 +32,11 @@ def replace_file(path: Path, content: str | bytes) -> None:
 class Journal:
     """An append-only file with one JSON record per line, each of which has a `key`.
 
-    A damaged line loses that record alone.
+    A damaged line loses that record alone. `defaults` supplies the fields that a record lacks.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, defaults: Mapping[str, Any] | None = None) -> None:
+        self.path, self._defaults = path, dict(defaults or {})
         self._descriptor: int | None = None
         self._synced = 0.0
 
@@ -45,7 +45,7 @@ class Journal:
             return
         with self.path.open("rb") as file:
             for line in file:
-                if record := _record(line):
+                if record := self._record(line):
                     yield record
 
     def latest(self) -> dict[str, dict[str, Any]]:
@@ -63,11 +63,23 @@ class Journal:
                 return
             if line.startswith(KEY_FIRST) and _leading_key(line) not in wanted:
                 continue
-            record = _record(line) or {"key": ""}
+            record = self._record(line) or {"key": ""}
             key = str(record["key"]).encode()
-            if key in wanted and record.get("revision", 1) <= revision:
+            if key in wanted and (revision == math.inf or record["revision"] <= revision):
                 wanted.remove(key)
                 yield record
+
+    def _record(self, line: bytes) -> dict[str, Any] | None:
+        """The record on a line, or None if the line is damaged."""
+        try:
+            record = json.loads(line)
+        except ValueError:
+            return None
+        if not isinstance(record, dict) or "key" not in record:
+            return None
+        for name, value in self._defaults.items():
+            record.setdefault(name, value)
+        return record
 
     def _lines_backwards(self) -> Iterator[bytes]:
         if not self.path.exists():
@@ -110,12 +122,3 @@ class Journal:
 def _leading_key(line: bytes) -> bytes:
     """The key of a line that begins with `KEY_FIRST`."""
     return line.split(b'"', 4)[3]  # after `{`, `key` and `:`
-
-
-def _record(line: bytes) -> dict[str, Any] | None:
-    """The record on a line, or None if the line is damaged."""
-    try:
-        record = json.loads(line)
-    except ValueError:
-        return None
-    return record if isinstance(record, dict) and "key" in record else None

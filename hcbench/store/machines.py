@@ -6,7 +6,7 @@ from hcbench.store.store import Store
 def trials_environment(store: Store) -> dict[str, str]:
     """The revision's environment, with the machines of the latest trials in place of its own."""
     runs = store.runs_so_far()
-    latest = [run["environment"] for run in runs if run.get("revision") == runs[-1].get("revision")]
+    latest = [run["environment"] for run in runs if run["revision"] == runs[-1]["revision"]]
     environment = dict(store.revision().environment)
     for key in ("cpu", "cores", "system"):
         if values := sorted({used[key] for used in latest if key in used}):

@@ -19,10 +19,9 @@ from hcbench.common.errors import Unavailable
 from hcbench.plan import Plan
 from hcbench.problems.task import Protocol
 from hcbench.store.csv_text import unescape_formula
-from hcbench.store.table import TYPES
+from hcbench.store.schema import TYPES
 
 TRIALS_FILE, DESCRIPTION_FILE = "reference.csv.gz", "reference.json"
-NUMERIC_TYPES = TYPES | {"best": float, "gap": float}
 
 
 class Origin(NamedTuple):
@@ -60,8 +59,8 @@ class Reference:
         found = list(_unequal(ours, theirs))
         for formulation in plan.formulations:
             name = formulation.name
-            if (rules := self.description["formulations"].get(name)) is not None:
-                found += _unequal(formulation.options, rules, prefix=f"constraint_set.{name}.")
+            if (options := self.description["formulations"].get(name)) is not None:
+                found += _unequal(formulation.options, options, prefix=f"constraint_set.{name}.")
         return found
 
 
@@ -97,11 +96,11 @@ def _read_trials(path: Path) -> pd.DataFrame:
     """An empty cell is a missing value in a column of numbers, and empty text in the others."""
     table = pd.read_csv(
         path,
-        dtype=defaultdict(lambda: str, NUMERIC_TYPES),
+        dtype=defaultdict(lambda: str, TYPES),
         keep_default_na=False,
-        na_values={column: [""] for column in NUMERIC_TYPES},
+        na_values={column: [""] for column in TYPES},
     )
-    for column in table.columns.difference(list(NUMERIC_TYPES)):
+    for column in table.columns.difference(list(TYPES)):
         table[column] = table[column].map(unescape_formula).astype(str)
     return table
 

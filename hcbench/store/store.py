@@ -14,9 +14,10 @@ from filelock import FileLock, Timeout
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.plan import Plan
+from hcbench.store import upgrade
 from hcbench.store.files import Journal, replace_file
 from hcbench.store.links import check_sweep_folder, refuse_linked_sweep
-from hcbench.store.revision import Revision, layout_of
+from hcbench.store.revision import Revision
 
 FORMAT_VERSION = 2
 
@@ -34,9 +35,9 @@ class Store:
         self._files = sweep_folder / "store"
         self.marker = self._files / "format.json"
         self.signatures = self._files / "signatures"
-        self.rows = Journal(self._files / "rows.jsonl")
-        self.hamiltonicity = Journal(self._files / "hamiltonicity.jsonl")
-        self.runs = Journal(self._files / "runs.jsonl")
+        self.rows = Journal(self._files / "rows.jsonl", upgrade.ROW_DEFAULTS)
+        self.hamiltonicity = Journal(self._files / "hamiltonicity.jsonl", upgrade.ANSWER_DEFAULTS)
+        self.runs = Journal(self._files / "runs.jsonl", upgrade.RUN_DEFAULTS)
         self.tracked = Journal(self._files / "tracked.jsonl")
         self._instances = Journal(self._files / "instances.jsonl")
         self._last_revision = math.inf if revision is None else revision
@@ -56,8 +57,8 @@ class Store:
 
     def plan(self) -> Plan:
         """The plan of the pinned revision, or else the latest, with its instances' data."""
-        if self.pinned is None or self._predates_revisions():
-            return Plan.from_json(_read(self._files / "plan.json"))
+        if self.pinned is None or upgrade.predates_revisions(self._files):
+            return upgrade.upgraded_plan(_read(self._files / "plan.json"))
         plan = _read(self._revision_file(self.pinned))["plan"]
         records = self._instances.newest(case["id"] for case in plan["cases"])
         data = {record["key"]: record["data"] for record in records}
@@ -65,7 +66,7 @@ class Store:
             if case["id"] not in data:
                 raise UsageError(f"{self._instances.path} has lost {case['instance']['name']}")
             case["instance"]["data"] = data[case["id"]]
-        return Plan.from_json(plan)
+        return upgrade.upgraded_plan(plan)
 
     def save_plan(self, plan: Plan) -> None:
         """Replaces the latest plan."""
@@ -82,20 +83,16 @@ class Store:
 
     def runs_so_far(self) -> list[dict[str, Any]]:
         """The record of each run that added rows, up to the pinned revision, oldest first."""
-        return [run for run in self.runs if run.get("revision", 1) <= self._last_revision]
+        return [run for run in self.runs if run["revision"] <= self._last_revision]
 
     def revision_numbers(self) -> list[int]:
-        """The numbers of all revisions, in order. A store of format 1 counts as revision 1."""
-        return [1] if self._predates_revisions() else self._numbers_on_file()
+        """The numbers of all revisions, in order."""
+        return [1] if upgrade.predates_revisions(self._files) else self._numbers_on_file()
 
     def revision(self) -> Revision:
         """The pinned revision, or else the latest."""
-        if self._predates_revisions():
-            plan, runs = self.plan(), self.runs_so_far()
-            run: dict[str, Any] = runs[-1] if runs else {"started": "", "environment": {}}
-            return Revision(
-                1, run["started"], plan.command, run["environment"], [], layout_of(plan)
-            )
+        if upgrade.predates_revisions(self._files):
+            return upgrade.first_revision(self.plan(), self.runs_so_far())
         return Revision(**self._revision_record()["revision"])
 
     def revision_written_at(self) -> int:
@@ -104,9 +101,9 @@ class Store:
 
     def outline(self) -> Plan:
         """The revision's plan, without the instances' data, which may be large."""
-        if self._predates_revisions():
+        if upgrade.predates_revisions(self._files):
             return self.plan()
-        return Plan.from_json(self._revision_record()["plan"])
+        return upgrade.upgraded_plan(self._revision_record()["plan"])
 
     def add_revision(self, revision: Revision, plan: Plan) -> None:
         """Writes a revision with its plan. An instance is kept once for all revisions."""
@@ -146,10 +143,6 @@ class Store:
         stems = (file.stem for file in self._files.glob("revisions/*.json"))
         return sorted(int(stem) for stem in stems if stem.isdecimal())
 
-    def _predates_revisions(self) -> bool:
-        """Whether this is a store of format 1, which has a plan but no revisions."""
-        return not self._numbers_on_file() and (self._files / "plan.json").exists()
-
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Holds the lock for writing, after waiting for any other writer, and updates the format.
@@ -180,7 +173,7 @@ class Store:
         marker = _read(self.marker) if self.marker.exists() else {"id": uuid.uuid4().hex}
         if marker.get("format_version") != FORMAT_VERSION:
             replace_file(self.marker, json.dumps(marker | {"format_version": FORMAT_VERSION}))
-        if self._predates_revisions():
+        if upgrade.predates_revisions(self._files):
             self.add_revision(self.revision(), self.plan())
 
 

@@ -1,35 +1,24 @@
 """A store's rows as one table, in the order of the plan."""
 
 import json
-import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hcbench.common.privacy import abbreviated
-from hcbench.plan import NATIVE, Plan, Trial
-from hcbench.problems.task import OWN
+from hcbench.plan import Plan, Trial
 from hcbench.store.copies import originals
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
-from hcbench.store.own_gaps import best_and_gaps
+from hcbench.store.judging import with_kinds, with_success
+from hcbench.store.schema import IDENTITY, MEASURED, TYPES, column_order
 from hcbench.store.store import Store, open_store
-from hcsolvers.core.problem import COUNTERS
 
-IDENTITY = ["family", "instance", "n", "constraints", "solver", "start"]
-MEASURED = ["status", "success", *COUNTERS, "seconds", "objective", "solution", "reason"]
-MEASURED += ["ending", "violation", "variables"]
-# Columns that came after the first release, and what a row without them shows.
-LATER = {"read_graph": False, "setup_seconds": math.nan, "traceback": "", "differences": ""}
 OPTION_PREFIX = "option."
 FORMULATION_PREFIX = "constraint_option."
-TYPES: dict[str, Any] = {
-    **dict.fromkeys(["n", "start", "variables", *COUNTERS], int),
-    **dict.fromkeys(["seconds", "objective", "violation", "setup_seconds"], float),
-    **dict.fromkeys(["success", "read_graph"], bool),
-    "hamiltonian": "boolean",  # pandas' type that can also be missing
-}
 
 
 def identity_of(trial: Trial) -> list[Any]:
@@ -41,14 +30,29 @@ def identity_of(trial: Trial) -> list[Any]:
 
 def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Two tables: the planned trials that have ended, and the names of those that have not."""
-    rows = {
-        row["key"]: [
-            *map(row.__getitem__, MEASURED),
-            *map(row.get, LATER, LATER.values()),
-            row.get("start_value", math.nan),
-        ]
-        for row in store.latest_rows(trial.key for trial in plan.trials())
-    }
+    ended, missing = _ended_and_missing(store, plan)
+    table = _with_copies(with_kinds(_judged(ended, plan)), plan)
+    solvers = {own.name: (own.base, own.grid) for own in plan.solvers}
+    formulations = {own.name: (own.base, own.grid) for own in plan.formulations}
+    solver_grid = _grid_columns(table["solver"], OPTION_PREFIX, solvers)
+    formulation_grid = _grid_columns(table["constraints"], FORMULATION_PREFIX, formulations)
+    table = table.assign(**solver_grid, **formulation_grid)
+    order = column_order(solver_grid, formulation_grid)
+    return table[order], pd.DataFrame(missing, columns=IDENTITY)
+
+
+def judge_row(store: Store, plan: Plan, trial: Trial, row: Mapping[str, Any]) -> tuple[bool, str]:
+    """The `success` and `ending` that a new row of the trial would have beside the stored rows."""
+    plan = replace(plan, cases=[trial.case])
+    ended = _ended_and_missing(store, plan)[0]
+    judged = _judged([*ended, _cells(trial, _measured(row), None)], plan).iloc[-1]
+    return bool(judged["success"]), str(judged["ending"])
+
+
+def _ended_and_missing(store: Store, plan: Plan) -> tuple[list[list[Any]], list[list[Any]]]:
+    """The cells of each trial that has a row, and the identity of each that has none."""
+    stored = store.latest_rows(trial.key for trial in plan.trials())
+    rows = {row["key"]: _measured(row) for row in stored}
     settled = {key: answer["hamiltonian"] for key, answer in store.answers(plan).items()}
     ended, missing = [], []
     for trial in plan.trials():
@@ -56,18 +60,25 @@ def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
             missing.append(identity_of(trial))
         else:
             known = settled.get(trial.case.id, trial.case.instance.hamiltonian)
-            ended.append([*identity_of(trial), *row, trial.solver.kind, known])
-    columns = [*IDENTITY, *MEASURED, *LATER, "start_value", "kind", "hamiltonian"]
-    table = pd.DataFrame(ended, columns=columns).astype(TYPES)
-    table = _with_gaps(table, plan).drop(columns="start_value")
-    # Users' scripts may count on the places of the released columns.
-    table = table[[*table.columns.drop(list(LATER)), *LATER]]
-    table = _readers_as_hybrids(table)
-    table = _with_options(table, plan)
-    table = _with_copies(table, plan)
-    table = _with_formulation_options(table, plan)
-    table = table[[*table.columns.drop("differences"), "differences"]]  # the newest comes last
-    return table, pd.DataFrame(missing, columns=IDENTITY)
+            ended.append(_cells(trial, row, known))
+    return ended, missing
+
+
+def _measured(row: Mapping[str, Any]) -> list[Any]:
+    return [*map(row.__getitem__, MEASURED), row.get("start_value")]
+
+
+def _cells(trial: Trial, measured: list[Any], hamiltonian: bool | None) -> list[Any]:
+    return [*identity_of(trial), *measured, trial.solver.kind, hamiltonian]
+
+
+def _judged(cells: Iterable[list[Any]], plan: Plan) -> pd.DataFrame:
+    """The table of some trials' `_cells`, with `best`, `gap` and the final `success`."""
+    table = pd.DataFrame(
+        cells, columns=[*IDENTITY, *MEASURED, "start_value", "kind", "hamiltonian"]
+    )
+    types = {name: TYPES[name] for name in table.columns if name in TYPES}
+    return with_success(table.astype(types | {"start_value": float}), plan)
 
 
 def _with_copies(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
@@ -82,75 +93,21 @@ def _with_copies(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     return table.assign(copy_of=pd.Series([names.get(key, "") for key in instances], dtype=str))
 
 
-def _with_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """Adds the columns of the grids over solvers' options."""
-    points = {own.name: (own.base, own.grid) for own in plan.solvers}
-    return _with_grid(table, "solver", OPTION_PREFIX, points)
-
-
-def _with_formulation_options(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """Adds the columns of the grids over formulations' options."""
-    points = {own.name: (own.base, own.grid) for own in plan.formulations}
-    return _with_grid(table, "constraints", FORMULATION_PREFIX, points)
-
-
-def _with_grid(
-    table: pd.DataFrame, key: str, prefix: str, points: dict[str, tuple[str, dict[str, Any]]]
-) -> pd.DataFrame:
+def _grid_columns(
+    names: pd.Series, prefix: str, points: dict[str, tuple[str, dict[str, Any]]]
+) -> dict[str, pd.Series]:
     """A column for each option that a grid varies, empty in rows that do not vary it.
 
-    `points` has the base and the varied options of each name in the column `key`.
+    `points` has the base and the varied options of each of the `names`.
     """
     columns: dict[str, dict[str, Any]] = {}
     if any(grid for _, grid in points.values()):
-        columns[f"base_{key}"] = {name: base or name for name, (base, _) in points.items()}
+        columns[f"base_{names.name}"] = {name: base or name for name, (base, _) in points.items()}
     for name, (_, grid) in points.items():
         for option, value in abbreviated(grid).items():
             cell = json.dumps(value) if isinstance(value, list | tuple | dict) else value
             columns.setdefault(prefix + option, {})[name] = cell
-    return table.assign(**{name: table[key].map(cells) for name, cells in columns.items()})
-
-
-def _readers_as_hybrids(table: pd.DataFrame) -> pd.DataFrame:
-    """Gives the kind `hybrid` to all rows of a continuous solver that ever read the graph.
-
-    If only some rows changed kind, the solver's other trials would be ranked apart from them.
-    """
-    readers = table["solver"].isin(table.loc[table["read_graph"], "solver"].unique())
-    table.loc[readers & table["kind"].isin(["descent", "restarting"]), "kind"] = "hybrid"
-    return table
-
-
-def gap(value: Any, best: float, is_maximized: bool) -> Any:
-    """(f − best) / max(1, |best|) for a value f or for many, negated if f is maximized."""
-    sign = -1 if is_maximized else 1
-    return sign * (value - best) / max(1.0, abs(best)) + 0.0  # the sum turns -0.0 into 0.0
-
-
-def _with_gaps(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """Adds `best` and `gap` for problems other than cycles, and judges their success.
-
-    `best` is the instance's best known value, or else the best valid answer in the table. A trial
-    succeeds if its answer is valid and its gap is at most the instance's tolerance.
-    """
-    table = table.assign(best=math.nan, gap=math.nan)
-    instances = {(case.family, case.instance.name): case.instance for case in plan.cases}
-    native = table[table["constraints"] == NATIVE]
-    for key, rows in native.groupby(["family", "instance"], sort=False):
-        instance = instances[key]
-        if instance.kind == OWN:
-            best, gaps = best_and_gaps(rows[rows["success"]], instance.best, instance.tolerance)
-            gaps = gaps.reindex(rows.index)
-        else:
-            sign = -1.0 if instance.maximize else 1.0
-            values = rows["objective"].where(rows["success"])
-            best = sign * (sign * values).min() if instance.best is None else instance.best
-            gaps = gap(values, best, instance.maximize)
-        table.loc[rows.index, "best"] = best
-        table.loc[rows.index, "gap"] = gaps
-        table.loc[rows.index, "success"] = gaps <= instance.tolerance
-        table.loc[rows.index[gaps > instance.tolerance], "ending"] = "higher value"
-    return table
+    return {column: names.map(cells) for column, cells in columns.items()}
 
 
 def export_table(store: Store, table: pd.DataFrame) -> None:

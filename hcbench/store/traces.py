@@ -11,8 +11,9 @@ from hcbench.common.errors import UsageError
 from hcbench.plan import Plan
 from hcbench.store.files import Journal
 from hcbench.store.iterate import Iterate
+from hcbench.store.schema import IDENTITY
 from hcbench.store.store import Store, open_store
-from hcbench.store.table import IDENTITY, identity_of
+from hcbench.store.table import identity_of
 
 MEASURED = {
     "iteration": int,

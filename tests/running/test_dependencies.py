@@ -89,11 +89,6 @@ def test_an_edit_during_a_sweep_leaves_no_row_under_the_old_key(reader):
     assert "error" not in set(reader.table["status"])
 
 
-def test_a_plan_without_dependencies_is_stored_as_before(reader):
-    reader.sweep("mine:idle")
-    assert '"dependencies"' not in (reader.results / "smoke/store/plan.json").read_text()
-
-
 def test_folders_and_globs(inside):
     for name in ("a.m", "b[1].m", "deep/c.m", "deep/d.txt", ".a.m.swp", "__pycache__/e.pyc"):
         (inside.folder / "lib" / name).parent.mkdir(parents=True, exist_ok=True)
