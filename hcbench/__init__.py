@@ -4,12 +4,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hcbench.experiments.answer import solve
     from hcbench.experiments.api import run_sweep
-    from hcbench.experiments.compare_api import compare
+    from hcbench.experiments.compare import compare
     from hcbench.experiments.merge_api import merge
     from hcbench.experiments.replay_api import replay
-    from hcbench.experiments.tune_api import tune
+    from hcbench.experiments.solve import solve
+    from hcbench.experiments.tune import tune
     from hcbench.files.graphs import read_graphs
     from hcbench.graphs.cycles import is_hamiltonian_cycle
     from hcbench.graphs.graph import Graph
@@ -49,7 +49,7 @@ _HOMES = {
     "Edges": "problems.cycle.edges.formulation",
     "Formulation": "problems.cycle.formulation",
     "Graph": "graphs.graph",
-    "compare": "experiments.compare_api",
+    "compare": "experiments.compare",
     "cycle_problem": "problems.cycle.task",
     "is_hamiltonian_cycle": "graphs.cycles",
     "load_reference": "store.reference",
@@ -60,9 +60,9 @@ _HOMES = {
     "read_graphs": "files.graphs",
     "replay": "experiments.replay_api",
     "run_sweep": "experiments.api",
-    "solve": "experiments.answer",
+    "solve": "experiments.solve",
     "summarize": "report.api",
-    "tune": "experiments.tune_api",
+    "tune": "experiments.tune",
     "write_report": "report.api",
 }
 

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
-from hcbench.experiments.compare_api import compare
-from hcbench.experiments.compare_report import COSTS
+from hcbench.experiments.compare import compare
+from hcbench.experiments.compare.result import COSTS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

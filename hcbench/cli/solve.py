@@ -20,7 +20,7 @@ from hcbench.graphs.labels import join_cycle
 from hcbench.store.outputs import check_output_file, drafted
 
 if TYPE_CHECKING:
-    from hcbench.running.outcome import Outcome
+    from hcbench.running.answer import Answer
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 LEAST_READING_SECONDS = 2.0  # so that a small file is read, or refused, however short the limit is
@@ -74,12 +74,12 @@ def run(options: Namespace) -> int:
             check_output_file(output)
     # Loaded only now, so that a bad file is refused at once.
     from hcbench.config.numbers import positive_number, whole_number
-    from hcbench.experiments.single import solve_graph
+    from hcbench.experiments.solve import solve_graph
 
     seconds = positive_number("--time-limit", options.time_limit)
     seed = whole_number("--seed", options.seed, least=0)
-    limit, cores = options.memory_limit, getattr(options, "cores", None)
-    outcome = solve_graph(
+    limit, cores = options.memory_limit, options.cores
+    answer = solve_graph(
         graph,
         options.solver,
         seconds,
@@ -91,16 +91,16 @@ def run(options: Namespace) -> int:
         cores=None if cores is None else whole_number("--cores", cores),
     )
     if options.verbose:
-        _show_iterations(outcome, options.json)
-    if outcome.status == "error":
-        raise UsageError(f"the search could not be finished: {outcome.reason}")
-    print(_as_json(graph, outcome) if options.json else _as_text(graph, outcome))
-    if options.tour and outcome.cycle:
+        _show_iterations(answer, options.json)
+    if answer.status == "error":
+        raise UsageError(f"the search could not be finished: {answer.reason}")
+    print(_as_json(graph, answer) if options.json else _as_text(graph, answer))
+    if options.tour and answer.cycle:
         with nullcontext(options.tour) if _is_stream(options.tour) else drafted(options.tour) as to:
-            to.write_text(format_tour(path.name, graph, outcome.cycle), encoding="utf-8")
+            to.write_text(format_tour(path.name, graph, answer.cycle), encoding="utf-8")
     if options.plot:
-        _plot(graph, outcome, path.name, options.plot)
-    return 0 if outcome.cycle else 1
+        _plot(graph, answer, path.name, options.plot)
+    return 0 if answer.cycle else 1
 
 
 def _unread(options: Namespace) -> str:
@@ -114,15 +114,15 @@ def _unread(options: Namespace) -> str:
     )
 
 
-def _plot(graph: Graph, outcome: Outcome, name: str, path: Path) -> None:
+def _plot(graph: Graph, answer: Answer, name: str, path: Path) -> None:
     """Draws the cycle, or else the last point of a continuous solver, if one ran."""
     from hcbench.report.drawing.descent import weighted_graph
     from hcbench.report.drawing.drawings import graph_with_cycle
     from hcbench.report.render.figures import save_figure
 
-    drawing = graph_with_cycle(graph, outcome.cycle, name)
-    for solver, record in outcome.attempts.items():
-        if outcome.cycle is None and record.nfev and record.last_point is not None:
+    drawing = graph_with_cycle(graph, answer.cycle, name)
+    for solver, record in answer.attempts.items():
+        if answer.cycle is None and record.nfev and record.last_point is not None:
             drawing = weighted_graph(graph, record.last_point, f"{name}: where {solver} ended")
     with drafted(path) as draft:
         save_figure(drawing, [draft])
@@ -143,19 +143,19 @@ def _check_outputs(options: Namespace, source: Path) -> None:
             raise UsageError(f"{path} is the input, and would be overwritten")
 
 
-def _show_iterations(outcome: Outcome, to_stderr: bool) -> None:
+def _show_iterations(answer: Answer, to_stderr: bool) -> None:
     import pandas as pd
 
     from hcbench.report.render.tables import rounded, to_terminal
 
     attempts = [
         (name, record.status.value, record.nit, record.nfev, record.setup_seconds, record.seconds)
-        for name, record in outcome.attempts.items()
+        for name, record in answer.attempts.items()
     ]
     columns = ["solver", "status", "iterations", "evaluations", "set-up seconds", "seconds"]
     tables = {
         name: pd.DataFrame([iterate.to_row() for iterate in record.trace or ()])
-        for name, record in outcome.attempts.items()
+        for name, record in answer.attempts.items()
     } | {"attempts": pd.DataFrame(attempts, columns=columns)}
     for name, table in tables.items():
         if len(table):
@@ -163,33 +163,33 @@ def _show_iterations(outcome: Outcome, to_stderr: bool) -> None:
             print(f"{name}:\n{text}\n", file=sys.stderr if to_stderr else sys.stdout)
 
 
-def _as_text(graph: Graph, outcome: Outcome) -> str:
-    if outcome.cycle is None:
-        if outcome.status == "none_found":
-            return f"none found: {outcome.reason}"
-        prover = f" ({outcome.solver})" if outcome.solver else ""
-        return f"no cycle exists: {outcome.reason}{prover}"
-    record = outcome.attempts[str(outcome.solver)]
+def _as_text(graph: Graph, answer: Answer) -> str:
+    if answer.cycle is None:
+        if answer.status == "none_found":
+            return f"none found: {answer.reason}"
+        prover = f" ({answer.solver})" if answer.solver else ""
+        return f"no cycle exists: {answer.reason}{prover}"
+    record = answer.attempts[str(answer.solver)]
     work = f"{record.nfev} evaluations and " if record.nfev else ""
-    heading = f"cycle found by {outcome.solver}, in {work}{record.seconds:.2f} s:"
-    return f"{heading}\n{join_cycle(graph.labelled(outcome.cycle))}"
+    heading = f"cycle found by {answer.solver}, in {work}{record.seconds:.2f} s:"
+    return f"{heading}\n{join_cycle(graph.labelled(answer.cycle))}"
 
 
-def _as_json(graph: Graph, outcome: Outcome) -> str:
-    cycle: list[str] | list[int] | None = outcome.cycle and graph.labelled(outcome.cycle)
+def _as_json(graph: Graph, answer: Answer) -> str:
+    cycle: list[str] | list[int] | None = answer.cycle and graph.labelled(answer.cycle)
     # Labels become numbers only if a JSON reader's doubles hold them exactly: up to 15 digits.
     if cycle and all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label) for label in graph.labels):
         cycle = [int(label) for label in cycle]
     return json.dumps(
         {
-            "status": outcome.status,
+            "status": answer.status,
             "nodes": graph.n,
             "edges": len(graph.edges),
             "directed": graph.directed,
             "cycle": cycle,
-            "solver": outcome.solver,
-            "reason": outcome.reason,
-            "evaluations": sum(record.nfev for record in outcome.attempts.values()),
-            "seconds": sum(record.seconds for record in outcome.attempts.values()),
+            "solver": answer.solver,
+            "reason": answer.reason,
+            "evaluations": answer.evaluations,
+            "seconds": sum(record.seconds for record in answer.attempts.values()),
         }
     )

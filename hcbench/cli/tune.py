@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import get_args
 
-from hcbench.experiments.tune import Goal
-from hcbench.experiments.tune_api import tune
+from hcbench.experiments.tune import tune
+from hcbench.experiments.tune.request import Goal
 
 RANGES = """\
 It takes a sweep's keys. These say what to search (quote them in the shell):

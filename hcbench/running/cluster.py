@@ -21,7 +21,7 @@ import distributed
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.machine import environment, total_memory
-from hcbench.running.jobs import Answer, Job, Record, SettleJob, TrialJob
+from hcbench.running.jobs import Job, Record, RecordT, SettleJob, TrialJob
 from hcbench.running.local import import_path
 from hcbench.running.objects import Shipment
 from hcbench.running.records import TrialRecord
@@ -54,7 +54,7 @@ class _Slot:
     def environment(self) -> dict[str, str]:
         return environment()
 
-    def run(self, job: Job[Answer]) -> Answer:
+    def run(self, job: Job[RecordT]) -> RecordT:
         self._timer.cancel()
         with self._busy:
             record = self.sandbox.run(job)
@@ -143,11 +143,11 @@ class DaskExecutor:
         # A task's result, so that it travels once to each worker and not with every job.
         self._objects = self._client.submit(pickle.loads, pickle.dumps(objects or {}), pure=False)
 
-    def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+    def map(self, jobs: Iterable[Job[RecordT]]) -> Iterator[RecordT]:
         """Yields each job's record, in the order in which the jobs end."""
         waiting, folders, home = iter(jobs), import_path(), os.getcwd()
         shared = self._sweep, folders, self._objects, home, self._fits_memory
-        running: dict[Any, Job[Answer]] = {}
+        running: dict[Any, Job[RecordT]] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         while True:
             for job in itertools.islice(waiting, QUEUED_JOBS - len(running)):

@@ -23,15 +23,15 @@ from hcbench.running.trial import Attempt, failure
 from hcsolvers.core.result import Status
 
 Record: TypeAlias = TrialRecord | SettleRecord
-Answer = TypeVar("Answer", bound=Record)
-Answer_co = TypeVar("Answer_co", bound=Record, covariant=True)
+RecordT = TypeVar("RecordT", bound=Record)
+RecordT_co = TypeVar("RecordT_co", bound=Record, covariant=True)
 
 SETUP_SECONDS = 1800.0  # for all that a job does outside the solver, unless it has its own limit
 SETTLE_GRACE_SECONDS = 5.0  # past settle_limit, for loading the libraries that search
 TRACEBACK_CHARACTERS = 8000
 
 
-class Job(Protocol[Answer_co]):
+class Job(Protocol[RecordT_co]):
     """What a sandbox runs, with the limits that the sandbox enforces."""
 
     @property
@@ -50,10 +50,12 @@ class Job(Protocol[Answer_co]):
     def memory(self) -> float:
         """The limit, in bytes, for the worker and the processes that it starts."""
 
-    def run(self, progress: Progress, /) -> Answer_co:
+    def run(self, progress: Progress, /) -> RecordT_co:
         """Does the work, in the worker process, and returns its record."""
 
-    def failed(self, status: Status, reason: str, progress: Progress | None = None, /) -> Answer_co:
+    def failed(
+        self, status: Status, reason: str, progress: Progress | None = None, /
+    ) -> RecordT_co:
         """The record of a job that was skipped, or whose worker died or was killed."""
 
 

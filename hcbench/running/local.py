@@ -8,7 +8,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Protocol
 
-from hcbench.running.jobs import Answer, Job
+from hcbench.running.jobs import Job, RecordT
 from hcbench.running.objects import Shipment
 from hcbench.running.sandbox import Sandbox
 
@@ -16,7 +16,7 @@ from hcbench.running.sandbox import Sandbox
 class Executor(Protocol):
     """Runs jobs in parallel, each in a sandbox."""
 
-    def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+    def map(self, jobs: Iterable[Job[RecordT]]) -> Iterator[RecordT]:
         """Yields each job's record, in the order in which the jobs end."""
 
     def close(self) -> None:
@@ -36,10 +36,10 @@ class LocalExecutor:
         self._threads = ThreadPoolExecutor(workers)
         self._is_closed = False
 
-    def map(self, jobs: Iterable[Job[Answer]]) -> Iterator[Answer]:
+    def map(self, jobs: Iterable[Job[RecordT]]) -> Iterator[RecordT]:
         """Yields each job's record, in the order in which the jobs end."""
         waiting = deque(jobs)
-        ended: SimpleQueue[Answer | Future[None]] = SimpleQueue()
+        ended: SimpleQueue[RecordT | Future[None]] = SimpleQueue()
 
         # A future for each job would cost a tenth of a fast trial.
         def supervise(sandbox: Sandbox) -> None:

@@ -19,9 +19,9 @@ from hcbench.problems.cycle.baselines.backtracking import SEARCHED_ALL
 from hcbench.problems.cycle.baselines.exact import cover_obstruction
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Protocol
+from hcbench.running.answer import Answer
 from hcbench.running.jobs import TrialJob
 from hcbench.running.local import import_path
-from hcbench.running.outcome import Outcome
 from hcbench.running.planning import formulation_spec, solver_spec
 from hcbench.running.records import TrialRecord
 from hcbench.running.sandbox import INTERRUPTED, Sandbox
@@ -116,7 +116,7 @@ class Race:
         self._case = Case("graph", "files", graph_instance("graph", graph))
         self._attempts: dict[str, TrialRecord] = {}
 
-    def run(self, stages: list[Stage], cores: int) -> Outcome | None:
+    def run(self, stages: list[Stage], cores: int) -> Answer | None:
         """Returns the first cycle or proof, or None. However this ends, no worker is left."""
         fit_in_memory = int(self._memory // WORKER_BYTES)
         workers = max(1, min(cores, len(stages), fit_in_memory))
@@ -130,15 +130,15 @@ class Race:
             threads = stack.enter_context(ThreadPoolExecutor(workers))
             for sandbox in sandboxes:
                 stack.callback(sandbox.interrupt)
-            outcome = self._take_turns(deque(stages), sandboxes, threads, running)
+            answer = self._take_turns(deque(stages), sandboxes, threads, running)
         # The work of the solvers that lost is part of the answer's cost. Their records reach the
-        # outcome because its `attempts` is this same dict.
+        # answer because its `attempts` is this same dict.
         for future, turn in running.items():
             record = future.result()
             if record.reason == INTERRUPTED:
                 record = replace(record, status=Status.TIMEOUT, reason="another solver answered")
             self._attempts[turn.name] = record
-        return outcome
+        return answer
 
     def _take_turns(
         self,
@@ -146,7 +146,7 @@ class Race:
         sandboxes: list[Sandbox],
         threads: ThreadPoolExecutor,
         running: dict[Future[TrialRecord], _Turn],
-    ) -> Outcome | None:
+    ) -> Answer | None:
         """Gives each idle worker the next stage. Those still at work are left in `running`."""
         idle, memory = list(sandboxes), self._memory / len(sandboxes)
         while True:
@@ -165,8 +165,8 @@ class Race:
             turn = running.pop(future)
             idle.append(turn.sandbox)
             self._attempts[turn.name] = future.result()
-            if outcome := self._answer(turn):
-                return outcome
+            if (answer := self._answer(turn)) is not None:
+                return answer
 
     def trial(self, stage: Stage, seconds: float) -> Trial:
         """The stage's trial. Only a user's choices are loaded here, in order to be checked.
@@ -201,15 +201,15 @@ class Race:
             options.pop(key, None)
         return SolverSpec(stage.solver, stage.solver, target, kind, options)
 
-    def _answer(self, turn: _Turn) -> Outcome | None:
-        """The outcome, if a turn that has ended found a cycle or proved that there is none."""
+    def _answer(self, turn: _Turn) -> Answer | None:
+        """The answer, if a turn that has ended found a cycle or proved that there is none."""
         record = self._attempts[turn.name]
         if record.success:  # the worker's judge has checked the cycle on the graph
             number = {label: k for k, label in enumerate(self._graph.labels)}
             cycle = [number[label] for label in split_labels(record.solution)]
-            return Outcome("found", turn.name, "", cycle, self._attempts)
+            return Answer("found", cycle, turn.name, attempts=self._attempts)
         if reason := self._proof(turn.trial, record):
-            return Outcome("no_cycle", turn.name, reason, None, self._attempts)
+            return Answer("no_cycle", None, turn.name, reason, attempts=self._attempts)
         return None
 
     def _proof(self, trial: Trial, record: TrialRecord) -> str | None:
@@ -222,7 +222,7 @@ class Race:
         # Any other `infeasible` may rest on floating point or on a user's constraints.
         return cover_obstruction(self._graph)
 
-    def failure(self, seconds: float) -> Outcome:
+    def failure(self, seconds: float) -> Answer:
         """How each solver ended, once none has answered within the limit of `seconds`."""
         endings = [_ending(name, record) for name, record in self._attempts.items()]
         # A search that broke, or that memory cut short, says nothing of the graph.
@@ -231,7 +231,7 @@ class Race:
             for record in self._attempts.values()
         )
         reason = "; ".join(endings) or f"the {seconds:g} s had passed before a solver could start"
-        return Outcome("error" if broke else "none_found", None, reason, None, self._attempts)
+        return Answer("error" if broke else "none_found", reason=reason, attempts=self._attempts)
 
 
 def _ending(solver: str, record: TrialRecord) -> str:

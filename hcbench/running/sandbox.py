@@ -18,7 +18,7 @@ from typing import Any
 import psutil
 
 from hcbench.common.machine import ONE_THREAD
-from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Answer, Job, TrialJob
+from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Job, RecordT, TrialJob
 from hcbench.running.messages import Sender
 from hcbench.running.objects import Shipment
 from hcbench.running.programs.solver import Command, command_of
@@ -79,7 +79,7 @@ class _Worker:
     def has_answered(self, seconds: float) -> bool:
         return bool(self._answers.poll(1000 * seconds))
 
-    def begin(self, job: Job[Answer]) -> None:
+    def begin(self, job: Job[RecordT]) -> None:
         """Clears the last job's progress, and notes which programs are no part of this one."""
         self.progress.reset()
         own = command_of(job.trial.solver) if isinstance(job, TrialJob) else None
@@ -174,7 +174,7 @@ class Sandbox:
         self._worker: _Worker | None = None
         self._interrupted = False
 
-    def run(self, job: Job[Answer]) -> Answer:
+    def run(self, job: Job[RecordT]) -> RecordT:
         """Returns the job's record, which is `job.failed(...)` if the worker dies or is killed."""
         if self._worker is not None and self._worker.is_dead:
             self.close()  # it died between jobs, through no fault of this one
@@ -192,7 +192,7 @@ class Sandbox:
             self.close()
         return record
 
-    def _exchange(self, worker: _Worker, job: Job[Answer]) -> tuple[Any, bool, dict[Command, int]]:
+    def _exchange(self, worker: _Worker, job: Job[RecordT]) -> tuple[Any, bool, dict[Command, int]]:
         """Sends the job, and returns the worker's reply, which `worker.serve` describes."""
         try:
             if not worker.is_ready:  # sending a large job would block until it is
@@ -204,7 +204,7 @@ class Sandbox:
         except (EOFError, ConnectionError):
             raise _Failure(Status.ERROR, worker.cause_of_death()) from None
 
-    def _receive(self, worker: _Worker, job: Job[Answer]) -> Any:
+    def _receive(self, worker: _Worker, job: Job[RecordT]) -> Any:
         """Waits for the worker's next message, and raises `_Failure` if a limit is passed."""
         asked = time.monotonic()
         while not worker.has_answered(POLL_SECONDS):
@@ -232,7 +232,7 @@ class Sandbox:
             worker.close()
 
 
-def _overtime(job: Job[Answer], progress: Progress) -> str | None:
+def _overtime(job: Job[RecordT], progress: Progress) -> str | None:
     """Which limit on time the job has passed, if any."""
     if progress.is_solving and progress.seconds > job.seconds + GRACE_SECONDS:
         return f"killed at the limit of {job.seconds:g} s"

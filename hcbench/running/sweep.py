@@ -16,7 +16,7 @@ from hcbench.plan import Plan, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.task import CYCLE
 from hcbench.running.code.source_digest import source_digest, users_sources
-from hcbench.running.jobs import Answer, Job, SettleJob, TrialJob
+from hcbench.running.jobs import Job, RecordT, SettleJob, TrialJob
 from hcbench.running.local import Executor, LocalExecutor
 from hcbench.running.objects import packed_for, save_objects, sources_for
 from hcbench.running.order import in_running_order
@@ -125,8 +125,8 @@ class Runner:
         return jobs
 
     def _run(
-        self, plan: Plan, jobs: Sequence[Job[Answer]], title: str, unit: str
-    ) -> Iterator[Answer]:
+        self, plan: Plan, jobs: Sequence[Job[RecordT]], title: str, unit: str
+    ) -> Iterator[RecordT]:
         if not jobs:
             return
         self._executor = self._executor or _executor(self._settings, plan)

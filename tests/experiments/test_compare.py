@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hcbench.experiments.compare import Verdict, compare, compare_trials
+from hcbench import compare
+from hcbench.analysis.comparisons import Verdict, compare_trials
 
 CENSUS = {"sizes": [10]}  # 17 Hamiltonian graphs, and 2 others
 
@@ -50,10 +51,10 @@ def test_check_guards_a_solver_against_more_cost_and_fewer_cycles(desk):
     desk.edit("hcsolvers.npasa(problem, x0)", "x0")
     desk.sweep("mine:solve", "mine:idle", **CENSUS)
 
-    costlier, same = compare(desk.store("smoke@1"), desk.store("smoke@2")).matches
+    costlier, same = compare("smoke@1", "smoke@2").matches
     assert np.diff(costlier.result.cost) == pytest.approx(3 * 17 / len(solved))
     assert (costlier.result.verdict, same.result.verdict) == (Verdict.WORSE, Verdict.UNCLEAR)
-    assert not compare(desk.store("smoke@2"), desk.store("smoke@1")).is_worse
+    assert not compare("smoke@2", "smoke@1").is_worse
     assert "nothing in config" in desk.run("compare", "smoke@3", "results/smoke", "--check")
 
     printed = desk.run("compare", "smoke@1", "smoke@3", "--check", code=1)
@@ -70,7 +71,7 @@ def test_a_solver_pairs_with_its_variant_under_another_name(desk):
     desk.sweep("mine:solve", name="plain")
     desk.sweep("tuned", solver=tuned, name="variant", seed=1)
     desk.sweep("mine:solve", "tuned", solver=tuned, name="both")
-    (match,) = compare(desk.store("plain"), desk.store("variant")).matches
+    (match,) = compare("plain", "variant").matches
     assert (match.first.solver, match.second.solver) == ("mine:solve", "tuned")
     printed = desk.run("compare", "both", "both", "--solvers", "mine:solve", "tuned")
     assert "mine:solve → tuned: waste changed from unset to 2" in printed
@@ -89,7 +90,7 @@ def test_both_sides_are_held_to_the_best_value_of_either(desk):
     for name, solver in (("idle", "mine:idle"), ("real", "cayley_bb")):
         desk.sweep(solver, name=name, families=["thomson"], sizes=[23])
         assert desk.table["success"].all()  # alone, each has the best value that is known
-    (match,) = compare(desk.store("idle"), desk.store("real")).matches
+    (match,) = compare("idle", "real").matches
     assert match.result.solved == (0, 1)
 
 
@@ -113,13 +114,13 @@ def test_check_fails_where_most_trials_are_missing(desk):
     # A merge plans every solver on every instance, so this one is unfinished.
     desk.sweep("mine:solve", name="other", limit=2, **CENSUS)
     desk.run("merge", "whole", "other", "--name", "both", "--no-report", "--no-tracking")
-    assert not compare(desk.store("both"), desk.store("both"), solvers=["mine:idle"]).faults
-    assert "B lacks" in compare(desk.store("other"), desk.store("both")).faults[0]
+    assert not compare("both", "both", solvers=["mine:idle"]).faults
+    assert "B lacks" in compare("other", "both").faults[0]
 
 
 def test_check_still_guards_a_few_graphs_with_many_starts(desk):
     for name, waste in (("a", 0), ("b", 50)):
         solver = {"own": {"target": "mine:solve", "waste": waste}}
         desk.sweep("own", solver=solver, name=name, limit=2, starts=8, start="random")
-    comparison = compare(desk.store("a"), desk.store("b"))
+    comparison = compare("a", "b")
     assert not comparison.is_worse and "start by start" in comparison.faults[0]

@@ -5,8 +5,8 @@ import yaml
 
 import hcbench
 from hcbench.common.errors import UsageError
-from hcbench.experiments.search_space import Choice, Interval
-from hcbench.experiments.tune_request import python_range
+from hcbench.experiments.tune.request import python_range
+from hcbench.experiments.tune.search_space import Choice, Interval
 
 QUIET = {"report": False, "tracking": False}
 TINY = {"families": ["cubic_census"], "sizes": [8], **QUIET}

@@ -8,8 +8,8 @@ import yaml
 
 from hcbench import load_trials
 from hcbench.config.catalog import load_catalog
-from hcbench.experiments.search_space import Choice, Interval, parse_range, search_space
-from hcbench.experiments.tune import loss
+from hcbench.experiments.tune.search import loss
+from hcbench.experiments.tune.search_space import Choice, Interval, parse_range, search_space
 from hcbench.running.planning import SolverEntry
 from support import Bench
 

@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 import hcbench
-from hcbench.cli import solve
+from hcbench.cli import solve as solve_command
 from hcbench.common.errors import UsageError
-from hcbench.experiments import single
+from hcbench.experiments import solve
 from hcbench.families.hard_graphs import snark_edges
 from hcbench.graphs.labels import split_labels
 from hcbench.plan import Case
@@ -100,7 +100,7 @@ def test_set_up_is_cut_off_at_the_deadline(inside, monkeypatch):
 
 @pytest.fixture
 def no_quick_answer(monkeypatch):
-    monkeypatch.setattr(single, "_quick_answer", lambda *_: None)
+    monkeypatch.setattr(solve, "_quick_answer", lambda *_: None)
 
 
 def test_the_portfolio_says_who_answered(no_quick_answer):
@@ -136,7 +136,7 @@ def test_workers_race_and_none_outlives_the_answer(inside, monkeypatch, no_quick
     stages = [portfolio.Stage("trouble:asleep", 1.0), portfolio.Stage("clingo", 1.0)]
     monkeypatch.setattr(portfolio, "portfolio", lambda _: stages)
     before = set(psutil.Process().children(recursive=True))
-    outcome = single.solve_graph(
+    outcome = solve.solve_graph(
         graph_of(nx.petersen_graph()), None, 60, 0, False, memory=4e9, cores=2
     )
     assert (outcome.status, outcome.solver) == ("no_cycle", "clingo")
@@ -203,7 +203,7 @@ def test_infeasible_from_a_set_up_or_a_continuous_solver_is_no_proof(monkeypatch
 def test_reading_is_cut_off_at_the_time_limit(monkeypatch, capsys):
     monkeypatch.setattr(solve, "LEAST_READING_SECONDS", 0)
     monkeypatch.setattr(solve, "read_one_graph", lambda _: time.sleep(30))
-    assert solve.run(Namespace(time_limit=0.05, json=True)) == 1
+    assert solve_command.run(Namespace(time_limit=0.05, json=True)) == 1
     answer = json.loads(capsys.readouterr().out)
     assert answer["status"] == "none_found" and "before the file was read" in answer["reason"]
 

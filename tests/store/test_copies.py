@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from hcbench.common.errors import UsageError
-from hcbench.experiments.tune import split
+from hcbench.experiments.tune.search import split
 from hcbench.graphs.graph import Graph
 
 

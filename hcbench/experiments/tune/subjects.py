@@ -9,7 +9,7 @@ import pandas as pd
 
 from hcbench.common.errors import UsageError
 from hcbench.config.settings import Settings
-from hcbench.experiments.search_space import Range, corners, one_algorithm
+from hcbench.experiments.tune.search_space import Range, corners, one_algorithm
 from hcbench.plan import NATIVE, FormulationSpec, Plan, SolverSpec
 from hcbench.problems.task import CYCLE
 from hcbench.running.constraint_sets import FormulationEntry

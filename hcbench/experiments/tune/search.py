@@ -1,6 +1,4 @@
-"""Searches options on some instances, and tests the best against the defaults on others.
-
-The options are one solver's or one formulation's, and `subjects.py` has all that differs.
+"""The search for the best setting, and the division of the instances that keeps its test fair.
 
 Optuna keeps nothing between runs. Its sampler is seeded, so a second run proposes the same
 settings, finds their rows in the store, and goes on from where the first one stopped. An edit to
@@ -8,129 +6,27 @@ the code therefore starts the search afresh, as it reruns a sweep.
 """
 
 import math
-from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
-from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import pandas as pd
-import yaml
 
 from hcbench.analysis.summary import rated_trials
-from hcbench.common.errors import Unavailable, UsageError
+from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.config.settings import Settings
-from hcbench.experiments.compare import PairedResult, compare_trials
-from hcbench.experiments.pipeline import publish, run_sweep
-from hcbench.experiments.search_space import Range, default_values
-from hcbench.experiments.subjects import Candidate, FormulationSubject, SolverSubject, Subject
-from hcbench.plan import UNCOUNTED_KINDS, Case, Plan
-from hcbench.running.code.dependencies import require_apart_from_results
-from hcbench.running.constraint_sets import FormulationEntry
-from hcbench.running.planning import SolverEntry, check_trial_count
+from hcbench.experiments.pipeline import publish
+from hcbench.experiments.tune.request import Goal, Request
+from hcbench.experiments.tune.search_space import default_values
+from hcbench.experiments.tune.subjects import Candidate, Subject
+from hcbench.plan import Case, Plan
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.running.trust import sign
 from hcbench.store.copies import originals
-from hcbench.store.outputs import OutputFolder
 from hcbench.store.store import Store
 from hcbench.store.table import read_table
 
-Goal: TypeAlias = Literal["evaluations", "success"]
 SEARCH_SUFFIX = "-search"
-
-
-@dataclass(frozen=True)
-class Request:
-    """What to tune, over which values, and to what end."""
-
-    settings: Settings  # its name is that of the sweep on the held-out instances
-    entry: SolverEntry | FormulationEntry
-    space: Mapping[str, Range]
-    goal: Goal
-    candidates: int
-    held_out: float  # the share of the instances
-    output: Path  # the YAML file, whose stem names the tuned solver or formulation
-    command: str
-    is_default_space: bool = False  # the user named no ranges
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The best setting that a search found, and how it compares with the defaults."""
-
-    best: dict[str, Any]  # empty where nothing beat the defaults
-    tried: int
-    ruled_out: int
-    on_training: PairedResult  # flatters the best, which was chosen on these rows
-    on_held_out: PairedResult
-    table: pd.DataFrame  # of the held-out trials
-    store: Store
-
-
-def tune(request: Request) -> Tuning:
-    """Searches on the training instances, writes the best setting, and tests it on the rest."""
-    if find_spec("optuna") is None:
-        raise Unavailable("tuning needs the `tune` extra: pip install '.[tune]' in the clone")
-    settings, entry = request.settings, request.entry
-    _check(request)
-    subject = _subject(request)
-    request, plan, defaults = replace(request, space=subject.space), subject.plan, subject.defaults
-    (solver,) = plan.solvers
-    if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
-        raise UsageError(
-            f"{solver.name} makes no counted evaluations; use --goal success "
-            "(goal='success' in Python)"
-        )
-    require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
-    training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
-    check_trial_count(instances=len(training), starts=plan.starts, settings=request.candidates)
-    store = Store(settings.results_dir / settings.name)
-    OutputFolder(request.output.parent).require_replaceable([request.output.name])
-    note(f"tuning {entry.name} on {len(training)} instances, with {len(held_out)} held out")
-    for name, own in request.space.items():
-        note(f"  {name}: {own}")
-    search_plan = replace(plan, name=plan.name + SEARCH_SUFFIX, cases=training)
-    search = _Search(request, subject, search_plan)
-    winner, rows = search.run()
-
-    written = _write_entry(request, subject.as_entry(winner.grid), len(training))
-    tuned = subject.from_entry(request.output.stem, written)
-    test_plan = subject.with_candidates(replace(plan, cases=held_out), [defaults, tuned])
-    table = run_sweep(settings, store, test_plan)
-    return Tuning(
-        winner.grid,
-        len(search.losses) - 1,
-        len(search.ruled_out),
-        compare_trials(subject.rows(rows, defaults), subject.rows(rows, winner)),
-        compare_trials(subject.rows(table, defaults), subject.rows(table, tuned)),
-        table,
-        store,
-    )
-
-
-def _subject(request: Request) -> Subject[Any]:
-    entry, space, settings = request.entry, request.space, request.settings
-    if isinstance(entry, FormulationEntry):
-        return FormulationSubject(entry, space, settings, request.command)
-    return SolverSubject(entry, space, settings, request.command, request.is_default_space)
-
-
-def _check(request: Request) -> None:
-    if request.settings.benchmark:
-        raise UsageError(
-            "a benchmark's frozen graphs are never tuned on; add benchmark=null and sizes=[..] "
-            "to tune on other graphs of its families"
-        )
-    if request.settings.force:
-        raise UsageError("tune takes no force=true; another name= starts a search afresh")
-    if request.output.stem == request.entry.name:
-        raise UsageError(
-            f"--output (output= in Python) would give the tuned entry the name "
-            f"{request.entry.name}, which the original has; choose another file name"
-        )
 
 
 def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[Case]]:
@@ -177,7 +73,7 @@ def loss(rows: pd.DataFrame, goal: Goal) -> float:
     return len(rows) - successes + evaluations / (evaluations + 1)
 
 
-class _Search:
+class Search:
     """One search by Optuna's tree-structured Parzen estimator (TPE), on the training cases."""
 
     def __init__(self, request: Request, subject: Subject[Any], plan: Plan) -> None:
@@ -216,12 +112,12 @@ class _Search:
     def _propose(self, runner: Runner) -> None:
         import optuna
 
-        request, space = self._request, self._request.space
+        request, space = self._request, self._subject.space
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         seed = int(digest("tune", request.settings.protocol.seed), 16) % 2**32
         study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
         # The defaults have been run already, so the sampler learns their loss if they are in range.
-        known = default_values(request.entry)
+        known = default_values(request.target.entry)
         if all(name in known and known[name] in own for name, own in space.items()):
             study.enqueue_trial({name: own.parameter(known[name]) for name, own in space.items()})
             trial = study.ask()
@@ -232,7 +128,7 @@ class _Search:
             for number in range(1, request.candidates + 1):
                 trial = study.ask()
                 point = {name: own.suggest(trial, name) for name, own in space.items()}
-                candidate = self._subject.candidate(point, f"{request.entry.name}#{number}")
+                candidate = self._subject.candidate(point, f"{request.target.entry.name}#{number}")
                 study.tell(trial, self._evaluate(runner, candidate))
                 bar.update()
 
@@ -258,12 +154,3 @@ class _Search:
 
 def _unanswered(rows: pd.DataFrame) -> int:
     return int(rows["status"].isin(["error", "skipped"]).sum())
-
-
-def _write_entry(request: Request, entry: Mapping[str, Any], instances: int) -> dict[str, Any]:
-    description = f"{request.entry.name}, tuned for {request.goal} on {instances} instances"
-    content = {"description": description, **entry}
-    origin = "".join(f"# {line}\n" for line in request.command.splitlines())
-    text = origin + yaml.safe_dump(content, sort_keys=False)
-    OutputFolder(request.output.parent).write({request.output.name: text.encode()})
-    return content

@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.config.overrides import as_config, plain_value, reveal_target
 from hcbench.config.settings import Settings
-from hcbench.experiments.search_space import (
+from hcbench.experiments.tune.search_space import (
     Choice,
     Range,
     chosen_formulation,
@@ -22,6 +23,7 @@ from hcbench.running import grids
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
 
+Goal: TypeAlias = Literal["evaluations", "success"]
 OPTION = re.compile(r"(solver|constraint_set)\.([\w.]+:\w+|[^.=]+)\.([^=]+)")
 
 
@@ -31,6 +33,19 @@ class Target(NamedTuple):
     entry: SolverEntry | FormulationEntry
     space: dict[str, Range]
     is_default_space: bool  # the user named no ranges
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to tune, over which values, and to what end."""
+
+    settings: Settings  # its name is that of the sweep on the held-out instances
+    target: Target
+    goal: Goal
+    candidates: int
+    held_out: float  # the share of the instances
+    output: Path  # the YAML file, whose stem names the tuned solver or formulation
+    command: str
 
 
 def split_ranges(arguments: Sequence[str]) -> tuple[list[str], dict[str, Range]]:
