@@ -21,7 +21,6 @@ from hcbench.analysis.pairs import by_problem, cost_duels
 from hcbench.analysis.ranking import Duels
 from hcbench.experiments.compare import compare
 from hcbench.report.sections.leads import solver_leads
-from hcbench.store.store import open_store
 
 SEEDS, RUNS = 10, ("first", "second")
 GRAPHS, NODES = 40, 20
@@ -77,11 +76,12 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             tables = [sweep(run, seed, folder) for run in RUNS]
-            first, second = (open_store(run, folder) for run in RUNS)
             for rival, own in counts.items():
                 own["leads"] += sum(has_lead(table, rival) for table in tables)
                 own["without the margin"] += sum(has_lead_without_margin(t, rival) for t in tables)
-                comparison = compare(first, second, cost="seconds", solvers=["npasa", rival])
+                comparison = compare(
+                    *RUNS, cost="seconds", solvers=["npasa", rival], results_dir=folder
+                )
                 own["failed checks"] += comparison.is_worse
     print(f"{SEEDS * len(RUNS)} sweeps and {SEEDS} checks, on {GRAPHS} graphs of {NODES} nodes")
     print(pd.DataFrame(counts).to_string())

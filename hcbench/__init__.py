@@ -4,11 +4,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hcbench.experiments.api import run_sweep
     from hcbench.experiments.compare import compare
     from hcbench.experiments.merge_api import merge
     from hcbench.experiments.replay_api import replay
     from hcbench.experiments.solve import solve
+    from hcbench.experiments.sweep import run_sweep
     from hcbench.experiments.tune import tune
     from hcbench.files.graphs import read_graphs
     from hcbench.graphs.cycles import is_hamiltonian_cycle
@@ -59,7 +59,7 @@ _HOMES = {
     "performance_profile": "report.api",
     "read_graphs": "files.graphs",
     "replay": "experiments.replay_api",
-    "run_sweep": "experiments.api",
+    "run_sweep": "experiments.sweep",
     "solve": "experiments.solve",
     "summarize": "report.api",
     "tune": "experiments.tune",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hcbench.analysis.leaderboard import sweep_board
 from hcbench.config.compose import settings_from_command_line
-from hcbench.experiments.pipeline import run_sweeps
+from hcbench.experiments.sweep import run_sweeps
 from hcbench.report.sections.leaderboard.text import terminal_leaderboard
 from hcbench.report.sections.sweep_tables import terminal_summary
 

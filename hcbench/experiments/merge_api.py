@@ -10,7 +10,7 @@ from hcbench.common.errors import UsageError
 from hcbench.config.settings import sweep_name
 from hcbench.experiments.merge import MERGE_COMMAND
 from hcbench.experiments.merge import merge as merge_stores
-from hcbench.experiments.pipeline import publish
+from hcbench.experiments.publishing import publish
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import read_table
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hcbench.analysis.contest import with_entrants
 from hcbench.analysis.summary import rated_trials
-from hcbench.experiments.api import run_sweep
+from hcbench.experiments.sweep import run_sweep
 from hcbench.store.store import Store
 
 Scale: TypeAlias = Literal["quick", "default", "full"]

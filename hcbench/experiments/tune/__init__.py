@@ -19,7 +19,7 @@ from hcbench.config.limits import MOST_VALUES
 from hcbench.config.numbers import whole_number
 from hcbench.config.settings import sweep_name
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
-from hcbench.experiments.pipeline import run_sweep as run_plan
+from hcbench.experiments.sweep import run_plan
 from hcbench.experiments.tune.request import (
     Goal,
     Request,

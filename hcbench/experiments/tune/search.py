@@ -15,7 +15,7 @@ from hcbench.analysis.summary import rated_trials
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.experiments.pipeline import publish
+from hcbench.experiments.publishing import publish
 from hcbench.experiments.tune.request import Goal, Request
 from hcbench.experiments.tune.search_space import default_values
 from hcbench.experiments.tune.subjects import Candidate, Subject

@@ -1,6 +1,7 @@
-"""`hcbench.run_sweep`: what the command does, from Python."""
+"""`hcbench.run_sweep`: a sweep from its settings to its outputs."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,16 @@ import pandas as pd
 
 from hcbench.analysis.leaderboard import Board, sweep_board
 from hcbench.common.log import note
+from hcbench.config.settings import Settings
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
-from hcbench.experiments.pipeline import run_sweeps
+from hcbench.experiments.publishing import publish
+from hcbench.plan import Plan
 from hcbench.report.sections.leaderboard import text
+from hcbench.running.planning import make_plan
+from hcbench.running.sweep import run_missing
+from hcbench.running.trust import sign
+from hcbench.store.store import Store
+from hcbench.store.table import export_table, read_table
 
 
 def run_sweep(
@@ -78,3 +86,32 @@ def _note_standings(board: Board) -> None:
             note(text.standing(board, entrant))
     for warning in text.warnings(board):
         note(warning)
+
+
+def run_sweeps(
+    sweeps: Sequence[Settings], command: str
+) -> Iterator[tuple[Settings, Store, pd.DataFrame]]:
+    """Runs the sweeps in turn, and yields the settings, the store and the table of each.
+
+    Every sweep is planned, and so checked, before any runs.
+    """
+    planned = [(own, Store(own.results_dir / own.name), make_plan(own, command)) for own in sweeps]
+    for settings, store, plan in planned:
+        yield settings, store, run_plan(settings, store, plan)
+
+
+def run_plan(settings: Settings, store: Store, plan: Plan) -> pd.DataFrame:
+    """Runs the planned trials that the store lacks, writes the outputs, and returns the table."""
+    with store.writing():
+        sign(store, plan)
+        try:
+            added = run_missing(plan, store, settings)
+        except (KeyboardInterrupt, OSError):
+            note("the trials that ended are kept; the same command finishes the sweep")
+            with contextlib.suppress(OSError):
+                export_table(store, read_table(store, plan)[0])
+            raise
+        table, missing = read_table(store, plan)
+        note(f"{plan.name}: {added} trials run, {len(table) - added} already in the store")
+        publish(store, plan, table, missing, report=settings.report, tracking=settings.tracking)
+    return table
