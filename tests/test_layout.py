@@ -118,7 +118,6 @@ def test_the_solver_library_stands_alone():
 
 
 def test_workers_and_help_load_nothing_heavy():
-    assert not {"mlflow", "hydra", "pandas", "matplotlib"} & loaded_by(
-        "import hcbench.running.jobs"
-    )
-    assert not {"mlflow", "numpy"} & loaded_by("import hcbench.cli.main")
+    heavy = {"mlflow", "hydra", "pydantic", "pandas", "matplotlib"}
+    assert not heavy & loaded_by("import hcbench.running.jobs")
+    assert not {"numpy", *heavy} & loaded_by("import hcbench.cli.main")

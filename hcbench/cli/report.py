@@ -8,7 +8,7 @@ from hcbench.analysis.leaderboard import reference_board
 from hcbench.analysis.selection import Choice, names_in
 from hcbench.cli.arguments import add_folders, add_profile_style
 from hcbench.common.errors import UsageError
-from hcbench.config.settings import data_folder
+from hcbench.config.checks import data_folder
 from hcbench.report.labels import parse_choice, with_math
 from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.sections.leaderboard.screen import write_reference_report

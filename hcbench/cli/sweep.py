@@ -3,18 +3,21 @@
 import shlex
 from collections.abc import Sequence
 
-from hcbench.analysis.leaderboard import sweep_board
 from hcbench.config.compose import settings_from_command_line
-from hcbench.experiments.sweep import run_sweeps
-from hcbench.report.sections.leaderboard.text import terminal_leaderboard
-from hcbench.report.sections.sweep_tables import terminal_summary
 
 
 def run(arguments: Sequence[str]) -> int:
     """Runs the sweeps and prints their summaries. Returns 1 if a trial ended in error."""
+    sweeps = settings_from_command_line(arguments)
+    # Loaded only now, so that a bad key is refused sooner.
+    from hcbench.analysis.leaderboard import sweep_board
+    from hcbench.experiments.sweep import run_sweeps
+    from hcbench.report.sections.leaderboard.text import terminal_leaderboard
+    from hcbench.report.sections.sweep_tables import terminal_summary
+
     command = shlex.join(["hcbench", *arguments])
     had_errors = False
-    for settings, store, table in run_sweeps(settings_from_command_line(arguments), command):
+    for settings, store, table in run_sweeps(sweeps, command):
         print(f"\n{terminal_summary(table)}")
         if settings.benchmark and (board := sweep_board(store.plan(), table)):
             print(f"\n{terminal_leaderboard(board)}")
