@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hcbench.experiments.compare import compare
-    from hcbench.experiments.merge_api import merge
-    from hcbench.experiments.replay_api import replay
+    from hcbench.experiments.merge import merge
+    from hcbench.experiments.replay import replay
     from hcbench.experiments.solve import solve
     from hcbench.experiments.sweep import run_sweep
     from hcbench.experiments.tune import tune
@@ -55,10 +55,10 @@ _HOMES = {
     "load_reference": "store.reference",
     "load_traces": "store.traces",
     "load_trials": "store.table",
-    "merge": "experiments.merge_api",
+    "merge": "experiments.merge",
     "performance_profile": "report.api",
     "read_graphs": "files.graphs",
-    "replay": "experiments.replay_api",
+    "replay": "experiments.replay",
     "run_sweep": "experiments.sweep",
     "solve": "experiments.solve",
     "summarize": "report.api",

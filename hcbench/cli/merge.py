@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
-from hcbench.experiments.merge_api import merge
+from hcbench.experiments.merge import merge
 
 
 def add_arguments(parser: ArgumentParser) -> None:

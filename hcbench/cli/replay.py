@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hcbench.cli.arguments import add_results_dir
-from hcbench.experiments.replay_api import replay
-from hcbench.experiments.replay_report import check_plot_file
+from hcbench.experiments.replay import replay
+from hcbench.experiments.replay.result import check_plot_file
 from hcsolvers.core.result import Status
 
 STDOUT, STDERR = 1, 2

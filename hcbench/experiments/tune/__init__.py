@@ -15,9 +15,9 @@ import yaml
 from hcbench.analysis.comparisons import compare_trials
 from hcbench.common.errors import Unavailable, UsageError, unknown
 from hcbench.common.log import note
+from hcbench.config.checks import sweep_name
 from hcbench.config.limits import MOST_VALUES
 from hcbench.config.numbers import whole_number
-from hcbench.config.settings import sweep_name
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
 from hcbench.experiments.sweep import run_plan
 from hcbench.experiments.tune.request import (
