@@ -60,8 +60,7 @@ def run(options: Namespace) -> int:
 def _page(options: Namespace) -> Page:
     style, source = profile_style(options), named_source(options.costs)
     title = f"Profiles of {source.path.name}"
-    words = getattr(options, "solved", None)
-    solved = words.split(",") if words else ()
+    solved = options.solved.split(",") if options.solved else ()
     # These flags describe a table of costs, so with them even a trials.csv is read as one.
     describes_columns = options.problem or options.success or solved
     if not describes_columns and (trials := read_trials(source)) is not None:
@@ -72,7 +71,7 @@ def _page(options: Namespace) -> Page:
         formulations = chosen(options, "formulations", names_in(trials, "constraints"))
         trials = relabelled(trials, families, formulations)
         return trials_page(title, trials, cost, style, solvers)
-    if getattr(options, "families", None) or getattr(options, "formulations", None):
+    if options.families or options.formulations:
         raise UsageError("a table of costs has no families or formulations; a trials.csv has them")
     problem = options.problem.split(",") if options.problem else ()
     costs = read_costs(source, options.cost, problem, options.success, solved)

@@ -53,19 +53,19 @@ def profile_style(options: Namespace) -> ProfileStyle:
     if not 0 <= options.tolerance < float("inf"):
         raise UsageError(f"--tolerance must be 0 or more, not {options.tolerance}")
     columns: dict[str, list[str]] = {}
-    for table, *names in getattr(options, "columns", None) or ():
+    for table, *names in options.columns or ():
         if not names:
             raise UsageError("--columns takes a table and then its columns: ranking solver solved")
         columns.setdefault(table, []).extend(names)
-    sizes, math = widths(getattr(options, "width", None)), getattr(options, "math", False)
+    sizes, math = widths(options.width), options.math
     return ProfileStyle(not options.linear, options.tolerance, *sizes, columns, math)
 
 
 def chosen(options: Namespace, flag: str, known: Collection[str]) -> Choice:
     """What --solvers, --families or --formulations chose among the known names."""
-    if not (words := getattr(options, flag, None)):
+    if not (words := getattr(options, flag)):
         return None
-    return with_math(parse_choice(words, known, NOUNS[flag]), getattr(options, "math", False))
+    return with_math(parse_choice(words, known, NOUNS[flag]), options.math)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -102,12 +102,11 @@ def _report_reference(options: Namespace, style: ProfileStyle) -> None:
 def run(options: Namespace) -> int:
     """Rebuilds the report and trials.csv of each chosen sweep, and prints the report's path."""
     style = profile_style(options)
-    if getattr(options, "reference", None):
+    if options.reference:
         _report_reference(options, style)
         return 0
-    data_dir = data_folder(getattr(options, "data_dir", None))
-    out = getattr(options, "out", None)
-    choices = [f"--{flag}" for flag in (*NOUNS, "columns") if getattr(options, flag, None)]
+    data_dir, out = data_folder(options.data_dir), options.out
+    choices = [f"--{flag}" for flag in (*NOUNS, "columns") if getattr(options, flag)]
     if options.sweep is None:
         stores = find_stores(options.results_dir)
     else:

@@ -24,7 +24,7 @@ MANY_EDGES = 20_000  # with more, loading the rotations costs less than setting 
 Search = Callable[[Graph, float], list[int] | None]
 
 
-class Answer(NamedTuple):
+class Settlement(NamedTuple):
     """Whether a graph is Hamiltonian, how that is known, and the cycle if one was found."""
 
     hamiltonian: bool | None  # None: not settled in time
@@ -74,20 +74,20 @@ def cover_obstruction(graph: Graph) -> str | None:
     return None
 
 
-def settle(graph: Graph, seconds: float) -> Answer:
+def settle(graph: Graph, seconds: float) -> Settlement:
     """Tries searches in turn, the cheapest first, until one answers or `seconds` have passed."""
     deadline = time.monotonic() + seconds
     if reason := obstruction(graph):
-        return Answer(False, reason)
+        return Settlement(False, reason)
     searches: dict[str, Search] = {"patching": patching}
     if len(graph.edges) > MANY_EDGES and not graph.directed:
         searches["rotations"] = _brief_rotations
     searches |= {"backtracking": brief_backtracking, "CP-SAT": _cpsat}
     if (answer := first_answer(graph, searches, deadline)) is None:
-        return Answer(None, f"not settled in {seconds:g} s")
+        return Settlement(None, f"not settled in {seconds:g} s")
     if answer.cycle is None:
-        return Answer(False, f"exhaustive search by {answer.name} found none")
-    return Answer(True, f"found by {answer.name}", answer.cycle)
+        return Settlement(False, f"exhaustive search by {answer.name} found none")
+    return Settlement(True, f"found by {answer.name}", answer.cycle)
 
 
 def first_answer(
