@@ -15,7 +15,7 @@ from hcbench.config.checks import listed
 from hcbench.config.numbers import whole_number
 from hcbench.families.files import expand
 from hcbench.families.public_data import files_of, public_file
-from hcbench.files.graphs.matrices import matrix_market
+from hcbench.files.graphs.matrix_market import matrix_market
 from hcbench.files.instances.triplets import read_gset
 from hcbench.files.source import Source, plain_name
 from hcbench.problems.kohn_sham import KohnSham

@@ -9,7 +9,8 @@ from hcbench.families.fhcp_choice import choose_numbers
 from hcbench.families.public_data import FHCP_GRAPHS, files_of, public_file
 from hcbench.files.fhcp import graph_file
 from hcbench.files.graphs import read_graphs
-from hcbench.files.graphs.matrices import graph_of_matrix, matlab_variables
+from hcbench.files.graphs.matrices import graph_of_matrix
+from hcbench.files.matlab import matlab_variables
 from hcbench.files.source import Source
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.task import Instance

@@ -1,11 +1,15 @@
-"""Recognises MATLAB's files, and checks their framing, which SciPy trusts and can crash on."""
+"""MATLAB's files. SciPy reads them once their framing, on which it can crash, has been checked."""
 
+import io
 import math
 import re
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
+from hcbench.common.errors import UsageError
 from hcbench.files.source import MAX_BYTES, MAX_DEPTH, Source
 
 HEADER_BYTES = 128
@@ -34,7 +38,25 @@ def is_matlab(source: Source) -> bool:
     return (source.data.startswith(b"MATLAB ") and b"\0" in source.data) or is_level_4(source)
 
 
-def check_framing(source: Source) -> None:
+def matlab_variables(source: Source) -> dict[str, Any]:
+    """The variables of a MATLAB file by name, with structs as dictionaries."""
+    import scipy.io  # slow to load, and few formats need it
+
+    if source.data.startswith(b"MATLAB 7.3"):
+        raise source.error(None, "MATLAB's -v7.3 format is not read; save it with -v7")
+    try:
+        _check_framing(source)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "We do not support byte ordering")
+            warnings.simplefilter("error", RuntimeWarning)  # from sizes that overflow
+            return scipy.io.loadmat(io.BytesIO(source.data), simplify_cells=True)
+    except UsageError:
+        raise
+    except Exception as error:  # SciPy's reader raises many kinds on a damaged file
+        raise source.error(None, f"the MATLAB data is damaged or cut short: {error}") from error
+
+
+def _check_framing(source: Source) -> None:
     """Raises a UsageError for a file past the limits, and other errors for a damaged one."""
     if is_level_4(source):  # which SciPy reads in plain Python
         return
@@ -71,6 +93,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 def _check_array(source: Source, data: memoryview, order: str, depth: int) -> None:
     if depth > MAX_DEPTH:
         raise source.too_deep()
+    source.hold(arrays=1)
     if not data:
         return
     (kind, head), *parts = _elements(data, order)

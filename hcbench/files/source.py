@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import charset_normalizer
+import numpy as np
 
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
@@ -23,7 +24,15 @@ from hcbench.common.log import note
 MAX_BYTES = 64 * 2**20
 MAX_NODES = 1_000_000  # in one graph
 # What one file may hold in all. A few bytes can stand for many of these, and each takes memory.
-LIMITS = {"graphs": 100_000, "nodes": 5_000_000, "edges": 5_000_000, "lines": 5_000_000}
+LIMITS = {
+    "graphs": 100_000,
+    "nodes": 5_000_000,
+    "edges": 5_000_000,
+    "arrays": 500_000,  # of MATLAB, with those in cells and structs
+    "lines": 5_000_000,
+    "words": 15_000_000,
+    "elements": 5_000_000,  # of XML, and the brackets of JSON and GML
+}
 MAX_DEPTH = 100
 MAX_REMARKS = 12
 PACKERS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
@@ -41,6 +50,8 @@ NOT_TEXT = {
 ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 # Editors and web pages put these in place of a space, a minus sign, or nothing.
 LOOKALIKES = {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
+IS_GAP = np.isin(np.arange(256), list(b" \t\n,;|"))  # between words
+HEAD_LINES = 2000
 INTEGER = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
 
 
@@ -180,14 +191,23 @@ class Source:
             text = text.replace(odd, plain)
         if not text.strip():
             raise self.error(None, "the file is empty")
-        self.check_room(lines=text.count("\n"))
+        gaps = IS_GAP[np.frombuffer(text.encode(errors="replace"), np.uint8)]
+        self.check_room(lines=text.count("\n"), words=np.count_nonzero(gaps[:-1] > gaps[1:]))
         return text
 
     @cached_property
     def lines(self) -> list[Line]:
         """The lines that are not blank, without spaces at their ends. Tabs may mark empty cells."""
-        numbered = enumerate(self.text.split("\n"), 1)
-        return [Line(number, text.strip(" ")) for number, text in numbered if text.strip()]
+        return _numbered(self.text.split("\n"))
+
+    @cached_property
+    def head(self) -> list[Line]:
+        """The first of `lines`, by which a format is recognised without splitting a long file."""
+        return _numbered(self.text.split("\n", HEAD_LINES)[:HEAD_LINES]) or self.lines
+
+
+def _numbered(texts: list[str]) -> list[Line]:
+    return [Line(number, text.strip(" ")) for number, text in enumerate(texts, 1) if text.strip()]
 
 
 def named_source(name: str | Path) -> Source:

@@ -49,7 +49,7 @@ def test_two_readings_are_both_named_and_the_flag_chooses(file, text, readings):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("%%MatrixMarket\n3 3 2\n1 2\n3 1\n", "line 1: the %%MatrixMarket banner ends"),
+        ("%%MatrixMarket\n3 3 2\n1 2\n3 1\n", "line 1: the %%MatrixMarket banner must be like"),
         ("5 9\n1 2\n2 3\n3 4\n4 5\n", "declares 9 edges but lists 4"),
         ("# may be directed or not\n" + TRIANGLE, "line 1.*--directed or --undirected"),
         ("% bip unweighted\n1 1\n1 2\n", "bipartite"),

@@ -1,6 +1,7 @@
 """Small files that stand for vast or deep ones are refused, and none runs code."""
 
 import bz2
+import gzip
 import io
 import pickle
 import zipfile
@@ -52,6 +53,17 @@ def vast():
     return bytes(MAX_BYTES + 1)
 
 
+def complete_graph6(n):
+    size = bytes(63 + (n >> shift & 63) for shift in (12, 6, 0))
+    return b"~" + size + b"~" * ((n * (n - 1) // 2 + 5) // 6) + b"\n"
+
+
+def sparse_level_4(n):
+    """MATLAB's -v4 lists a sparse matrix as rows `i j value`, and last its size."""
+    rows = np.array([[1, 2, 1], [n, n, 0]], "<f8")
+    return np.array([2, 2, 3, 0, 2], "<i4").tobytes() + b"A\0" + rows.tobytes("F")
+
+
 VAST_HEADER = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
 NAMES = " ".join(f"n{k}" for k in range(2000))
 FILES = {
@@ -98,6 +110,17 @@ FILES = {
     "range.lp": (lambda: "node(1..1000000000).\n", "declares 1000000000"),
     "product.lp": (lambda: "edge(1..9999,1..9999).\n", "too large"),
     "product.dot": (lambda: f"graph {{ {{{NAMES}}} -- {{{NAMES}}} }}", "too large"),
+    "dense.g6.gz": (lambda: gzip.compress(complete_graph6(8000)), "5,000,000 edges"),
+    "several.g6": (lambda: complete_graph6(2000) * 3, "5,000,000 edges"),
+    "many.g6": (lambda: "C~\n" * 100_001, "100,000 graphs"),
+    "lines.g6": (lambda: "@\n" * 5_000_001, "5,000,000 lines"),
+    "words.net": (lambda: "*Vertices 2\n*Edgeslist\n" + "1 " * 15_000_000, "15,000,000 words"),
+    "empty.s6": (lambda: ":~~??BsH?\n" * 6, "5,000,000 nodes"),
+    "lists.json": (lambda: "[" + "[]," * 5_000_000 + "[]]", "5,000,000 elements"),
+    "tags.graphml": (lambda: "<graphml>" + "<a/>" * 5_000_000, "5,000,000 elements"),
+    "dense.npy": (lambda: saved(np.save, np.ones((3200, 3200), bool)), "5,000,000 edges"),
+    "stack.npy": (lambda: saved(np.save, np.ones((100_001, 2, 2), bool)), "100,000 graphs"),
+    "sparse.mat": (lambda: sparse_level_4(2 * 10**9), "declares 2000000000"),
     "count.txt": (lambda: "1000000000 1\n1 2 1\n", "declares 1000000000"),
     "objects.npy": (lambda: saved(np.save, np.array([{}])), "pickled"),
     "objects.npz": (lambda: saved(np.savez, a=np.array([{}])), "pickled"),

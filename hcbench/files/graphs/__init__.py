@@ -9,9 +9,9 @@ which `reading.read_source` directs:
    decodes them into numbered lines when a reader asks for text.
 2. A zip is taken apart into files and a workbook into sheets (`files.archives`). Each file starts
    again at step 1, and each sheet is a table.
-3. A format is chosen from `formats.FORMATS`, which lists those that carry a mark, such as
-   `*Vertices` or `<graphml>`. The user's choice comes first, then the first format that
-   recognises the content, and then the suffix. Each format's reader has a module here.
+3. `formats.format_of` chooses among the formats that have a syntax of their own. The user's choice
+   comes first, then a signature such as `*Vertices` or `<graphml>`, then the suffix, and last the
+   shape of the first lines. Each format's reader has a module here.
 4. Any other text is split into rows of cells (`files.table`), and the package `tables` decides
    whether they are edges, a matrix or lists of neighbours. A long list of plain numbers takes the
    short cut `tables.plain_pairs`, which is tried before step 3.
@@ -20,7 +20,7 @@ which `reading.read_source` directs:
    or arcs. `build` numbers the nodes, notes loops and repeated edges, and makes the `Graph`.
 
 To add a format, write a function that recognises it and one that reads it, and enter them in
-`formats.FORMATS`. Only `reading` imports from `tables`; what several readers share belongs here.
+`formats.py`. Only `reading` imports from `tables`; what several readers share belongs here.
 """
 
 from pathlib import Path
@@ -40,7 +40,7 @@ def read_graphs(
 ) -> list[Graph]:
     """Read every graph in a file.
 
-    The content decides the format, and the file's name only where it cannot. A file that two
+    A signature in the content decides the format, or else the file's suffix. A file that two
     formats would read as different graphs is refused. What is skipped or assumed, such as
     weights, loops or a title, is said on standard error.
 

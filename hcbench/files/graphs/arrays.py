@@ -3,6 +3,7 @@
 import io
 import math
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from scipy import sparse
 
 from hcbench.common.errors import UsageError
 from hcbench.files.archives import is_zip, member_names, members
-from hcbench.files.graphs.build import Choices
+from hcbench.files.graphs.build import Choices, whole
+from hcbench.files.graphs.declared import check_node_count
+from hcbench.files.graphs.direction import graph_of_lists
 from hcbench.files.graphs.matrices import checked, graph_of_matrix
 from hcbench.files.graphs.weights import weighted_graph
 from hcbench.files.source import MAX_BYTES, Source
@@ -20,6 +23,15 @@ from hcsolvers.core.arrays import Array
 
 SPARSE_PARTS = {"format", "shape", "data"}
 NODE_ARRAYS = ("nodes", "labels", "names")
+
+
+class NoGraphError(UsageError):
+    """The data is well formed, but describes something other than a graph."""
+
+
+def no_graph(source: Source, cause: str) -> NoGraphError:
+    """An error, for the caller to raise, that lets a reader of many things skip this one."""
+    return NoGraphError(str(source.error(None, cause)))
 
 
 def is_numpy(source: Source) -> bool:
@@ -69,10 +81,13 @@ def read_numpy(source: Source, choices: Choices) -> list[Graph]:
     for name, array in arrays.items():
         try:
             graphs += graphs_of_array(source, array, choices, nodes)
-        except UsageError as error:
+        except NoGraphError as error:
             failures[name] = error
     if not graphs:
         raise next(iter(failures.values()), source.error(None, "it holds no array of a graph"))
+    if len(graphs) == 1:
+        scalars = [(name, array.item()) for name, array in arrays.items() if array.size == 1]
+        check_node_count(source, scalars, graphs[0])
     for name in failures:
         source.note(f"the array {name[:40]!r} is skipped, since it is no graph")
     return graphs
@@ -87,7 +102,7 @@ def _sparse(source: Source, arrays: dict[str, Array]) -> Any:
         matrix = sparse.load_npz(io.BytesIO(source.data))
     except Exception as error:
         raise source.error(None, f"the sparse matrix is damaged: {error}") from error
-    checked(source, matrix)
+    source.check_room(edges=checked(source, matrix).nnz // 2)
     # These two fill their blocks and diagonals with zeros, which say nothing.
     return sparse.csr_array(matrix != 0) if matrix.format in ("bsr", "dia") else matrix
 
@@ -110,14 +125,21 @@ def graphs_of_array(
     is_numeric = array.dtype.kind in "biuf"
     listed = None if nodes is None else _names(nodes)
     if array.ndim == 3 and is_numeric and array.size and array.shape[1] == array.shape[2]:
+        source.check_room(graphs=len(array))
         return [graph_of_matrix(source, matrix, None, choices.directed) for matrix in array]
+    if array.ndim == 2 and is_numeric and choices.format == "adjlist":
+        source.check_room(edges=array.size // 2)
+        return [graph_of_lists(source, _numbered_lists(array.tolist()), choices.directed)]
     if array.ndim == 2 and is_numeric and _is_matrix(source, array, choices):
         labels = listed if listed and len(listed) == len(array) else None
         return [graph_of_matrix(source, array, labels, choices.directed)]
     shape = " × ".join(map(str, array.shape)) or "1"
     if array.ndim != 2 or not (array.shape[1] in (2, 3) or len(array) == 2) or not array.size:
         cause = f"an array of shape {shape} is neither a square matrix nor a list of edges"
-        raise source.error(None, cause)
+        raise no_graph(source, cause)
+    source.check_room(edges=max(array.shape))
+    if is_numeric and (lists := lists_by_position(source, array.tolist(), choices)):
+        return [graph_of_lists(source, lists, choices.directed)]
     if array.shape == (2, 3) and choices.format != "edgelist" and _names(array[:, 2]):
         raise source.error(
             None,
@@ -127,7 +149,7 @@ def graphs_of_array(
     rows = array if array.shape[1] in (2, 3) else array.T
     tails, heads = _names(rows[:, 0]), _names(rows[:, 1])
     if not (tails and heads) or (len(rows) > 2 and {*tails, *heads} <= {"0", "1"}):
-        raise source.error(None, f"the {shape} array is not square, and its entries are no nodes")
+        raise no_graph(source, f"the {shape} array is not square, and its entries are no nodes")
     if listed and not {*tails, *heads} <= set(listed):
         raise source.error(None, "its edges name nodes that are not in its list of nodes")
     weights = list(map(str, rows[:, 2:].ravel().tolist()))
@@ -135,6 +157,47 @@ def graphs_of_array(
         source.note("weights are ignored")
     pairs = list(zip(tails, heads, strict=True))
     return [weighted_graph(source, listed or (), pairs, weights, choices)]
+
+
+def _numbered_lists(rows: Sequence[Sequence[float]]) -> dict[str, list[str]]:
+    entries = {entry for row in rows for entry in row}
+    first = int(0 not in entries and len(rows) in entries)  # MATLAB, R and Julia count from 1
+    return {str(k): [whole(str(entry)) for entry in row] for k, row in enumerate(rows, first)}
+
+
+def lists_by_position(
+    source: Source, rows: Sequence[Sequence[float]], choices: Choices
+) -> dict[str, list[str]] | None:
+    """Each node's neighbours, if the k-th row lists those of node k. None if the rows do not.
+
+    `[[1, 2, 3], [0], [0], [0]]` is a star, and `[[0, 1], [1, 2]]` is two edges, since no node
+    lists itself. `[[1, 3], [0, 2], [1, 3], [0, 2]]` may be either, and is refused.
+    """
+    if choices.format in ("edgelist", "matrix"):
+        return None
+    lists = _numbered_lists(rows)
+    if choices.format == "adjlist":
+        return lists
+    if not all(a != b and b in lists for a, others in lists.items() for b in others):
+        return None
+    arcs = {(a, b) for a, others in lists.items() for b in others}
+    if len(arcs) < sum(map(len, rows)):
+        return None
+    widths = set(map(len, rows))
+    # Weighted edges are not mutual by chance, but the pairs of a ring may well be.
+    is_mutual = all((b, a) in arcs for a, b in arcs)
+    if not widths <= {2, 3} or (is_mutual and widths != {2}):
+        return lists
+    # Unless arcs are asked for, rows that name fewer nodes than there are rows are edges. Three
+    # pairs are the same triangle in both readings.
+    names_all = len({b for _, b in arcs}) == len(rows) > 3
+    if choices.directed or names_all or len(widths) > 1:
+        raise source.error(
+            None,
+            "it can be read as an edge list (--format edgelist) or as the neighbours of each node "
+            "in turn (--format adjlist). Choose one",
+        )
+    return None
 
 
 def _is_matrix(source: Source, array: Array, choices: Choices) -> bool:

@@ -7,12 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from hcbench.files.cells import is_integer
-from hcbench.files.comments import plain_comments, sample_of_data
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, first_node, named_graph, quantity
+from hcbench.files.graphs.declared import NODE_COUNTS
 from hcbench.files.graphs.direction import stated_direction
-from hcbench.files.graphs.lines import QUOTED
+from hcbench.files.graphs.lines import QUOTED, first_data
 from hcbench.files.graphs.weights import are_edges, weighted_graph
-from hcbench.files.source import MAX_NODES, Source
+from hcbench.files.source import MAX_NODES, Line, Source
 from hcbench.graphs.graph import Graph
 
 FACT = re.compile(r'\s*+([a-z]\w*+)\(((?:"(?:[^"\\\n]|\\.)*+"|[^".]|\.\.){1,5000}?)\)\s*\.(?!\.)')
@@ -22,8 +22,7 @@ DIRECTIVE = r"#(?:show|hide|defined|program base)\b[^.\n]*\.?"
 NOT_FACTS = re.compile(rf"{QUOTED.pattern}|%\*(?s:.*?)(?:\*%|\Z)|%.*|{CONSTANT}|{DIRECTIVE}")
 EDGE_FACTS = {"edge", "e", "link", "arc"}
 NODE_FACTS = {"node", "vertex", "vtx", "v", "n"}
-# With a single number for their only fact, these give the size of the graph.
-NODE_COUNTS = {"n", "nodes", "vertices", "num_nodes", "num_vertices"}
+# With a single number for their only fact, these and NODE_COUNTS give the size of the graph.
 EDGE_COUNTS = {"e", "m", "edges", "arcs", "num_edges", "num_arcs"}
 
 Facts = dict[str, list[tuple[str, ...]]]  # the arguments of each predicate
@@ -31,7 +30,7 @@ Facts = dict[str, list[tuple[str, ...]]]  # the arguments of each predicate
 
 def has_facts(source: Source) -> bool:
     """Whether an early line starts with a fact about a node or an edge, such as `edge(1,2).`."""
-    starts = (FACT.match(text) for _, text in sample_of_data(source))
+    starts = (FACT.match(text) for _, text in first_data(source))
     return any(start and start[1] in EDGE_FACTS | NODE_FACTS for start in starts)
 
 
@@ -71,8 +70,18 @@ def read_facts(source: Source, choices: Choices) -> list[Graph]:
         kept = list(itertools.compress(zip(pairs, are_arcs, strict=True), present))
         edges, arcs = ([pair for pair, is_arc in kept if is_arc == side] for side in (False, True))
         return [named_graph(source, nodes, both_kinds(edges, arcs), choices.directed is None)]
-    directed = stated_direction(source, plain_comments(source.lines).comments, choices.directed)
+    directed = stated_direction(source, _remarks(source), choices.directed)
     return [weighted_graph(source, nodes, pairs, weights, choices._replace(directed=directed))]
+
+
+def _remarks(source: Source) -> Iterator[Line]:
+    """What may state the direction: comments, as in `% (Directed) edges`, and a fact `directed.`"""
+    for number, text in source.lines:
+        code, mark, comment = QUOTED.sub("", text).partition("%")
+        for atom in re.findall(r"\b(?:un)?directed\.", code):
+            yield Line(number, atom)
+        if mark:
+            yield Line(number, re.sub(r"^\W*\((\w+)\) \w+\W*$", r"\1", comment).strip("*% "))
 
 
 def _take_counts(facts: Facts, names: set[str]) -> dict[str, int]:

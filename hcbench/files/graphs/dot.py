@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hcbench.common.errors import UsageError
 from hcbench.files.graphs.build import Choices, Pair, declared_graph
-from hcbench.files.graphs.direction import FLAGS
+from hcbench.files.graphs.direction import FLAGS, redirected
 from hcbench.files.source import MAX_DEPTH, MAX_NODES, Source
 from hcbench.graphs.graph import Graph
 
@@ -48,6 +48,7 @@ class _Parser:
 
     def __init__(self, source: Source) -> None:
         self.source, self.position = source, 0
+        self.grouped = 0  # how many more edges the groups stand for than they have nodes
         self.token = self._scan()
 
     def _error(self, place: int, cause: str) -> UsageError:
@@ -141,8 +142,9 @@ class _Parser:
                 raise self._error(arrow.place, f"not valid DOT: {arrow.kind} in a {kind}")
             groups.append(self._group(drawing, depth))
         for tails, heads in itertools.pairwise(groups):
-            if len(drawing.pairs) + len(tails) * len(heads) > len(self.source.data) + MAX_NODES:
-                raise self._error(self.token.place, "too large: it stands for too many edges")
+            self.grouped += max(len(tails) * len(heads) - len(tails) - len(heads), 0)
+            if self.grouped > MAX_NODES:
+                raise self._error(self.token.place, "too large: its groups make too many edges")
             drawing.pairs += itertools.product(tails, heads)
         named = [node for group in groups for node in group]
         drawing.nodes.update(dict.fromkeys(named))
@@ -195,5 +197,6 @@ def read_dot(source: Source, choices: Choices) -> list[Graph]:
         edges, arcs = ([], drawing.pairs) if drawing.directed else (drawing.pairs, [])
         namings = list(drawing.namings.values())
         nodes = list(drawing.nodes)
-        graphs.append(declared_graph(source, nodes, namings, edges, arcs, drawing.directed))
+        graph = declared_graph(source, nodes, namings, edges, arcs, drawing.directed)
+        graphs.append(redirected(source, graph, choices.directed))
     return graphs

@@ -4,9 +4,10 @@ import itertools
 import re
 
 from hcbench.files.cells import choose_separator, is_number, split_cells
-from hcbench.files.comments import plain_comments, sample_of_data
+from hcbench.files.comments import plain_comments
 from hcbench.files.graphs.build import Choices, Pair, both_kinds, named_graph
-from hcbench.files.graphs.direction import graph_of_lists, stated_direction
+from hcbench.files.graphs.declared import are_arcs, refuse_matrix_rows
+from hcbench.files.graphs.direction import graph_of_lists, redirected, stated_direction
 from hcbench.files.source import Line, Source
 from hcbench.files.table import TITLE_LINES
 from hcbench.graphs.graph import Graph
@@ -18,6 +19,11 @@ HYPHENED = re.compile(
 )
 QUOTED = re.compile(r'(?<!\\)"(?:[^"\\]|\\.)*+"')
 LIST = re.compile(r"""("[^"]*"|[^:,;|"{}\t]++):(?:[ \t]|(?=[\d\[])|$)([^:]*)""")
+
+
+def first_data(source: Source) -> list[Line]:
+    """The first lines that are not comments, by which a format is recognised."""
+    return plain_comments(source.head).data[:200]
 
 
 def _most(flags: list[bool]) -> bool:
@@ -39,7 +45,7 @@ def has_arrows(source: Source) -> bool:
         is_name = is_glued and ">" not in rest[0] and len(bare.split()) > 1
         return bool(rest) and bool(first.strip()) and not is_name
 
-    sample = sample_of_data(source)
+    sample = first_data(source)
     bare = [Line(k, re.sub(r"\t|;$|, ", " ", text)) for k, text in sample]
     if len(sample) > 1 and all(HYPHENED.fullmatch(text) for _, text in sample):
         return True
@@ -58,6 +64,7 @@ def read_arrows(source: Source, choices: Choices) -> list[Graph]:
             if edges or arcs or position >= TITLE_LINES:
                 raise source.error(number, "it has no arrow; quote a lone name that holds spaces")
             source.note(f"line {number}, {text[:40]!r}, is skipped as a title")
+            remarks.append(Line(number, text))
             continue
         nodes += names
         for (left, right), arrow in zip(itertools.pairwise(names), arrows, strict=True):
@@ -69,14 +76,14 @@ def read_arrows(source: Source, choices: Choices) -> list[Graph]:
             if not back and not forth:
                 edges.append((left, right))
     known = set(nodes)
-    for name in nodes:
-        stem, _, last = name.rpartition(" ")
-        if is_number(last) and stem.rstrip(":") in known:
-            raise source.error(None, f"{name[:40]!r} may be a name, or a node and a weight")
-    if arcs:
-        return [named_graph(source, nodes, both_kinds(edges, arcs), True)]
-    stated_direction(source, remarks, False)  # only to note a comment that says otherwise
-    return [named_graph(source, nodes, edges, False)]
+    for name in dict.fromkeys(nodes):
+        first, _, last = name.rpartition(" ")
+        if first.rstrip(":") in known and (is_number(last) or last in known):
+            cause = f"{name[:40]!r} may be a name, two nodes, or a node and a weight"
+            raise source.error(None, cause)
+    directed = bool(arcs) or are_arcs(source, remarks, choices)
+    graph = named_graph(source, nodes, both_kinds(edges, arcs), directed)
+    return [redirected(source, graph, choices.directed)]
 
 
 def _chain(source: Source, number: int, text: str) -> tuple[list[str], list[str]]:
@@ -101,7 +108,7 @@ def has_colon_lists(source: Source) -> bool:
     >>> has_colon_lists(file("1: 2 3 / 2: 1")), has_colon_lists(file("a:1 b / a:2 c"))
     (True, False)
     """
-    sample = sample_of_data(source)
+    sample = first_data(source)
     matches = [LIST.fullmatch(text.strip()) for _, text in sample]
     # `10:30 11:00` and `a:1 b` are edges between names that hold a colon.
     is_spaced = any(re.search(r":([ \t]|$)", text) for _, text in sample)
@@ -134,6 +141,7 @@ def read_colon_lists(source: Source, choices: Choices) -> list[Graph]:
         previous = number
     directed = stated_direction(source, remarks, choices.directed)
     for lists in graphs:
+        refuse_matrix_rows(source, lists)
         others = {other for listed in lists.values() for other in listed}
         if choices.format is None and others and others.isdisjoint(lists):
             cause = "no name after a colon has a line of its own, so these may not be nodes"

@@ -28,7 +28,7 @@ def is_literal(source: Source) -> bool:
     >>> is_literal(file("[(0, 1), (1, 2)]")), is_literal(file("(0, 0) (0, 1) / (0, 1) (1, 1)"))
     (True, False)
     """
-    lines = plain_comments(source.lines[:2000]).data
+    lines = plain_comments(source.head).data
     if not lines or not START.match(first := lines[0].text.strip()):
         return False
     if len(lines) == 1 and first.count("(") > 2:
@@ -90,6 +90,7 @@ def read_literal(source: Source, choices: Choices) -> list[Graph]:
     """Parses the text as one value, or else as one value per line, and reads its graphs."""
     lines, remarks = plain_comments(source.lines)
     text = "\n".join(line.text for line in lines)
+    source.check_room(elements=sum(map(text.count, "[({")))
     _check_depth(source, text)
     if (prefix := PREFIX.match(text)) and prefix[2]:  # a call, whose brackets are not the data's
         text = re.sub(r"(, ?dtype=\w+)?\)\s*\Z", "", text[prefix.end() + 1 :])
@@ -98,6 +99,8 @@ def read_literal(source: Source, choices: Choices) -> list[Graph]:
         value = _parsed(source, None, _numbers_as_json(text))
         is_one_edge = isinstance(value, list | tuple) and not any(map(is_container, value))
         value = [value] if is_one_edge and value else value
+        if re.match(r"[\[({]?\s*\(", text) and isinstance(value, list):  # JSON has no tuples
+            value = [tuple(item) if isinstance(item, list) else item for item in value]
     except json.JSONDecodeError as error:
         value = _line_by_line(source, error.lineno, error.msg)
     directed = stated_direction(source, remarks, choices.directed)

@@ -11,7 +11,8 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from hcbench.files.graphs.build import Pair, declared_graph
+from hcbench.files.graphs.build import Choices, Pair, declared_graph
+from hcbench.files.graphs.direction import FLAGS, redirected
 from hcbench.files.source import MAX_DEPTH, Source
 from hcbench.graphs.graph import Graph
 
@@ -19,6 +20,12 @@ PARSER_ERRORS = (ValueError, LookupError, TypeError, AttributeError)
 IS_ARC = dict.fromkeys(["directed", "true", "1"], True) | dict.fromkeys(
     ["undirected", "mutual", "false", "0"], False
 )
+# By the root's tag: the attribute of a graph that gives its direction, and that of an edge.
+DIRECTIONS = {
+    "graphml": ("edgedefault", "directed"),
+    "gexf": ("defaultedgetype", "type"),
+    "graph": ("directed", "{http://www.cytoscape.org}directed"),  # XGMML
+}
 
 
 def _from(source: Source, start: str) -> str:
@@ -31,8 +38,7 @@ def _from(source: Source, start: str) -> str:
 def _tree(source: Source) -> Element:
     """The root, with tags in lower case and without their namespaces."""
     text = re.sub(r"<\?xml[^<>]*\?>", "", _from(source, r"^[ \t]*<"), count=1)
-    if unreadable := re.search("[\ud800-\udfff]", text):
-        source.label(text.count("\n", 0, unreadable.start()) + 1, unreadable[0])
+    source.check_room(elements=text.count("<") - text.count("</"))
     depth = 0
     try:
         for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
@@ -47,14 +53,9 @@ def _tree(source: Source) -> Element:
         raise source.error(error.position[0], f"not well-formed XML: {error}") from error
     if element.find(".//node//node") is not None:
         raise source.error(None, "it nests graphs inside nodes; flatten it first")
+    if element.find(".//hyperedge") is not None:
+        raise source.error(None, "it has hyperedges, which join more than two nodes")
     return element
-
-
-def _graphs(source: Source, root: Element) -> list[Element]:
-    if root.tag not in ("graphml", "gexf") or root.find("graph") is None:
-        cause = f"it is XML, <{root.tag[:40]}>, but holds no graph of GraphML, GEXF or XGMML"
-        raise source.error(None, cause)
-    return root.findall("graph")
 
 
 def _attribute(source: Source, element: Element, name: str) -> str:
@@ -70,20 +71,9 @@ def _is_arc(source: Source, element: Element, name: str, default: bool) -> bool:
     return IS_ARC[value]
 
 
-def _links(
-    source: Source, graph: Element, name: str, default: bool
-) -> tuple[list[Pair], list[Pair]]:
-    """The edges and the arcs. An edge's attribute `name` overrules the default direction."""
-    links: dict[bool, list[Pair]] = {False: [], True: []}
-    for edge in graph.iter("edge"):
-        ends = _attribute(source, edge, "source"), _attribute(source, edge, "target")
-        links[_is_arc(source, edge, name, default)].append(ends)
-    if all(links.values()):
-        source.note("its undirected edges are each an arc both ways")
-    return links[False], links[True]
-
-
-def _graphml_namings(root: Element, nodes: dict[str, Element]) -> Iterator[dict[str, str]]:
+def _namings(root: Element, nodes: dict[str, Element]) -> Iterator[dict[str, str]]:
+    """The names in an attribute `label`, in GraphML's data, and in yEd's drawing."""
+    yield {node: label for node, element in nodes.items() if (label := element.get("label"))}
     for name in ("label", "name"):
         keys = {key.get("id") for key in root.findall("key") if key.get("attr.name") == name}
         yield {
@@ -92,51 +82,41 @@ def _graphml_namings(root: Element, nodes: dict[str, Element]) -> Iterator[dict[
             for data in element.findall("data")
             if data.get("key") in keys | {name} and data.text
         }
-    drawn = {node: element.iter("nodelabel") for node, element in nodes.items()}  # by yEd
+    drawn = {node: element.iter("nodelabel") for node, element in nodes.items()}
     texts = {node: " ".join(label.text or "" for label in drawn[node]).split() for node in nodes}
     yield {node: " ".join(words) for node, words in texts.items() if words}
 
 
-def read_graphml(source: Source) -> list[Graph]:
-    """Reads each <graph> of a GraphML file. Labels come from `label`, `name` or yEd's drawing."""
-    root, graphs = _tree(source), []
-    if root.find(".//hyperedge") is not None:
-        raise source.error(None, "it has hyperedges, which join more than two nodes")
-    for graph in _graphs(source, root):
-        directed = _is_arc(source, graph, "edgedefault", False)
-        nodes = {_attribute(source, node, "id"): node for node in graph.iter("node")}
-        edges, arcs = _links(source, graph, "directed", directed)
-        if arcs and any(arrows.get("target") == "none" for arrows in graph.iter("arrows")):
-            source.note("yEd draws some arcs without a head; --undirected makes all edges")
-        namings = list(_graphml_namings(root, nodes))
-        graphs.append(declared_graph(source, list(nodes), namings, edges, arcs, directed))
-    return graphs
+def read_xml(source: Source, choices: Choices) -> list[Graph]:
+    """Reads each <graph> of GraphML, GEXF or XGMML, which differ only in a few names."""
+    root = _tree(source)
+    found = [root] if root.tag == "graph" else root.findall("graph")
+    if root.tag not in DIRECTIONS or not found:
+        cause = f"it is XML, <{root.tag[:40]}>, but holds no graph of GraphML, GEXF or XGMML"
+        raise source.error(None, cause)
+    source.check_room(graphs=len(found))
+    graphs = [_graph(source, root, graph, choices) for graph in found]
+    return [redirected(source, graph, choices.directed) for graph in graphs]
 
 
-def read_gexf(source: Source) -> list[Graph]:
-    """Reads each <graph> of Gephi's XML format."""
-    graphs = []
-    for graph in _graphs(source, _tree(source)):
-        directed = _is_arc(source, graph, "defaultedgetype", False)
-        names = {_attribute(source, n, "id"): n.get("label", "") for n in graph.iter("node")}
-        edges, arcs = _links(source, graph, "type", directed)
-        if graph.get("mode") == "dynamic":
-            source.note("the times of its nodes and edges are ignored")
-        namings = [names] if any(names.values()) else []
-        graphs.append(declared_graph(source, list(names), namings, edges, arcs, directed))
-    return graphs
-
-
-def read_xgmml(source: Source) -> list[Graph]:
-    """Reads Cytoscape's XML format, whose root element is the graph."""
-    graph = _tree(source)
-    if graph.tag != "graph":
-        raise source.error(None, f"XGMML starts with <graph>, not <{graph.tag[:40]}>")
-    directed = _is_arc(source, graph, "directed", False)
-    names = {_attribute(source, n, "id"): n.get("label", "") for n in graph.iter("node")}
-    edges, arcs = _links(source, graph, "{http://www.cytoscape.org}directed", directed)
-    namings = [names] if any(names.values()) else []
-    return [declared_graph(source, list(names), namings, edges, arcs, directed)]
+def _graph(source: Source, root: Element, graph: Element, choices: Choices) -> Graph:
+    of_graph, of_edge = DIRECTIONS[root.tag]
+    directed = _is_arc(source, graph, of_graph, False)
+    edges: list[Pair] = []
+    arcs: list[Pair] = []
+    for edge in graph.iter("edge"):
+        ends = _attribute(source, edge, "source"), _attribute(source, edge, "target")
+        (arcs if _is_arc(source, edge, of_edge, directed) else edges).append(ends)
+    if edges and arcs:
+        source.note("its undirected edges are each an arc both ways")
+    # yEd saves every graph as directed, however it is drawn.
+    is_headless = any(arrows.get("target") == "none" for arrows in graph.iter("arrows"))
+    if arcs and is_headless and choices.directed is None:
+        raise source.error(None, f"yEd draws some of its arcs without a head; choose with {FLAGS}")
+    if graph.get("mode") == "dynamic":
+        source.note("the times of its nodes and edges are ignored")
+    nodes = {_attribute(source, node, "id"): node for node in graph.iter("node")}
+    return declared_graph(source, list(nodes), list(_namings(root, nodes)), edges, arcs, directed)
 
 
 def _gml_case(word: re.Match[str]) -> str:
@@ -146,9 +126,10 @@ def _gml_case(word: re.Match[str]) -> str:
     return word[0].upper() if word["special"] else word[0].lower()
 
 
-def read_gml(source: Source) -> list[Graph]:
+def read_gml(source: Source, choices: Choices) -> list[Graph]:
     """Reads a GML file, whose keys may be in any case."""
     text = _from(source, r"^[ \t]*graph\s*\[")
+    source.check_room(elements=text.count("["))
     text = re.sub(r'"[^"]*"|\b(?:(?P<special>(?i:inf|nan))\b|[A-Za-z]\w*)', _gml_case, text)
     import networkx as nx  # slow to load, and few formats need it
 
@@ -167,4 +148,5 @@ def read_gml(source: Source) -> list[Graph]:
     pairs = [(str(tail), str(head)) for tail, head in parsed.edges()]
     edges, arcs = ([], pairs) if parsed.is_directed() else (pairs, [])
     nodes = [str(node) for node in parsed]
-    return [declared_graph(source, nodes, namings, edges, arcs, parsed.is_directed())]
+    graph = declared_graph(source, nodes, namings, edges, arcs, parsed.is_directed())
+    return [redirected(source, graph, choices.directed)]

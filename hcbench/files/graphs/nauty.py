@@ -1,15 +1,53 @@
-"""McKay's graph6, sparse6 and digraph6: one graph per line, with nodes numbered from 0."""
+"""McKay's graph6, sparse6 and digraph6: one graph per line, with nodes numbered from 0.
+
+networkx reads sparse6. It has no digraph6, which differs from graph6 only in the entries that it
+lists, and it takes a Python object for each of a graph's n² bits.
+"""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from hcbench.files.graphs.build import build_graph
+from hcbench.files.graphs.build import Choices, build_graph
+from hcbench.files.graphs.direction import redirected
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
 HEADER = re.compile(r"^>>(graph6|sparse6|digraph6)<<", re.IGNORECASE)
-ENCODED = re.compile(r"([:&;]?)([?-~]+)")
+# Each character is 63 plus a digit in base 64. The number of nodes takes 6, 3 or 1 of them.
+ENCODED = re.compile(r"(?P<kind>[:&;]?)(?P<size>~~[?-~]{6}|~[?-~]{3}|[?-}])(?P<body>[?-~]*)")
+GRAPH6, SPARSE6, DIGRAPH6, INCREMENTAL = "", ":", "&", ";"
+
+
+class Code(NamedTuple):
+    """An encoded graph."""
+
+    kind: str
+    n: int
+    body: bytes
+    text: str
+
+    @property
+    def length(self) -> int:
+        """How many characters the body of graph6 or digraph6 must have."""
+        bits = self.n**2 if self.kind == DIGRAPH6 else self.n * (self.n - 1) // 2
+        return (bits + 5) // 6
+
+    def most_edges(self) -> int:
+        """A bound on the edges, which is known without decoding them."""
+        if self.kind == SPARSE6:  # an edge takes a node's number and one more bit
+            return 6 * len(self.body) // ((self.n - 1).bit_length() + 1)
+        return int(np.bitwise_count(np.frombuffer(self.body, np.uint8) - 63).sum())
+
+
+def _code(line: str) -> Code | None:
+    if not (match := ENCODED.fullmatch(HEADER.sub("", line.strip()))):
+        return None
+    size, n = match["size"], 0
+    for digit in size[len(size) // 4 :]:  # after the one or two signs ~
+        n = 64 * n + ord(digit) - 63
+    return Code(match["kind"], n, match["body"].encode(), match[0])
 
 
 def looks_like_nauty(source: Source) -> bool:
@@ -19,71 +57,54 @@ def looks_like_nauty(source: Source) -> bool:
     (True, False)
     """
     # A bar is also a separator, and a lone word also a node's name: so all lines must fit.
-    texts = [HEADER.sub("", line.text.strip()) for line in source.lines[:50]]
-    below_title = texts[1:] or texts
-    matches = [ENCODED.fullmatch(text) for text in below_title]
-    return all(m and (m[1] or _has_graph6_length(m[2].encode())) for m in matches)
+    codes = [_code(line.text) for line in source.head[:50]]
+    return all(c and (c.kind or len(c.body) == c.length) for c in codes[1:] or codes)
 
 
-def _size(code: bytes) -> tuple[int, bytes]:
-    """The number of nodes, and the rest of the code. Each byte is 63 plus a digit in base 64."""
-    if code.startswith(b"~~"):
-        skip, digits = 2, 6
-    elif code.startswith(b"~"):
-        skip, digits = 1, 3
-    else:
-        skip, digits = 0, 1
-    n = 0
-    for byte in code[skip : skip + digits]:
-        n = 64 * n + byte - 63
-    return n, code[skip + digits :]
-
-
-def _has_graph6_length(code: bytes) -> bool:
-    n, body = _size(code)
-    return len(body) == (n * (n - 1) // 2 + 5) // 6
-
-
-def read_nauty(source: Source) -> list[Graph]:
-    """Reads one graph from each line, in any of the three encodings."""
-    graphs: list[Graph] = []
+def read_nauty(source: Source, choices: Choices) -> list[Graph]:
+    """Reads one graph from each line, once all of them are known to be within the limits."""
+    source.check_room(graphs=source.text.count("\n") - 2 * source.text.count("\n\n"))
+    codes: list[Code] = []
     for number, line in source.lines:
-        text = HEADER.sub("", line.strip())
-        if match := ENCODED.fullmatch(text):
-            graphs.append(_decode(source, number, match[1], match[2].encode()))
-        elif not graphs and " " in text and len(source.lines) > 1:
+        if code := _code(line):
+            _check(source, number, code)
+            codes.append(code)
+        elif not codes and " " in line and len(source.lines) > 1:
             source.note(f"line {number} is taken for a title")
-        elif text and not text.startswith("#"):
-            raise source.error(number, "it has characters that graph6, sparse6 and digraph6 lack")
-    if not graphs:
+        elif not line.startswith("#") and not HEADER.fullmatch(line):
+            raise source.error(number, "it is not a graph in graph6, sparse6 or digraph6")
+    if not codes:
         raise source.error(None, "it holds no graph")
-    return graphs
+    source.check_room(nodes=sum(c.n for c in codes), edges=sum(c.most_edges() for c in codes))
+    return [redirected(source, _decoded(source, code), choices.directed) for code in codes]
 
 
-def _decode(source: Source, line: int, kind: str, code: bytes) -> Graph:
-    if kind == ";":
+def _check(source: Source, line: int, code: Code) -> None:
+    if code.kind == INCREMENTAL:
         cause = "it is incremental sparse6, which is not read; convert it with nauty's `copyg -s`"
         raise source.error(line, cause)
-    n, body = _size(code)
-    source.node_count(line, n)
-    if kind == ":":
+    source.node_count(line, code.n)
+    if code.kind != SPARSE6 and len(code.body) != code.length:
+        cause = f"a graph on {code.n} nodes takes {code.length} characters, not {len(code.body)}"
+        raise source.error(line, cause)
+
+
+def _decoded(source: Source, code: Code) -> Graph:
+    n = code.n
+    if code.kind == SPARSE6:
         import networkx as nx  # slow to load, and few formats need it
 
-        return build_graph(
-            source, n, list(nx.from_sparse6_bytes(b":" + code).edges()), labels=range(n)
-        )
-    places = n * n if kind == "&" else n * (n - 1) // 2
-    if len(body) != (places + 5) // 6:
-        raise source.error(
-            line, f"a graph on {n} nodes takes {(places + 5) // 6} characters, not {len(body)}"
-        )
-    # networkx has no digraph6, and the two formats differ only in which entries they list.
-    bits = np.unpackbits((np.frombuffer(body, np.uint8) - 63)[:, None], axis=1)[:, 2:]
-    present = np.flatnonzero(bits.ravel()[:places])
-    if kind == "&":
-        tails, heads = np.divmod(present, n)
+        edges = list(nx.from_sparse6_bytes(code.text.encode()).edges())
+        return build_graph(source, n, edges, labels=range(n))
+    digits = np.frombuffer(code.body, np.uint8) - 63
+    filled = np.flatnonzero(digits)
+    rows, columns = np.nonzero(np.unpackbits(digits[filled, None], axis=1)[:, 2:])
+    bits = 6 * filled[rows] + columns
+    if code.kind == DIGRAPH6:
+        tails, heads = np.divmod(bits, n)
     else:
         # Bit k stands for the pair i < j with k = j(j − 1)/2 + i, so j = ⌊(1 + √(1 + 8k))/2⌋.
-        heads = ((1 + np.sqrt(1 + 8 * present)) // 2).astype(int)
-        tails = present - heads * (heads - 1) // 2
-    return build_graph(source, n, np.column_stack([tails, heads]), kind == "&", range(n))
+        heads = ((1 + np.sqrt(1 + 8 * bits)) // 2).astype(int)
+        tails = bits - heads * (heads - 1) // 2
+    pairs = np.column_stack([tails, heads])[np.maximum(tails, heads) < n]  # without the padding
+    return build_graph(source, n, pairs, code.kind == DIGRAPH6, range(n))

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from hcbench.common.errors import UsageError
 from hcbench.files.cells import is_integer
-from hcbench.files.graphs.arrays import graphs_of_array
+from hcbench.files.graphs.arrays import graphs_of_array, lists_by_position, no_graph
 from hcbench.files.graphs.build import Choices, Pair, declared_graph, whole
+from hcbench.files.graphs.declared import check_node_count, refuse_matrix_rows
 from hcbench.files.graphs.direction import ASSUMED, graph_of_lists, redirected
 from hcbench.files.graphs.end_names import end_columns
 from hcbench.files.graphs.weights import are_edges, weight_column, weighted_graph
@@ -26,14 +26,6 @@ NO_GRAPH = (
     "it holds no graph: expected `nodes` with `edges` or `links`, a list of edges, a square "
     "matrix, or each node's list of neighbours"
 )
-
-
-class NoGraphError(UsageError):
-    """The data is well formed, but describes something other than a graph."""
-
-
-def _no_graph(source: Source) -> NoGraphError:
-    return NoGraphError(str(source.error(None, NO_GRAPH)))
 
 
 def is_container(value: Any) -> bool:
@@ -60,7 +52,7 @@ def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]
         return _of_mapping(source, value, choices)
     items = _in_order(value)
     if not isinstance(items, list | tuple) or not items or not all(map(is_container, items)):
-        raise _no_graph(source)
+        raise no_graph(source, NO_GRAPH)
     if all(isinstance(item, dict) and _key(item, EDGE_KEYS + NODE_KEYS) for item in items):
         return [graph for item in items for graph in _of_mapping(source, item, choices)]
     if all(isinstance(item, dict) and _record(item) is not item for item in items):  # Cytoscape
@@ -72,12 +64,13 @@ def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]
     is_plain = all(isinstance(item, list | tuple) for item in items) and all(
         isinstance(entry, int | float) and abs(entry) < 2**53 for item in items for entry in item
     )
-    if is_plain and (lists := _by_position(source, items, choices)):
-        return [graph_of_lists(source, lists, choices.directed)]
-    # Tuples in round brackets are edges, even where two or three of them make a square.
-    is_round = "(" in source.text and len(items) <= 3 and choices.format != "matrix"
-    if is_plain and not is_round and all(len(item) == len(items) for item in items):
-        return graphs_of_array(source, np.array(items), choices)
+    # Pairs in round brackets are edges, and so are two or three such rows that make a square.
+    is_round = isinstance(items[0], tuple) and choices.format is None
+    if is_plain and not (is_round and (len(items) <= 3 or len(items[0]) == 2)):
+        if choices.format != "adjlist" and all(len(item) == len(items) for item in items):
+            return graphs_of_array(source, np.array(items), choices)
+        if lists := lists_by_position(source, items, choices):
+            return [graph_of_lists(source, lists, choices.directed)]
     pairs = _pairs(source, items)
     names = {name for pair in pairs for name in pair}
     if pairs[0][0].startswith("(") and len(names) == 2 * len(pairs):
@@ -103,40 +96,6 @@ def _other_fields(edge: Any) -> dict[Any, Any]:
     return {"weight": edge[2]} if len(edge) == 3 else {}
 
 
-def _by_position(
-    source: Source, items: Sequence[Any], choices: Choices
-) -> dict[str, list[str]] | None:
-    """Lists of neighbours, if the k-th item is that of node k and all are mutual.
-
-    `[[1, 2, 3], [0], [0], [0]]` is a star. `[[1, 3], [0, 2], [1, 3], [0, 2]]` may be a cycle's
-    lists or four edges, and is refused.
-    """
-    if "(" in source.text or choices.format in ("edgelist", "matrix"):
-        return None
-    entries = {entry for item in items for entry in item}
-    first = int(0 not in entries and len(items) in entries)  # R and Julia count from 1
-    lists = {str(k): [whole(str(entry)) for entry in item] for k, item in enumerate(items, first)}
-    if choices.format == "adjlist":
-        return lists
-    arcs = {(node, other) for node, others in lists.items() for other in others}
-    is_simple = len(arcs) == sum(map(len, items)) and all(a != b and b in lists for a, b in arcs)
-    if len(items) <= 3 or not is_simple:
-        return None
-    widths = {len(item) for item in items}
-    is_mutual = all((b, a) in arcs for a, b in arcs)
-    # Weighted edges are not mutual by chance, but the pairs of a ring may well be.
-    if is_mutual and widths != {2}:
-        return lists
-    may_be_arcs = widths == {2, 3} or (widths == {3} and all(i == sorted(i) for i in items))
-    if is_mutual or may_be_arcs:
-        raise source.error(
-            None,
-            "it can be read as an edge list (--format edgelist) or as the neighbours of nodes "
-            f"{first}, {first + 1}, … (--format adjlist). Choose one",
-        )
-    return lists if not widths <= {2, 3} and widths != {len(items)} else None
-
-
 def _key(mapping: Mapping[Any, Any], keys: Sequence[str]) -> str | None:
     return next((key for key in keys if key in mapping), None)
 
@@ -154,40 +113,22 @@ def _end_keys(keys: tuple[Any, ...]) -> tuple[str, str] | None:
 
 def _records(value: dict[Any, Any]) -> list[Any] | None:
     """The rows of a table of edges, in the layouts of pandas' `to_json` and `to_dict`."""
-    rows = value.get("data")
-    if isinstance(rows, list) and "schema" in value:
-        return rows
-    if isinstance(rows, list) and isinstance(names := value.get("columns"), list):
-        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
-            return None
-        return [dict(zip(map(str, names), row, strict=True)) for row in rows]
-    if ends := _end_keys(tuple(value)):
-        tails, heads = (value[key] for key in ends)
-        if isinstance(tails, dict) and isinstance(heads, dict) and tails.keys() == heads.keys():
-            tails, heads = list(tails.values()), [heads[row] for row in tails]
-        if not (isinstance(tails, list) and isinstance(heads, list) and len(tails) == len(heads)):
-            return None
-        is_named = all(isinstance(end, str | int | float) for end in tails + heads)
-        is_lists = is_named and value.keys() >= set(tails + heads)  # of nodes named as columns are
-        if not is_named or is_lists:
-            return None
-        columns = {key: _column(value, key, ends[0]) for key in value}
-        full = {key: cells for key, cells in columns.items() if len(cells) == len(tails)}
-        return [dict(zip(full, row, strict=True)) for row in zip(*full.values(), strict=True)]
-    rows = list(value.values())
-    is_indexed = all(
-        isinstance(row, dict) and _end_keys(tuple(row)) and not any(map(is_container, row.values()))
-        for row in rows
-    )
-    return rows if is_indexed and all(is_integer(str(key)) for key in value) else None
+    if "schema" in value and isinstance(value.get("data"), list):
+        return value["data"]
+    if {"columns", "data"} <= value.keys():
+        table = {"data": value["data"], "columns": value["columns"]}
+    elif (ends := _end_keys(tuple(value))) and not _is_lists(value, ends):
+        table = {"data": {key: cells for key, cells in value.items() if is_container(cells)}}
+    else:
+        rows = list(value.values())
+        is_indexed = all(isinstance(row, dict) and _end_keys(tuple(row)) for row in rows)
+        return rows if is_indexed and all(is_integer(str(key)) for key in value) else None
+    import pandas as pd  # slow to load, and few formats need it
 
-
-def _column(table: dict[Any, Any], key: Any, leading: Any) -> list[Any]:
-    """A column's cells, in the order of the rows of the column `leading`."""
-    cells, rows = table[key], table[leading]
-    if isinstance(cells, dict) and isinstance(rows, dict):
-        return [cells.get(row) for row in rows]
-    return cells if isinstance(cells, list) else []
+    try:
+        return pd.DataFrame(**table, dtype=object).to_dict("records")
+    except (ValueError, TypeError):
+        return None
 
 
 def _pairs(source: Source, items: Any) -> list[Pair]:
@@ -214,26 +155,29 @@ def _pairs(source: Source, items: Any) -> list[Pair]:
 def _of_mapping(source: Source, value: dict[Any, Any], choices: Choices) -> list[Graph]:
     stated = value.get("directed")
     if isinstance(value.get("elements"), list):
-        return graphs_of_value(source, value["elements"], choices)
+        return graphs_of_value(source, value["elements"], _with_direction(choices, stated))
     if isinstance(value.get("elements"), dict):  # Cytoscape
         return [_node_link(source, {**value["elements"], "directed": stated}, choices)]
-    if _key(value, (*EDGE_KEYS, "adjacency")) and not _is_lists(value):
+    if _key(value, (*EDGE_KEYS, "adjacency")) and not _is_lists(value, EDGE_KEYS):
         return [_node_link(source, value, choices)]
     if records := _records(value):
-        return [_listed(source, records, _pairs(source, records), choices)]
+        graph = _listed(source, records, _pairs(source, records), _with_direction(choices, stated))
+        check_node_count(source, value.items(), graph)
+        return [graph]
     for wrapper in ("graph", "graphs"):  # the JSON Graph Format
         if wrapper in value and len(value) == 1 and value[wrapper]:
             return graphs_of_value(source, value[wrapper], choices)
     if not value or not all(map(is_container, value.values())):
-        raise _no_graph(source)
+        raise no_graph(source, NO_GRAPH)
     lists = {
         _name(source, node): [_name(source, other) for other in _in_order(own)]
         for node, own in value.items()
     }
     others = {other for own in lists.values() for other in own}
     if others and others.isdisjoint(lists):
-        raise _no_graph(source)
-    if any(0 in own.values() for own in value.values() if isinstance(own, dict)):
+        raise no_graph(source, NO_GRAPH)
+    refuse_matrix_rows(source, lists)
+    if any(w in (0, None) for own in value.values() if isinstance(own, dict) for w in own.values()):
         pairs = [(node, other) for node, own in lists.items() for other in own]
         weights = [
             str(own[other]) if isinstance(own, dict) else "1"
@@ -247,10 +191,20 @@ def _of_mapping(source: Source, value: dict[Any, Any], choices: Choices) -> list
     return [graph_of_lists(source, lists, choices.directed)]
 
 
-def _is_lists(value: dict[Any, Any]) -> bool:
-    """Whether a key such as `edges` is only a node's name."""
-    named = (other for own in value.values() if is_container(own) for other in own)
-    return all(map(is_container, value.values())) and any(o in EDGE_KEYS for o in named)
+def _with_direction(choices: Choices, stated: Any) -> Choices:
+    """The user's choices, with the file's word on the direction if the user gave none."""
+    is_open = choices.directed is None and isinstance(stated, bool)
+    return choices._replace(directed=stated) if is_open else choices
+
+
+def _is_lists(value: dict[Any, Any], keys: Sequence[str]) -> bool:
+    """Whether keys such as `edges` or `source` are only the names of nodes."""
+    if not all(map(is_container, value.values())):
+        return False
+    named = [other for own in value.values() for other in own]
+    return any(other in keys for other in named) and all(
+        not is_container(other) and other in value for other in named
+    )
 
 
 def _node_link(source: Source, value: dict[str, Any], choices: Choices) -> Graph:
@@ -259,11 +213,11 @@ def _node_link(source: Source, value: dict[str, Any], choices: Choices) -> Graph
     if isinstance(listed, dict):
         listed = [{**(own if isinstance(own, dict) else {}), "id": k} for k, own in listed.items()]
     if not isinstance(listed, list) or sum(key in value for key in EDGE_KEYS) > 1:
-        raise _no_graph(source)
+        raise no_graph(source, NO_GRAPH)
     nodes = [node if isinstance(node, dict) else {"id": node} for node in map(_record, listed)]
     key = _key(value, EDGE_KEYS)
     if key is None and "adjacency" not in value:
-        raise _no_graph(source)
+        raise no_graph(source, NO_GRAPH)
     pairs = _pairs(source, value[key]) if key else []
     ids = _ids(source, nodes, pairs)
     if key is None:
@@ -280,6 +234,7 @@ def _node_link(source: Source, value: dict[str, Any], choices: Choices) -> Graph
     ]
     edges, arcs = ([], pairs) if directed else (pairs, [])
     graph = declared_graph(source, ids, namings, edges, arcs, directed)
+    check_node_count(source, value.items(), graph)
     return redirected(source, graph, choices.directed)
 
 

@@ -2,7 +2,9 @@
 
 import re
 
-from hcbench.files.graphs.build import build_graph, node_number
+from hcbench.files.graphs.build import Choices, build_graph, node_number
+from hcbench.files.graphs.direction import redirected
+from hcbench.files.instances.rows import real
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
@@ -17,7 +19,7 @@ def _check_matrix_is_whole(source: Source, section: str, rows: int, n: int) -> N
         raise source.error(None, f"the matrix has {rows} of its {n} rows; cut short?")
 
 
-def read_pajek(source: Source) -> list[Graph]:
+def read_pajek(source: Source, choices: Choices) -> list[Graph]:
     """Reads the file's one network, which is directed if it has arcs or a matrix."""
     labels: list[str] = []
     edges: list[tuple[int, int]] = []
@@ -45,8 +47,9 @@ def read_pajek(source: Source) -> list[Graph]:
         elif section == "*matrix":
             if len(words) != n or matrix_row == n:
                 raise source.error(number, f"the matrix must have {n} rows of {n} entries")
-            arcs += [(matrix_row, k) for k, word in enumerate(words) if word.strip("-+0.")]
+            arcs += [(matrix_row, k) for k, word in enumerate(words) if real(source, number, word)]
             matrix_row += 1
+            source.check_room(edges=len(arcs))
         elif section in LINK_SECTIONS:
             if re.fullmatch(r"\d+:", words[0]) and words[1:]:
                 source.note("the numbers of the relations are ignored")
@@ -65,4 +68,5 @@ def read_pajek(source: Source) -> list[Graph]:
         source.note("some vertices share a name, so all go by their numbers")
     if arcs:
         edges = arcs + edges + [(head, tail) for tail, head in edges]
-    return [build_graph(source, len(labels), edges, bool(arcs), labels if distinct else None)]
+    graph = build_graph(source, len(labels), edges, bool(arcs), labels if distinct else None)
+    return [redirected(source, graph, choices.directed)]

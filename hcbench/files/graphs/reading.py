@@ -9,15 +9,14 @@ from hcbench.common.collector import without_collector
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
 from hcbench.files import archives
-from hcbench.files.graphs.arrays import is_numpy
+from hcbench.files.graphs.arrays import NoGraphError, is_numpy
 from hcbench.files.graphs.build import Choices, quantity
-from hcbench.files.graphs.formats import FORMATS, Format, refuse_foreign
-from hcbench.files.graphs.objects import NoGraphError
+from hcbench.files.graphs.formats import FORMATS, format_of
 from hcbench.files.graphs.tables.header import find_header
 from hcbench.files.graphs.tables.layouts import EDGE_LIST, LAYOUTS, read_table
 from hcbench.files.graphs.tables.plain_pairs import read_plain_pairs
 from hcbench.files.graphs.weights import ZERO_WEIGHTS
-from hcbench.files.source import MAX_BYTES, MAX_NODES, MAX_REMARKS, Source, plain_name
+from hcbench.files.source import MAX_BYTES, MAX_REMARKS, Source, plain_name
 from hcbench.files.table import text_table
 from hcbench.graphs.graph import Graph
 
@@ -26,7 +25,6 @@ OTHER_NAMES = {"python": "json", "tuples": "json"} | {
     suffix[1:]: known.name for known in FORMATS for suffix in known.suffixes
 }
 CONTAINERS = ("csv", "tsv", "xlsx", "zip")  # which may hold any layout, so the content decides
-MARKED_BY_PUNCTUATION = ("json", "asp", "arrows", "colon-lists")
 # Beside the formats' own, the suffixes of files in a folder or a zip that are taken for graphs.
 TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".edge", ".edges", ".adj", ".xlsx"}
 GRAPH_SUFFIXES = (TABLE_SUFFIXES | {".mat", ".gr", ".graph", ".lst", ".zip"}).union(
@@ -102,7 +100,7 @@ def read_source(source: Source, choices: Choices) -> list[Reading]:
     with source.holding_notes() as notes, without_collector():
         if graph := read_plain_pairs(source, choices):
             title, graphs = EDGE_LIST.title, [graph]
-        elif known := _format(source, choices):
+        elif known := format_of(source, choices.format):
             title, graphs = known.title, known.read(source, choices)
             if choices.zero_weight and not known.holds_layouts and known.name != "asp":
                 source.note("the format itself says which pairs are edges, whatever they weigh")
@@ -111,23 +109,14 @@ def read_source(source: Source, choices: Choices) -> list[Reading]:
     return [Reading(graph, source.path, title, notes) for graph in graphs]
 
 
-def _format(source: Source, choices: Choices) -> Format | None:
-    """The marked format that is chosen, recognised or named; None for a table."""
-    if chosen := [known for known in FORMATS if known.name == choices.format]:
-        return chosen[0]
-    refuse_foreign(source)
-    if choices.format:
-        return next((f for f in FORMATS if f.holds_layouts and f.recognises(source)), None)
-    marked = next((known for known in FORMATS if known.recognises(source)), None)
-    named = next((known for known in FORMATS if source.suffix in known.suffixes), None)
-    # graph6 uses most punctuation, so its lines may look like these other formats.
-    if named and named.name == "graph6" and marked and marked.name in MARKED_BY_PUNCTUATION:
-        return named
-    return marked or named
-
-
 def _is_archive(source: Source) -> bool:
     return archives.is_zip(source) and not is_numpy(source) and not archives.is_workbook(source)
+
+
+def _hold(source: Source, graphs: list[Graph]) -> None:
+    """Counts the graphs of one sheet or member against the limits of the whole file."""
+    for graph in graphs:
+        source.hold(graphs=1, nodes=graph.n, edges=len(graph.edges))
 
 
 def _read_workbook(source: Source, choices: Choices) -> list[Reading]:
@@ -146,6 +135,7 @@ def _read_workbook(source: Source, choices: Choices) -> list[Reading]:
                 failures.append(UsageError(f"{error} (sheet {sheet.sheet!r})"))
                 continue
         read.add(sheet.sheet)
+        _hold(source, graphs)
         title = f"{title} (sheet {sheet.sheet!r})"
         readings += [Reading(graph, source.path, title, notes) for graph in graphs]
     if failures and (headed or not readings):
@@ -167,11 +157,11 @@ def _read_archive(source: Source, choices: Choices) -> list[Reading]:
     if not wanted:
         raise source.error(None, "the zip holds no file with the suffix of a graph format")
     readings: list[Reading] = []
-    read, unpacked, nodes = set(), 0, 0
+    read, unpacked = set(), 0
     for name in wanted:
         member = Source(f"{source.path}/{name}", files[name])
         unpacked += archives.unpacked_size(member)
-        if unpacked > MAX_BYTES or nodes > 2 * (MAX_NODES + unpacked):
+        if unpacked > MAX_BYTES:
             raise source.too_large()
         if _is_archive(member):
             raise member.error(None, "a zip inside a zip is not read; unpack the outer one")
@@ -182,7 +172,7 @@ def _read_archive(source: Source, choices: Choices) -> list[Reading]:
                 raise
             continue  # such as a data set's description in JSON
         read.add(name)
-        nodes += sum(reading.graph.n for reading in found)
+        _hold(source, [reading.graph for reading in found])
         readings += found
     if not readings:
         raise source.error(None, "none of the zip's files holds a graph")

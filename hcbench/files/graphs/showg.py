@@ -21,20 +21,17 @@ QUIET = re.compile(
 NUMBER = re.compile(r"[0-9]{1,9}")
 
 
-def _lines(source: Source, limit: int | None = None) -> list[Line]:
-    return [Line(number, text.strip()) for number, text in source.lines[:limit]]
-
-
 def is_showg(source: Source) -> bool:
     """Whether the text starts as in `Graph 1, order 4.`, or as showg's output with -q does."""
-    head = "".join(f"{text}\n" for _, text in _lines(source, 200))
+    head = "".join(f"{text.strip()}\n" for _, text in source.head[:200])
     return bool(TITLE.match(head) or QUIET.match(head))
 
 
 def read_showg(source: Source, choices: Choices) -> list[Graph]:
     """Reads each graph that showg has printed."""
     # The lines are reversed, so that each reader can pop those of its graph.
-    rest, graphs = _lines(source)[::-1], []
+    rest = [Line(number, text.strip()) for number, text in reversed(source.lines)]
+    graphs = []
     while rest:
         number, text = rest.pop()
         title = TITLE.fullmatch(text)

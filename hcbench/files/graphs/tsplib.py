@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hcbench.files.cells import Row
-from hcbench.files.graphs.build import build_graph, node_number
-from hcbench.files.source import Source
+from hcbench.files.graphs.build import Choices, build_graph, node_number
+from hcbench.files.graphs.declared import are_arcs, refuse_lone_nodes
+from hcbench.files.graphs.direction import redirected
+from hcbench.files.source import Line, Source
 from hcbench.graphs.graph import Graph
 
 SECTION = re.compile(r"(EDGE_DATA_SECTION|TOUR_SECTION|FIXED_EDGES(?:_SECTION)?)\b\s*:?(.*)")
@@ -19,43 +21,50 @@ class _Parts:
     n: int = 0
     fields: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[Row]] = field(default_factory=dict)
+    comments: list[Line] = field(default_factory=list)
+    has_eof: bool = False
 
 
 def _parse(source: Source) -> _Parts:
-    parts, rows, ended = _Parts(), None, False
+    parts, rows = _Parts(), None
     for number, line in source.lines:
         text = line.strip().upper()
         if text.startswith(("#", "%")):
-            continue
-        if ended:
+            parts.comments.append(Line(number, text))
+        elif parts.has_eof:
             raise source.error(number, "there is more after EOF; put one graph in each file")
-        if text == "EOF":
-            ended = True
+        elif text == "EOF":
+            parts.has_eof = True
         elif section := SECTION.fullmatch(text):
             rows = parts.sections.setdefault(section[1].removesuffix("_SECTION"), [])
             rows += [Row(number, section[2].split())] if section[2].strip() else []
         elif entry := FIELD.fullmatch(text):
-            parts.fields[entry[1]] = entry[2]
-            if entry[1] == "TYPE" and not entry[2].startswith(("HCP", "TOUR")):
-                raise source.error(number, f"its type is {entry[2]}; only HCP and TOUR are read")
-            if entry[1] == "DIMENSION":
-                if parts.n:
-                    raise source.error(number, "a second DIMENSION; put one graph in each file")
-                size, *extra = entry[2].split() or [""]
-                if any(map(str.isdigit, extra)):
-                    raise source.error(number, "DIMENSION must be one number")
-                if extra:
-                    source.note(f"the words after the DIMENSION on line {number} are ignored")
-                parts.n = source.node_count(number, source.integer(number, size))
+            _enter(source, parts, entry[1], Line(number, entry[2]))
         elif rows is not None:
             rows.append(Row(number, text.split()))
         elif parts.n and re.fullmatch(r"[\d\s]+", text):
             raise source.error(number, "edges come before any EDGE_DATA_SECTION line")
+        else:  # a title, or a field that TSPLIB lacks
+            parts.comments.append(Line(number, text))
     if not parts.n:
         raise source.error(None, "no DIMENSION line gives the number of nodes")
-    if not ended and rows and rows[-1].cells[-1] != END:
-        source.note("it ends with neither -1 nor EOF, so it may have been cut short")
     return parts
+
+
+def _enter(source: Source, parts: _Parts, key: str, value: Line) -> None:
+    number, parts.fields[key] = value
+    if key == "COMMENT":
+        parts.comments.append(value)
+    elif key == "TYPE" and value.text not in ("HCP", "TOUR"):
+        cause = (
+            f"its type is {value.text[:40]}, and only HCP, which is undirected, and TOUR are read"
+        )
+        raise source.error(number, f"{cause}; give arcs as an edge list, with --directed")
+    elif key == "DIMENSION":
+        if parts.n:
+            raise source.error(number, "a second DIMENSION; put one graph in each file")
+        size = re.sub(r"\s\D*$", "", value.text[:200])  # without words such as `nodes`
+        parts.n = source.node_count(number, source.integer(number, size))
 
 
 def _up_to_end(source: Source, rows: list[Row]) -> list[Row]:
@@ -77,8 +86,8 @@ def _edge_list(source: Source, rows: list[Row], n: int) -> list[int]:
     return ends
 
 
-def _adjacency_list(source: Source, rows: list[Row], n: int) -> list[tuple[int, int]]:
-    edges, node = set(), None
+def _adjacency_list(source: Source, rows: list[Row], n: int, directed: bool) -> list[int]:
+    pairs, node = set(), None
     for number, cells in rows:
         for word in cells:
             if word == END:
@@ -87,10 +96,10 @@ def _adjacency_list(source: Source, rows: list[Row], n: int) -> list[tuple[int, 
                 node = node_number(source, number, word, n)
             else:
                 other = node_number(source, number, word, n)
-                edges.add((min(node, other), max(node, other)))
+                pairs.add((node, other) if directed or node < other else (other, node))
     if node is not None:
         raise source.error(rows[-1].number, f"the list of node {node + 1} does not end with -1")
-    return sorted(edges)
+    return [end for pair in pairs for end in pair]
 
 
 def _tour(source: Source, parts: _Parts) -> list[int]:
@@ -114,23 +123,37 @@ def read_tour(source: Source) -> list[int]:
     return _tour(source, parts)
 
 
-def read_tsplib(source: Source) -> list[Graph]:
+def read_tsplib(source: Source, choices: Choices) -> list[Graph]:
     """Reads an .hcp file with any fixed edges, or a .tour file as the graph of its cycle."""
     parts = _parse(source)
-    if "EDGE_DATA" not in parts.sections:
-        if "TOUR" not in parts.sections:
-            raise source.error(None, "it has no EDGE_DATA_SECTION")
+    if "EDGE_DATA" in parts.sections:
+        graph = _graph(source, parts, are_arcs(source, parts.comments, choices))
+    elif "TOUR" in parts.sections:
         source.note("it is a tour, so its graph is that one cycle")
         order = _tour(source, parts)
-        return [build_graph(source, parts.n, list(zip(order, order[1:] + order[:1], strict=True)))]
-    rows = parts.sections["EDGE_DATA"]
+        graph = build_graph(source, parts.n, list(zip(order, order[1:] + order[:1], strict=True)))
+    else:
+        raise source.error(None, "it has no EDGE_DATA_SECTION")
+    return [redirected(source, graph, choices.directed)]
+
+
+def _graph(source: Source, parts: _Parts, directed: bool) -> Graph:
+    rows, n = parts.sections["EDGE_DATA"], parts.n
     lists = sum(len(row.cells) > 1 and row.cells[-1] == END for row in rows)
     layout = parts.fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" if lists > 1 else "EDGE_LIST")
-    if layout not in ("EDGE_LIST", "ADJ_LIST"):
+    if layout == "EDGE_LIST":
+        ends, end_mark = _edge_list(source, rows, n), [END]
+    elif layout == "ADJ_LIST":  # in which one -1 ends only a node's list
+        ends, end_mark = _adjacency_list(source, rows, n, directed), [END, END]
+    else:
         raise source.error(None, f"EDGE_DATA_FORMAT is {layout}; expected EDGE_LIST or ADJ_LIST")
-    edges = (_edge_list if layout == "EDGE_LIST" else _adjacency_list)(source, rows, parts.n)
-    fixed = _edge_list(source, parts.sections.get("FIXED_EDGES", []), parts.n)
-    return [build_graph(source, parts.n, edges, fixed=fixed)]
+    fixed = _edge_list(source, parts.sections.get("FIXED_EDGES", []), n)
+    graph = build_graph(source, n, ends, directed, fixed=fixed)
+    last_words = [word for row in rows[-2:] for word in row.cells][-len(end_mark) :]
+    if not parts.has_eof and last_words != end_mark:
+        refuse_lone_nodes(source, graph, "it has no end mark (-1 or EOF)")
+        source.note("it has no end mark (-1 or EOF), so it may have been cut short")
+    return graph
 
 
 def format_tour(name: str, graph: Graph, cycle: Sequence[int]) -> str:

@@ -8,17 +8,19 @@ from scipy import sparse
 
 from hcbench.files.graphs.arrays import graphs_of_array
 from hcbench.files.graphs.build import Choices
-from hcbench.files.graphs.matrices import checked, graph_of_matrix, matlab_variables
+from hcbench.files.graphs.declared import check_node_count
+from hcbench.files.graphs.matrices import checked, graph_of_matrix
 from hcbench.files.graphs.octave import octave_variables
+from hcbench.files.matlab import matlab_variables
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 
 Variables = Iterable[tuple[str, Any]]
 
 
-def read_matlab(source: Source, choices: Choices | None = None) -> list[Graph]:
+def read_matlab(source: Source, choices: Choices) -> list[Graph]:
     """Reads the graphs among the variables of a MATLAB file."""
-    return _graphs(source, _flattened(matlab_variables(source).items()), choices or Choices())
+    return _graphs(source, _flattened(matlab_variables(source).items()), choices)
 
 
 def read_octave(source: Source, choices: Choices) -> list[Graph]:
@@ -65,7 +67,7 @@ def _graphs(source: Source, variables: Variables, choices: Choices) -> list[Grap
         if matrix.shape[0] == matrix.shape[1]
         and (choices.format == "matrix" or not _may_be_edges(matrix))
     ]
-    if squares and choices.format != "edgelist":
+    if squares and choices.format not in ("edgelist", "adjlist"):
         for name, matrix in lists:
             if not any(matrix is square for square in squares):
                 source.note(f"{name[:40]!r} is skipped (--format edgelist reads it as edges)")
@@ -80,9 +82,6 @@ def _graphs(source: Source, variables: Variables, choices: Choices) -> list[Grap
         first, second = (repr(name[:40]) for name, _ in lists[:2])
         raise source.error(None, f"{first} and {second} may each list the edges; save only one")
     (graph,) = graphs_of_array(source, lists[0][1], choices)
-    for name, value in found:
-        if name.lower() == "n" and isinstance(value, int | float) and value != graph.n:
-            cause = f"{name} is {value:g}, but the edges name {graph.n} nodes"
-            raise source.error(None, f"{cause}; save the adjacency matrix")
+    check_node_count(source, found, graph)
     source.note(f"the graph is that of the variable {lists[0][0][:40]!r}")
     return [graph]
