@@ -57,7 +57,10 @@ def race(keys: list[str]) -> pd.DataFrame:
         rows.append(
             {"n": instance.n, "instance": instance.name, "solver": trial.solver.name}
             | {"constraints": trial.formulation.name, "status": record.status.value}
-            | {name: record[name] for name in ("success", "nfev", "seconds", "setup_seconds")}
+            | {
+                name: getattr(record, name)
+                for name in ("success", "nfev", "seconds", "setup_seconds")
+            }
         )
         print(*rows[-1].values(), file=sys.stderr, flush=True)
     return pd.DataFrame(rows)

@@ -7,22 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hcbench.analysis.contest import FULLY_COUNTED_KINDS
 from hcbench.analysis.summary import PROBLEM, rated_trials
 from hcbench.common.errors import UsageError, unknown
 from hcbench.plan import NATIVE, SOLVER_KINDS
+from hcbench.store.judging import with_kinds
+from hcbench.store.schema import CONTEXT, IDENTITY, MEASURED, TYPES
 
-TEXTS = {"family": "all", "constraints": NATIVE, "kind": "descent"} | dict.fromkeys(
-    ("instance", "solver", "status", "ending", "reason", "copy_of", "differences"), ""
-)
-NUMBERS = dict.fromkeys(("n", "start", "variables", "nfev", "nhvp", "nhev"), 0) | dict.fromkeys(
-    ("seconds", "objective", "violation", "best", "gap"), math.nan
-)
+# What stands for an absent column or an empty cell.
+TEXTS = {name: "" for name in (*IDENTITY, *MEASURED, *CONTEXT) if name not in TYPES}
+TEXTS |= {"family": "all", "constraints": NATIVE, "kind": "descent"}
+NUMBERS = {
+    name: 0 if own is int else math.nan for name, own in TYPES.items() if own in (int, float)
+}
 TRUTHS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
 def as_trials(table: pd.DataFrame, costs: Collection[str]) -> pd.DataFrame:
-    """A checked copy of the table, with a default for each absent column that a report reads.
+    """A checked copy of the table, with a default for each absent column of `trials.csv`.
 
     The columns named in `costs` are required.
     """
@@ -45,8 +46,7 @@ def as_trials(table: pd.DataFrame, costs: Collection[str]) -> pd.DataFrame:
     table["hamiltonian"] = _truths(table, "hamiltonian")
     for column in ("success", "read_graph"):
         table[column] = _truths(table, column).fillna(False).astype(bool)
-    readers = table["solver"].isin(table.loc[table["read_graph"], "solver"])
-    table.loc[readers & table["kind"].isin(FULLY_COUNTED_KINDS), "kind"] = "hybrid"
+    table = with_kinds(table)
     _check(table, costs)
     return table
 

@@ -263,7 +263,7 @@ def sweep_board(plan: Plan, table: pd.DataFrame) -> Board | None:
     planned = {(case.family, case.instance.name) for case in plan.cases}
     graphs = graphs[graphs.set_index(GRAPH).index.isin(planned)].reset_index(drop=True)
     own = list(_entrants(table, graphs, plan.starts))
-    board = Board(benchmark, graphs, plan.conditions[0].protocol.max_evals, own)
+    board = Board(benchmark, graphs, plan.protocol.max_evals, own)
     try:
         reference = read_reference(benchmark)
     except Unavailable as error:

@@ -64,8 +64,8 @@ def _instance(figure: int) -> Instance:
     return graph_instance(f"figure {figure}", Graph(int(edges.max()), edges - 1))
 
 
-def _descend(instance: Instance, rules: Mapping[str, Any], start: StartKind) -> Descent:
-    task = CycleTask(instance, rules, Protocol(start=start), math.inf)
+def _descend(instance: Instance, options: Mapping[str, Any], start: StartKind) -> Descent:
+    task = CycleTask(instance, options, Protocol(start=start), math.inf)
     log: list[dict[str, Any]] = []
 
     def record(x: Array, notes: Any) -> bool:
@@ -78,8 +78,8 @@ def _descend(instance: Instance, rules: Mapping[str, Any], start: StartKind) -> 
 
 def descend_as_printed(figure: int, columns: bool, epsilon: float = EPSILON) -> Descent:
     """The report's run on the graph of a figure: from 1/3 on every arc, with weights ≥ ε."""
-    rules = {"target": ReportArcs, "columns": columns, "epsilon": epsilon}
-    return _descend(_instance(figure), rules, "centre")
+    options = {"target": ReportArcs, "columns": columns, "epsilon": epsilon}
+    return _descend(_instance(figure), options, "centre")
 
 
 def _descent_parts(descent: Descent, caption: str) -> list[Table | Plot]:

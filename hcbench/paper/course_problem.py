@@ -17,9 +17,13 @@ class ReportArcs(Arcs):
     """Weights on arcs, each at least `epsilon` where `Arcs` allows 0."""
 
     def __init__(
-        self, graph: Graph, protocol: Protocol | None = None, epsilon: float = EPSILON, **rules: Any
+        self,
+        graph: Graph,
+        protocol: Protocol | None = None,
+        epsilon: float = EPSILON,
+        **options: Any,
     ) -> None:
-        super().__init__(graph, protocol, **rules)
+        super().__init__(graph, protocol, **options)
         usual = self.region
         self.region = Polyhedron(
             usual.size, epsilon, usual.upper, usual.A, usual.row_lower, usual.row_upper

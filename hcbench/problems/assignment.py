@@ -42,7 +42,7 @@ class AssignmentTask(BinaryTask):
     """One instance. Its variables are the entries of X, row by row."""
 
     def __init__(
-        self, instance: Instance, _rules: Mapping[str, Any], protocol: Protocol, _memory: float
+        self, instance: Instance, _options: Mapping[str, Any], protocol: Protocol, _memory: float
     ) -> None:
         n = instance.n
         self.a, self.b = (np.reshape(instance.data[key], (n, n)) for key in "ab")

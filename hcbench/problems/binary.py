@@ -76,7 +76,7 @@ def symmetric_matrix(size: int, entries: list[list[float]], diagonal: float = 1.
     return half + half.T
 
 
-def bqp_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def bqp_task(instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
     """Maximize xᵀQx."""
     n, data = instance.n, instance.data
     hessian = -2 * symmetric_matrix(n, data["entries"], data["diagonal"])
@@ -85,7 +85,7 @@ def bqp_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory
     )
 
 
-def frequency_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _m: float) -> Task:
+def frequency_task(instance: Instance, _options: Mapping[str, Any], _: Protocol, _m: float) -> Task:
     """Minimize tr(XᵀSX), where row i of X picks the frequency of station i (§6.2.1)."""
     stations, frequencies = instance.n, instance.data["frequencies"]
     doubled = 2 * np.array(instance.data["interference"])
@@ -100,7 +100,9 @@ def frequency_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _
     )
 
 
-def biopsy_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def biopsy_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float
+) -> Task:
     """Minimize the expected number of missed cancers (P6.5), with the two sides alike."""
     zones, needles = instance.n, instance.data["needles"]
     logs = np.log1p(-np.array(instance.data["detection"]))

@@ -181,7 +181,9 @@ def _limits(values: Array) -> Array:
     return np.where(np.abs(limits) >= INFINITE_BOUND, np.copysign(np.inf, limits), limits)
 
 
-def cutest_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def cutest_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float
+) -> Task:
     """A CUTEst problem. Its constraints are taken to be linear, and are read off at x = 0."""
     problem = load_s2mpj(instance.data["problem"], instance.data["arguments"])
     region = Polyhedron(int(problem.n), _limits(problem.xlower), _limits(problem.xupper))

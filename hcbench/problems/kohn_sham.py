@@ -70,7 +70,7 @@ class KohnSham:
 
 
 def kohn_sham_task(
-    instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, memory: float
 ) -> Task:
     """Minimize the Kohn–Sham energy over the complex Stiefel manifold."""
     Budget(memory=memory).require(24.0 * instance.n**2, "the Hartree kernel")

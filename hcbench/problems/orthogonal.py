@@ -92,13 +92,17 @@ def _coulomb(points: Array) -> Evaluation:
     return FirstOrder(energy, pulls[:, :-1] - pulls[:, -1:] * points)
 
 
-def thomson_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float) -> Task:
+def thomson_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, memory: float
+) -> Task:
     """Thomson's problem: place n charges on the unit sphere with the least Coulomb energy."""
     Budget(memory=memory).require(24.0 * instance.n**2, "the distances")
     return ManifoldTask(_coulomb, Spheres(instance.n, 3))
 
 
-def maxcut_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def maxcut_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float
+) -> Task:
     """Maximize tr(VᵀLV) / 4 over unit rows: (4.8), with the rank of §5.4."""
     n = instance.n
     weights = symmetric_matrix(n, instance.data["edges"], diagonal=0.0)
@@ -108,7 +112,7 @@ def maxcut_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _mem
 
 
 def correlation_task(
-    instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, memory: float
 ) -> Task:
     """Example 1 of §5.5. The objective is reported as the residual ‖H∘(VVᵀ − C)‖."""
     n, data = instance.n, instance.data
@@ -144,7 +148,9 @@ def largest_eigenpairs(matrix: Sparse, count: int) -> tuple[Array, Array]:
     return eigsh(matrix, count, which="LA", v0=start)
 
 
-def eigen_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def eigen_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float
+) -> Task:
     """Maximize tr(XᵀAX): the sum of the largest eigenvalues (5.5)."""
     matrix = eigen_matrix(instance.n, instance.data)
 

@@ -89,7 +89,7 @@ class OwnTask(Task):
     """A user's own problem, whose variables, constraints and values may be of any size."""
 
     def __init__(
-        self, instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float
+        self, instance: Instance, _options: Mapping[str, Any], _: Protocol, memory: float
     ) -> None:
         definition = load(instance.data["target"])
         assert isinstance(definition, Definition)

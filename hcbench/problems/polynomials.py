@@ -48,7 +48,9 @@ def _chain(point: Array) -> Evaluation:
     return FirstOrder(cubes @ (cubes + neighbours / 2), 3 * point**2 * (2 * cubes + neighbours))
 
 
-def polynomial_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _m: float) -> Task:
+def polynomial_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _m: float
+) -> Task:
     """Minimize the polynomial in one row of their Table 5.2 over the unit sphere."""
     index = np.arange(1.0, instance.n + 1)
     terms: dict[int, list[Term]] = {
@@ -65,7 +67,7 @@ def polynomial_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, 
     return ManifoldTask(objective, Spheres(1, instance.n))
 
 
-def stability_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _m: float) -> Task:
+def stability_task(instance: Instance, _options: Mapping[str, Any], _: Protocol, _m: float) -> Task:
     """The least of Σ x_i⁴ + 2 Σ_edges x_i² x_j² is 1 / α(G); its reciprocal is reported."""
     adjacency = symmetric_matrix(instance.n, [[i, j, 1.0] for i, j in instance.data["edges"]])
 
@@ -77,7 +79,9 @@ def stability_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _
     return ManifoldTask(objective, Spheres(1, instance.n), lambda value: 1 / value)
 
 
-def tensor_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, memory: float) -> Task:
+def tensor_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, memory: float
+) -> Task:
     """Maximize Σ a_ijkl x_i y_j z_k w_l over four unit vectors, for a Gaussian tensor."""
     n = instance.n
     Budget(memory=memory).require(8.0 * n**4, "the tensor")

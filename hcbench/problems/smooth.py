@@ -65,7 +65,9 @@ def judged(
     return Verdict(sound, value, "", violation, "" if sound else "other")
 
 
-def saddle_task(instance: Instance, _rules: Mapping[str, Any], _: Protocol, _memory: float) -> Task:
+def saddle_task(
+    instance: Instance, _options: Mapping[str, Any], _: Protocol, _memory: float
+) -> Task:
     """x² − a y² + b y⁴ in a square, from (1, 0), where no gradient leads off the axis."""
     a, b, reach = (instance.data[key] for key in ("a", "b", "reach"))
     objective = FunctionObjective(

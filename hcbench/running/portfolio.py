@@ -190,8 +190,8 @@ class Race:
             protocol = replace(protocol, objective="logdet")
         if stage.is_users or not has_class:
             return Trial(self._case, formulation_spec(name, sets, protocol), 0, spec)
-        rules = {key: value for key, value in sets[name].items() if key != "description"}
-        return Trial(self._case, FormulationSpec(name, name, rules, protocol), 0, spec)
+        options = {key: value for key, value in sets[name].items() if key != "description"}
+        return Trial(self._case, FormulationSpec(name, name, options, protocol), 0, spec)
 
     def _our_spec(self, stage: Stage) -> SolverSpec:
         """A shipped solver, straight from the catalog: nothing is imported, checked or hashed."""

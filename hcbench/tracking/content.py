@@ -13,7 +13,7 @@ from hcbench.analysis import profiles
 from hcbench.analysis.contest import CHANCE_MARK
 from hcbench.analysis.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
 from hcbench.common.identity import digest
-from hcbench.plan import UNCOUNTED_KINDS, Conditions, Plan, SolverSpec
+from hcbench.plan import UNCOUNTED_KINDS, FormulationSpec, Plan, SolverSpec
 from hcbench.report.render.style import CHANCE_COLOUR, styles
 from hcbench.store.revision import Revision
 
@@ -91,8 +91,8 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
     if table.empty:
         return
     solvers = {solver.name: solver for solver in plan.solvers}
-    conditions = {own.constraints: own for own in plan.conditions}
-    code_keys = {own.constraints: [own.id, *map(own.key, own.code)] for own in plan.conditions}
+    formulations = {own.name: own for own in plan.formulations}
+    code_keys = {own.name: [own.id, *map(own.key, own.code)] for own in plan.formulations}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
     trials, common = rated_trials(table), rated_trials(shared(table))
     series = _series(trials, common)
@@ -118,7 +118,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
             yield RunContent(
                 level,
                 " ".join(words),
-                params | _solver_params(solver) | _grid_params(conditions[constraints]),
+                params | _solver_params(solver) | _grid_params(formulations[constraints]),
                 metrics,
                 curves,
                 digest(solver.id, code_keys[constraints]),
@@ -143,10 +143,10 @@ def _solver_params(solver: SolverSpec) -> dict[str, str]:
     )
 
 
-def _grid_params(conditions: Conditions) -> dict[str, str]:
-    if not conditions.grid:
+def _grid_params(formulation: FormulationSpec) -> dict[str, str]:
+    if not formulation.grid:
         return {}
-    return _flat({"base_constraints": conditions.base, "constraint_option": conditions.grid})
+    return _flat({"base_constraints": formulation.base, "constraint_option": formulation.grid})
 
 
 def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[EntrantKey, dict[str, Series]]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 import hcbench
 from hcbench.analysis.frames import with_all_costs
-from hcbench.plan import Conditions, Plan, SolverSpec
+from hcbench.plan import FormulationSpec, Plan, SolverSpec
 from hcbench.report.render.style import CHANCE_COLOUR
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.tracking.content import OVERALL, solver_runs
@@ -18,7 +18,7 @@ def totals_of(*tables):
     table = with_all_costs(pd.concat(tables))
     kinds = dict(zip(table["solver"], table["kind"], strict=True))
     solvers = [SolverSpec(name, name, "", kind, {}) for name, kind in kinds.items()]
-    plan = Plan("", "", {}, [], [Conditions("", "arcs", {}, None)], 1, solvers)
+    plan = Plan("", "", {}, [], [FormulationSpec("", "arcs", {}, None)], 1, solvers)
     return {run.name: run for run in solver_runs(plan, table) if run.level == "total"}
 
 

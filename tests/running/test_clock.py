@@ -29,7 +29,7 @@ class Watched(Progress):
 
 progress = Watched()
 progress.start_job()
-assert TrialJob(pickle.load(sys.stdin.buffer), 2e9).run(progress)["success"]
+assert TrialJob(pickle.load(sys.stdin.buffer), 2e9).run(progress).success
 assert progress.before == progress.after, (progress.before, progress.after)
 """
 

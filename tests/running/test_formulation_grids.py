@@ -40,8 +40,8 @@ def grid(name, **given):
 
 def test_lists_give_every_combination_under_its_own_name():
     points = grid("doubly_stochastic", two_cycles=[False, True], start=["centre", "lp"])
-    assert points[3].constraints == "doubly_stochastic[start=lp,two_cycles=true]"
-    assert (points[3].rules["start"], points[3].rules["two_cycles"]) == ("lp", True)
+    assert points[3].name == "doubly_stochastic[start=lp,two_cycles=true]"
+    assert (points[3].options["start"], points[3].options["two_cycles"]) == ("lp", True)
     assert len({point.id for point in points}) == 4
     assert points[0].id == grid("doubly_stochastic")[0].id
 

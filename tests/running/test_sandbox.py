@@ -154,18 +154,18 @@ def test_a_breakpoint_is_passed_over(sandbox):
     assert sandbox.run(job("pauses")).status == Status.RETURNED
 
 
-def test_a_record_has_its_trace_and_point_on_request_and_reads_as_the_released_dict(sandbox):
+def test_a_record_has_its_trace_and_point_on_request(sandbox):
     plain, full = sandbox.run(job("idle")), sandbox.run(job("idle", trace=True, keep_point=True))
-    assert plain.trace is plain.last_point is None and "iterations" not in plain
+    assert plain.trace is plain.last_point is None
     assert full.last_point.weights.sum() == pytest.approx(10) and len(full.last_point.pairs) == 15
-    (row,) = full["iterations"]
+    (row,) = (iterate.to_row() for iterate in full.trace)
     assert (row["iteration"], row["nfev"], row["step"], row["note.objective"]) == (
         1,
         1,
         0.5,
         "mine",
     )
-    assert (plain | {"run": "r"})["status"] == plain["status"] == "returned"
+    assert plain.to_row()["status"] == "returned" and "traced" not in plain.to_row()
 
 
 def test_a_solver_stops_by_itself_at_a_deadline_and_keeps_its_point(sandbox):

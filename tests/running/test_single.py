@@ -213,4 +213,4 @@ def test_settling_is_killed_at_its_limit_and_not_repeated(monkeypatch):
     snark = graph_instance("snark", graph_of(nx.Graph(snark_edges(101))))
     with closing(Sandbox(import_path())) as sandbox:
         record = sandbox.run(jobs.SettleJob(Case("snark", "files", snark), 600, 2e9))
-    assert (record["hamiltonian"], record["limit"]) == (None, 600)
+    assert (record.hamiltonian, record.limit) == (None, 600)

@@ -31,34 +31,34 @@ SEARCH_SECONDS = 1.0
 
 
 def checked_rules(name: str, entry: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
-    """A catalog entry as the rules of a `CycleTask`."""
-    rules = {key: value for key, value in entry.items() if key != "description"}
-    if rules.get("start", "centre") not in get_args(StartKind):
-        raise unknown("start", rules["start"], get_args(StartKind))
-    if "target" not in rules:
-        return _arc_rules(name, rules, protocol)
-    formulation = load(rules["target"])
+    """A catalog entry as the options of a `CycleTask`."""
+    options = {key: value for key, value in entry.items() if key != "description"}
+    if options.get("start", "centre") not in get_args(StartKind):
+        raise unknown("start", options["start"], get_args(StartKind))
+    if "target" not in options:
+        return _arc_options(name, options, protocol)
+    formulation = load(options["target"])
     if not (isinstance(formulation, type) and issubclass(formulation, Formulation)):
         raise UsageError(f"formulation {name} must be a subclass of hcbench.Formulation")
     if inspect.isabstract(formulation):
         lacking = ", ".join(sorted(formulation.__abstractmethods__))
         raise UsageError(f"formulation {name} does not define {lacking}")
-    options = {key: value for key, value in rules.items() if key not in ("target", "start")}
+    keywords = {key: value for key, value in options.items() if key not in ("target", "start")}
     if formulation.__init__ is Arcs.__init__:
-        _arc_rules(name, options, protocol)
+        _arc_options(name, keywords, protocol)
     elif protocol.objective != Protocol.objective and not issubclass(formulation, Arcs):
         note(f"objective={protocol.objective} is a form of the arcs' objective; {name} ignores it")
     try:
-        inspect.signature(formulation).bind("graph", "protocol", **options)
+        inspect.signature(formulation).bind("graph", "protocol", **keywords)
     except TypeError as error:
         raise UsageError(
             f"formulation {name} is made as Class(graph, protocol, **options), but its signature "
             f"is {inspect.signature(formulation)}: {error}"
         ) from error
-    return rules
+    return options
 
 
-def _arc_rules(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
+def _arc_options(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
     """The options of `Arcs` with their defaults, after checking their names and types."""
     defaults = vars(ConstraintSet())
     for key, value in given.items():
@@ -66,20 +66,20 @@ def _arc_rules(name: str, given: Mapping[str, Any], protocol: Protocol) -> dict[
             raise unknown(f"option of formulation {name}", key, defaults)
         if type(value) is not type(defaults[key]):
             raise UsageError(f"formulation {name}: {key} cannot be {value!r}")
-    rules = ConstraintSet(**given)
-    if rules.subtour_cuts and not rules.columns:
+    options = ConstraintSet(**given)
+    if options.subtour_cuts and not options.columns:
         raise UsageError(f"formulation {name}: subtour_cuts needs columns: true")
-    if protocol.objective == "minor" and not rules.columns:
+    if protocol.objective == "minor" and not options.columns:
         raise UsageError(
             f"objective=minor holds for doubly stochastic weights only, so not under {name}; "
             "use det or logdet"
         )
-    return vars(rules)
+    return vars(options)
 
 
 def try_formulation(
     name: str,
-    rules: Mapping[str, Any],
+    options: Mapping[str, Any],
     protocol: Protocol,
     instances: Iterable[Instance],
     check_derivatives: bool = True,
@@ -88,7 +88,7 @@ def try_formulation(
 
     A user's derivatives are checked too, on the first graph whose region leaves room for that.
     """
-    if "target" not in rules:
+    if "target" not in options:
         return
     graphs = [case for case in instances if case.kind == CYCLE]
     if not graphs:
@@ -97,7 +97,7 @@ def try_formulation(
     checks: list[bool] = []  # for each graph tried, whether its derivatives could be checked
     for instance in [*small[:GRAPHS_TRIED], _prism()]:
         try:
-            task = CycleTask(instance, rules, protocol, math.inf)
+            task = CycleTask(instance, options, protocol, math.inf)
             works = _works(task)
             if check_derivatives and not task.is_shipped and task.formulation.region.size:
                 x0 = task.start(0, np.random.default_rng(0))

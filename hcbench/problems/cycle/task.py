@@ -84,20 +84,20 @@ class CycleProblem(Problem):
 class CycleTask(Task):
     """One graph under one formulation.
 
-    `rules` holds the formulation's `target`, its `start`, and its options. `memory` is in bytes.
+    `options` are the formulation's, with its `target` and `start`. `memory` is in bytes.
     """
 
     def __init__(
-        self, instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
+        self, instance: Instance, options: Mapping[str, Any], protocol: Protocol, memory: float
     ) -> None:
-        options = {key: value for key, value in rules.items() if key not in ("target", "start")}
+        keywords = {key: value for key, value in options.items() if key not in ("target", "start")}
         # The judge has its own copy, which neither a solver nor a formulation can change.
         self.graph, posed = (Graph.from_json(instance.data["graph"]) for _ in range(2))
-        target = rules.get("target", ARCS)
+        target = options.get("target", ARCS)
         make = load(target) if isinstance(target, str) else target
-        self.formulation: Formulation = make(posed, protocol, **options)
+        self.formulation: Formulation = make(posed, protocol, **keywords)
         self._protocol, self._memory = protocol, Budget(memory=memory)
-        self._start = protocol.start or rules.get("start") or self.formulation.default_start
+        self._start = protocol.start or options.get("start") or self.formulation.default_start
         self._published = instance.data.get("starts", []) if protocol.start is None else []
         # Which of the work that trials share is done, and whether any has had a real start.
         self._has_start = self._is_judge_warm = self._is_objective_warm = False
@@ -216,11 +216,13 @@ def cycle_problem(
         >>> print(hcsolvers.logdet(problem, x0).status)
         found
     """
-    rules: dict[str, Any] = {"columns": doubly_stochastic}
+    options: dict[str, Any] = {"columns": doubly_stochastic}
     if formulation is not None:
-        rules = {"target": formulation}
+        options = {"target": formulation}
     try:
-        task = CycleTask(graph_instance("", graph), rules, Protocol(objective=objective), math.inf)
+        task = CycleTask(
+            graph_instance("", graph), options, Protocol(objective=objective), math.inf
+        )
     except Stop as stop:
         raise UsageError(f"the graph has no Hamiltonian cycle: {stop}") from None
     return task.problem(monitor=task.stops_at), task.start(0, np.random.default_rng(0)).copy()

@@ -28,7 +28,7 @@ class Arcs(Formulation):
     Args:
         graph: Directed or not; an undirected edge is two arcs.
         protocol: Its `objective` chooses the form of φ: `det`, `minor` or `logdet`.
-        **rules: `columns` (they sum to 1 too; default true), `two_cycles` (x_ij + x_ji ≤ 1) and
+        **options: `columns` (they sum to 1 too; default true), `two_cycles` (x_ij + x_ji ≤ 1) and
             `subtour_cuts` (added between descents).
 
     Example:
@@ -38,9 +38,9 @@ class Arcs(Formulation):
         -3.0
     """
 
-    def __init__(self, graph: Graph, protocol: Protocol | None = None, **rules: Any) -> None:
+    def __init__(self, graph: Graph, protocol: Protocol | None = None, **options: Any) -> None:
         super().__init__(graph, protocol)
-        self.rules = ConstraintSet(**rules)
+        self.rules = ConstraintSet(**options)
         self.polytope = polytope = arc_polytope(graph, self.rules)
         self.region, self.pairs, self.forced = polytope.region, polytope.arcs, polytope.forced
         self._form = cast(Form, self.protocol.objective)
