@@ -192,7 +192,7 @@ class Source:
         if not text.strip():
             raise self.error(None, "the file is empty")
         gaps = IS_GAP[np.frombuffer(text.encode(errors="replace"), np.uint8)]
-        self.check_room(lines=text.count("\n"), words=np.count_nonzero(gaps[:-1] > gaps[1:]))
+        self.check_room(lines=text.count("\n"), words=int((gaps[:-1] > gaps[1:]).sum()))
         return text
 
     @cached_property

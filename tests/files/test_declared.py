@@ -130,6 +130,16 @@ def test_a_cubic_graphs_table_of_neighbours_is_not_taken_for_weighted_edges():
         assert read(content).arc_set == set(petersen.to_directed().edges)
 
 
+@pytest.mark.parametrize("save", [np.save, scipy.io.mmwrite])
+def test_large_weights_are_edges_and_it_says_so(save):
+    def notes(matrix):
+        (reading,) = read_source(Source("graph", saved(save, matrix)), Choices())
+        return len(reading.graph.edges), "weights are ignored" in str(reading)
+
+    assert notes(nx.to_numpy_array(nx.petersen_graph(), nonedge=9999)) == (45, True)
+    assert notes(nx.to_numpy_array(nx.petersen_graph())) == (15, False)
+
+
 @pytest.mark.parametrize("n", [1, 2, 5, 62, 63, 200])
 def test_graph6_agrees_with_networkx(n):
     graph = nx.gnp_random_graph(n, 0.3, seed=n)

@@ -18,8 +18,11 @@ def graph_of_matrix(
 ) -> Graph:
     """The graph of a dense or sparse adjacency matrix. By default, symmetry makes it undirected."""
     n = source.node_count(None, matrix.shape[0])
+    values = matrix.data if sparse.issparse(matrix) else matrix
+    if ((values != 0) & (values != 1) & np.isfinite(values)).any():
+        source.note("weights are ignored, so every finite entry but 0 is an edge, however large")
     matrix = matrix if sparse.issparse(matrix) else _pattern(source, matrix)
-    count = matrix.nnz if sparse.issparse(matrix) else np.count_nonzero(matrix)
+    count = matrix.nnz if sparse.issparse(matrix) else int(np.count_nonzero(matrix))
     source.check_room(edges=count // 2)  # an edge has two entries
     entries = sparse.coo_array(matrix)
     if np.isnan(entries.data).any():
