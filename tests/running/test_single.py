@@ -201,8 +201,8 @@ def test_infeasible_from_a_set_up_or_a_continuous_solver_is_no_proof(monkeypatch
 
 
 def test_reading_is_cut_off_at_the_time_limit(monkeypatch, capsys):
-    monkeypatch.setattr(solve, "LEAST_READING_SECONDS", 0)
-    monkeypatch.setattr(solve, "read_one_graph", lambda _: time.sleep(30))
+    monkeypatch.setattr(solve_command, "LEAST_READING_SECONDS", 0)
+    monkeypatch.setattr(solve_command, "read_one_graph", lambda _: time.sleep(30))
     assert solve_command.run(Namespace(time_limit=0.05, json=True)) == 1
     answer = json.loads(capsys.readouterr().out)
     assert answer["status"] == "none_found" and "before the file was read" in answer["reason"]
