@@ -60,7 +60,10 @@ class Bench:
             signal.signal(signal.SIGTERM, handler)
             load.cache_clear()
             for file in self.folder.glob("*.py"):
-                sys.modules.pop(file.stem, None)
+                # A test may write a file with the name of a real module, which must stay loaded.
+                origin = getattr(sys.modules.get(file.stem), "__file__", None)
+                if origin and file.resolve() == (self.folder / origin).resolve():
+                    del sys.modules[file.stem]
 
     def call(self, *arguments, code=0):
         """As `run`, but in this process, which saves its start."""

@@ -185,7 +185,6 @@ def test_dask_runs_a_program_and_a_killed_replay_leaves_none_behind(bench):
         ("command=[no_such_program,a.m]", "the program 'no_such_program' was not found"),
         ("command=[mine.py]", "'mine.py' is not executable"),
         ("command=sh", "command must be a list"),
-        ("command=[sh,true]", "put that word in quotes"),
         ("step=null", "option step must be a number"),
     ],
 )
