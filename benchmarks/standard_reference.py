@@ -39,7 +39,7 @@ DIRECTED = ["regular_digraph", "threshold_digraph"]
 SEARCH_SECONDS = 5  # a search of the graph has no budget of evaluations
 
 
-class Entrant(NamedTuple):
+class ReferenceRun(NamedTuple):
     solver: str
     formulation: str
     sizes: list[int] = ALL_SIZES
@@ -56,21 +56,21 @@ class Entrant(NamedTuple):
 PAPERS = ("active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing")
 OURS = ("logdet", "logdet_single", "sampling")
 ENTRANTS = [
-    *(Entrant(solver, form) for solver in OURS for form in ("edges_parity", EDGES)),
-    Entrant("logdet", "edges_parity_control", UP_TO_150),
-    Entrant("logdet", ARCS, UP_TO_150),
-    *(Entrant(solver, ARCS) for solver in ("logdet_single", "sampling")),
-    *(Entrant(solver, "arc_trees", families=DIRECTED) for solver in OURS),
-    Entrant("logdet", "arc_trees_control", families=DIRECTED),
-    *(Entrant(solver, form, UP_TO_150) for form in (EDGES, ARCS) for solver in PAPERS),
-    Entrant("cayley_bb", ARCS, UP_TO_150),  # it cannot take edges
-    Entrant("ipopt", EDGES, UP_TO_150),
-    Entrant("ipopt", ARCS, [50]),
-    *(Entrant(solver, ARCS, time_limit=SEARCH_SECONDS) for solver in ("sat", "rotations")),
+    *(ReferenceRun(solver, form) for solver in OURS for form in ("edges_parity", EDGES)),
+    ReferenceRun("logdet", "edges_parity_control", UP_TO_150),
+    ReferenceRun("logdet", ARCS, UP_TO_150),
+    *(ReferenceRun(solver, ARCS) for solver in ("logdet_single", "sampling")),
+    *(ReferenceRun(solver, "arc_trees", families=DIRECTED) for solver in OURS),
+    ReferenceRun("logdet", "arc_trees_control", families=DIRECTED),
+    *(ReferenceRun(solver, form, UP_TO_150) for form in (EDGES, ARCS) for solver in PAPERS),
+    ReferenceRun("cayley_bb", ARCS, UP_TO_150),  # it cannot take edges
+    ReferenceRun("ipopt", EDGES, UP_TO_150),
+    ReferenceRun("ipopt", ARCS, [50]),
+    *(ReferenceRun(solver, ARCS, time_limit=SEARCH_SECONDS) for solver in ("sat", "rotations")),
 ]
 
 
-def run(entrant: Entrant, results_dir: Path, workers: int | None) -> Store:
+def run(entrant: ReferenceRun, results_dir: Path, workers: int | None) -> Store:
     name = f"{entrant.solver}-{entrant.formulation}"
     table = hcbench.run_sweep(
         "standard",
@@ -90,7 +90,7 @@ def run(entrant: Entrant, results_dir: Path, workers: int | None) -> Store:
     return Store(results_dir / name)
 
 
-def write_rows(file: Path, entrant: Entrant, store: Store) -> None:
+def write_rows(file: Path, entrant: ReferenceRun, store: Store) -> None:
     """Puts the entrant's rows in place of its old ones. All cells are carried over as text."""
 
     def read(source: Any) -> pd.DataFrame:
@@ -105,7 +105,7 @@ def write_rows(file: Path, entrant: Entrant, store: Store) -> None:
     replace_file(file, gzip.compress(rows.to_csv(index=False).encode(), mtime=0))
 
 
-def write_facts(file: Path, entrant: Entrant, store: Store) -> None:
+def write_facts(file: Path, entrant: ReferenceRun, store: Store) -> None:
     """Records what the entrant was, and where and when it ran."""
     facts = json.loads(file.read_text()) if file.exists() else {}
     plan = store.plan()

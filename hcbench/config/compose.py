@@ -7,7 +7,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,6 +43,10 @@ from hcbench.config.spelling import flag_as_override, standard_override
 FOLDER_FLAGS = ("--config-dir", "-cd")
 PRINTING_FLAGS = ("--cfg", "-c", "--info", "-i")
 HYDRA_FLAGS_WITH_VALUES = (*FOLDER_FLAGS, *PRINTING_FLAGS, "--package", "-p")
+# The keys that choose what a sweep runs, which is what its description tells.
+DESCRIBED_KEYS = {
+    *("family", "families", "sizes", "count", "limit", "files", "solvers", "constraints", "starts")
+}
 MULTIRUN_FLAGS = ("-m", "--multirun")
 HYDRA_FLAGS = (*MULTIRUN_FLAGS, "-r", "--run", "--resolve", "--hydra-help")
 
@@ -164,11 +168,19 @@ def _settled(compose: Callable[[Reading], list[dict[str, Any]]]) -> list[Setting
         reading = refined
 
 
-def _job(config: DictConfig, ours: Mapping[str, Entries], sweep: str | None) -> dict[str, Any]:
-    """A composed config on top of our catalog, as plain data. Its name defaults to its sweep's."""
+def _job(
+    config: DictConfig, ours: Mapping[str, Entries], sweep: str | None, overrides: Iterable[str]
+) -> dict[str, Any]:
+    """A composed config on top of our catalog, as plain data. Its name defaults to its sweep's.
+
+    It loses its sweep's description if `overrides` change what that describes.
+    """
     job: Any = OmegaConf.to_container(OmegaConf.merge(ours, config), resolve=True)
     if job["name"] is None:
         job["name"] = sweep or "custom"
+    changed = {own.lstrip("+~").partition("=")[0].partition(".")[0] for own in overrides}
+    if changed & DESCRIBED_KEYS and "description" not in changed:
+        job["description"] = ""
     return job
 
 
@@ -196,7 +208,7 @@ def compose_settings(
         for key, value in (keys or {}).items():
             for name, content in as_config(key, value).items():
                 OmegaConf.update(config, name, content, force_add=True)
-        return [_job(config, ours, sweep)]
+        return [_job(config, ours, sweep, [*adapted, *(keys or {})])]
 
     return _settled(compose)[0]
 
@@ -243,7 +255,7 @@ def _jobs(arguments: Arguments, reading: Reading) -> list[dict[str, Any]]:
 
     def collect(config: DictConfig) -> None:
         run = HydraConfig.get()
-        jobs.append(_job(config, ours, run.runtime.choices.get("sweep")))
+        jobs.append(_job(config, ours, run.runtime.choices.get("sweep"), run.overrides.task))
         job_overrides.append(list(run.overrides.task) if run.mode == RunMode.MULTIRUN else [])
 
     overrides = _adapted(arguments, reading)

@@ -1,6 +1,5 @@
 """The report of one sweep: its sections in order, and what it says of itself."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -47,8 +46,6 @@ GAPS = (
     "value's magnitude. Where no value is known, the best in this sweep is used. A trial succeeds "
     "on a 0/1 problem if it reaches the best value, and on others if its gap is at most 0.01%."
 )
-# After any of these, in a command or a call, a sweep's own description may be false.
-RESHAPING = re.compile(r"\b(famil(y|ies)|sizes|count|limit|files|solvers|constraints|starts)[=.]")
 NAMED_FAMILIES = 4
 
 
@@ -74,9 +71,8 @@ def write_report(
     shown = relabelled(table, families, formulations)
     page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir)
     paragraphs = [" ".join([*page.paragraphs, _protocol(plan.config)])]
-    is_reshaped = solvers or families or formulations or RESHAPING.search(plan.command)
-    is_description_true = not is_reshaped or "description=" in plan.command
-    if (text := plan.config["description"]) and is_description_true:
+    # The description is of the whole sweep, under the names that it was run with.
+    if (text := plan.config["description"]) and not (solvers or families or formulations):
         paragraphs.insert(0, f"{text[:1].upper()}{text[1:].rstrip('.')}.")
     sections = list(page.sections)
     if len(missing):

@@ -82,3 +82,24 @@ def test_a_key_changes_one_option_of_our_entry_and_may_refer_to_another():
 def test_printing_the_config_shows_our_entries(capsys):
     assert settings_from_command_line(["--cfg", "job"]) == []
     assert "hcsolvers.methods.pasa:npasa" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ([], "electrons on a sphere"),
+        (["seed=3", "name=a.count.b", "time_limit=9"], "electrons on a sphere"),
+        (["sizes=[5]"], ""),
+        (["--sizes", "5"], ""),
+        (["family.thomson.sizes=[5]"], ""),
+        (["sizes=[5]", "description=five"], "five"),
+    ],
+)
+def test_a_description_is_dropped_once_it_may_be_false(overrides, expected):
+    (from_command,) = settings_from_command_line(["+sweep=thomson", *overrides])
+    assert from_command.description == expected
+    assert compose_settings(["+sweep=thomson", *overrides]).description == expected
+
+
+def test_a_call_drops_the_description_too():
+    assert compose_settings(["+sweep=thomson"], {"sizes": [5]}).description == ""

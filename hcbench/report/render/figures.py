@@ -24,8 +24,8 @@ from hcbench.report.render.style import (
     PAGE_WIDTH,
     SETTINGS,
     TALLEST,
+    Look,
     Looks,
-    plain_font,
     styles,
 )
 
@@ -49,7 +49,7 @@ LEAST_PANEL_WIDTH, MOST_ROWS = 1.45, 4  # of panels, so that they and their lege
 
 @contextmanager
 def _styled(width: float) -> Iterator[None]:
-    settings = SETTINGS | plain_font() | (NARROW_SETTINGS if width < NARROW_BELOW else {})
+    settings = SETTINGS | (NARROW_SETTINGS if width < NARROW_BELOW else {})
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -89,8 +89,6 @@ def _typeset_formulas(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if formulas.has_formula(text.get_text()):
             text.set(text=formulas.as_mathtext(text.get_text()), parse_math=True)
-        if text.get_parse_math():
-            text.set_fontfamily("DejaVu Sans")  # such a text cannot fall back on the whole font
 
 
 def save_figure(draw: Drawing, paths: Sequence[Path], width: float = PAGE_WIDTH) -> None:
@@ -156,7 +154,7 @@ def side_legend(figure: Figure, handles: Mapping[str, Any], below: bool = False)
     figure.legend(handles.values(), labels, loc="outside lower center", ncols=columns, **spacing)
 
 
-def varied(look: Mapping[str, Any], **changes: Any) -> dict[str, Any]:
+def varied(look: Look, **changes: Any) -> Look:
     """A copy of a line style with some of its keywords changed."""
     return {**look, **changes}
 

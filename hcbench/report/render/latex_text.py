@@ -1,8 +1,11 @@
-"""Text as pdfLaTeX takes it with no package loaded, and an upper bound on its width."""
+"""Text as pdfLaTeX takes it with no package loaded, and an upper bound on its width.
+
+pylatexenc cannot replace these tables, since many of its commands need a package or do not exist.
+"""
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from hcbench.report.render import formulas
 
@@ -46,23 +49,11 @@ _ACCENTS = dict(
     )
 )
 
-# In ems of Computer Modern, rounded up to allow for kerning and for the space after a full stop.
-_EMS = {
-    char: ems
-    for ems, chars in {
-        0.28: ".,:;![]|il",
-        0.34: "-j",
-        0.40: "'`()_frstI",
-        0.45: " cez",
-        0.50: '0123456789"$*/?\\^{}~a',
-        0.53: "gkoqvxyJ",
-        0.59: "bdhnpuS",
-        0.79: "&+<=>@wABCDEFGHKLNOPQRTUVXYZ",
-        0.92: "#%mM",
-    }.items()
-    for char in chars
-}
-_WIDEST = 1.2  # for any other character
+# Each of these is measured as another character, which is at least as wide as LaTeX sets it: with
+# the space after a full stop, with the kern after an f or a quote, or from another font.
+_STAND_INS = str.maketrans(" f'`<>_|", "c(((++(.")
+_KERN = 0.03  # ems; the most that TeX adds after any other letter
+_WIDEST = 1.2  # ems, for any character beyond ASCII
 _FORMULA_MARGIN = 1.3  # TeX's spaces and small scripts are wider than Matplotlib's
 
 
@@ -99,9 +90,24 @@ def _escaped_words(text: str) -> str:
     return re.sub(r"(-(?=-)|[!?`](?=`)|'(?='))", r"\1{}", source)  # these would be ligatures
 
 
+@cache
+def _ascii_ems() -> dict[str, float]:
+    """The width of each ASCII character in Computer Modern, from Matplotlib's copy of the font."""
+    import matplotlib  # tables for the terminal need no Matplotlib
+    from matplotlib.ft2font import FT2Font, LoadFlags
+
+    font = FT2Font(f"{matplotlib.get_data_path()}/fonts/ttf/cmr10.ttf")
+    return {
+        char: font.load_char(ord(char), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
+        + (_KERN if char.isalpha() else 0.0)
+        for char in map(chr, range(ord("!"), ord("~") + 1))
+    }
+
+
 @lru_cache(maxsize=2**16)
 def ems(text: str) -> float:
     """An upper bound on the width in ems of text that `printable` has returned."""
     pieces = formulas.split(text)
-    words = sum(_EMS.get(char, _WIDEST) for char in "".join(pieces[::2]))
+    widths, text = _ascii_ems(), "".join(pieces[::2]).translate(_STAND_INS)
+    words = sum(widths.get(char, _WIDEST) for char in text)
     return words + _FORMULA_MARGIN * sum(map(formulas.formula_ems, pieces[1::2]))

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hcbench.report.render import formulas
-from hcbench.report.render.style import Looks, styles
+from hcbench.report.render.style import Look, Looks, styles
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class LiveProfile:
         return {"solvers": solvers, "measures": measures, "log": self.log, "tie": self.tolerance}
 
 
-def _dashes(look: Mapping[str, Any]) -> str:
+def _dashes(look: Look) -> str:
     dashes = () if look["linestyle"] == "solid" else look["linestyle"][1]
     return " ".join(f"{2 * length:g}" for length in dashes)
 

@@ -150,17 +150,40 @@ class _Cell(NamedTuple):
     address: str
 
 
-def _embedded(path: Path) -> dict[str, str]:
+class _Download(NamedTuple):
+    name: str
+    label: str
+    address: str
+
+
+class _ShownTable(NamedTuple):
+    caption: str
+    files: list[_Download]
+    folded: bool
+    headings: list[str]
+    rows: list[list[_Cell]]
+    numeric: list[bool]  # for each column
+    spare: Collection[str]
+
+
+class _ShownPlot(NamedTuple):
+    caption: str
+    files: list[_Download]
+    folded: bool
+    image: str  # its address
+
+
+def _embedded(path: Path) -> _Download:
     """A file as a download link whose address holds its content, so the page stands alone."""
     content, name = path.read_bytes(), path.name
     media = "image/svg+xml" if path.suffix == ".svg" else "application/octet-stream"
     if len(content) > PACK_ABOVE and path.suffix == ".csv":
         content, name = gzip.compress(content, 3, mtime=0), f"{name}.gz"
     address = f"data:{media};base64,{base64.b64encode(content).decode()}"
-    return {"name": name, "label": path.suffix[1:].upper(), "address": address}
+    return _Download(name, path.suffix[1:].upper(), address)
 
 
-def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
+def _write_table(folder: Path, table: Table, width: float) -> _ShownTable:
     """Writes a table's files, and returns what the template needs to show it."""
     data = table.content if table.data is None else table.data
     texts = {"csv": formulas.as_typed(to_csv(data))}
@@ -186,18 +209,18 @@ def _write_table(folder: Path, table: Table, width: float) -> dict[str, Any]:
         return _Cell(text, " ".join(name for name, on in classes.items() if on), address)
 
     hidden = len(table.content) - len(rows)
-    return {
-        "caption": table.caption + (f" {hidden} more rows are in the download." if hidden else ""),
-        "files": [_embedded(path) for path in paths],
-        "folded": table.folded,
-        "headings": headings,
-        "rows": [[cell(row, k) for k in range(len(headings))] for row in range(len(rows))],
-        "numeric": numeric,
-        "spare": table.spare,
-    }
+    return _ShownTable(
+        caption=table.caption + (f" {hidden} more rows are in the download." if hidden else ""),
+        files=[_embedded(path) for path in paths],
+        folded=table.folded,
+        headings=headings,
+        rows=[[cell(row, k) for k in range(len(headings))] for row in range(len(rows))],
+        numeric=numeric,
+        spare=table.spare,
+    )
 
 
-def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
+def _write_plot(folder: Path, plot: Plot, width: float) -> _ShownPlot:
     """Writes a figure's files, and returns what the template needs to show it."""
     paths = [folder / f"{plot.name}.{suffix}" for suffix in FORMATS]
     save_figure(plot.draw, paths, width)
@@ -205,12 +228,7 @@ def _write_plot(folder: Path, plot: Plot, width: float) -> dict[str, Any]:
         paths.append(paths[0].with_suffix(".csv"))
         paths[-1].write_text(formulas.as_typed(to_csv(plot.data)), encoding="utf-8")
     files = [_embedded(path) for path in paths]
-    return {
-        "caption": plot.caption,
-        "files": files,
-        "folded": plot.folded,
-        "image": files[FORMATS.index("svg")]["address"],
-    }
+    return _ShownPlot(plot.caption, files, plot.folded, files[FORMATS.index("svg")].address)
 
 
 def _typeset(value: Any) -> Any:
@@ -233,7 +251,7 @@ def _template() -> jinja2.Template:
 
 
 def _write_html(path: Path, page: Page, tables: Path, figures: Path) -> None:
-    def written(item: Table | Plot) -> dict[str, Any]:
+    def written(item: Table | Plot) -> _ShownTable | _ShownPlot:
         if isinstance(item, Table):
             return _write_table(tables, item, page.table_width)
         return _write_plot(figures, item, page.figure_width)

@@ -1,19 +1,17 @@
 """The settings of every figure, and each solver's look: its colour, dashes and marker."""
 
 import math
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from hcbench.analysis.contest import Contest
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 
-Looks: TypeAlias = Mapping[str, Mapping[str, Any]]  # for each name, keywords of `Axes.plot`
+Look: TypeAlias = dict[str, Any]  # keywords of `Axes.plot`
+Looks: TypeAlias = Mapping[str, Look]  # by name
 # Inches. LaTeX's two-column `article` is narrowest on A4 paper, where a column has 221 pt and the
 # text 452 pt. It is shortest on letter paper, at 550 pt, of which a caption needs some.
 COLUMN_WIDTH, PAGE_WIDTH, TALLEST = 3.05, 6.25, 6.9
@@ -40,6 +38,8 @@ CHANCE_COLOUR = "#8C8C8C"  # no contestant is grey
 PLACES = len(COLOURS) * len(DASHES)
 SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -100,44 +100,7 @@ def inches(width: float | str) -> float:
     return float(length[1]) / UNITS_PER_INCH[length[2] or "in"]
 
 
-@cache
-def plain_font() -> dict[str, Any]:
-    """Settings for a Latin cut of DejaVu Sans, since a PDF spends half its time on the whole font.
-
-    Other characters fall back on the whole font.
-    """
-    import matplotlib
-    from matplotlib.font_manager import FontEntry, fontManager
-
-    fonts = Path(matplotlib.get_data_path()) / "fonts/ttf"
-    path = Path(matplotlib.get_cachedir()) / "hcbench-latin.ttf"
-    try:
-        if not path.exists():
-            _save_latin(fonts / "DejaVuSans.ttf", partial := path.with_suffix(f".{os.getpid()}"))
-            partial.replace(path)
-    except OSError:
-        return {}
-    fontManager.ttflist += [
-        FontEntry(str(path), name=path.stem),
-        FontEntry(str(fonts / "DejaVuSans-Bold.ttf"), name=path.stem, weight=700),
-    ]
-    return {"font.family": [path.stem, "sans-serif"], "font.sans-serif": ["DejaVu Sans"]}
-
-
-def _save_latin(whole: Path, path: Path) -> None:
-    from fontTools import subset, ttLib
-
-    options = subset.Options(glyph_names=True, notdef_outline=True)
-    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    cutter = subset.Subsetter(options)
-    cutter.populate(text="".join(map(chr, range(0x100))) + "–−…†")
-    with ttLib.TTFont(whole) as font:
-        cutter.subset(font)
-        font["name"].setName("DejaVuSans-Latin", 6, 3, 1, 0x409)  # a PDF may embed both fonts
-        font.save(path)
-
-
-def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+def styles(names: Iterable[str]) -> dict[str, Look]:
     """A look for each solver, which changes as little as possible from report to report.
 
     A shipped solver has a fixed place in the list of looks. Any other starts from a place given by
@@ -160,13 +123,13 @@ def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def chance_look(place: int = 0) -> dict[str, Any]:
+def chance_look(place: int = 0) -> Look:
     """A broad grey line, under the others. Further chance levels differ in their dashes."""
     line = {"color": CHANCE_COLOUR, "linestyle": DASHES[place % len(DASHES)], "marker": "x"}
     return line | {"linewidth": 3.0, "alpha": 0.7, "zorder": 1.8}
 
 
-def in_turn(names: Sequence[str]) -> dict[str, dict[str, Any]]:
+def in_turn(names: Sequence[str]) -> dict[str, Look]:
     """Looks for things other than solvers, such as formulations."""
     return {
         name: {
@@ -180,7 +143,7 @@ def in_turn(names: Sequence[str]) -> dict[str, dict[str, Any]]:
 
 def crossed_looks(
     pairs: Sequence[tuple[str, str]], formulations: Sequence[str]
-) -> dict[tuple[str, str], dict[str, Any]]:
+) -> dict[tuple[str, str], Look]:
     """For solvers under formulations: colour shows one of the two, and the dashes the other."""
     solvers = sorted({solver for solver, _ in pairs})
     by_solver = in_turn(solvers)

@@ -1,8 +1,6 @@
 """A cactus plot of graphs solved against time, with published times beside a sweep's own."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from hcbench.analysis.runtimes import cactus_points
 from hcbench.files.fhcp import PUBLISHED_LIMIT
 from hcbench.report.render import figures
-from hcbench.report.render.style import MARKERS, Looks
+from hcbench.report.render.style import MARKERS, Look, Looks
 
 SHORTEST = 0.01  # seconds: the published times have two decimals, and some are 0.00
 PUBLISHED_LOOK = {"color": "#4A4A4A", "linewidth": 0.7, "markerfacecolor": "white", "zorder": 1.9}
@@ -25,9 +23,7 @@ WARNING = (
 )
 
 
-def _draw_curve(
-    axes: Axes, steps: pd.DataFrame, end: float, look: Mapping[str, Any], stagger: float
-) -> None:
+def _draw_curve(axes: Axes, steps: pd.DataFrame, end: float, look: Look, stagger: float) -> None:
     """Draws one curve up to `end`, its solver's limit, beyond which nothing is known."""
     end = max(end, SHORTEST)
     at = np.array([SHORTEST, *np.maximum(steps["seconds"], SHORTEST), end])

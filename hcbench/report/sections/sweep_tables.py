@@ -1,7 +1,7 @@
 """The tables of a sweep's report, as text ready to show."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def best_cells(
 def _summary_text(table: pd.DataFrame, cells: pd.DataFrame, unit: str) -> pd.DataFrame:
     """The summary's numbers as text, without the columns that are empty or say nothing."""
 
-    def counts(column: str, text: Any) -> Any:
+    def counts(column: str, text: Callable[..., str]) -> "pd.Series[str] | str":
         if column not in cells:
             return ""
         return cells[column].map(text).mask(cells["kind"].isin(UNCOUNTED_KINDS), "")

@@ -34,7 +34,7 @@ CACHE_SIZE = 2**16  # the unions of pairings that are remembered
 Edge = tuple[int, int]
 Degrees = tuple[int, int]  # the boundary nodes with one edge, and those with two
 Pairing = frozenset[int]  # for each path, the set of its two ends
-Table = dict[Degrees, frozenset[Pairing]]
+PairingsByDegrees = dict[Degrees, frozenset[Pairing]]
 NO_PATHS: Pairing = frozenset()
 CLOSED: Pairing = frozenset([0])  # one cycle, and no path
 
@@ -43,7 +43,7 @@ CLOSED: Pairing = frozenset([0])  # one cycle, and no path
 class _Piece:
     """A set of edges with its table. It is either a single `edge` or the join of two `parts`."""
 
-    table: Table
+    table: PairingsByDegrees
     outside: dict[int, int]  # for each boundary node, how many of its edges are not in the piece
     inner_nodes: int  # how many of its nodes are not on the boundary
     forced_edges: int  # how many of its edges every Hamiltonian cycle uses

@@ -16,7 +16,7 @@ from hcbench.analysis.score import FULL_MARKS
 from hcbench.analysis.summary import CHANCE
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
-from hcbench.report.render.style import COLOURS, TALLEST, chance_look, in_turn
+from hcbench.report.render.style import COLOURS, TALLEST, Look, chance_look, in_turn
 from hcbench.report.sections.leaderboard.text import GROUPS
 
 SHADES = matplotlib.colormaps["YlGnBu"]
@@ -134,7 +134,7 @@ def curve_entrants(board: Board) -> list[Entrant]:
     return [*board.of_kinds(VIRTUAL), *chosen, *levels]
 
 
-def _looks(entrants: Sequence[Entrant]) -> dict[str, dict[str, Any]]:
+def _looks(entrants: Sequence[Entrant]) -> dict[str, Look]:
     ranked = [entrant for entrant in entrants if entrant.kind in RANKED_KINDS]
     looks = in_turn([entrant.label for entrant in ranked])
     levels = [entrant for entrant in entrants if entrant.kind == CHANCE]
