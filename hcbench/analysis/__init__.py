@@ -1,1 +1,1 @@
-"""The numbers of a report: summaries, intervals, tests and profiles."""
+"""The numbers behind reports and MLflow: summaries, tests, ranks, profiles and scores."""
