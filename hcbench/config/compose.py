@@ -35,7 +35,7 @@ from hcbench.config.catalog import (
     sweep_files,
     sweep_names,
 )
-from hcbench.config.overrides import adapt, as_config, as_list, check_sweep_count, has_bare_commas
+from hcbench.config.overrides import adapt, as_config, as_list, check_sweep_count, varies
 from hcbench.config.reading import Reading
 from hcbench.config.settings import Settings, check_settings
 from hcbench.config.spelling import flag_as_override, standard_override
@@ -203,8 +203,7 @@ def compose_settings(
         adapted = list(map(as_list, _adapted(arguments, reading)))
         with _first_folder(arguments, reading) as first, _own_hydra(first):
             config = _compose(adapted, arguments.folders)
-        OmegaConf.set_struct(config, False)
-        sweep = config.pop("hydra").runtime.choices.get("sweep")
+        sweep = _pop_sweep(config)
         for key, value in (keys or {}).items():
             for name, content in as_config(key, value).items():
                 OmegaConf.update(config, name, content, force_add=True)
@@ -217,25 +216,22 @@ def _compose(overrides: list[str], folders: list[Path]) -> DictConfig:
     return hydra.compose("config", [*overrides, _search_path(folders)], return_hydra_config=True)
 
 
-def _is_multirun(arguments: Arguments, overrides: list[str], first: Path) -> bool:
-    """Whether Hydra will make several jobs: by `-m`, or by `hydra.mode` in a key or a sweep."""
-    if set(MULTIRUN_FLAGS) & set(arguments.flags):
-        return True
-    single = [override for override in overrides if not has_bare_commas(override)]
-    with _own_hydra(first):
-        return bool(_compose(single, arguments.folders).hydra.mode == RunMode.MULTIRUN)
+def _pop_sweep(config: DictConfig) -> str | None:
+    """Removes Hydra's own part of a composed config, and returns the name of the chosen sweep."""
+    OmegaConf.set_struct(config, False)
+    return config.pop("hydra").runtime.choices.get("sweep")
 
 
 @contextmanager
 def _own_hydra(folder: Path) -> Iterator[None]:
     """Initializes Hydra on a folder, and then restores its state: the caller may use it too."""
-    theirs = GlobalHydra.instance().hydra
+    theirs = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     try:
         with hydra.initialize_config_dir(str(folder), version_base="1.3"):
             yield
     finally:
-        GlobalHydra.instance().hydra = theirs
+        GlobalHydra.instance().hydra, HydraConfig.instance().cfg = theirs
 
 
 def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
@@ -250,21 +246,36 @@ def settings_from_command_line(arguments: Sequence[str]) -> list[Settings]:
 
 def _jobs(arguments: Arguments, reading: Reading) -> list[dict[str, Any]]:
     ours = _register_catalog(arguments, reading, {})
+    overrides = _adapted(arguments, reading)
+    with _first_folder(arguments, reading) as first:
+        if set(MULTIRUN_FLAGS).isdisjoint(arguments.flags):
+            fixed = [override for override in overrides if not varies(override)]
+            with _own_hydra(first):
+                config = _compose(fixed, arguments.folders)
+                is_single = config.hydra.mode != RunMode.MULTIRUN  # which a key or a file may set
+                if is_single and fixed == overrides and not arguments.flags:
+                    HydraConfig.instance().set_config(config)  # for ${hydra:runtime.cwd}
+                    return [_job(config, ours, _pop_sweep(config), overrides)]
+            if is_single:
+                overrides = list(map(as_list, overrides))
+        check_sweep_count(overrides)
+        words = [*overrides, _search_path(arguments.folders), *arguments.flags]
+        return _jobs_from_hydra(words, ours, first)
+
+
+def _jobs_from_hydra(
+    words: list[str], ours: Mapping[str, Entries], first: Path
+) -> list[dict[str, Any]]:
+    """The jobs of Hydra's own command line, which knows its flags but composes each job anew."""
     jobs: list[dict[str, Any]] = []
     job_overrides: list[list[str]] = []
 
     def collect(config: DictConfig) -> None:
         run = HydraConfig.get()
         jobs.append(_job(config, ours, run.runtime.choices.get("sweep"), run.overrides.task))
-        job_overrides.append(list(run.overrides.task) if run.mode == RunMode.MULTIRUN else [])
+        job_overrides.append(list(run.overrides.task))
 
-    overrides = _adapted(arguments, reading)
-    with _first_folder(arguments, reading) as first:
-        if any(map(has_bare_commas, overrides)) and not _is_multirun(arguments, overrides, first):
-            overrides = list(map(as_list, overrides))
-        check_sweep_count(overrides)
-        search = _search_path(arguments.folders)
-        _call_hydra(collect, [*overrides, search, *arguments.flags], first)
+    _call_hydra(collect, words, first)
     _make_names_distinct(jobs, job_overrides)
     return jobs
 

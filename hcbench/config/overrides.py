@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString, ValueType
+from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
 from hcbench.common.errors import UsageError, unknown
@@ -81,18 +81,24 @@ def check_sweep_count(overrides: Iterable[str]) -> None:
         raise UsageError(f"these keys ask for more sweeps than the limit of {MOST_SWEEPS:,}")
 
 
-def has_bare_commas(override: str) -> bool:
-    """Whether it is `key=a,b`, which Hydra takes for a job with each value."""
+def _parsed(override: str) -> Override | None:
+    """The override as Hydra reads it, or None if Hydra is going to refuse it."""
     try:
-        parsed = OverridesParser.create().parse_override(override)
+        return OverridesParser.create().parse_override(override)
     except HydraException:
-        return False
-    return parsed.value_type == ValueType.SIMPLE_CHOICE_SWEEP
+        return None
+
+
+def varies(override: str) -> bool:
+    """Whether Hydra takes it for several jobs, as it does `key=a,b` and `key=range(1,5)`."""
+    parsed = _parsed(override)
+    return parsed is not None and parsed.is_sweep_override()
 
 
 def as_list(override: str) -> str:
     """An adapted `key=a,b` as `key=[a,b]`, for a run of one sweep."""
-    if "," not in override or not has_bare_commas(override):
+    parsed = _parsed(override) if "," in override else None
+    if parsed is None or parsed.value_type != ValueType.SIMPLE_CHOICE_SWEEP:
         return override
     key, _, value = override.partition("=")
     if key in LIST_KEYS or key.lstrip("+").startswith(OPEN_GROUPS):
@@ -184,8 +190,5 @@ def as_config(key: str, value: Any) -> dict[str, Any]:
 
 
 def _needs_no_quotes(argument: str) -> bool:
-    try:
-        parsed = OverridesParser.create().parse_override(argument)
-    except HydraException:
-        return False
-    return "${" not in argument and not isinstance(parsed.value(), list | dict)
+    parsed = _parsed(argument)
+    return not (parsed is None or "${" in argument or isinstance(parsed.value(), list | dict))

@@ -22,7 +22,7 @@ from hcbench.common.machine import cores, total_memory
 from hcbench.config import limits
 from hcbench.config.catalog import ENTRY_POINTS
 from hcbench.config.checks import data_folder, listed, sweep_name
-from hcbench.config.overrides import reveal_target
+from hcbench.config.overrides import PLURALS, reveal_target
 from hcbench.problems.cycle.arcs.determinant import Form
 from hcbench.problems.task import Protocol, Rounding, StartKind, Stop
 
@@ -135,6 +135,9 @@ def check_settings(config: Mapping[str, Any]) -> Settings:
     keys = {key: value for key, value in config.items() if key not in ENTRY_POINTS}
     for key in keys.keys() - KEYS:
         raise unknown("key", key, [*KEYS, *ENTRY_POINTS])
+    for group in ENTRY_POINTS:
+        if not isinstance(config[group], dict):
+            raise UsageError(f"`{group}` holds options; did you mean `{PLURALS[group]}`?")
     catalog = {
         group: {reveal_target(name): entry for name, entry in config[group].items()}
         for group in ENTRY_POINTS

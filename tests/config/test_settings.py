@@ -7,6 +7,7 @@ import pytest
 
 from hcbench.common.errors import UsageError
 from hcbench.config.catalog import ENTRY_POINTS, sweep_defaults
+from hcbench.config.compose import settings_from_command_line
 from hcbench.config.settings import KEYS, check_settings
 from hcbench.problems.task import Protocol
 
@@ -45,6 +46,7 @@ def test_values_take_one_form_so_that_equal_settings_share_their_rows():
         ({"perturbation": math.nan}, "perturbation must be"),
         ({"force": 1}, "force must be true or false, not 1"),
         ({"solvers": []}, "solvers must be a list of one or more values"),
+        ({"solver": "npasa"}, "did you mean `solvers`?"),
         ({"scheduler": "here"}, "needs executor=dask"),
     ],
 )
@@ -52,3 +54,10 @@ def test_a_bad_value_is_named(keys, words):
     with pytest.raises(UsageError) as refusal:
         checked(**keys)
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize("flags", [[], ["--run"]])
+def test_a_value_may_refer_to_hydras_own_keys(inside, flags):
+    inside.write("own/sweep/mine.yaml", "results_dir: ${hydra:runtime.cwd}/out\n")
+    (job,) = settings_from_command_line(["+sweep=mine", "config_dir=own", *flags])
+    assert (job.name, job.results_dir) == ("mine", inside.folder / "out")
