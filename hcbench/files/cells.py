@@ -107,13 +107,7 @@ def whole_rows(source: Source, lines: list[Line], separator: str) -> Iterator[Li
         yield Line(line.number, "\n".join(parts))
 
 
-def declared_separator(lines: list[Line]) -> str | None:
-    """The separator that a first line such as Excel's `sep=;` declares, if there is one."""
-    declared = re.fullmatch(r'"?sep=([^"])"?', lines[0].text, re.IGNORECASE) if lines else None
-    return declared[1] if declared else None
-
-
-def raw_rows(source: Source, lines: list[Line], separator: str) -> list[Row]:
+def split_rows(source: Source, lines: list[Line], separator: str) -> list[Row]:
     """Splits the lines into rows, and keeps their empty cells."""
     rows = []
     for number, text in whole_rows(source, lines, separator):
@@ -122,25 +116,6 @@ def raw_rows(source: Source, lines: list[Line], separator: str) -> list[Row]:
         except csv.Error as error:
             raise source.error(number, "its quotes do not pair up") from error
     return rows
-
-
-def trimmed(rows: list[Row]) -> tuple[list[Row], int]:
-    """The rows without empty rows or margins, and the number of columns removed at the left."""
-    for _, cells in rows:
-        while cells and not cells[-1]:
-            cells.pop()
-    rows = [row for row in rows if row.cells]
-    if any(row.cells[0] for row in rows):
-        return rows, 0
-    margin = min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    return [Row(number, cells[margin:]) for number, cells in rows], margin
-
-
-def split_rows(source: Source, lines: list[Line]) -> tuple[list[Row], str]:
-    """The rows and the separator. Empty rows, and empty columns at the sides, are left out."""
-    declared = declared_separator(lines)
-    separator = declared or choose_separator(lines)
-    return trimmed(raw_rows(source, lines[bool(declared) :], separator))[0], separator
 
 
 def refuse_totals(source: Source, rows: list[Row]) -> None:

@@ -2,24 +2,18 @@
 
 import re
 from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
-from hcbench.files.cells import (
-    SAMPLE_LINES,
-    SEPARATORS,
-    SHEET_ERRORS,
-    choose_separator,
-    is_integer,
-    is_number,
-    is_value,
-    split_cells,
-)
+from hcbench.common.errors import UsageError
+from hcbench.files.cells import SAMPLE_LINES, SHEET_ERRORS, is_number, is_value, split_cells
 from hcbench.files.source import Line, Source
 
 MARKS = ("#", "%", "//", "```")
-MARK = re.compile(r"\s*(#+|%+|//+|```)")
-NUMBERED = re.compile(r" \d+\b")
+# A space or nothing follows the mark, as in `# roads` but not in `#roads`.
+PROSE = re.compile(r"\s*(#+|%+|//+|```)([\s,;|]|$)")
 TRAILING_MARK = re.compile(r"[ \t]#")
+MAX_MARKS = 5  # on one line, so many are tried as the start of a comment
 
 
 class Sorted(NamedTuple):
@@ -47,42 +41,6 @@ def sample_of_data(source: Source) -> list[Line]:
     return plain_comments(source.lines[: 10 * SAMPLE_LINES]).data[:SAMPLE_LINES]
 
 
-def separator_of_data(lines: list[Line]) -> str:
-    """The separator, judged without the commas and tabs that comments may hold."""
-    sample = [line for line in lines[: 50 * SAMPLE_LINES] if not starts_comment(line.text)]
-    bare = []
-    for number, text in (sample or lines)[:SAMPLE_LINES]:
-        head = TRAILING_MARK.split(text, maxsplit=1)[0]
-        is_row = any(mark in head for mark in SEPARATORS) or all(map(is_number, head.split()))
-        is_pair = len(head.split()) > 1 and not re.search(r"# ?\d", text)  # unlike `Room # 1`
-        bare.append(Line(number, head if is_row or is_pair else text))
-    return choose_separator(bare)
-
-
-def sort_lines(source: Source, lines: list[Line], separator: str, sure: set[int]) -> Sorted:
-    """Divides lines into data and comments. Those numbered in `sure` are known to be data.
-
-    >>> [row.cells for row in table("# my tags / #a b / b #a # twice").rows]
-    [['#a', 'b'], ['b', '#a']]
-    """
-    if not any(mark in source.text for mark in MARKS):
-        return Sorted(lines, [])
-    marked = [line for line in lines if starts_comment(line.text) and line.number not in sure]
-    # Most files have comments only at the top, and a large one need not be split twice for them.
-    if all(_is_prose(line.text, separator) for line in marked) and not any(
-        TRAILING_MARK.search(text) and not starts_comment(text) for _, text in lines
-    ):
-        comments = {line.number for line in marked}
-        if not any(_marks_a_cell(text, separator) for k, text in lines if k not in comments):
-            return Sorted([line for line in lines if line.number not in comments], marked)
-    context = _Context(lines, {line.number for line in marked}, separator)
-    is_data = {line.number: context.is_data(source, line) for line in marked}
-    return Sorted(
-        [context.without_trailer(source, line) for line in lines if is_data.get(line.number, True)],
-        [line for line in marked if not is_data[line.number]],
-    )
-
-
 def sort_by_width(lines: list[Line], separator: str) -> Sorted:
     """A marked line is data if it has as many cells as most, and no space follows the mark."""
     widths = Counter(len(split_cells(text, separator)) for _, text in lines[:SAMPLE_LINES])
@@ -92,125 +50,109 @@ def sort_by_width(lines: list[Line], separator: str) -> Sorted:
         for number, text in lines
         if starts_comment(text)
         and not text.startswith(f"#{separator.strip() or ','}")  # a column named #
-        and (_is_prose(text, separator) or len(split_cells(text, separator)) != width)
+        and (PROSE.match(text) or len(split_cells(text, separator)) != width)
     }
     return Sorted([line for line in lines if line.number not in comments], [*comments.values()])
 
 
-def _is_prose(text: str, separator: str) -> bool:
-    """Whether a space or nothing follows the mark, as in `# roads` but not in `#roads`."""
-    first = _cells(text, separator)[:1]
-    return not first or first[0].split()[:1] in (["#"], ["%"], ["//"], ["```"], ["##"], ["%%"])
+def sort_by_names(source: Source, lines: list[Line], separator: str, sure: set[int]) -> Sorted:
+    """Divides a graph's lines into data and comments. Those numbered in `sure` are data.
+
+    >>> [row.cells for row in table("# my tags / #a b / b #a # twice").rows]
+    [['#a', 'b'], ['b', '#a']]
+    """
+    if not any(mark in source.text for mark in MARKS):
+        return Sorted(lines, [])
+    comments = {line for line in lines if line.number not in sure and PROSE.match(line.text)}
+    data = [line for line in lines if line not in comments]
+    if any(mark in text for _, text in data for mark in MARKS):
+        names = _Names(source, data, separator)
+        comments.update(line for line in data if line.number not in sure and names.rule_out(line))
+        data = [names.without_trailer(line) for line in data if line not in comments]
+    return Sorted(data, sorted(comments))
 
 
-def _marks_a_cell(text: str, separator: str) -> bool:
-    return ("#" in text or "%" in text or "//" in text) and any(
-        cell.startswith(MARKS) for cell in _cells(text, separator)
-    )
+class _Names:
+    """The names that stand where no comment could, by which the other lines are judged."""
 
-
-def _cells(text: str, separator: str) -> list[str]:
-    cells = split_cells(text, separator)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-class _Context:
-    """What the lines that are surely data say about the others."""
-
-    def __init__(self, lines: list[Line], marked: set[int], separator: str) -> None:
-        self.separator, self.is_noted = separator, False
-        rows = [_cells(self._head(text), separator) for k, text in lines if k not in marked]
-        whole = [_cells(text, separator) for k, text in lines if k not in marked and " #" in text]
-        self.first = next((k for k, _ in lines if k not in marked), 0)
-        self.uses = Counter(cell for k, text in lines for cell in self._names(text, k in marked))
-        # How often each word stands before a mark. One that never stands alone is part of a name.
-        heads = [text.partition(" # ") for k, text in lines if separator == " " and k not in marked]
-        self.cut = Counter(word for head, mark, _ in heads if mark for word in head.split()[-1:])
-        self.all_have_trailers = all(
-            mark and len(head.split()) > 1 for head, mark, _ in heads
-        ) and any(self.uses[word] > count for word, count in self.cut.items())
-        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-        if not widths:
-            widths = Counter(len(cells) for cells in whole) or Counter([2])
-        self.width = widths.most_common(1)[0][0]
-        self.is_numeric = bool(rows) and all(
-            is_number(cell) for cells in rows[1:] or rows for cell in cells[:2] if cell
+    def __init__(self, source: Source, lines: list[Line], separator: str) -> None:
+        self.source, self.separator = source, separator
+        rows = {number: self._cells(text) for number, text in lines}
+        self.uses = Counter(cell for cells in rows.values() for cell in cells)
+        self.known: set[str] = set()
+        plain = plain_comments(lines).data
+        for number, text in plain:
+            if " # " not in text and (separator == " " or " #" not in text):
+                self.known.update(rows[number])
+            elif separator == " ":
+                *cells, last = self._cells(text.partition(" # ")[0]) or [""]
+                self.known.update([*cells, last] if starts_comment(last) else cells)
+            else:
+                self.known.update(rows[number][:-1])
+        self.is_numeric = all(
+            is_number(cell) for k, _ in plain[1:] or plain for cell in rows[k][:2]
         )
+        self.first = plain[0].number if plain else 0
+        self.widths = {
+            len(self._cells(text.partition(" # ")[0])) for _, text in plain[:SAMPLE_LINES]
+        }
+        self.widths |= {len(rows[number]) for number, _ in plain} or {2, 3}
 
-    def _head(self, text: str) -> str:
-        return text.partition(" # ")[0] if self.separator == " " else text
+    def _cells(self, text: str) -> list[str]:
+        return list(filter(None, split_cells(text, self.separator)))
 
-    def _names(self, text: str, is_marked: bool) -> list[str]:
-        if not is_marked:
-            return _cells(self._head(text), self.separator)
-        if _is_prose(text, self.separator):
-            return []
-        return [cell for cell in _cells(text, self.separator)[1:] if cell.startswith(MARKS)]
-
-    def is_data(self, source: Source, line: Line) -> bool:
-        """Whether a marked line is a row, as `#a b` is if another row names `#a`."""
-        first, *others = _cells(line.text, self.separator) or [""]
-        if (self.uses[first] and first.strip("#%/`")) or first in SHEET_ERRORS:
-            return True
-        is_prose = _is_prose(line.text, self.separator)
-        if is_prose and self.uses[first]:
-            raise source.error(line.number, f"{first!r} is a name, but starts a comment; quote it")
-        if is_prose or not others or not all(map(is_value, others[1:])):
+    def rule_out(self, line: Line) -> bool:
+        """Whether a line such as `#a b` is a comment. One that may as well be a row is refused."""
+        if not starts_comment(line.text):
             return False
-        if len(others) + 1 != self.width and (self.separator == " " or line.number < self.first):
+        first, *others = self._cells(line.text)
+        if first in self.known or first in SHEET_ERRORS:
             return False
-        if others[0].startswith(MARKS) and others[0].strip("#%/`"):
+        if not others or len(others) + 1 not in self.widths or not all(map(is_value, others[1:])):
             return True
-        bare = MARK.sub("", first, count=1)
-        if self.uses[bare] or (self.is_numeric and is_number(bare)):
-            source.note(f"line {line.number} is taken for a row that was commented out")
+        bare = first.lstrip("#%/`")
+        if bare in self.known or (is_number(bare) and is_number(others[0])):
+            self.source.note(f"line {line.number} is taken for a row that was commented out")
+            return True
+        is_linked = others[0] in self.known or starts_comment(others[0])
+        # A spreadsheet does not quote a name for its `#`, and writes no comments among its rows.
+        is_among_cells = line.number > self.first and self.separator != " "
+        if is_linked and (is_among_cells or not self.known):
             return False
-        is_linked, is_inside = self.uses[others[0]] > 0, line.number > self.first
-        if is_inside and self.separator != " " and (is_linked or is_value(others[0])):
-            return True
-        if (is_linked and not self.is_numeric) or (is_inside and self.separator != " "):
-            raise source.error(
-                line.number,
-                f"{first[:40]!r} may be a name or start a comment; quote the name, "
-                "or put a space after the comment's mark",
-            )
-        if is_inside or is_linked:
-            source.note(f"line {line.number} is taken for a comment")
-        return False
+        if is_among_cells or (is_linked and not self.is_numeric):
+            raise self._unclear(line, first)
+        return True
 
-    def without_trailer(self, source: Source, line: Line) -> Line:
-        """The line without a comment after its data."""
-        for mark in TRAILING_MARK.finditer(line.text):
+    def without_trailer(self, line: Line) -> Line:
+        """The line without a comment after its data, as in `a b # new` but not in `a,Room # 1`."""
+        for mark in islice(TRAILING_MARK.finditer(line.text), MAX_MARKS):
             head, tail = line.text[: mark.start()], line.text[mark.end() :]
-            if head.count('"') % 2 == 0 and head.strip() and self._ends_row(head, tail):
-                if not self.is_noted and not is_number(_cells(head, self.separator)[-1]):
-                    self.is_noted = True
-                    source.note(f"'#{tail[:30]}' on line {line.number} is taken for a comment")
+            if head.count('"') % 2 == 0 and self._ends_row(line, self._cells(head), tail):
+                self.source.note("the text after a `#` is taken for a comment")
                 return Line(line.number, head)
         return line
 
-    def _ends_row(self, head: str, tail: str) -> bool:
-        """Whether a `#` starts a comment, as in `a b # new` but not in `Room # 1`."""
-        cells = _cells(head, self.separator)
+    def _ends_row(self, line: Line, cells: list[str], tail: str) -> bool:
+        """Whether the `#` between these cells and `tail` starts a comment."""
         if not cells:
             return False
-        if (
-            NUMBERED.match(tail)
-            and not self.all_have_trailers
-            and not is_number(cells[-1])
-            and self.uses[cells[-1]] <= self.cut[cells[-1]]
-        ):
-            return False  # as in `Room # 1`
-        if self.separator == " ":
-            if tail[:1].strip():  # `#word` is a comment only where no name can stand
-                return len(cells) >= 2 and self.uses[f"#{tail.split()[0]}"] <= 1
-            return len(cells) >= 2 or is_number(cells[0]) or self.uses[cells[0]] > 1
-        if len(cells) != self.width or head.rstrip(" ").endswith(self.separator):
-            return self.separator == "\t" and len(cells) >= 2 and tail.startswith(" ")
-        uncut = _cells(f"{head} #{tail}", self.separator)[len(cells) - 1]
-        if is_number(cells[-1]) and (self.width > 2 or is_number(cells[0])):
+        whole, is_glued = self._cells(line.text), bool(tail[:1].strip())
+        if whole[: len(cells)] == cells and is_glued:  # `#word` is a cell of its own
+            is_name = self.uses[whole[len(cells)]] > 1 and not self.is_numeric
+            return self.separator == " " and len(cells) > 1 and not is_name
+        if whole[len(cells) - 1] != cells[-1] and whole[len(cells) - 1] in self.known:
+            return cells[-1] in self.known
+        if cells[-1] in self.known or is_number(cells[-1]):
             return True
-        is_named = self.uses[cells[-1]] > 0 and self.uses[uncut] <= 1
-        return is_named and tail.startswith(" ") and not is_integer(tail.strip())
+        if len(cells) < 2 or tail.strip()[:1].isdigit():  # `a b # 3 km`, unlike `a Room # 3`
+            return len(cells) > 1 and len(tail.split()) > 1 and self.separator == " "
+        if is_glued:
+            raise self._unclear(line, f"#{tail}")
+        return True
+
+    def _unclear(self, line: Line, text: str) -> UsageError:
+        return self.source.error(
+            line.number,
+            f"{text[:40]!r} may belong to a name or start a comment; quote the name, "
+            "or put a space after the comment's mark",
+        )

@@ -10,14 +10,19 @@ from hcbench.files.cells import (
     SAMPLE_LINES,
     SEPARATORS,
     Row,
-    declared_separator,
-    is_integer,
+    choose_separator,
+    is_number,
     is_value,
-    raw_rows,
     split_cells,
-    trimmed,
+    split_rows,
 )
-from hcbench.files.comments import separator_of_data, sort_by_width, sort_lines, starts_comment
+from hcbench.files.comments import (
+    PROSE,
+    TRAILING_MARK,
+    plain_comments,
+    sort_by_names,
+    sort_by_width,
+)
 from hcbench.files.source import Line, Source
 
 TITLE_LINES = 10
@@ -48,7 +53,13 @@ class Table:
     def of_rows(cls, source: Source, rows: list[Row], separator: str) -> "Table":
         """The table of these rows, which records the empty cells that it trims from them."""
         fields = {number: len(cells) for number, cells in rows if cells and not cells[-1]}
-        kept, margin = trimmed(rows)
+        for _, cells in rows:
+            while cells and not cells[-1]:
+                cells.pop()
+        kept, margin = [row for row in rows if row.cells], 0
+        if kept and not any(row.cells[0] for row in kept):
+            margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in kept)
+            kept = [Row(number, cells[margin:]) for number, cells in kept]
         return cls(source, kept, separator, margin=margin, fields=fields)
 
     @cached_property
@@ -76,7 +87,8 @@ def text_table(source: Source, has_header: bool = False) -> Table:
 
     With `has_header`, a line that starts like a comment is judged by its width, and not its names.
     """
-    declared = declared_separator(source.lines)
+    excel = re.fullmatch(r'"?sep=([^"])"?', source.lines[0].text, re.IGNORECASE)
+    declared = excel[1] if excel else None
     lines = source.lines[bool(declared) :]
     if any(R_ROW.match(line.text) for line in lines[:TITLE_LINES]):
         lines = [Line(k, R_ROW.sub(r"\1", R_COLUMN.sub(r"V\1", text))) for k, text in lines]
@@ -91,14 +103,14 @@ def text_table(source: Source, has_header: bool = False) -> Table:
         declared = declared or _closing_separator(lines[3 : 3 + 50 * SAMPLE_LINES])
     if TUPLE.search(source.text[:100_000]) and '"' not in source.text:
         lines = [Line(number, TUPLE.sub(r'"\g<0>"', text)) for number, text in lines]
-    separator = declared or separator_of_data(lines)
+    separator = declared or _usual_separator(lines)
     if separator == "|":
         lines = [line for line in lines if not MARKDOWN_RULE.fullmatch(line.text)]
     if has_header:
         data, comments = sort_by_width(lines, separator)
     else:
-        data, comments = sort_lines(source, lines, separator, sure)
-    table = Table.of_rows(source, raw_rows(source, data, separator), separator)
+        data, comments = sort_by_names(source, lines, separator, sure)
+    table = Table.of_rows(source, split_rows(source, data, separator), separator)
     if not table.rows:
         raise source.error(None, "it holds nothing but comments")
     table.comments, table.with_attributes = comments, with_attributes
@@ -110,6 +122,17 @@ def is_from_networkx(lines: list[Line]) -> bool:
     return any(line.text.startswith("# GMT ") for line in lines[:3])
 
 
+def _usual_separator(lines: list[Line]) -> str:
+    """The separator, judged without the commas and tabs that comments may hold."""
+    bare = []
+    for number, text in (plain_comments(lines[: 50 * SAMPLE_LINES]).data or lines)[:SAMPLE_LINES]:
+        head = TRAILING_MARK.split(text, maxsplit=1)[0]
+        is_row = any(mark in head for mark in SEPARATORS) or all(map(is_number, head.split()))
+        is_pair = len(head.split()) > 1 and not re.search(r"# ?\d", text)  # unlike `Room # 1`
+        bare.append(Line(number, head if is_row or is_pair else text))
+    return choose_separator(bare)
+
+
 def _closing_separator(lines: list[Line]) -> str:
     """The one under which most neighbours have rows of their own, though few rows may hold it."""
 
@@ -119,7 +142,7 @@ def _closing_separator(lines: list[Line]) -> str:
         return sum(1 if cell in nodes else 0 for row in rows for cell in row[1:])
 
     best = max((" ", *SEPARATORS), key=listed)
-    return best if listed(best) else separator_of_data(lines)
+    return best if listed(best) else _usual_separator(lines)
 
 
 def _without_attributes(line: Line, found: dict[int, str]) -> Line:
@@ -128,7 +151,7 @@ def _without_attributes(line: Line, found: dict[int, str]) -> Line:
     if start is None:
         return line
     # `#hub a {}` is an edge, and `# a b {}` one that was commented out.
-    if not starts_comment(line.text) or line.text.lstrip("#%/")[:1].strip():
+    if not PROSE.match(line.text):
         found[line.number] = start[0][0]
     return Line(line.number, line.text[: start.start()])
 
@@ -153,9 +176,3 @@ def with_index_named(header: Row, body: list[Row]) -> Row:
     if body and is_short and len({row.cells[0] for row in body}) == len(body):
         return Row(header.number, ["", *header.cells])
     return header
-
-
-def has_index(header: Row, body: list[Row]) -> bool:
-    """Whether the first column only numbers the rows, as pandas and R write it."""
-    is_unnamed = INDEX_NAMES.fullmatch(header.cells[0]) is not None
-    return is_unnamed and all(is_integer(row.cells[0]) for row in body)

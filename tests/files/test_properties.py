@@ -36,9 +36,11 @@ def outcome(written):
 
 
 def is_twin(written, reading):
-    """pandas' default header `0,1` is, byte for byte, the edge 0–1 of a file with no header."""
+    """Between spaces, pandas' header `0 1` is, byte for byte, networkx's first edge."""
     options = written.options
     if options.get("columns") != "default" or options["index"] or options.get("header") is False:
+        return False
+    if options.get("sep") != " " or 0 not in written.graph:
         return False
     larger = written.graph.copy()
     larger.add_edge(0, 1)

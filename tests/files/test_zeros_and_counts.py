@@ -116,8 +116,8 @@ def test_headers_and_counts_are_read_as_such(file, text, expected):
         ("2\n3 3\n1 2\n2 3\n3 1\n4 3\n1 2\n2 3\n3 4\n", "2 graphs"),
         ("0 1\n1 2\n2 3\n3 0\n0 2\n4 5\n", "line 6.*move it to the top"),
         ("from to\n5 1 2\n2 1 3\n4 2 3\n", "give the header a third name"),
-        ("dim1 dim2\nb 2 1\nc 3 1\na 1 2\nc 3 2\n", "line 1: it seems to be a header"),
-        ("dim1 dim2\n2 2 1\n3 3 1\n1 1 2\n3 3 2\n", "line 1: it seems to be a header"),
+        ("dim1 dim2\nb 2 1\nc 3 1\na 1 2\nc 3 2\n", "line 1: the header has 2 names"),
+        ("dim1 dim2\n2 2 1\n3 3 1\n1 1 2\n3 3 2\n", "line 1: the header has 2 names"),
         ("from,to,km,toll\na,b,0,1\nb,c,1,0\n", "'km' and 'toll' both hold zeros"),
         ("[[1,2],[0,2,3],[0,3],[0,1]]", "--format adjlist"),
         ("n(3). e(3).\nedge(1,2). edge(2,3).\n", "counts more than its 2 edges"),
@@ -150,7 +150,7 @@ def test_a_weighted_bipartite_graph_is_not_taken_for_named_rows(file):
 def test_rows_of_data_are_not_skipped_as_the_titles_of_a_matrix(file):
     pairs = enumerate(itertools.product((1, 2, 3), repeat=2), 1)
     text = "".join(f"{k} {a} {b} {str(a != b).upper()}\n" for k, (b, a) in pairs)
-    with pytest.raises(ValueError, match="is no weight"):
+    with pytest.raises(ValueError, match="line 1: it has 4 fields"):
         read_graphs(file(text))
 
 

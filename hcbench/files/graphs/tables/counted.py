@@ -9,7 +9,7 @@ from hcbench.files.graphs.tables.edge_list import (
     third_column,
 )
 from hcbench.files.graphs.tables.fit import Fit
-from hcbench.files.graphs.tables.header import below_titles, table_direction, title_count
+from hcbench.files.graphs.tables.header import below_titles, column, table_direction, title_count
 from hcbench.files.graphs.weights import weighted_graph
 from hcbench.files.source import MAX_NODES
 from hcbench.files.table import Table
@@ -42,7 +42,9 @@ class Counts(NamedTuple):
         arcs = set(self.pairs)
         mutual = sum((head, tail) in arcs for tail, head in arcs)
         is_doubled = mutual == len(arcs) and self.edges == listed // 2 and listed % 2 == 0
-        return is_doubled or (mutual == 0 and self.edges == 2 * listed)
+        # With three numbers per row, twice as many edges may be two neighbours of each node.
+        is_halved = mutual == 0 and not all(map(is_integer, column(self.body, 2)))
+        return is_doubled or (is_halved and self.edges == 2 * listed)
 
 
 def _counts(table: Table) -> Counts | None:
@@ -62,41 +64,33 @@ def _counts(table: Table) -> Counts | None:
 
 
 def counted_fit(table: Table) -> Fit:
-    """Rates whether the first row counts the graph. It is certain if it makes no sense as an edge.
+    """Marked if the counts add up and their line is unlike an edge.
+
+    Counts that do not add up still fit, since the file may have been cut short.
 
     >>> counted_fit(table("3 / a b / b c / c a")).name
-    'CERTAIN'
+    'MARKED'
     >>> counted_fit(table("4 3 / 1 2 / 2 3 / 1 4")).name  # or the edge from 4 to 3
     'POSSIBLE'
     """
     counts = _counts(table)
-    if counts is None or any(len(row.cells) > 3 for row in counts.body):
+    if counts is None or counts.nodes < 2 or any(len(row.cells) > 3 for row in counts.body):
         return Fit.NO
-    n, m, body = counts.nodes, counts.edges, counts.body
-    width = len(table.rows[-len(body) - 1].cells)
-    # Two numbers above rows of three, as in Gset, are not one of those rows.
-    if width == 2 and all(len(row.cells) == 3 for row in body):
-        return Fit.CERTAIN if counts.edges_agree() else Fit.POSSIBLE
-    if n < 2:
-        return Fit.NO
+    _, n, m, body = counts
     names = set(map(whole, {cell for _, cells in body for cell in cells[:2]}))
-    is_exact = len(names) == n
-    in_range = is_exact or (n <= MAX_NODES and first_node(names, n) is not None)
-    if m is None:
-        if is_exact:
-            return Fit.CERTAIN
-        is_a_count = in_range or n == len(body) or len(names) - 1 <= n <= 2 * len(names)
-        return Fit.POSSIBLE if is_a_count and str(n) not in names else Fit(in_range)
-    if in_range and counts.edges_agree():
-        # Read as an edge, the line would be a loop or bring in a node that nothing else names.
-        is_new = str(m) not in names and m != 0
-        return Fit.CERTAIN if (is_new and m >= n) or m == n or width != 2 else Fit.POSSIBLE
-    # The counts of a file that was cut short, or in the other order.
+    in_range = len(names) == n or (n <= MAX_NODES and first_node(names, n) is not None)
+    if m is None:  # the line may also declare a node
+        return Fit.MARKED if len(names) == n else Fit(in_range or str(n) not in names)
+    width = len(table.rows[-len(body) - 1].cells)
+    is_other_width = all(len(row.cells) != width for row in body)
+    # Read as an edge, the line would be a loop or bring in a node that nothing else names.
+    is_unlike_edge = is_other_width or m == n or (m > n and str(m) not in names)
+    if counts.edges_agree() and (in_range or is_other_width):
+        return Fit.MARKED if is_unlike_edge else Fit.POSSIBLE
     is_cut = in_range and 2 * len(names) > n and n < m <= n * (n - 1) and str(m) not in names
-    if is_cut and (m > n + 1 or str(n) not in names):
-        return Fit.POSSIBLE
+    is_cut = is_cut and (m > n + 1 or str(n) not in names)
     is_swapped = n == len(body) and m == len(names) and str(n) not in names
-    return Fit(is_swapped or width == 1)
+    return Fit(is_other_width or is_cut or is_swapped)
 
 
 def read_counted(table: Table, choices: Choices) -> list[Graph]:
@@ -115,7 +109,7 @@ def read_counted(table: Table, choices: Choices) -> list[Graph]:
         raise source.error(counts.line, cause)
     if counts.edges is None and counts.nodes == len(pairs) and len(names) > len(pairs):
         counts = counts._replace(nodes=len(names))  # the one number counts the edges
-    check_widths(table, counts.body)
+    check_widths(table, counts.body, choices)
     n = source.node_count(counts.line, counts.nodes)
     first = first_node(names, n)
     if first is None and len(names) != n:

@@ -74,8 +74,8 @@ def read_lgl(table: Table, choices: Choices) -> list[Graph]:
 
 
 def gdf_fit(table: Table) -> Fit:
-    """Certain if the table starts as GDF does, as in `nodedef>name VARCHAR`."""
-    return Fit.CERTAIN if table.rows[0].cells[0].lower().startswith("nodedef>") else Fit.NO
+    """Marked if the table starts as GDF does, as in `nodedef>name VARCHAR`."""
+    return Fit.MARKED if table.rows[0].cells[0].lower().startswith("nodedef>") else Fit.NO
 
 
 def _gdf_sections(table: Table) -> dict[str, list[dict[str, str]]]:

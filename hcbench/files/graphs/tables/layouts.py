@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from hcbench.common.errors import UsageError
 from hcbench.files.graphs.build import Choices, quantity
-from hcbench.files.graphs.tables import dialects, edge_list, neighbours, text_matrix
+from hcbench.files.graphs.tables import dialects, edge_list, headed, neighbours, text_matrix
 from hcbench.files.graphs.tables.counted import counted_fit, read_counted
 from hcbench.files.graphs.tables.fit import Fit
 from hcbench.files.graphs.tables.header import find_header
 from hcbench.files.graphs.weights import ZeroWeightError
-from hcbench.files.source import Source
-from hcbench.files.table import Table, text_table
+from hcbench.files.table import Table
 from hcbench.graphs.graph import Graph
 
 
@@ -27,9 +26,9 @@ class Layout(NamedTuple):
 
 
 def _edge_list_fit(table: Table) -> Fit:
-    """An edge list is always possible, and certain below a header such as `source,target`."""
+    """An edge list is always possible, and marked by a header such as `source,target`."""
     header = find_header(table)
-    return Fit.CERTAIN if header and header.is_certain and header.names_ends else Fit.POSSIBLE
+    return Fit.MARKED if header and header.is_certain and header.names_ends else Fit.POSSIBLE
 
 
 def _headed_fit(table: Table) -> Fit:
@@ -39,14 +38,14 @@ def _headed_fit(table: Table) -> Fit:
 
 
 EDGE_LIST = Layout(
-    "edgelist", "an edge list", _edge_list_fit, edge_list.read_edge_list, (".edgelist", ".el")
+    "edgelist", "an edge list", _edge_list_fit, headed.read_edge_list, (".edgelist", ".el")
 )
 MATRIX = Layout(
     "matrix", "an adjacency matrix", text_matrix.matrix_fit, text_matrix.read_matrix, insists=True
 )
 LAYOUTS = (
     EDGE_LIST,
-    Layout("edgelist-header", "an edge list below a header", _headed_fit, edge_list.read_headed),
+    Layout("edgelist-header", "an edge list below a header", _headed_fit, headed.read_headed),
     Layout(
         "edgelist-index",
         "an edge list with numbered rows",
@@ -116,7 +115,7 @@ def read_table(table: Table, choices: Choices) -> tuple[str, list[Graph]]:
     if not any(attempt.graphs for attempt in live):
         if not chosen and attempts[-1].layout is EDGE_LIST and text_matrix.is_mostly_values(table):
             raise table.source.error(*text_matrix.why_not_square(table))
-        last = (live or attempts)[-1]
+        last = live[-1] if live else attempts[0]
         assert last.error
         raise last.error
     if not any(attempt.layout is EDGE_LIST for attempt in live):
@@ -138,12 +137,12 @@ def _candidates(table: Table) -> list[Layout]:
     """
     with table.source.holding_notes():
         fits = {layout: layout.fit(table) for layout in LAYOUTS}
-    if fits[MATRIX] is Fit.CERTAIN:
+    if fits[MATRIX] is Fit.MARKED:
         fits[EDGE_LIST] = Fit.POSSIBLE  # its nodes may well be named `start` and `end`
     best = max(fits.values())
     fitting = [layout for layout in LAYOUTS if fits[layout] == best]
     named = [layout for layout in LAYOUTS if table.source.suffix in layout.suffixes]
-    if named and (best is not Fit.CERTAIN or named[0] in fitting):
+    if named and (best is not Fit.MARKED or named[0] in fitting):
         return named
     return fitting
 
@@ -154,8 +153,3 @@ def _attempt(layout: Layout, table: Table, choices: Choices) -> Attempt:
             return Attempt(layout, layout.read(table, choices), notes, None)
         except UsageError as error:
             return Attempt(layout, [], notes, error)
-
-
-def read_delimited(source: Source) -> list[Graph]:
-    """The graph of a text table, in whichever of the layouts it has."""
-    return read_table(text_table(source), Choices())[1]

@@ -10,7 +10,7 @@ from hcbench.files.graphs.direction import (
 )
 from hcbench.files.graphs.tables.fit import Fit
 from hcbench.files.graphs.tables.header import below_titles, table_direction, title_count
-from hcbench.files.table import Table, is_from_networkx
+from hcbench.files.table import Table, counts_up, is_from_networkx
 from hcbench.graphs.graph import Graph
 
 MAX_RELATIONS = 100
@@ -30,26 +30,54 @@ def _direction(table: Table, lists: dict[str, list[str]], chosen: bool | None) -
 
 
 def _without_count(rows: list[Row]) -> list[Row]:
-    """The rows without a first one that only counts the others, as in `3 / a b / b c / c a`."""
-    return rows[1:] if len(rows) > 3 and rows[0].cells == [str(len(rows) - 1)] else rows
+    """The rows without a first one that counts the nodes and perhaps the edges.
+
+    >>> len(_without_count(table("3 / a b / b c / c a").rows))
+    3
+    """
+    (_, (nodes, *edges)), *lists = rows
+    names = {cell for _, cells in lists for cell in cells}
+    if len(lists) < 3 or nodes not in (str(len(lists)), str(len(names))):
+        return rows
+    pairs = {frozenset((cells[0], other)) for _, cells in lists for other in cells[1:]}
+    is_count = not edges or (nodes, edges) == (str(len(names)), [str(len(pairs))])
+    return lists if is_count else rows
 
 
 def adjlist_fit(table: Table) -> Fit:
-    """Certain below networkx's comments; possible if every name heads exactly one row.
+    """Fits if every name heads one row, and is marked by their count or networkx's comments.
 
-    >>> adjlist_fit(table("a b c / b a / c a")).name
-    'POSSIBLE'
+    People leave out the rows that would list nothing new. Such a list fits too if it could pass
+    for weighted edges, numbered edges or a matrix, so that it is not read as those.
+
+    >>> adjlist_fit(table("a b c / b a / c a")).name, adjlist_fit(table("1 2 4 / 3 2 4")).name
+    ('POSSIBLE', 'POSSIBLE')
     """
     if table.with_attributes:
         return Fit.NO
     if is_from_networkx(table.comments):
-        return Fit.CERTAIN
-    rows = _without_count(table.rows[title_count(table) :])
-    if all(len(row.cells) < 3 for row in rows):
+        return Fit.MARKED
+    below = table.rows[title_count(table) :]
+    if len({row.cells[0] for row in below}) < len(below) - 1:
+        return Fit.NO
+    rows = [row.cells for row in _without_count(below)]
+    if all(len(cells) < 3 for cells in rows):
         return Fit.NO  # it is an edge list too, of the same graph
-    nodes = {row.cells[0] for row in rows}
-    is_closed = len(nodes) == len(rows) and all(nodes.issuperset(row.cells) for row in rows)
-    return Fit(is_closed and all(len(set(row.cells)) == len(row.cells) for row in rows))
+    nodes = {cells[0] for cells in rows}
+    if len(nodes) < len(rows) or any(len(set(cells)) < len(cells) for cells in rows):
+        return Fit.NO
+    names = {cell for cells in rows for cell in cells}
+    closed = Fit.MARKED if len(rows) < len(below) else Fit.POSSIBLE
+    if names == nodes:
+        return closed
+    width = len(rows[0])
+    if not all(map(is_integer, names)) or any(len(cells) == 2 for cells in rows):
+        return Fit.NO  # the edge list refuses uneven rows itself
+    is_indexed = width == 4 and counts_up([cells[0] for cells in rows])
+    if not (max(map(len, rows)) == 3 or is_indexed or width - len(rows) in (0, 1)):
+        return Fit.NO
+    are_ends = names == {cell for cells in rows for cell in cells[:2]}
+    return closed if are_ends else Fit(counts_up(sorted(names, key=int)))
 
 
 def read_adjlist(table: Table, choices: Choices) -> list[Graph]:
@@ -82,17 +110,17 @@ def _refuse_unlisted(table: Table, lists: dict[str, list[str]]) -> None:
 
 
 def multiline_fit(table: Table) -> Fit:
-    """Certain if a node and its degree stand above lone neighbours with attributes.
+    """Marked if a node and its degree stand above lone neighbours with attributes.
 
     >>> multiline_fit(table("a 1 / b {} / b 0")).name
-    'CERTAIN'
+    'MARKED'
     """
     rows = table.rows
     if any(len(row.cells) == 1 for row in rows if row.number in table.with_attributes):
         is_headed = len(rows[0].cells) == 2 and rows[0].number not in table.with_attributes
-        return Fit.CERTAIN if is_headed else Fit.NO
+        return Fit.MARKED if is_headed else Fit.NO
     has_no_edges = is_from_networkx(table.comments) and all(row.cells[1:] == ["0"] for row in rows)
-    return Fit.CERTAIN if has_no_edges else Fit.NO
+    return Fit.MARKED if has_no_edges else Fit.NO
 
 
 def read_multiline(table: Table, choices: Choices) -> list[Graph]:
@@ -114,10 +142,10 @@ def read_multiline(table: Table, choices: Choices) -> list[Graph]:
 
 
 def metis_fit(table: Table) -> Fit:
-    """Certain if the first row counts the rows and edges below, and all lists are mutual.
+    """Marked if the first row counts the rows and edges below, and all lists are mutual.
 
     >>> metis_fit(table("3 3 / 2 3 / 1 3 / 1 2")).name
-    'CERTAIN'
+    'MARKED'
     """
     head, count = table.rows[0].cells, len(table.rows) - 1
     if (
@@ -129,7 +157,7 @@ def metis_fit(table: Table) -> Fit:
         return Fit.NO
     arcs = {(str(k), cell) for k, row in enumerate(table.rows[1:], 1) for cell in row.cells}
     is_mutual = all(a != b and (b, a) in arcs for a, b in arcs)
-    return Fit.CERTAIN if is_mutual and head[1] == str(len(arcs) // 2) else Fit.NO
+    return Fit.MARKED if is_mutual and head[1] == str(len(arcs) // 2) else Fit.NO
 
 
 def read_metis(table: Table, choices: Choices) -> list[Graph]:
@@ -157,7 +185,7 @@ def sif_fit(table: Table) -> Fit:
     """Rates whether the second column holds a few kinds of interaction, and no nodes.
 
     >>> sif_fit(table("a pp b / b pp c")).name, sif_fit(table("a likes b / b likes c")).name
-    ('CERTAIN', 'POSSIBLE')
+    ('MARKED', 'POSSIBLE')
     """
     rows = table.rows
     if table.with_attributes or any(len(row.cells) == 2 for row in rows):
@@ -171,7 +199,7 @@ def sif_fit(table: Table) -> Fit:
     if relations & (tails | heads):
         return Fit.NO
     if relations <= RELATIONS:
-        return Fit.CERTAIN
+        return Fit.MARKED
     if table.separator == " " and any(len(cells) > 3 for cells in links):
         return Fit.NO  # `Oslo to New York` has one target, not two
     is_weighted = all(map(is_number, heads)) and not all(map(is_number, tails))
@@ -200,7 +228,7 @@ def tgf_fit(table: Table) -> Fit:
     """Rates whether a line `#` separates the nodes from edges between them.
 
     >>> tgf_fit(table("1 Oslo / 2 Rome / # / 1 2")).name
-    'CERTAIN'
+    'MARKED'
     """
     if (divider := _tgf_divider(table)) is None:
         return Fit.NO
@@ -210,7 +238,7 @@ def tgf_fit(table: Table) -> Fit:
     if len(ids) < len(nodes) or not all(len(c) > 1 and ids.issuperset(c[:2]) for c in edges):
         return Fit.NO
     may_be_edges = all(len(cells) > 1 and cells[1] in ids for cells in nodes)
-    return Fit.POSSIBLE if may_be_edges else Fit.CERTAIN
+    return Fit.POSSIBLE if may_be_edges else Fit.MARKED
 
 
 def read_tgf(table: Table, choices: Choices) -> list[Graph]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from hcbench.files.graphs.build import Choices
 from hcbench.files.graphs.direction import graph_of_numbers
-from hcbench.files.graphs.tables.stray_counts import LEADING_ROWS
+from hcbench.files.graphs.tables.strays import LEADING_ROWS
 from hcbench.files.source import Source
 from hcbench.graphs.graph import Graph
 from hcsolvers.core.arrays import Array
@@ -32,7 +32,7 @@ def read_plain_pairs(source: Source, choices: Choices) -> Graph | None:
     if choices.format not in (None, "edgelist") or not (plain := PLAIN.fullmatch(source.data)):
         return None
     pairs = np.fromstring(plain["rows"].replace(b",", b" "), np.int64, sep=" ").reshape(-1, 2)
-    if _is_doubtful(pairs, plain["mark"], has_header=plain["header"] is not None):
+    if choices.format is None and _is_doubtful(pairs, plain["mark"], bool(plain["header"])):
         return None
     nodes, ends = np.unique(pairs.ravel(), return_inverse=True)
     labels = [str(node) for node in nodes.tolist()]

@@ -12,7 +12,6 @@ from hcbench.files.graphs.build import Choices, whole
 from hcbench.files.graphs.matrices import graph_of_matrix, refuse_one_triangle
 from hcbench.files.graphs.tables.fit import Fit
 from hcbench.files.graphs.tables.header import below_titles, find_header, table_direction
-from hcbench.files.source import Source
 from hcbench.files.table import TITLE_LINES, Table, counts_up, is_default_header
 from hcbench.graphs.graph import Graph
 from hcsolvers.core.arrays import Array
@@ -51,19 +50,18 @@ def _values(table: Table, rows: list[Row], skip: int, n: int) -> Array | None:
     return values
 
 
-def _blocks(table: Table) -> list[Block]:
-    """The ways to see the table as a square below any titles, with the most convincing first."""
-    rows, found = table.rows, []
+def _block(table: Table) -> Block | None:
+    """The table as a square below any titles, if it is one."""
+    rows = table.rows
     widest = max(len(row.cells) for row in rows[TITLE_LINES:] + rows[-TITLE_LINES:])
     for start in range(min(len(rows) - 1, TITLE_LINES)):
         if start and not _may_be_title(table, rows[start - 1]):
             break
-        if len(rows) - start > widest + 2 + TITLE_LINES:
-            continue
-        ways = (_named(table, start), _headed(table, start), _bare(table, start))
-        if found := [block for block in ways if block]:
-            break
-    return found
+        may_be_square = len(rows) - start <= widest + 2 + TITLE_LINES
+        for shape in (_named, _headed, _bare) if may_be_square else ():
+            if block := shape(table, start):
+                return block
+    return None
 
 
 def _may_be_title(table: Table, row: Row) -> bool:
@@ -157,35 +155,32 @@ def _pieces(table: Table) -> list[Table]:
 
 
 def matrix_fit(table: Table) -> Fit:
-    """Rates a square of values by its names, its entries, its diagonal and its symmetry.
+    """A square of values is marked by names on both sides, or by holding only 0 and 1.
+
+    A square of up to four columns has the shape of an edge list too. It fits only if it has an
+    empty diagonal or is symmetric.
 
     >>> matrix_fit(table("0 1 1 / 1 0 1 / 1 1 0")).name
-    'CERTAIN'
+    'MARKED'
     >>> matrix_fit(table("1 2 5 / 2 3 7 / 3 1 6")).name  # three weighted edges
     'NO'
     """
     piece = _pieces(table)[0]
-    blocks = _blocks(piece)
-    if not blocks or table.with_attributes:
+    if table.with_attributes or not (block := _block(piece)):
         return Fit.NO
-    start, values, labels, is_named = blocks[0]
-    header, n = find_header(piece), len(values)
-    if is_named:
-        return Fit.CERTAIN
-    cells = len(piece.rows[-1].cells)
-    is_binary = np.isin(values, (0, 1)).all()
-    if is_binary and (n > 2 or (cells == 2 and len(piece.rows) - start == 2)):
-        return Fit.CERTAIN
+    start, values, labels, is_named = block
+    n, is_binary = len(values), np.isin(values, (0, 1)).all()
     is_hollow = not np.nan_to_num(values.diagonal(), posinf=0).any()
     is_symmetric = np.array_equal(values, values.T, equal_nan=True)
+    if is_named or (is_binary and (n > 2 or len(piece.rows[start:]) == len(piece.rows[-1].cells))):
+        return Fit.MARKED
     if is_hollow and (n > 3 or (n == 3 and is_symmetric and labels)):
-        return Fit.CERTAIN
-    if header and header.names_ends and header.is_certain:
-        return Fit.NO
-    if n > 3:
-        return Fit.POSSIBLE if is_symmetric or n > 4 or not labels else Fit.NO
-    # So small a table is more often an edge list.
-    return Fit((n == 3 and (is_hollow or is_symmetric)) or bool(is_binary and is_hollow))
+        return Fit.MARKED
+    if n < 4 and start and (header := find_header(piece)) and header.is_certain:
+        return Fit.NO  # what it would skip as a title names the columns of edges
+    if n < 3:
+        return Fit(bool(is_binary and is_hollow))
+    return Fit(is_hollow or is_symmetric or n > 4 or (n == 4 and not labels))
 
 
 def read_matrix(table: Table, choices: Choices) -> list[Graph]:
@@ -194,10 +189,10 @@ def read_matrix(table: Table, choices: Choices) -> list[Graph]:
 
 
 def _graph(table: Table, choices: Choices) -> Graph:
-    source, blocks = table.source, _blocks(table)
-    if not blocks:
+    source, block = table.source, _block(table)
+    if not block:
         raise source.error(*why_not_square(table))
-    start, values, labels, _ = blocks[0]
+    start, values, labels, _ = block
     first = below_titles(table, start)[0].number
     if labels is None and choices.format is None and _may_be_framed(values):
         cause = "the first row and column may be the nodes' numbers (then empty the corner cell)"
@@ -205,6 +200,8 @@ def _graph(table: Table, choices: Choices) -> Graph:
     directed = table_direction(table, first, choices.directed)
     if directed is None:
         refuse_one_triangle(source, first, values)
+    if not np.isin(values[np.isfinite(values)], (0, 1)).all():
+        source.note("weights are ignored, so every finite entry but 0 is an edge, however large")
     return graph_of_matrix(source, values, labels, directed)
 
 
@@ -234,9 +231,3 @@ def is_mostly_values(table: Table) -> bool:
     cells = [cell for row in sample for cell in row.cells[1:]]
     is_wide = min(map(table.width, sample[:-1] or sample)) > 3
     return is_wide and 4 * sum(_value(cell) in (0, 1) for cell in cells) > 3 * len(cells)
-
-
-def read_text_matrix(source: Source, rows: list[Row], directed: bool | None) -> Graph | None:
-    """The graph of rows that end in a square block of numbers; None for other rows."""
-    table = Table(source, rows, " ")
-    return read_matrix(table, Choices(None, directed))[0] if matrix_fit(table) else None
