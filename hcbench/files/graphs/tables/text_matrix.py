@@ -200,8 +200,6 @@ def _graph(table: Table, choices: Choices) -> Graph:
     directed = table_direction(table, first, choices.directed)
     if directed is None:
         refuse_one_triangle(source, first, values)
-    if not np.isin(values[np.isfinite(values)], (0, 1)).all():
-        source.note("weights are ignored, so every finite entry but 0 is an edge, however large")
     return graph_of_matrix(source, values, labels, directed)
 
 
