@@ -92,7 +92,7 @@ def revise(folder: Path, trials: int) -> StoreCost:
         with store.writing():
             recorder = Recorder(store, plan, {})
             for trial in recorder.missing_trials():
-                recorder.add_row(row | {"key": trial.key})
+                recorder.add_row(row | {"key": trial.key}, {})
             export_table(store, read_table(store, plan)[0])
         times.append(time.process_time() - started)
     first, started = Store(store.folder, 1), time.process_time()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hcbench.common.privacy import HOST, localized, portable, without_homes
-from hcbench.problems.task import CYCLE, Instance, Protocol
+from hcbench.problems.task import CYCLE, OWN, TASKS, Instance, Protocol
 
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
 OBJECT_PREFIX = "hcbench.running.objects:"
@@ -90,6 +90,13 @@ class SolverSpec:
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
 
+class Part(NamedTuple):
+    """The solver, formulation or problem of a trial, for which a store records what it loads."""
+
+    name: str
+    target: str
+
+
 class Trial(NamedTuple):
     """One run of one solver on one instance, under one formulation and from a numbered start."""
 
@@ -103,6 +110,17 @@ class Trial(NamedTuple):
         """What identifies the trial's row in a store. A trial with a new key is run anew."""
         formulation = self.formulation.key(self.case.instance.kind)
         return f"{self.case.id}/{formulation}/{self.start}/{self.solver.id}"
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The `solver`, and the `task`: a graph's formulation, or any other problem itself."""
+        instance, formulation = self.case.instance, self.formulation
+        if instance.kind == OWN:
+            task = Part(f"problem {instance.name}", instance.data.get("target", ""))
+        else:
+            name = formulation.name if instance.kind == CYCLE else instance.kind
+            task = Part(name, formulation.options.get("target", TASKS.get(instance.kind, "")))
+        return {"solver": Part(self.solver.name, self.solver.target), "task": task}
 
 
 @dataclass(frozen=True)
@@ -144,6 +162,15 @@ class Plan:
         """Each formulation if the case is a graph, and else the native one."""
         is_graph = case.instance.kind == CYCLE
         return [own for own in self.formulations if (own.name != NATIVE) == is_graph]
+
+    def part_names(self) -> dict[str, set[str]]:
+        """The names of the solvers, formulations and problems, by their targets."""
+        trials = dataclasses.replace(self, starts=1, solvers=self.solvers[:1]).trials()
+        parts = {trial.parts["task"] for trial in trials}
+        names: dict[str, set[str]] = {}
+        for name, target in parts | {Part(own.name, own.target) for own in self.solvers}:
+            names.setdefault(target, set()).add(name)
+        return names
 
     def codes(self) -> list[Code]:
         """The code of all the formulations and solvers."""

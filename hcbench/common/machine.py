@@ -20,6 +20,7 @@ LIBRARIES = (
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+WORKER_ENVIRONMENT = ONE_THREAD | {"PYTHONHASHSEED": "0"}  # beside that of the sweep's process
 
 
 def cores() -> int:

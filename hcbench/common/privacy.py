@@ -24,9 +24,14 @@ def without_private_names(text: str) -> str:
     return text
 
 
+def login_name() -> str:
+    """This user's login name, or an empty text if it is unknown."""
+    return os.environ.get("LOGNAME") or os.environ.get("USER") or ""
+
+
 def without_login(value: Any) -> Any:
     """As `without_homes`, and with `<user>` for the login name in paths such as /scratch/LOGIN."""
-    login = re.escape(os.environ.get("LOGNAME") or os.environ.get("USER") or "") or "(?!)"
+    login = re.escape(login_name()) or "(?!)"
     own = re.compile(rf"(?<=[\w~]/){login}{ENDS_NAME}")
     return _map_texts(lambda text: own.sub(USER, text), without_homes(value))
 

@@ -74,6 +74,11 @@ class Protocol:
         """The time limit, which is infinite if there is none."""
         return math.inf if self.time_limit is None else self.time_limit
 
+    @property
+    def keyed(self) -> dict[str, Any]:
+        """What enters a trial's key. The time limit does not, since most trials never meet it."""
+        return {name: value for name, value in vars(self).items() if name != "time_limit"}
+
 
 class Verdict(NamedTuple):
     """The harness's judgement of the point that a solver returned."""

@@ -54,7 +54,7 @@ class FormulationEntry:
         entry = grids.without(self.fixed | options, ["depends_on"])
         rules = checked_rules(self.name, entry, self._protocol)
         return FormulationSpec(
-            digest(self.name, rules, vars(self._protocol)),
+            digest(self.name, rules, self._protocol.keyed),
             grids.point_name(self.name, point),
             rules,
             self._protocol,

@@ -50,6 +50,10 @@ class Job(Protocol[RecordT_co]):
     def memory(self) -> float:
         """The limit, in bytes, for the worker and the processes that it starts."""
 
+    @property
+    def targets(self) -> list[str]:
+        """The code that the job runs, which may be a user's."""
+
     def run(self, progress: Progress, /) -> RecordT_co:
         """Does the work, in the worker process, and returns its record."""
 
@@ -74,6 +78,11 @@ class TrialJob:
     def seconds(self) -> float:
         """The protocol's limit on the time in the solver."""
         return self.trial.formulation.protocol.seconds
+
+    @property
+    def targets(self) -> list[str]:
+        """The targets of the trial's solver, and of its formulation or problem."""
+        return [part.target for part in self.trial.parts.values()]
 
     def run(self, progress: Progress) -> TrialRecord:
         """Runs the trial. An exception becomes a record with the status `error`."""
@@ -126,6 +135,11 @@ class SettleJob:
     def seconds(self) -> float:
         """When the search is killed. It stops by itself at `limit`, unless it is inside C code."""
         return self.limit + SETTLE_GRACE_SECONDS
+
+    @property
+    def targets(self) -> list[str]:
+        """A search runs no code of a user's."""
+        return []
 
     def run(self, _progress: Progress) -> SettleRecord:
         """Searches the graph, and returns the answer."""

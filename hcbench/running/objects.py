@@ -25,7 +25,7 @@ from hcbench.common.errors import UsageError
 from hcbench.common.privacy import localized
 from hcbench.plan import OBJECT_PREFIX, Code, Plan
 from hcbench.problems.task import OWN
-from hcbench.running.code.source_digest import read_code, text_digest
+from hcbench.running.code.source_digest import Closure, text_digest
 from hcbench.store.files import replace_file
 from hcbench.store.upgrade import present_module
 
@@ -142,19 +142,21 @@ def sources_for(plan: Plan) -> dict[str, bytes]:
     return {text_digest(text): text for text in texts}
 
 
-def code_of(targets: Iterable[str]) -> Code:
-    """The import closure of targets, as from `read_code`, where some may be packed objects.
+def closure_of(targets: list[str]) -> Closure:
+    """The import closure of targets, of which some may be packed objects.
 
     The digest of an object's own code is part of its target, so only what it imports is followed.
     """
+    packed = (_packed[target] for target in targets if target in _packed)
+    cells = {f"imports of {own.label}".replace(".", "_"): own.imports for own in packed}
+    return Closure([*(own for own in targets if not own.startswith(OBJECT_PREFIX)), *cells], cells)
+
+
+def code_of(targets: Iterable[str]) -> Code:
+    """The code of targets as a plan holds it, with the source of those that are packed objects."""
     targets = list(targets)
-    packed = {_packed[target].label: _packed[target] for target in targets if target in _packed}
-    imports = {f"imports of {label}".replace(".", "_"): own for label, own in packed.items()}
-    code = read_code(
-        [*(t for t in targets if not t.startswith(OBJECT_PREFIX)), *imports],
-        {name: own.imports for name, own in imports.items()},
-    )
-    sources = {f"<{label}>": text_digest(own.source.encode()) for label, own in packed.items()}
+    code, packed = closure_of(targets).code(), (_packed[own] for own in targets if own in _packed)
+    sources = {f"<{own.label}>": text_digest(own.source.encode()) for own in packed}
     return replace(code, texts=code.texts | sources)
 
 

@@ -10,7 +10,6 @@ from hcbench.common.alarm import cut_off_after
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.identity import digest
 from hcbench.common.log import note
-from hcbench.common.machine import version
 from hcbench.common.targets import load
 from hcbench.config.catalog import resolve
 from hcbench.config.limits import MOST_TRIALS, at_most
@@ -34,6 +33,7 @@ from hcbench.running.code.dependencies import (
     require_apart_from_results,
     with_dependencies,
 )
+from hcbench.running.code.libraries import declared_versions
 from hcbench.running.constraint_sets import FormulationEntry, refuse_misspelt_sets
 from hcbench.running.objects import code_of
 from hcbench.running.programs import solver as programs
@@ -69,7 +69,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     solvers = [spec for entry in chosen for spec in entry.grid()]
     formulations = [own for entry in posed for own in entry.grid()]
     formulations.append(
-        FormulationSpec(digest(vars(settings.protocol)), NATIVE, {}, settings.protocol)
+        FormulationSpec(digest(settings.protocol.keyed), NATIVE, {}, settings.protocol)
     )
     instances, families = collect_instances(settings)
     cases = [
@@ -134,7 +134,7 @@ class SolverEntry:
         self.options.pop("description", None)
         self.target = str(self.options.pop("target"))
         self.kind = self.options.pop("kind", "descent")
-        self.libraries = {own: version(own) for own in self.options.pop("libraries", [])}
+        self.libraries = declared_versions(f"solver {name}", self.options.pop("libraries", []))
         if self.kind not in SOLVER_KINDS:
             raise unknown(f"kind of solver {name}", self.kind, SOLVER_KINDS)
         self.function = load(self.target)

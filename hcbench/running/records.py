@@ -28,12 +28,13 @@ class TrialRecord(Measurement):
     trace: tuple[Iterate, ...] | None = None  # these two only if the job asked for them
     last_point: WeightedEdges | None = None
     environment: Mapping[str, str] | None = None  # that of the cluster's machine that ran the trial
+    sightings: bytes = b""  # the log of all that its worker had loaded when the trial ended
     start_value: float | None = None  # stored only where the gap is measured against it
 
     def to_row(self) -> dict[str, Any]:
         """The record as a store keeps it: the trace and environment apart, and no point."""
         row = vars(self) | {"status": self.status.value}
-        del row["trace"], row["last_point"], row["environment"]
+        del row["trace"], row["last_point"], row["environment"], row["sightings"]
         if self.start_value is None:
             del row["start_value"]
         return row if self.trace is None else row | {"traced": True}

@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-from hcbench.common.machine import ONE_THREAD
+from hcbench.common.machine import WORKER_ENVIRONMENT
 from hcbench.running.jobs import SETUP_SECONDS, TRACEBACK_CHARACTERS, Job, RecordT, TrialJob
 from hcbench.running.messages import Sender
 from hcbench.running.objects import Shipment
@@ -48,16 +48,19 @@ class _Worker:
     def __init__(self, import_path: Sequence[str], folder: str | None) -> None:
         self.connection, theirs = Pipe()
         self._crash_log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `close`)
+        self._watch_log, self._sightings = tempfile.TemporaryFile(), b""  # noqa: SIM115
         with theirs, tempfile.TemporaryFile() as shared:
             shared.write(bytes(SIZE))
             shared.flush()
             self.progress = Progress(shared.fileno())
-            descriptors = theirs.fileno(), shared.fileno(), self._crash_log.fileno()
+            descriptors = [
+                own.fileno() for own in (theirs, shared, self._crash_log, self._watch_log)
+            ]
             self.guardian = subprocess.Popen(
                 [sys.executable, "-P", str(WORKER), *map(str, descriptors)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | ONE_THREAD | {"PYTHONHASHSEED": "0"},
+                env=os.environ | WORKER_ENVIRONMENT,
                 cwd=folder,
                 pass_fds=descriptors,
                 start_new_session=True,
@@ -115,6 +118,15 @@ class _Worker:
         hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
         return f"the worker process died of signal {-code} ({signal.strsignal(-code)}){hint}"
 
+    def with_sightings(self, record: RecordT) -> RecordT:
+        """Adds to a trial's record all that the worker has loaded so far, even if it has died."""
+        if not isinstance(record, TrialRecord):
+            return record
+        log = self._watch_log.fileno()
+        if (size := os.fstat(log).st_size) > len(self._sightings):
+            self._sightings = os.pread(log, size, 0)
+        return replace(record, sightings=self._sightings)
+
     def crash_traceback(self) -> str:
         return os.pread(self._crash_log.fileno(), TRACEBACK_CHARACTERS, 0).decode(errors="replace")
 
@@ -124,6 +136,7 @@ class _Worker:
         self.guardian.communicate(b"\n")
         self.connection.close()
         self._crash_log.close()
+        self._watch_log.close()
 
 
 def _session(process: psutil.Process) -> int | None:
@@ -186,8 +199,10 @@ class Sandbox:
             record = job.failed(failure.status, failure.reason, worker.progress)
             if isinstance(record, TrialRecord) and failure.status == Status.ERROR:
                 record = replace(record, traceback=worker.crash_traceback())
+            record = worker.with_sightings(record)
             self.close()
             return record
+        record = worker.with_sightings(record)
         if left_processes:  # they would take memory and time from the trials that follow
             self.close()
         return record

@@ -1,7 +1,7 @@
 """Runs the trials of a plan that its store lacks."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from functools import cache
 from importlib.util import find_spec
@@ -15,12 +15,14 @@ from hcbench.config.settings import Settings
 from hcbench.plan import Plan, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.task import CYCLE
+from hcbench.running.code.inputs import SOURCE, UNSTEADY, Inputs
 from hcbench.running.code.source_digest import source_digest, users_sources
 from hcbench.running.jobs import Job, RecordT, SettleJob, TrialJob
 from hcbench.running.local import Executor, LocalExecutor
 from hcbench.running.objects import packed_for, save_objects, sources_for
 from hcbench.running.order import in_running_order
 from hcbench.running.records import TrialRecord
+from hcbench.store.loads import Loads
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
 from hcbench.store.traces import append_trace, trace_journal
@@ -46,6 +48,8 @@ class Runner:
         self._store, self._settings, self._shows_progress = store, settings, shows_progress
         self._executor: Executor | None = None
         self._search_code = source_digest(f"{settle.__module__}:{settle.__name__}")
+        self._inputs = Inputs()
+        self._recorded: set[str] = set()  # the keys of the loads of this runner's own trials
 
     def run_missing(self, plan: Plan, draft: bool = False) -> int:
         """Settles the graphs' Hamiltonicity, runs the missing trials, and returns their number.
@@ -73,14 +77,17 @@ class Runner:
             else:
                 runnable.append(job)
         # Skipped trials come last, so that they add no machine to those that ran the others.
-        self._record(chain(self._run(plan, runnable, plan.name, "trial"), skipped), recorder)
+        records = chain(self._run(plan, runnable, plan.name, "trial"), skipped)
+        self._record(records, {job.trial.key: job for job in runnable}, recorder)
         return len(missing)
 
     def record_drafts(self, plan: Plan) -> None:
         """Makes a revision of a plan whose trials were all run as drafts."""
         self._recorder(plan, draft=False)
 
-    def _record(self, records: Iterable[TrialRecord], recorder: Recorder) -> None:
+    def _record(
+        self, records: Iterable[TrialRecord], jobs: Mapping[str, TrialJob], recorder: Recorder
+    ) -> None:
         """Stores each trial's trace and row, under the run of the machine that ran it."""
         with ExitStack() as opened:
             traces = cache(
@@ -89,21 +96,41 @@ class Runner:
             for record in records:
                 if record.environment is not None:
                     recorder.credit(record.environment)
+                loads: dict[str, Loads] = {}
+                if job := jobs.get(record.key):
+                    loads = self._loads_of(job.trial, record)
+                    record = _unless_edited(job, record, loads.values())
                 if record.trace:
                     append_trace(traces(recorder.run), record.key, record.trace)
-                recorder.add_row(record.to_row())
+                recorder.add_row(record.to_row(), loads)
+
+    def _loads_of(self, trial: Trial, record: TrialRecord) -> dict[str, Loads]:
+        """What each part of a trial that has just ended had loaded. New sources are stored."""
+        self._inputs.add(record.sightings)
+        loads = {role: self._inputs.loads_of(part.target) for role, part in trial.parts.items()}
+        for own in loads.values():
+            if own.key not in self._recorded:
+                self._recorded.add(own.key)
+                self._store.keep_sources(self._inputs.sources)
+                for name in _unsteady(own):
+                    note(f"the {name} changed during the sweep, so its trials will run again")
+        return loads
+
+    def _as_now(self, loads: Loads) -> Mapping[str, str]:
+        is_of_this_run = loads.key in self._recorded
+        return loads.inputs if is_of_this_run else self._inputs.as_now(loads.inputs)
 
     def _recorder(self, plan: Plan, draft: bool) -> Recorder:
         save_objects(self._store.folder, plan)
         sources = users_sources(plan) | sources_for(plan)
-        return Recorder(self._store, plan, sources, self._settings.force, draft)
+        return Recorder(self._store, plan, sources, self._settings.force, draft, self._as_now)
 
     def _missing(self, plan: Plan, recorder: Recorder) -> list[Trial]:
         """The trials to run. With `trace=true`, these include stored ones that lack a trace."""
         missing = recorder.missing_trials()
         if not self._settings.trace:
             return missing
-        rows = self._store.latest_rows(trial.key for trial in plan.trials())
+        rows = self._store.latest_rows(plan.trials())
         untraced = {row["key"] for row in rows if row["nit"] and not row.get("traced")}
         if untraced := untraced - {trial.key for trial in missing}:
             note(f"trace=true: {len(untraced)} stored trials have no trace, and are run again")
@@ -139,6 +166,20 @@ class Runner:
         """Ends the workers."""
         if self._executor is not None:
             self._executor.close()
+
+
+def _unsteady(loads: Loads) -> list[str]:
+    return [name for name, state in loads.inputs.items() if state == UNSTEADY]
+
+
+def _unless_edited(job: TrialJob, record: TrialRecord, loads: Iterable[Loads]) -> TrialRecord:
+    """The record, or an error if its code was edited: a table never mixes two versions."""
+    for name in chain.from_iterable(map(_unsteady, loads)):
+        kind, _, path = name.partition(" ")
+        if kind == SOURCE:
+            reason = f"{path} was edited during the sweep; run the sweep again"
+            return job.failed(Status.ERROR, reason)
+    return record
 
 
 def _executor(settings: Settings, plan: Plan) -> Executor:

@@ -112,7 +112,7 @@ def _import_libraries() -> None:
         gc.freeze()
 
 
-def serve(connection_descriptor: int, progress_descriptor: int) -> None:
+def serve(connection_descriptor: int, progress_descriptor: int, watch_descriptor: int) -> None:
     """The worker's loop, which runs jobs until the supervisor closes the connection.
 
     The worker receives the import path, sends None when it is ready, and receives the packed
@@ -128,16 +128,19 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
     sys.breakpointhook = lambda *_, **__: _pass_over_breakpoints()
 
     _import_libraries()
+    from hcbench.running.code.watch import Watch
     from hcbench.running.objects import receive
     from hcbench.running.programs.solver import kept_sessions
     from hcbench.running.progress import Progress
 
-    progress = Progress(progress_descriptor)
+    progress, watch = Progress(progress_descriptor), Watch(watch_descriptor)
+    watch.install()
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send(None)  # ready
         receive(connection.recv())
         while True:
             job = connection.recv()
+            watch.targets = job.targets
             progress.start_job()
             record = job.run(progress)
             sys.stdout.flush()
@@ -145,7 +148,12 @@ def serve(connection_descriptor: int, progress_descriptor: int) -> None:
             connection.send((record, _has_strays(programs.values()), programs))
 
 
-def main(connection_descriptor: int, progress_descriptor: int, crash_descriptor: int) -> None:
+def main(
+    connection_descriptor: int,
+    progress_descriptor: int,
+    crash_descriptor: int,
+    watch_descriptor: int,
+) -> None:
     """Forks into the guardian and the worker. The guardian prints the worker's exit code."""
     adopts_orphans = _adopt_orphans()
     if worker := os.fork():
@@ -159,7 +167,7 @@ def main(connection_descriptor: int, progress_descriptor: int, crash_descriptor:
     os.dup2(STDERR, STDOUT)  # what a solver prints must not mix with results
     _adopt_orphans()
     faulthandler.enable(crash_descriptor, all_threads=False)
-    serve(connection_descriptor, progress_descriptor)
+    serve(connection_descriptor, progress_descriptor, watch_descriptor)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import math
 import os
 import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -52,8 +52,13 @@ class Journal:
         """The last record with each key, by key."""
         return {record["key"]: record for record in self}
 
-    def newest(self, keys: Iterable[str], revision: float = math.inf) -> Iterator[dict[str, Any]]:
-        """Yields the last record with each of `keys`, as of a revision, the newest first.
+    def newest(
+        self,
+        keys: Iterable[str],
+        revision: float = math.inf,
+        counts: Callable[[dict[str, Any]], bool] = lambda _: True,
+    ) -> Iterator[dict[str, Any]]:
+        """Yields, the newest first, each key's last record that `counts`, as of a revision.
 
         It reads from the end and parses only what is wanted, so a long history costs little.
         """
@@ -65,7 +70,8 @@ class Journal:
                 continue
             record = self._record(line) or {"key": ""}
             key = str(record["key"]).encode()
-            if key in wanted and (revision == math.inf or record["revision"] <= revision):
+            is_in_time = key in wanted and (revision == math.inf or record["revision"] <= revision)
+            if is_in_time and counts(record):
                 wanted.remove(key)
                 yield record
 

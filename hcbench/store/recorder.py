@@ -1,18 +1,25 @@
 """Adds one run's results to a store. The first change to the table opens a new revision."""
 
 import uuid
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import asdict
+from operator import itemgetter
+from typing import Any, TypeAlias
 
 from hcbench.common.machine import environment
 from hcbench.common.privacy import without_homes
 from hcbench.plan import Plan, Trial
-from hcbench.store.differences import differences
+from hcbench.store.differences import differences, some
+from hcbench.store.loads import Loads, input_changes
 from hcbench.store.revision import Revision, layout_of, now
 from hcbench.store.store import Store
 
 DISPROVED = "proved non-Hamiltonian: "  # opens the reason of a trial that was skipped for that
 RETRYING = "trials that failed for a cause that may have passed are tried again"
+RESTORED = "what earlier trials loaded is back, and so are their rows"
+
+AsNow: TypeAlias = Callable[[Loads], Mapping[str, str]]
 
 
 class Recorder:
@@ -29,10 +36,12 @@ class Recorder:
         sources: Mapping[str, bytes],
         force: bool = False,
         draft: bool = False,
+        as_now: AsNow | None = None,
     ) -> None:
         """`sources` holds the text of the user's modules, by its digest.
 
-        A draft saves no plan and opens no revision: its rows wait for the next one.
+        A draft saves no plan and opens no revision: its rows wait for the next one. `as_now` gives
+        the present digests of a record's inputs, by which stored rows are withdrawn or restored.
         """
         self._store, self._plan, self._force = store, plan, force
         self._machine: Mapping[str, str] | None = None  # that of the latest trial on a cluster
@@ -40,29 +49,57 @@ class Recorder:
         self._stored_runs: set[str] = set()
         self._retried: dict[str, tuple[str, str]] = {}  # each one's status and reason so far
         self._is_open = False  # whether this run has opened its revision
-        self.answers = store.answers(plan)
+        self.answers, self._loads = store.answers(plan), store.latest_loads()
         self.number, self._layout = 0, layout_of(plan)
         self.changes: list[str] = []
         earlier = store.revision() if store.revision_numbers() else None
         if earlier is not None:
             self.number = earlier.number
+        turned = self._turned(as_now) if as_now else {}
         if draft:
             self.number, self._is_open = self.number + 1, True
-            return
-        store.keep_sources(sources)
-        if earlier is None or earlier.layout != self._layout:
-            if earlier is not None:
-                changes = without_homes(differences(store.outline(), plan))
-                self.changes = changes or ["the plan was rearranged"]
-            self._open_revision(self.changes)
-        store.save_plan(plan)
+        else:
+            store.keep_sources(sources)
+            self.changes = self._explained(turned)
+            if earlier is not None and earlier.layout != self._layout:
+                self.changes[:0] = without_homes(differences(store.outline(), plan))
+                self.changes = self.changes or ["the plan was rearranged"]
+            if earlier is None or self.changes:
+                self._open_revision(self.changes)
+            store.save_plan(plan)
+        for key, changes in turned.items():
+            self._set_loads(Loads.of(self._loads[key]), holds=not changes)
+
+    def _turned(self, as_now: AsNow) -> dict[str, list[str]]:
+        """The records of loads that have ceased to hold or hold again, each with what changed."""
+        targets, turned = self._plan.part_names(), {}
+        for key, record in self._loads.items():
+            if record["target"] in targets:
+                changes = list(input_changes(record["inputs"], as_now(Loads.of(record))))
+                if record["holds"] == bool(changes):
+                    turned[key] = changes
+        return turned
+
+    def _explained(self, turned: Mapping[str, list[str]]) -> list[str]:
+        """Says each change once, after the names of all the parts that it affects."""
+        names, affected = self._plan.part_names(), defaultdict(set)
+        for key, changes in turned.items():
+            for change in changes or [RESTORED]:
+                affected[change] |= names[self._loads[key]["target"]]
+        return [f"{some(sorted(parts))}: {change}" for change, parts in affected.items()]
+
+    def _set_loads(self, loads: Loads, holds: bool) -> None:
+        if self._loads.get(loads.key, {}).get("holds") != holds:
+            state = {"holds": holds, "revision": self.number}
+            self._loads[loads.key] = {"key": loads.key} | asdict(loads) | state
+            self._store.loads.append(self._loads[loads.key])
 
     def missing_trials(self) -> list[Trial]:
         """The trials that have no row, are to be retried, or were skipped on a withdrawn proof."""
         if self._force:
             return list(self._plan.trials())
         done, disproved = set(), self.disproved()
-        for row in self._store.latest_rows(trial.key for trial in self._plan.trials()):
+        for row in self._store.latest_rows(self._plan.trials()):
             was_disproved = row["status"] == "skipped" and row["reason"].startswith(DISPROVED)
             case_id = row["key"].partition("/")[0]
             if row.get("retry"):
@@ -91,8 +128,8 @@ class Recorder:
         """Credits the next rows to a machine with this environment, and not to this process's."""
         self._machine = machine
 
-    def add_row(self, record: Mapping[str, Any]) -> None:
-        """Stores a trial's row, unless the trial was retried and has failed just as before."""
+    def add_row(self, record: Mapping[str, Any], loads: Mapping[str, Loads]) -> None:
+        """Stores a trial's row with the loads of its parts, unless a retry has failed as before."""
         earlier = self._retried.get(record["key"])
         if earlier == (record["status"], record["reason"]) and record.get("retry"):
             return
@@ -104,19 +141,32 @@ class Recorder:
             run = {"key": self.run, "started": now(), "command": self._plan.command}
             used = dict(self._machine or environment())
             self._store.runs.append(run | {"environment": used, "revision": self.number})
-        self._store.rows.append({**record, "run": self.run, "revision": self.number})
+        for own in loads.values():
+            self._set_loads(own, holds=True)
+        conditions = {
+            "loads": {role: own.key for role, own in loads.items()},
+            "time_limit": self._plan.protocol.time_limit,
+        }
+        self._store.rows.append({**record, **conditions, "run": self.run, "revision": self.number})
 
-    def adopt(self, rows: Collection[Mapping[str, Any]], runs: Iterable[Mapping[str, Any]]) -> None:
-        """Takes rows of other stores, with the runs that made them."""
-        kept = self._store.latest_rows(row["key"] for row in rows)
-        made_by = {row["key"]: row["run"] for row in kept}
-        fresh = [row for row in rows if made_by.get(row["key"]) != row["run"]]
+    def adopt(
+        self,
+        rows: Collection[Mapping[str, Any]],
+        runs: Iterable[Mapping[str, Any]],
+        loads: Iterable[Loads],
+    ) -> None:
+        """Takes rows of other stores, with the runs that made them and what they loaded."""
+        origin = itemgetter("run", "time_limit")
+        kept = {row["key"]: origin(row) for row in self._store.latest_rows(self._plan.trials())}
+        fresh = [row for row in rows if kept.get(row["key"]) != origin(row)]
         if fresh and not self._is_open:
             self._open_revision(["the merged sweeps have other rows"])
         known = self._store.runs.latest()
         for run in runs:
             if run["key"] not in known:
                 self._store.runs.append({**run, "revision": self.number})
+        for own in loads:
+            self._set_loads(own, holds=True)
         for row in fresh:
             self._store.rows.append({**row, "revision": self.number})
 

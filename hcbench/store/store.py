@@ -13,13 +13,14 @@ from filelock import FileLock, Timeout
 
 from hcbench.common.errors import UsageError, unknown
 from hcbench.common.log import note
-from hcbench.plan import Plan
+from hcbench.plan import Plan, Trial
 from hcbench.store import upgrade
 from hcbench.store.files import Journal, replace_file
 from hcbench.store.links import check_sweep_folder, refuse_linked_sweep
+from hcbench.store.loads import Loads, stands_under
 from hcbench.store.revision import Revision
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Store:
@@ -38,6 +39,7 @@ class Store:
         self.rows = Journal(self._files / "rows.jsonl", upgrade.ROW_DEFAULTS)
         self.hamiltonicity = Journal(self._files / "hamiltonicity.jsonl", upgrade.ANSWER_DEFAULTS)
         self.runs = Journal(self._files / "runs.jsonl", upgrade.RUN_DEFAULTS)
+        self.loads = Journal(self._files / "loads.jsonl")
         self.tracked = Journal(self._files / "tracked.jsonl")
         self._instances = Journal(self._files / "instances.jsonl")
         self._last_revision = math.inf if revision is None else revision
@@ -72,9 +74,38 @@ class Store:
         """Replaces the latest plan."""
         replace_file(self._files / "plan.json", _compact(plan.to_json()))
 
-    def latest_rows(self, keys: Iterable[str]) -> Iterator[dict[str, Any]]:
-        """The rows of those trials that have one, in no set order."""
-        return self.rows.newest(keys, self._last_revision)
+    def latest_rows(self, trials: Iterable[Trial]) -> Iterator[dict[str, Any]]:
+        """The rows that stand for these trials, in no set order.
+
+        A row stands while all that it loaded still holds, unless the time limit would change it.
+        """
+        limits = {trial.key: trial.formulation.protocol.seconds for trial in trials}
+        holding = {key for key, record in self.latest_loads().items() if record["holds"]}
+
+        def stands(row: dict[str, Any]) -> bool:
+            is_current = holding.issuperset(row["loads"].values())
+            return is_current and stands_under(row, limits[row["key"]])
+
+        return self.rows.newest(limits, self._last_revision, stands)
+
+    def latest_loads(self) -> dict[str, dict[str, Any]]:
+        """The records of what trials have loaded, by key. Each says whether it still `holds`."""
+        return {own["key"]: own for own in self.loads if own["revision"] <= self._last_revision}
+
+    def loaded(self, plan: Plan) -> dict[str, Loads]:
+        """All that the plan's rows have loaded, by the name of the solver, formulation or problem."""
+        trials, records = {trial.key: trial for trial in plan.trials()}, self.latest_loads()
+        used = {
+            (trials[row["key"]].parts[role].name, key)
+            for row in self.latest_rows(trials.values())
+            for role, key in row["loads"].items()
+        }
+        loaded: dict[str, Loads] = {}
+        for name, key in sorted(used):
+            joint = loaded.setdefault(name, Loads(records[key]["target"], {}, {}))
+            joint.inputs.update(records[key]["inputs"])
+            joint.texts.update(records[key]["texts"])
+        return loaded
 
     def answers(self, plan: Plan) -> dict[str, dict[str, Any]]:
         """What is known of each graph's Hamiltonicity, by the id of its case."""
@@ -130,6 +161,9 @@ class Store:
     def sources(self, plan: Plan) -> dict[str, bytes]:
         """The text of the user's modules that the plan ran, by module."""
         texts = {module: text for code in plan.codes() for module, text in code.texts.items()}
+        texts |= {
+            name: text for own in self.loaded(plan).values() for name, text in own.texts.items()
+        }
         files = {module: self.source_file(text) for module, text in sorted(texts.items())}
         return {module: file.read_bytes() for module, file in files.items() if file.exists()}
 
@@ -163,7 +197,7 @@ class Store:
             lock.acquire()
         with ExitStack() as cleanup:
             cleanup.callback(lock.release)
-            for journal in (self.rows, self.hamiltonicity, self.runs, self._instances):
+            for journal in (self.rows, self.hamiltonicity, self.runs, self.loads, self._instances):
                 cleanup.callback(journal.close)
             self._bring_up_to_date()
             yield

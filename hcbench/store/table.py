@@ -51,7 +51,7 @@ def judge_row(store: Store, plan: Plan, trial: Trial, row: Mapping[str, Any]) ->
 
 def _ended_and_missing(store: Store, plan: Plan) -> tuple[list[list[Any]], list[list[Any]]]:
     """The cells of each trial that has a row, and the identity of each that has none."""
-    stored = store.latest_rows(trial.key for trial in plan.trials())
+    stored = store.latest_rows(plan.trials())
     rows = {row["key"]: _measured(row) for row in stored}
     settled = {key: answer["hamiltonian"] for key, answer in store.answers(plan).items()}
     ended, missing = [], []

@@ -40,7 +40,7 @@ def append_trace(journal: Journal, key: str, trace: Sequence[Iterate]) -> None:
 
 def read_traces(store: Store, plan: Plan, notes: bool = True) -> pd.DataFrame:
     """A row for each accepted iterate of the plan's traced trials, in the order of the plan."""
-    rows = store.latest_rows(trial.key for trial in plan.trials())
+    rows = store.latest_rows(plan.trials())
     run_of = {row["key"]: row["run"] for row in rows if row.get("traced")}
     traces = {
         line["key"]: line["columns"]
@@ -93,6 +93,6 @@ def load_traces(sweep: str, results_dir: str | Path = "results") -> pd.DataFrame
     """
     store = open_store(str(sweep), Path(results_dir).expanduser())
     plan = store.plan()
-    if not any(row.get("traced") for row in store.latest_rows(t.key for t in plan.trials())):
+    if not any(row.get("traced") for row in store.latest_rows(plan.trials())):
         raise UsageError(f"{sweep} has no traces; run it again with trace=true")
     return read_traces(store, plan)

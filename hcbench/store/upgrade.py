@@ -23,6 +23,9 @@ ROW_DEFAULTS = {
     "setup_seconds": math.nan,
     "traceback": "",
     "differences": "",
+    # Before format 3 nothing that a trial loaded was recorded, and its key covered the time limit.
+    "loads": {},
+    "time_limit": math.nan,
 }
 UNKNOWN_SOURCE = "the source is not known for rows from store format 1"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from hcbench.config.compose import compose_settings
-from hcbench.running.code.source_digest import read_code, source_digest
+from hcbench.running.code.source_digest import Closure, source_digest
 from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
@@ -49,7 +49,7 @@ def those(name):
         ("solvers/hcsolvers/methods/logdet/barrier.py", those("logdet"), "logdet"),
         ("solvers/hcsolvers/methods/arcopt.py", set(), None),
         ("hcbench/problems/assignment.py", set(), None),
-        ("hcbench/report/stats/summary.py", set(), None),
+        ("hcbench/analysis/summary.py", set(), None),
     ],
 )
 def test_an_edit_to_our_code_reruns_the_rows_that_it_decides(
@@ -89,17 +89,9 @@ def test_every_module_that_runs_in_a_trial_is_in_its_key(plan):
         assert record.nfev and len(ours) > 10 and ours - keeps_the_record <= keyed.keys()
 
 
-@pytest.mark.parametrize(
-    ("released", "home"),
-    [
-        ("hcbench.problems.combinatorial:cpsat", "hcbench.problems.cycle.baselines.solvers"),
-        ("hcbench.graphs.exact:settle", "hcbench.problems.cycle.baselines.exact"),
-        ("hcsolvers:npasa", "hcsolvers.methods.pasa"),
-    ],
-)
-def test_a_released_name_is_followed_to_its_home(released, home):
-    direct = read_code([f"{home}:{released.partition(':')[2]}"]).reached
-    assert home in direct and direct.items() <= read_code([released]).reached.items()
+def test_a_public_name_is_followed_to_its_home():
+    direct = Closure(["hcsolvers.methods.pasa:npasa"]).digests
+    assert direct.items() <= Closure(["hcsolvers:npasa"]).digests.items()
 
 
 USER = '''
@@ -117,7 +109,9 @@ def solve(problem, x0):
     return finish(helpers.shrink(x0) * RATE * rule.size(), TABLE, f"{x0!r:>3}")
 
 def other():
-    return 20
+    match RATE:
+        case None:
+            return 20
 
 if __name__ == "__main__":
     print(30)
@@ -144,6 +138,7 @@ FILES = {
         ("import helpers", "import later as helpers", True),
         ("UNUSED = 1", "UNUSED = 2", True),
         ("20", "21", True),
+        ("case None", "case False", True),
         ("30", "31", False),
         ("50", "51", True),
         ("Prose.", "Other prose.", False),
@@ -185,18 +180,6 @@ INDIRECT = {
         "pack/rules.py": RULE,
         "pack/user.py": "from . import rules\nimport registry\n" + SOLVE.format("registry.RULES"),
     },
-    "a relative import_module": {
-        "pack/rules.py": "STEP = 0.5\n",
-        "pack/user.py": "import importlib\n"
-        + SOLVE.format("importlib.import_module('.rules', __package__).STEP"),
-    },
-    "discovered plug-ins": {
-        "pack/rules.py": "STEP = 0.5\n",
-        "pack/user.py": "import importlib, pkgutil, pack\n"
-        + SOLVE.format(
-            "[__import__(m.name) for m in pkgutil.iter_modules(pack.__path__, 'pack.')]"
-        ),
-    },
 }
 
 
@@ -233,14 +216,14 @@ def test_shipping_another_solver_reruns_nothing(settings, plan, monkeypatch):
     ],
 )
 def test_an_import_of_hcsolvers_counts_what_it_makes_available(line, has_others):
-    reached = read_code(["cell:solve"], {"cell": line}).reached
+    reached = Closure(["cell:solve"], {"cell": line}).digests
     assert "hcsolvers.methods.pasa" in reached
     assert ("hcsolvers.methods.arcopt" in reached) == has_others
 
 
 def test_a_digest_is_the_same_under_every_python():
     cell = "class A:\n    def f(self, d, *, k=None):\n        return f\"{d['é']:>{k}} x\"\n"
-    assert read_code(["cell:A"], {"cell": cell}).digest == "6845c32b3ce74c67"
+    assert Closure(["cell:A"], {"cell": cell}).code().digest == "6845c32b3ce74c67"
 
 
 def test_an_edit_to_a_users_formulation_reruns_its_rows_alone(desk):

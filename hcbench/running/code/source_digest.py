@@ -1,9 +1,9 @@
 """Digests of the code that decides a row, so that an edit to it reruns the row.
 
 A target's code is its *import closure*: its module, the packages that hold that module, and all
-that these import, directly or not, except installed libraries. Each module counts whole, because
-no analysis can tell which parts a registry or a look-up by name will use. A needless rerun is
-acceptable, and a stale row is not.
+that their import statements name, directly or not, except installed libraries. A worker cannot see
+these for itself, since importing a module that is loaded already does nothing. All else is recorded
+by `watch.py`. Each module counts whole: a needless rerun is acceptable, and a stale row is not.
 """
 
 import hashlib
@@ -35,17 +35,9 @@ BYSTANDERS = tuple(
 _sources: dict[str, bytes] = {}  # users' modules as they were read, by the digest of their text
 
 
-def read_code(targets: Iterable[str], texts: Mapping[str, str] | None = None) -> Code:
-    """The import closure of some `module:name` targets.
-
-    `texts` gives the source of modules that have no file, such as a notebook's cells.
-    """
-    return _Closure(list(targets), texts or {}).code()
-
-
 def source_digest(target: str) -> str:
     """A digest of one target's import closure."""
-    return read_code([target]).digest
+    return Closure([target]).code().digest
 
 
 def module_digest(name: str, file: Path, source: bytes) -> str:
@@ -76,37 +68,45 @@ def keep_source(source: bytes) -> str:
 def users_sources(plan: Plan) -> dict[str, bytes]:
     """The text from which this process planned, by its digest, of each module that is not ours."""
     digests = {text for code in plan.codes() for text in code.texts.values()}
-    return {text: _as_stored(_sources[text]) for text in digests & _sources.keys()}
+    return {text: stored_source(text) for text in digests & _sources.keys()}
 
 
-def _as_stored(source: bytes) -> bytes:
-    """The text without the block that only a script runs, and without paths of home folders."""
-    text = without_script_block(source).decode(errors="surrogateescape")
+def stored_source(text_digest: str) -> bytes:
+    """A kept text, without the block that only a script runs or the paths of home folders."""
+    text = without_script_block(_sources.get(text_digest, b"")).decode(errors="surrogateescape")
     return without_homes(text).encode(errors="surrogateescape")
 
 
-class _Closure:
-    """A search of the graph of imports, which reads each module's file without importing it."""
+class Closure:
+    """The import closure of some `module:name` targets, found without importing anything.
 
-    def __init__(self, targets: list[str], texts: Mapping[str, str]) -> None:
-        self._targets, self._texts = targets, texts
+    `cells` gives the source of modules that have no file, such as a notebook's cells.
+    """
+
+    def __init__(self, targets: list[str], cells: Mapping[str, str] | None = None) -> None:
+        self.names: set[str] = set()  # all that is imported, libraries included
+        self.files: dict[str, Path] = {}  # these three by module
+        self.digests: dict[str, str] = {}
+        self.texts: dict[str, str] = {}
+        self._targets, self._cells = targets, cells or {}
         self._own_packages = {*OURS, *(t.partition(":")[0].partition(".")[0] for t in targets)}
         self._folders: dict[str, list[Path]] = {}
         self._visited: set[str] = set()
         self._origins: dict[str, dict[str, str]] = {}  # of the public names, for each of OURS
-        self._digests: dict[str, str] = {}
-        self._text_digests: dict[str, str] = {}
+        self.add(target.replace(":", ".") for target in targets)
+
+    def add(self, names: Iterable[str]) -> None:
+        """Extends the closure by these dotted names, and by all that they lead to."""
+        pending = list(names)
+        while pending:
+            if (name := pending.pop()) not in self.names:
+                self.names.add(name)
+                pending += self._follow(name)
 
     def code(self) -> Code:
-        pending = [target.replace(":", ".") for target in self._targets]
-        seen = set(pending)
-        while pending:
-            fresh = set(self._follow(pending.pop())) - seen
-            seen |= fresh
-            pending += fresh
-        reached = dict(sorted(self._digests.items()))
-        texts = dict(sorted(self._text_digests.items()))
-        return Code(digest(reached), self._targets, reached, texts)
+        """The closure as a plan holds it."""
+        reached = dict(sorted(self.digests.items()))
+        return Code(digest(reached), self._targets, reached, dict(sorted(self.texts.items())))
 
     def _follow(self, dotted: str) -> Iterator[str]:
         """Records each module along a dotted name, and yields the names to which those lead."""
@@ -119,7 +119,9 @@ class _Closure:
         if parts[0] in self._origins:
             wanted = parts[1] if len(parts) > 1 else "*"
             yield from self._follow_public(parts[0], wanted)
-        if parts[-1] == "*" and not is_ours(dotted):  # `__all__` may name any submodule
+        if (
+            parts[1:] and parts[-1] == "*" and not is_ours(dotted)
+        ):  # `__all__` may name any submodule
             package = dotted.removesuffix(".*")
             folders = list(map(str, self._package_folders(package)))
             yield from (f"{package}.{found.name}" for found in pkgutil.iter_modules(folders))
@@ -128,23 +130,23 @@ class _Closure:
         """Yields the origin of a name, or with `*` of all names, that one of `OURS` exports."""
         for name, origin in self._origins[package].items():
             if wanted in (name, "*") and not _is_bystander(origin):
-                self._digests[f"{package}:{name}"] = digest(origin)
+                self.digests[f"{package}:{name}"] = digest(origin)
                 yield origin
 
     def _record(self, name: str) -> Iterable[str]:
         """Records a module's digests, and returns what it imports."""
-        if name in self._texts:
-            syntax = parse(self._texts[name].encode(), "")
-            self._digests[name] = syntax.digest
+        if name in self._cells:
+            syntax = parse(self._cells[name].encode(), "")
+            self.digests[name] = syntax.digest
             return syntax.imports
         if _is_bystander(name):
             return ()
         file = self._file(name)
         if file is None:  # a library, or a name inside a module
             return ()
-        source = file.read_bytes()
-        self._digests[name] = module_digest(name, file, source)
-        self._text_digests[name] = text_digest(source)
+        self.files[name], source = file, file.read_bytes()
+        self.digests[name] = module_digest(name, file, source)
+        self.texts[name] = text_digest(source)
         if file.suffix != ".py":
             return ()
         drop_stale_bytecode(file)
@@ -153,11 +155,8 @@ class _Closure:
             return ()
         package = _package_of(name, file)
         syntax = parse(source, package)
-        if is_ours(name):
-            return syntax.imports
-        keep_source(source)
-        if syntax.computes_imports and package:  # as a package does that discovers its plug-ins
-            return {*syntax.imports, f"{package}.*"}
+        if not is_ours(name):
+            keep_source(source)
         return syntax.imports
 
     def _file(self, name: str) -> Path | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeGuard
 
 from hcbench.common.identity import digest
 
-IMPORT_FUNCTIONS = ("import_module", "__import__")
+ANY_MODULE = "*"  # among the imports of a module that can reach others without a trace
 
 
 class Syntax(NamedTuple):
@@ -17,7 +17,6 @@ class Syntax(NamedTuple):
 
     digest: str
     imports: frozenset[str]  # dotted names, from anywhere in the module
-    computes_imports: bool  # whether it also imports modules by names that it computes
 
 
 @lru_cache(maxsize=1024)
@@ -29,16 +28,7 @@ def parse(source: bytes, package: str) -> Syntax:
         body = []
     nodes = [node for statement in body for node in ast.walk(statement)]
     imports = {name for node in nodes for name in _imported(node)}
-    computes_imports = False
-    for call in filter(None, map(_import_call, nodes)):
-        match call.args:
-            case [ast.Constant(str(name)), *_]:
-                imports.add(name)
-            case _:
-                computes_imports = True
-    return Syntax(
-        digest(_canonical(body)), frozenset(_absolute(imports, package)), computes_imports
-    )
+    return Syntax(digest(_canonical(body)), frozenset(_absolute(imports, package)))
 
 
 @lru_cache(maxsize=8)
@@ -93,6 +83,8 @@ def _canonical(node: object) -> str:
         return f"[{','.join(_canonical(item) for item in node if not _is_docstring(item))}]"
     if isinstance(node, ast.Constant):
         return ascii(node.value)
+    if isinstance(node, ast.MatchSingleton):  # None and False are no empty fields here
+        return f"case {node.value}"
     if isinstance(node, ast.JoinedStr):
         return "f" + _canonical([part for part in node.values if _canonical(part) != "''"])
     if not isinstance(node, ast.AST):
@@ -114,13 +106,8 @@ def _imported(node: ast.AST) -> Iterator[str]:
     elif isinstance(node, ast.ImportFrom):
         prefix = "." * node.level + (f"{node.module}." if node.module else "")
         yield from (prefix + alias.name for alias in node.names)
-
-
-def _import_call(node: ast.AST) -> ast.Call | None:
-    match node:
-        case ast.Call(ast.Name(name) | ast.Attribute(attr=name)) if name in IMPORT_FUNCTIONS:
-            return node
-    return None
+    elif getattr(node, "id", "") == "__import__" or getattr(node, "attr", "") == "modules":
+        yield ANY_MODULE
 
 
 def _absolute(names: set[str], package: str) -> Iterator[str]:
