@@ -2,12 +2,13 @@
 
 import dataclasses
 import itertools
+import math
 import shlex
 import shutil
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -23,9 +24,11 @@ from hcbench.store.differences import (
     solver_differences,
     task_code_differences,
 )
+from hcbench.store.loads import Loads, code_changes, loads_differences
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import read_table
+from hcbench.store.time_limits import joint_limit, limit_of, reached_limit, under_limit
 
 MERGE_COMMAND = "hcbench merge "
 MACHINE = ("cpu", "cores", "system")
@@ -33,11 +36,14 @@ OUTCOME = ("status", "success", "nfev", "solution")  # the same wherever a trial
 # The folders of a store whose files' names are unique.
 ATTACHMENTS = ("traces", "objects", "sources", "signatures")
 
+Solvers: TypeAlias = dict[tuple[str, str], SolverSpec]  # by a source's label, and the id in it
+
 
 class _Source(NamedTuple):
     label: str
     store: Store
     plan: Plan
+    loaded: dict[str, Loads]
 
 
 def merge(
@@ -113,6 +119,13 @@ def _join(stores: Sequence[Store], merged: Store, command: str, mixed_code: bool
     solvers = _joined_solvers(sources)
     plan = _joined_plan(sources, solvers, merged.folder.name, command)
     rows = _joined_rows(sources, solvers, plan)
+    limit = joint_limit(rows.values(), [source.plan.protocol.seconds for source in sources])
+    if any(source.plan.protocol.seconds != limit for source in sources):
+        note(f"the time limits differ, and every trial is judged under that of {limit:g} s")
+    plan = _with_time_limit(plan, limit)
+    rows = {key: under_limit(row, limit) for key, row in rows.items()}
+    records = {key: own for s in sources for key, own in s.store.latest_loads().items()}
+    loads = sorted({key for row in rows.values() for key in row["loads"].values()})
     used = {row.get("run") for row in rows.values()}
     runs = {r["key"]: r for s in sources for r in s.store.runs_so_far() if r["key"] in used}
     _warn_of_machines(list(runs.values()))
@@ -123,8 +136,16 @@ def _join(stores: Sequence[Store], merged: Store, command: str, mixed_code: bool
         for key, answer in _joined_answers(sources).items():
             if _content(answer) != _content(recorder.answers.get(key, {})):
                 recorder.add_answer(answer)
-        recorder.adopt(rows.values(), runs.values())
+        recorder.adopt(rows.values(), runs.values(), (Loads.of(records[key]) for key in loads))
     return plan
+
+
+def _with_time_limit(plan: Plan, seconds: float) -> Plan:
+    limit = None if seconds == math.inf else seconds
+    protocol = dataclasses.replace(plan.protocol, time_limit=limit)
+    formulations = [dataclasses.replace(own, protocol=protocol) for own in plan.formulations]
+    config = plan.config | {"time_limit": limit}
+    return dataclasses.replace(plan, formulations=formulations, config=config)
 
 
 def _content(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -134,16 +155,19 @@ def _content(record: Mapping[str, Any]) -> dict[str, Any]:
 def _labelled(stores: Sequence[Store]) -> list[_Source]:
     """The stores with their plans. Where two share a name, their folders tell them apart."""
     uses = Counter(store.label for store in stores)
-    return [
-        _Source(s.label if uses[s.label] == 1 else str(s.folder.parent / s.label), s, s.plan())
-        for s in stores
-    ]
+    sources = []
+    for store in stores:
+        label = store.label if uses[store.label] == 1 else str(store.folder.parent / store.label)
+        plan = store.plan()
+        sources.append(_Source(label, store, plan, store.loaded(plan)))
+    return sources
 
 
 def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
     """Refuses two sweeps whose protocols, instances or judging code differ."""
     both = f"{first.label} and {second.label}"
-    if found := list(protocol_differences(first.plan, second.plan)):
+    same_limit = _with_time_limit(second.plan, first.plan.protocol.seconds)
+    if found := list(protocol_differences(first.plan, same_limit)):
         raise UsageError(f"cannot merge {both}, whose protocols differ: {'; '.join(found)}")
     ids = {(case.family, case.instance.name): case.id for case in first.plan.cases}
     for case in second.plan.cases:
@@ -152,7 +176,11 @@ def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
                 f"cannot merge {both}: each has a different instance under the name "
                 f"{case.instance.name}, in the family {case.family}"
             )
-    if found := list(task_code_differences(first.plan, second.plan)):
+    found = list(task_code_differences(first.plan, second.plan))
+    for name in sorted(first.loaded.keys() - {solver.name for solver in first.plan.solvers}):
+        changes = code_changes(first.loaded[name], second.loaded.get(name))
+        found += (f"{name}: {change}" for change in changes)
+    if found:
         text = f"{both} may not have been posed and judged alike: {'; '.join(found)}"
         if not mixed_code and records_code(first.plan) and records_code(second.plan):
             raise UsageError(
@@ -160,24 +188,38 @@ def _require_alike(first: _Source, second: _Source, mixed_code: bool) -> None:
                 "(mixed_code=True in Python)"
             )
         note(f"warning: {text}")
+    elif found := list(loads_differences(first.loaded, second.loaded)):
+        note(f"warning: {both} did not load the same: {'; '.join(found)}")
 
 
-def _joined_solvers(sources: Sequence[_Source]) -> dict[str, SolverSpec]:
-    """The solvers by their ids in the sources. Different ones of one name become NAME (SWEEP)."""
-    variants: dict[str, dict[str, tuple[str, SolverSpec]]] = {}
+def _joined_solvers(sources: Sequence[_Source]) -> Solvers:
+    """The joint plan's solvers. Different ones of one name become NAME (SWEEP)."""
+    variants: dict[str, dict[str, tuple[_Source, SolverSpec]]] = {}  # by name and joint id
+    ids: dict[tuple[str, str], str] = {}
     for source in sources:
         for solver in source.plan.solvers:
-            variants.setdefault(solver.name, {}).setdefault(solver.id, (source.label, solver))
+            own, joint_id = variants.setdefault(solver.name, {}), solver.id
+            while joint_id in own and _loaded_otherwise(solver, own[joint_id][0], source):
+                joint_id = digest(joint_id)
+            own.setdefault(joint_id, (source, dataclasses.replace(solver, id=joint_id)))
+            ids[source.label, solver.id] = joint_id
     joined: dict[str, SolverSpec] = {}
     for name, own in variants.items():
         specs = [solver for _, solver in own.values()]
         if len(specs) > 1:
-            why = "; ".join(solver_differences(specs[0], specs[1])) or "another release"
-            specs = [dataclasses.replace(s, name=f"{name} ({label})") for label, s in own.values()]
+            (first, one), (second, other), *_ = own.values()
+            found = solver_differences(one, other) or _loaded_otherwise(one, first, second)
+            why = "; ".join(found) or "another release"
+            specs = [dataclasses.replace(s, name=f"{name} ({by.label})") for by, s in own.values()]
             names = " and ".join(solver.name for solver in specs)
             note(f"warning: {name} differs between the sweeps ({why}), so it is kept as {names}")
         joined |= {solver.id: solver for solver in specs}
-    return joined
+    wanted = sorted(ids.items(), key=lambda pair: list(joined).index(pair[1]))
+    return {origin: joined[joint_id] for origin, joint_id in wanted}
+
+
+def _loaded_otherwise(solver: SolverSpec, first: _Source, second: _Source) -> list[str]:
+    return code_changes(first.loaded.get(solver.name), second.loaded.get(solver.name))
 
 
 def _joined_formulations(sources: Sequence[_Source]) -> list[FormulationSpec]:
@@ -202,10 +244,9 @@ def _joined_formulations(sources: Sequence[_Source]) -> list[FormulationSpec]:
     return sorted(joined, key=lambda formulation: formulation.name == NATIVE)
 
 
-def _joined_plan(
-    sources: Sequence[_Source], solvers: Mapping[str, SolverSpec], name: str, command: str
-) -> Plan:
+def _joined_plan(sources: Sequence[_Source], solvers: Solvers, name: str, command: str) -> Plan:
     plans = [source.plan for source in sources]
+    specs = list({solver.id: solver for solver in solvers.values()}.values())
     cases: dict[str, Case] = {}
     for case in (case for plan in plans for case in plan.cases):
         cases.setdefault(case.id, case)
@@ -220,25 +261,22 @@ def _joined_plan(
         "name": name,
         "description": f"merged from {', '.join(source.label for source in sources)}",
         "families": list(dict.fromkeys(case.family for case in cases.values())),
-        "solvers": [solver.name for solver in solvers.values()],
+        "solvers": [solver.name for solver in specs],
         "constraints": list(options),
         "starts": starts,
-        "solver": {
-            s.name: {"target": s.target, "kind": s.kind} | s.options for s in solvers.values()
-        },
+        "solver": {s.name: {"target": s.target, "kind": s.kind} | s.options for s in specs},
         "family": {k: v for plan in reversed(plans) for k, v in plan.config["family"].items()},
         "constraint_set": options,
     }
-    return Plan(name, command, config, [*cases.values()], formulations, starts, [*solvers.values()])
+    return Plan(name, command, config, [*cases.values()], formulations, starts, specs)
 
 
 def _joined_rows(
-    sources: Sequence[_Source], solvers: Mapping[str, SolverSpec], plan: Plan
+    sources: Sequence[_Source], solvers: Solvers, plan: Plan
 ) -> dict[str, dict[str, Any]]:
     """The rows by their keys in the joint plan.
 
-    If several sweeps ran a trial, the first row counts, unless it is marked for a retry and a later
-    one is not.
+    If several sweeps ran a trial, the first row counts, unless a later one is better.
     """
     formulations = {own.name: own for own in plan.formulations}
     rows: dict[str, dict[str, Any]] = {}
@@ -246,23 +284,33 @@ def _joined_rows(
     for source in sources:
         keys = {
             t.key: Trial(
-                t.case, formulations[t.formulation.name], t.start, solvers[t.solver.id]
+                t.case,
+                formulations[t.formulation.name],
+                t.start,
+                solvers[source.label, t.solver.id],
             ).key
             for t in source.plan.trials()
         }
-        for row in source.store.latest_rows(keys):
+        for row in source.store.latest_rows(source.plan.trials()):
             key = keys[row["key"]]
+            row |= {"key": key, "time_limit": source.plan.protocol.time_limit}
             if earlier := rows.get(key):
                 repeated += 1
                 disagreeing += any(earlier[column] != row[column] for column in OUTCOME)
-            if not earlier or (earlier.get("retry") and not row.get("retry")):
-                rows[key] = row | {"key": key}
+            if not earlier or _is_better(row, earlier):
+                rows[key] = row
     if repeated:
         note(
             f"{repeated} trials were run more than once, {disagreeing} with a different outcome; "
             "each counts once"
         )
     return rows
+
+
+def _is_better(row: Mapping[str, Any], earlier: Mapping[str, Any]) -> bool:
+    """Whether the earlier row is marked for a retry, or ran out of time that this one had."""
+    had_more_time = reached_limit(earlier) and limit_of(row) > limit_of(earlier)
+    return not row["retry"] and (earlier["retry"] or had_more_time)
 
 
 def _joined_answers(sources: Sequence[_Source]) -> dict[str, dict[str, Any]]:

@@ -1,6 +1,5 @@
-"""What trials have loaded, and when a stored row still stands for a planned trial."""
+"""The record of what trials have loaded. A row stands only while its records hold."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -18,8 +17,6 @@ PLURALS = {
     "variable": "environment variables",
     LIBRARY: "libraries",
 }
-# A solver can read its budget, and stop by itself just short of the limit.
-REACHED_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -51,25 +48,14 @@ def input_changes(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[st
     yield from (f"{kinds} changed: {some(names)}" for kinds, names in changed.items())
 
 
-def without_libraries(inputs: Mapping[str, str]) -> dict[str, str]:
-    """The inputs that are the user's own code and data."""
-    return {name: own for name, own in inputs.items() if not name.startswith(f"{LIBRARY} ")}
+def code_changes(old: Loads | None, new: Loads | None) -> list[str]:
+    """How the user's own code and data differ between two records, whatever the libraries."""
+    before, after = (own.inputs if own else {} for own in (old, new))
+    own = {name: state for name, state in before.items() if not name.startswith(f"{LIBRARY} ")}
+    return list(input_changes(own, after))
 
 
 def loads_differences(old: Mapping[str, Loads], new: Mapping[str, Loads]) -> Iterator[str]:
     """How the inputs of the parts that two sweeps share differ, given `Store.loaded` of each."""
     for name in filter(new.__contains__, old):
         yield from (f"{name}: {own}" for own in input_changes(old[name].inputs, new[name].inputs))
-
-
-def reached_limit(row: Mapping[str, Any], seconds: float) -> bool:
-    """Whether the limit of `seconds` under which a trial ran may have decided how it ended."""
-    return bool(row["status"] == "timeout" or row["seconds"] >= REACHED_SHARE * seconds)
-
-
-def stands_under(row: Mapping[str, Any], seconds: float) -> bool:
-    """Whether a trial would end as this row does, under a time limit of `seconds`."""
-    limit = math.inf if row["time_limit"] is None else row["time_limit"]
-    if limit == seconds or math.isnan(limit):  # NaN: the row's key fixes its limit
-        return True
-    return not reached_limit(row, min(limit, seconds))

@@ -17,8 +17,9 @@ from hcbench.plan import Plan, Trial
 from hcbench.store import upgrade
 from hcbench.store.files import Journal, replace_file
 from hcbench.store.links import check_sweep_folder, refuse_linked_sweep
-from hcbench.store.loads import Loads, stands_under
+from hcbench.store.loads import Loads
 from hcbench.store.revision import Revision
+from hcbench.store.time_limits import stands_under
 
 FORMAT_VERSION = 3
 
@@ -93,7 +94,7 @@ class Store:
         return {own["key"]: own for own in self.loads if own["revision"] <= self._last_revision}
 
     def loaded(self, plan: Plan) -> dict[str, Loads]:
-        """All that the plan's rows have loaded, by the name of the solver, formulation or problem."""
+        """All that the plan's rows have loaded, by the name of each solver and task."""
         trials, records = {trial.key: trial for trial in plan.trials()}, self.latest_loads()
         used = {
             (trials[row["key"]].parts[role].name, key)

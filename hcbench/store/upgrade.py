@@ -19,6 +19,7 @@ RUN_DEFAULTS = {"revision": 1}
 ANSWER_DEFAULTS = {"revision": 1, "code": ""}
 ROW_DEFAULTS = {
     "revision": 1,
+    "retry": False,
     "read_graph": False,
     "setup_seconds": math.nan,
     "traceback": "",

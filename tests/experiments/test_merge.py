@@ -47,7 +47,7 @@ def test_a_trial_run_twice_counts_once_and_merging_again_adds_only_news(desk):
     ("keys", "words"),
     [
         ({"max_evals": 9}, "max_evals changed from 5000 to 9"),
-        ({"seed": 1, "time_limit": 5}, "seed changed from 0 to 1; time_limit changed"),
+        ({"seed": 1, "max_evals": 5}, "seed changed from 0 to 1; max_evals changed"),
         ({"constraint_set": {"doubly_stochastic": {"two_cycles": True}}}, "two_cycles changed"),
     ],
 )

@@ -16,6 +16,7 @@ from hcbench.plan import NATIVE
 from hcbench.report.render.tables import to_terminal
 from hcbench.store.differences import changed_values, differences, solver_differences
 from hcbench.store.links import refuse_links
+from hcbench.store.loads import loads_differences
 from hcbench.store.machines import trials_environment
 
 if TYPE_CHECKING:
@@ -89,6 +90,7 @@ class Comparison:
         """What differs in config, source, files and versions."""
         first, second = self.first, self.second
         found = differences(first.plan, second.plan)
+        found += loads_differences(*(side.store.loaded(side.plan) for side in (first, second)))
         plans = first.plan, second.plan
         solvers_a, solvers_b = ({solver.name: solver for solver in plan.solvers} for plan in plans)
         rules_a, rules_b = ({own.name: own.options for own in plan.formulations} for plan in plans)

@@ -153,7 +153,7 @@ def rerun(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Repl
     except BaseException as raised:  # a solver may call sys.exit()
         record, error = error_record(attempt, raised), raised
     record = replace(record, key=trial.key, trace=observer.finish())
-    stored = next(iter(store.latest_rows([trial.key])), None)
+    stored = next(iter(store.latest_rows([trial])), None)
     differences = [] if stored is None else row_differences(stored, record)
     causes = possible_causes(store, plan, trial, stored, record) if stored and differences else []
     iterates, points = observer.history(record.trace or ())

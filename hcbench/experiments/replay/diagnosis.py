@@ -7,10 +7,12 @@ from typing import Any
 from hcbench.common.machine import environment
 from hcbench.plan import Code, Plan, Trial
 from hcbench.running.code.dependencies import read_again, with_dependencies
+from hcbench.running.code.inputs import Inputs
 from hcbench.running.objects import code_of
 from hcbench.running.planning import with_code
 from hcbench.running.records import TrialRecord
 from hcbench.store.differences import changed_values, solver_differences, task_code_differences
+from hcbench.store.loads import input_changes
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store
 from hcsolvers.core.problem import COUNTERS
@@ -47,6 +49,10 @@ def possible_causes(
     causes = [f"{solver.name}: {text}" for text in solver_differences(solver, today)]
     now = replace(then, formulations=[with_code(trial.formulation, {trial.case.instance.kind})])
     causes += task_code_differences(then, now)
+    records, inputs = store.latest_loads(), Inputs()
+    for role, key in stored["loads"].items():
+        changes = input_changes(records[key]["inputs"], inputs.as_now(records[key]["inputs"]))
+        causes += (f"{trial.parts[role].name}: {change}" for change in changes)
     if Status.TIMEOUT in (stored["status"], record.status):
         causes.append("a time limit ends a run wherever it happens to be")
     if stored["reason"].startswith(("out of memory", "the worker process")):
@@ -56,7 +62,7 @@ def possible_causes(
     shared = [key for key in here if key in before and key not in ("cores", "git_commit")]
     causes += changed_values(*({key: own[key] for key in shared} for own in (before, here)))
     return causes or [
-        "the code and versions are the same, so the solver may depend on the clock, a file "
+        "the code, files and versions are the same, so the solver may depend on the clock, a file "
         "that depends_on lacks, random numbers that are not problem.rng's, the order of a set, "
         "or an earlier trial"
     ]

@@ -18,7 +18,7 @@ from hcbench.common.identity import digest
 from hcbench.common.privacy import without_homes
 from hcbench.common.targets import drop_stale_bytecode
 from hcbench.plan import Code, Plan
-from hcbench.running.code.syntax import parse, parse_index, without_script_block
+from hcbench.running.code.syntax import ANY_MODULE, parse, parse_index, without_script_block
 
 # The `__init__.py` of each only gathers public names. An import of one name is followed to its
 # origin alone, or else every solver would be part of every row's key.
@@ -155,8 +155,9 @@ class Closure:
             return ()
         package = _package_of(name, file)
         syntax = parse(source, package)
-        if not is_ours(name):
-            keep_source(source)
+        if is_ours(name):
+            return syntax.imports - {ANY_MODULE}
+        keep_source(source)
         return syntax.imports
 
     def _file(self, name: str) -> Path | None:
