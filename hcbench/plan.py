@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hcbench.common.privacy import HOST, localized, portable, without_homes
-from hcbench.problems.task import CYCLE, OWN, TASKS, Instance, Protocol
+from hcbench.problems.task import CYCLE, OWN, Instance, Protocol
 
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
 OBJECT_PREFIX = "hcbench.running.objects:"
@@ -119,7 +119,9 @@ class Trial(NamedTuple):
             task = Part(f"problem {instance.name}", instance.data.get("target", ""))
         else:
             name = formulation.name if instance.kind == CYCLE else instance.kind
-            task = Part(name, formulation.options.get("target", TASKS.get(instance.kind, "")))
+            # The last of the code's targets is the kind of problem, or the default formulation.
+            default = formulation.code.get(instance.kind, Code()).targets[-1:] or [""]
+            task = Part(name, formulation.options.get("target", *default))
         return {"solver": Part(self.solver.name, self.solver.target), "task": task}
 
 

@@ -185,6 +185,7 @@ def test_edits_take_effect_are_explained_and_can_be_undone(project, swept, capsy
 
 def test_the_store_holds_no_value_and_no_path_of_the_project(swept):
     stored = (swept / "results/smoke/store/loads.jsonl").read_text()
+    assert "arcs.formulation:Arcs" in stored  # the default formulation has libraries too
     assert "variable SOME_TOKEN" in stored and "qzx" not in stored and str(swept) not in stored
 
 

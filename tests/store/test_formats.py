@@ -11,7 +11,7 @@ from hcbench.store.store import FORMAT_VERSION
 from support import ROOT, TINY
 
 # Each one's revisions, by the folder of the table that was written with them.
-KEPT = {"format1": ["."], "format2": ["revisions/1", "."]}
+KEPT = {"format1": ["."], "format2": ["revisions/1", "."], "format3": ["revisions/1", "."]}
 
 
 def kept(desk, name):

@@ -1,5 +1,6 @@
 """The files whose content joins a trial's key: those of `depends_on`, and those of a command.
 
+These are for what a worker cannot see: the files that compiled code or other programs read.
 A file enters the key by its content and its name. Within the working folder the name is relative,
 so a project that is moved or cloned keeps its keys. Dates never count.
 """

@@ -63,10 +63,7 @@ def snapshot_of(thing: Any, label: str) -> tuple[str, str]:
             target = _register_copy(thing, label, Fingerprint(thing))
         except Exception as error:
             raise _cannot_be_sent(label, error) from error
-        note(
-            f"{label} cannot be copied whole ({obstacle}), so workers import its module; "
-            "name any files which that module reads in the family's depends_on"
-        )
+        note(f"{label} cannot be copied whole ({obstacle}), so workers import its module")
     return target, code_of([target]).digest
 
 
