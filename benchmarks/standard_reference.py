@@ -109,7 +109,7 @@ def write_facts(file: Path, entrant: ReferenceRun, store: Store) -> None:
     """Records what the entrant was, and where and when it ran."""
     facts = json.loads(file.read_text()) if file.exists() else {}
     plan = store.plan()
-    (solver,), conditions = plan.solvers, plan.conditions[0]
+    (solver,), formulation = plan.solvers, plan.formulations[0]
     pair = [entrant.solver, entrant.formulation]
     runs = [own for own in facts.get("runs", []) if own["entrants"] != [pair]]
     this_run = {
@@ -121,9 +121,9 @@ def write_facts(file: Path, entrant: ReferenceRun, store: Store) -> None:
     described = {"target": solver.target, "kind": solver.kind, "options": solver.options}
     facts = {
         "benchmark": BENCHMARK,
-        "protocol": vars(conditions.protocol) | {"time_limit": None},
+        "protocol": vars(plan.protocol) | {"time_limit": None},
         "starts": plan.starts,
-        "formulations": facts.get("formulations", {}) | {entrant.formulation: conditions.rules},
+        "formulations": facts.get("formulations", {}) | {entrant.formulation: formulation.options},
         "solvers": facts.get("solvers", {}) | {entrant.solver: described},
         "runs": sorted([*runs, this_run], key=lambda own: own["entrants"]),
     }

@@ -12,10 +12,9 @@ from hcbench.analysis.selection import AS_TYPED, Choice, bases_of, chosen_rows, 
 from hcbench.analysis.summary import CHANCE, rated_trials, shared, summarize
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
-from hcbench.plan import NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
+from hcbench.plan import FULLY_COUNTED_KINDS, NATIVE, SOLVER_KINDS, UNCOUNTED_KINDS
 from hcsolvers.core.problem import COUNTERS
 
-FULLY_COUNTED_KINDS = ("descent", "restarting")  # evaluations measure all of their work
 READER_MARK = " †"
 CHANCE_MARK = " (chance)"
 

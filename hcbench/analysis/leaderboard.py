@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from hcbench.analysis import score
-from hcbench.analysis.contest import FULLY_COUNTED_KINDS
 from hcbench.analysis.selection import Choice, labels_of, refuse_doubles
 from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM
 from hcbench.common.benchmarks import manifest, versioned_name
 from hcbench.common.errors import Unavailable
-from hcbench.plan import UNCOUNTED_KINDS, Plan
+from hcbench.plan import FULLY_COUNTED_KINDS, UNCOUNTED_KINDS, Plan
 from hcbench.store.reference import Origin, Reference, read_reference
 from hcsolvers.core.arrays import Array
 

@@ -295,12 +295,6 @@ def label_bottom(grid: Sequence[Axes], label: str) -> None:
         axes.set_xlabel(label)
 
 
-def label_left(axes: Axes, label: str) -> None:
-    """Labels a panel's vertical axis, if the panel is the first of its row."""
-    if (place := axes.get_subplotspec()) is not None and place.is_first_col():
-        axes.set_ylabel(label)
-
-
 def stacked_shares(counts: pd.DataFrame, x_label: str) -> Drawing:
     """A drawing with a horizontal bar for each row of `counts`, divided by its columns."""
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from hcbench.analysis.chance import against_chance
 from hcbench.analysis.contest import (
-    FULLY_COUNTED_KINDS,
     Contest,
     graph_readers,
 )
@@ -20,7 +19,7 @@ from hcbench.analysis.ranking import summary_cells
 from hcbench.analysis.selection import listed
 from hcbench.analysis.statistics import TIME_MARGIN
 from hcbench.analysis.summary import CELL, CHANCE, best_of_starts, rated_trials
-from hcbench.plan import NATIVE, UNCOUNTED_KINDS
+from hcbench.plan import FULLY_COUNTED_KINDS, NATIVE, UNCOUNTED_KINDS
 from hcbench.report.published import published_beside
 from hcbench.report.render.tables import interval, number, significant, three_digits, to_terminal
 from hcbench.report.sections import chance, differences

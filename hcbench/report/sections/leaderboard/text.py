@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hcbench.analysis.contest import FULLY_COUNTED_KINDS
 from hcbench.analysis.leaderboard import (
     RANKED_KINDS,
     VIRTUAL,
@@ -14,6 +13,7 @@ from hcbench.analysis.leaderboard import (
 from hcbench.analysis.leaderboard_data import leaderboard_data
 from hcbench.analysis.selection import listed
 from hcbench.common.benchmarks import manifest
+from hcbench.plan import FULLY_COUNTED_KINDS
 from hcbench.report.render.tables import counting, interval, number, to_terminal
 
 GROUPS = {
