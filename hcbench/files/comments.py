@@ -36,11 +36,6 @@ def plain_comments(lines: list[Line]) -> Sorted:
     )
 
 
-def sample_of_data(source: Source) -> list[Line]:
-    """The first lines that are not comments, by which a format is recognised."""
-    return plain_comments(source.lines[: 10 * SAMPLE_LINES]).data[:SAMPLE_LINES]
-
-
 def sort_by_width(lines: list[Line], separator: str) -> Sorted:
     """A marked line is data if it has as many cells as most, and no space follows the mark."""
     widths = Counter(len(split_cells(text, separator)) for _, text in lines[:SAMPLE_LINES])
