@@ -67,9 +67,6 @@ class FormulationSpec:
     base: str = ""  # the formulation on whose grid of options this is a point
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
-    constraints = property(lambda self: self.name)  # until its callers are renamed
-    rules = property(lambda self: self.options)  # until its callers are renamed
-
     def key(self, kind: str) -> str:
         """The formulation's part of a trial's key, for one kind of problem."""
         return f"{self.id}+{self.code[kind].digest}" if kind in self.code else self.id
@@ -150,8 +147,6 @@ class Plan:
         """What every trial meets alike. Each formulation carries it to the workers."""
         return self.formulations[0].protocol
 
-    conditions = property(lambda self: self.formulations)  # until its callers are renamed
-
     def trials(self) -> Iterator[Trial]:
         """Yields every trial, in the order of the sweep's table."""
         for case in self.cases:
@@ -201,8 +196,9 @@ class Plan:
 
 
 def _code(data: dict[str, Any]) -> Code:
-    files = data["dependencies"]
-    return Code(**data | {"dependencies": files and Dependencies(**files)})
+    if data["dependencies"] is not None:
+        data = data | {"dependencies": Dependencies(**data["dependencies"])}
+    return Code(**data)
 
 
 def _formulation(data: dict[str, Any]) -> FormulationSpec:
@@ -211,6 +207,3 @@ def _formulation(data: dict[str, Any]) -> FormulationSpec:
     fields["code"] = {kind: _code(own) for kind, own in data["code"].items()}
     fields["protocol"] = Protocol(**data["protocol"])
     return FormulationSpec(**fields)
-
-
-Conditions = FormulationSpec  # until its callers are renamed

@@ -130,7 +130,7 @@ class Task(ABC):
 
 
 def build_task(
-    instance: Instance, rules: Mapping[str, Any], protocol: Protocol, memory: float
+    instance: Instance, options: Mapping[str, Any], protocol: Protocol, memory: float
 ) -> Task:
-    """The task for an instance under a formulation's rules, given `memory` bytes."""
-    return load(TASKS[instance.kind])(instance, rules, protocol, memory)
+    """The task for an instance under a formulation's options, given `memory` bytes."""
+    return load(TASKS[instance.kind])(instance, options, protocol, memory)

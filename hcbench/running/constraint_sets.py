@@ -10,7 +10,7 @@ from hcbench.config.catalog import resolve
 from hcbench.plan import Code, FormulationSpec
 from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet
-from hcbench.problems.cycle.checks import checked_rules
+from hcbench.problems.cycle.checks import checked_options
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, Protocol
 from hcbench.running import grids
@@ -52,11 +52,11 @@ class FormulationEntry:
                 what = f"option of formulation {self.name}"
                 raise unknown(what, min(undeclared), self.declared)
         entry = grids.without(self.fixed | options, ["depends_on"])
-        rules = checked_rules(self.name, entry, self._protocol)
+        checked = checked_options(self.name, entry, self._protocol)
         return FormulationSpec(
-            digest(self.name, rules, self._protocol.keyed),
+            digest(self.name, checked, self._protocol.keyed),
             grids.point_name(self.name, point),
-            rules,
+            checked,
             self._protocol,
             self._code,
             base=self.name if point else "",

@@ -27,7 +27,6 @@ from hcbench.plan import OBJECT_PREFIX, Code, Plan
 from hcbench.problems.task import OWN
 from hcbench.running.code.source_digest import Closure, text_digest
 from hcbench.store.files import replace_file
-from hcbench.store.upgrade import present_module
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
@@ -105,9 +104,6 @@ def unpickle(packed: Packed) -> Any:
 
 class _Unpickler(pickle.Unpickler):
     """Supplies this user's environment and home folder, which the pickle leaves out."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        return super().find_class(present_module(module), name)
 
     def persistent_load(self, name: Any) -> Any:
         match name:

@@ -30,22 +30,16 @@ ROW_DEFAULTS = {
 }
 UNKNOWN_SOURCE = "the source is not known for rows from store format 1"
 
-# The modules that stores name, in targets and in pickles, and that have moved since.
+# The modules that stores name in targets, and that have moved since.
 MOVED_MODULES = {
     "hcbench.problems.combinatorial": "hcbench.problems.cycle.baselines.solvers",
-    "hcbench.running.code.objects": "hcbench.running.objects",
 }
-
-
-def present_module(module: str) -> str:
-    """Today's name for a module that a store names."""
-    return MOVED_MODULES.get(module, module)
 
 
 def present_target(target: str) -> str:
     """Today's form of a stored `module:name`."""
     module, colon, name = target.partition(":")
-    return present_module(module) + colon + name
+    return MOVED_MODULES.get(module, module) + colon + name
 
 
 def upgraded_plan(stored: Mapping[str, Any]) -> Plan:
@@ -79,5 +73,5 @@ def predates_revisions(files: Path) -> bool:
 
 def first_revision(plan: Plan, runs: Sequence[Mapping[str, Any]]) -> Revision:
     """The revision that stands for all the runs of a store which predates revisions."""
-    run = runs[-1] if runs else {"started": "", "environment": {}}
+    run: Mapping[str, Any] = runs[-1] if runs else {"started": "", "environment": {}}
     return Revision(1, run["started"], plan.command, run["environment"], [], layout_of(plan))

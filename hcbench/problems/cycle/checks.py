@@ -30,7 +30,7 @@ LARGEST_TRIED = 500  # nodes; this runs outside the limits of a worker
 SEARCH_SECONDS = 1.0
 
 
-def checked_rules(name: str, entry: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
+def checked_options(name: str, entry: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
     """A catalog entry as the options of a `CycleTask`."""
     options = {key: value for key, value in entry.items() if key != "description"}
     if options.get("start", "centre") not in get_args(StartKind):

@@ -11,7 +11,7 @@ import hcsolvers
 from hcbench.common.errors import UsageError
 from hcbench.config.catalog import load_catalog
 from hcbench.problems.cycle import task as cycle_task
-from hcbench.problems.cycle.checks import checked_rules
+from hcbench.problems.cycle.checks import checked_options
 from hcbench.problems.cycle.task import CycleTask, graph_instance
 from hcbench.problems.task import Protocol
 from hcbench.report.sections.sweep_tables import terminal_summary
@@ -88,7 +88,7 @@ def test_a_dropped_transpose_is_refused_unless_the_check_is_skipped(own):
 
 @pytest.mark.parametrize("name", load_catalog()["constraint_set"])
 def test_every_shipped_formulation_passes_the_check(name):
-    rules = checked_rules(name, load_catalog()["constraint_set"][name], Protocol())
+    rules = checked_options(name, load_catalog()["constraint_set"][name], Protocol())
     task = CycleTask(CUBIC, rules, Protocol(), math.inf)
     assert verify_derivatives(task.problem(), task.start(0, np.random.default_rng(0)))
 
