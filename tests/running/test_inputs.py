@@ -28,6 +28,7 @@ def solve(problem, x0):
 """
 ON_PATH = "sys.path.insert(0, str(HERE / 'lib')); from inserted import count"
 CACHED = "import tables; count = tables.count()"
+STASHED = "import stash; count = stash.count = stash.count or int(open('stash.txt').read())"
 BY_NAME = "count = importlib.import_module('.sub', 'pkg').count"
 # Each solver makes `count` evaluations. Those that come in pairs share one worker and one load.
 BODIES = {
@@ -37,6 +38,8 @@ BODIES = {
     "by_name_too": BY_NAME,
     "caches": CACHED,
     "caches_too": CACHED,
+    "stashes": STASHED,
+    "stashes_too": STASHED,
     "by_file": """
         spec = importlib.util.spec_from_file_location("any", HERE / "lib" / "loose.py")
         spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
@@ -59,6 +62,8 @@ FILES = {
     "pkg/sub.py": "count = 3",
     "tables.py": "import functools\ncount = functools.cache(lambda: int(open('table.txt').read()))",
     "table.txt": "3",
+    "stash.py": "count = None",
+    "stash.txt": "3",
     "count.txt": "3",
     **dict.fromkeys(["many/a", "many/b", "many/c"], ""),
     "site-packages/fancy/__init__.py": "from plain import count",
@@ -79,6 +84,7 @@ EDITS = {
     "lib/deeper.py": ("inserts inserts_too", "source changed: lib/deeper.py"),
     "pkg/sub.py": ("by_name by_name_too", "source changed: pkg.sub"),
     "table.txt": ("caches caches_too", "files changed: table.txt"),
+    "stash.txt": ("stashes stashes_too", "files changed: stash.txt"),
     "lib/loose.py": ("by_file", "source changed: lib/loose.py"),
     "count.txt": ("reads", "files changed: count.txt"),
     "many": ("lists", "folders changed: many"),

@@ -9,6 +9,7 @@ import os
 import sys
 from collections import defaultdict, deque
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 
 from hcbench.common.identity import digest
@@ -16,7 +17,7 @@ from hcbench.common.machine import WORKER_ENVIRONMENT
 from hcbench.common.privacy import USER, localized, login_name, portable, without_login
 from hcbench.running.code.dependencies import file_digest
 from hcbench.running.code.libraries import Libraries
-from hcbench.running.code.source_digest import Closure, keep_source, stored_source
+from hcbench.running.code.source_digest import Closure, is_ours, keep_source, stored_source
 from hcbench.running.code.syntax import ANY_MODULE, parse
 from hcbench.running.code.watch import (
     FILE,
@@ -52,6 +53,7 @@ class Inputs:
         self._digests: dict[tuple[str, str], str] = {}
         self._texts: dict[str, bytes] = {}
         self._loads: dict[str, Loads] = {}  # by target, until there is a new sighting
+        self._reached: dict[str, tuple[set[str], list[Sighting]]] = {}  # by target too
         self._present: dict[str, str] = {}
 
     def add(self, log: bytes) -> None:
@@ -92,6 +94,10 @@ class Inputs:
         closure = closure_of([target])
         keyed = set(closure.digests)
         sightings, unnamed = self._follow(target, closure)
+        modules = {
+            os.path.abspath(file) for name, file in closure.files.items() if not is_ours(name)
+        }
+        sightings = self._with_those_of_peers(target, modules | unnamed, sightings)
         extra = closure.files.keys() - keyed
         inputs = {f"{MODULE} {name}": closure.digests[name] for name in extra}
         paths = {(own.kind, own.name) for own in sightings if own.kind in (FILE, FOLDER)}
@@ -108,6 +114,16 @@ class Inputs:
         texts |= {_stored_name(own): keep_source(self._texts.get(own, b"")) for own in unnamed}
         self.sources |= {own: text for own in texts.values() if (text := stored_source(own))}
         return Loads(target, dict(sorted(inputs.items())), dict(sorted(texts.items())))
+
+    def _with_those_of_peers(
+        self, target: str, modules: set[str], sightings: list[Sighting]
+    ) -> list[Sighting]:
+        """Targets that share a user's module share their data: one may cache it there for all."""
+        self._reached[target] = modules, sightings
+        peers = (
+            theirs for files, theirs in self._reached.values() if not modules.isdisjoint(files)
+        )
+        return [*sightings, *chain.from_iterable(peers)]
 
     def _follow(self, target: str, closure: Closure) -> tuple[list[Sighting], set[str]]:
         """Extends the closure by what its files were seen to load, and by what that loads in turn.
