@@ -15,8 +15,9 @@ from hcbench.config.settings import Settings
 from hcbench.plan import Plan, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.task import CYCLE
-from hcbench.running.code.inputs import SOURCE, UNSTEADY, Inputs
+from hcbench.running.code.inputs import UNSTEADY, Inputs
 from hcbench.running.code.source_digest import source_digest, users_sources
+from hcbench.running.code.watch import SOURCE
 from hcbench.running.jobs import Job, RecordT, SettleJob, TrialJob
 from hcbench.running.local import Executor, LocalExecutor
 from hcbench.running.objects import packed_for, save_objects, sources_for

@@ -82,7 +82,8 @@ class Recorder:
 
     def _explained(self, turned: Mapping[str, list[str]]) -> list[str]:
         """Says each change once, after the names of all the parts that it affects."""
-        names, affected = self._plan.part_names(), defaultdict(set)
+        names = self._plan.part_names()
+        affected: dict[str, set[str]] = defaultdict(set)
         for key, changes in turned.items():
             for change in changes or [RESTORED]:
                 affected[change] |= names[self._loads[key]["target"]]
