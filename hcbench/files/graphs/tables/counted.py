@@ -109,7 +109,7 @@ def read_counted(table: Table, choices: Choices) -> list[Graph]:
         raise source.error(counts.line, cause)
     if counts.edges is None and counts.nodes == len(pairs) and len(names) > len(pairs):
         counts = counts._replace(nodes=len(names))  # the one number counts the edges
-    check_widths(table, counts.body, choices)
+    check_widths(table, counts.body, choices, layout="edgelist-count")
     n = source.node_count(counts.line, counts.nodes)
     first = first_node(names, n)
     if first is None and len(names) != n:

@@ -66,10 +66,12 @@ def may_be_indexed(rows: list[Row]) -> bool:
         return False
     firsts = column(rows, 0)
     if not counts_up(firsts):
+        if not all(is_integer(row.cells[2]) for row in rows):
+            return False
         # Read as edges, the first two columns would give no node two neighbours.
-        is_apart = firsts == column(rows, 1) or set(firsts).isdisjoint(column(rows, 1))
-        is_linked = is_apart and len({*column(rows, 1)} & {*column(rows, 2)}) > 1
-        return is_linked and all(map(is_integer, column(rows, 2))) and may_have_row_names(rows)
+        seconds = column(rows, 1)
+        is_apart = firsts == seconds or set(firsts).isdisjoint(seconds)
+        return is_apart and len({*seconds} & {*column(rows, 2)}) > 1 and may_have_row_names(rows)
     seconds, thirds = (list(map(whole, column(rows, k))) for k in (1, 2))
     if len(rows[0].cells) == 4 or not all(map(is_integer, seconds)):
         return True
@@ -89,8 +91,10 @@ def _is_simple(pairs: list[Pair]) -> bool:
     return len(set(pairs)) == len(pairs) and all(tail != head for tail, head in pairs)
 
 
-def check_widths(table: Table, rows: list[Row], choices: Choices, quiet: bool = False) -> None:
-    """Refuses rows that are not a node, or two nodes with or without a weight."""
+def check_widths(
+    table: Table, rows: list[Row], choices: Choices, quiet: bool = False, layout: str = "edgelist"
+) -> None:
+    """Refuses rows that are not a node or a perhaps weighted edge. `layout` is for the message."""
     source = table.source
     edges = [row for row in rows if len(row.cells) > 1]
     if not edges:
@@ -122,7 +126,7 @@ def check_widths(table: Table, rows: list[Row], choices: Choices, quiet: bool = 
             raise source.error(
                 odd.number,
                 f"it has {len(odd.cells)} fields, and other lines have {width}, so a third may be "
-                "a weight (--format edgelist) or a neighbour (--format adjlist)",
+                f"a weight (--format {layout}) or a neighbour (--format adjlist)",
             )
     if not quiet and (width > 2 or odd or table.with_attributes):
         source.note("attributes are ignored" if table.with_attributes else "weights are ignored")

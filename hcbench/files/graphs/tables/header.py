@@ -42,7 +42,8 @@ def find_header(table: Table) -> Header | None:
         ends = end_columns(row.cells)
         if ends is None or row.number in table.with_attributes:
             continue
-        copies = sum(other.cells == row.cells for other in table.rows)
+        recurs = any(table.uses[name] > 1 for name in ends)
+        copies = sum(other.cells == row.cells for other in table.rows) if recurs else 1
         reused = sum(table.uses[name] > copies for name in ends)
         names_more = not all(is_value(cell) and cell for cell in row.cells if cell not in ends)
         if names_more or not (reused or _has_kin(table, ends)):
@@ -61,14 +62,15 @@ def find_header(table: Table) -> Header | None:
         return Header(position, is_certain=True) if is_index else None
     if any(is_number(cell) or table.uses[cell] > 1 for cell in top.cells[:2]):
         return None
-    is_default = is_default_header(top.cells) or NUMBERED_PAIR.fullmatch("\n".join(top.cells[:2]))
+    is_pair = NUMBERED_PAIR.fullmatch("\n".join(top.cells[:2])) is not None
+    is_default = is_pair or is_default_header(top.cells)
     over_numbers = all(is_number(cell) for row in body for cell in row.cells[:2] if cell)
     names_more = len(top.cells) > 2 and not is_value(top.cells[2])
     if names_more and (table.uses[top.cells[2]] > 1 or table.width(body[0]) < 3):
         return None
     is_short = all(len(row.cells) > len(top.cells) for row in body)
     is_certain = over_numbers or names_more or is_short
-    return Header(position, is_certain or (bool(is_default) and not _has_kin(table, top.cells)))
+    return Header(position, is_certain or (is_default and not _has_kin(table, top.cells)))
 
 
 def _has_kin(table: Table, names: Sequence[str]) -> bool:

@@ -58,7 +58,7 @@ def adjlist_fit(table: Table) -> Fit:
     if is_from_networkx(table.comments):
         return Fit.MARKED
     below = table.rows[title_count(table) :]
-    if len({row.cells[0] for row in below}) < len(below) - 1:
+    if not below[0].cells[0] or len({row.cells[0] for row in below}) < len(below) - 1:
         return Fit.NO
     rows = [row.cells for row in _without_count(below)]
     if all(len(cells) < 3 for cells in rows):
