@@ -101,6 +101,10 @@ def test_what_is_clear_is_read(text, expected):
         (saved(scipy.io.savemat, {"n": 5, "E": PAIRS}), "n is 5, but the edges name 4"),
         ('{"0": [0, 1, 1], "1": [1, 0, 1], "2": [1, 1, 0]}', "rows of a matrix"),
         ('{"a": {"a": null, "b": 1}, "b": {"a": null, "b": null}}', "--zero-weight"),
+        ("[[0, 1, 2], [2, 3], [3, 0], [0, 1]]", "--format adjlist"),
+        ('<?xml version="1.0" encoding="Shift_JIS"?><graphml/>', "save it as UTF-8"),
+        ('<?xml version="1.0" encoding="none"?><graphml/>', "save it as UTF-8"),
+        ("Graph 1, order 3.\n11\n1\n", "line 2: expected a row of 3"),
         ("a -> b c\nb -> c\nc -> a\nb -> a\n", "two nodes"),
     ],
     ids=lambda value: repr(value[:30]),
@@ -112,14 +116,43 @@ def test_what_is_in_doubt_is_refused(content, words):
 
 @pytest.mark.parametrize("directed", [None, True])
 @pytest.mark.parametrize(
-    "rows", [SUCCESSORS, [[3, 1, 2], [2, 4, 3], [4, 3, 0], [0, 4, 1], [1, 0, 2]]]
+    "rows",
+    [
+        SUCCESSORS,
+        [[3, 1, 2], [2, 4, 3], [4, 3, 0], [0, 4, 1], [1, 0, 2]],
+        [[0, 1], *SUCCESSORS[1:]],
+        [*SUCCESSORS[:4], [1, 4]],
+    ],
 )
-@pytest.mark.parametrize("write", [json.dumps, lambda rows: saved(np.save, rows)])
+@pytest.mark.parametrize(
+    "write", [json.dumps, lambda rows: str(list(map(tuple, rows))), lambda r: saved(np.save, r)]
+)
 def test_successors_are_not_taken_for_edges(write, rows, directed):
     with pytest.raises(ValueError, match=r"--format edgelist.*--format adjlist"):
         read(write(rows), directed=directed)
     graph = read(write(rows), format="adjlist", directed=True)
-    assert graph.arc_set == {(node, other) for node, row in enumerate(rows) for other in row}
+    assert graph.arc_set == {(a, b) for a, row in enumerate(rows) for b in row if a != b}
+
+
+@pytest.mark.parametrize(
+    "ring",
+    [
+        list(nx.cycle_graph(5).edges),
+        [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)],
+        [(0, 2), (2, 4), (4, 1), (1, 3), (3, 0)],
+    ],
+)
+def test_a_ring_in_a_usual_order_is_a_list_of_edges(ring):
+    for text in (str(ring), json.dumps(ring)):
+        assert read(text, directed=True).arc_set == set(ring)
+
+
+@pytest.mark.parametrize("title", ["", "My graph\n"])
+@pytest.mark.parametrize(("encoding", "name"), [("ISO-8859-2", "Łódź"), ("windows-1251", "Київ")])
+def test_xml_is_read_in_the_encoding_that_it_declares(title, encoding, name):
+    text = f'{title}<?xml version="1.0" encoding="{encoding}"?>\n'
+    text += f'<graphml><graph><edge source="{name}" target="b"/></graph></graphml>'
+    assert read(text.encode(encoding)).labels == [name, "b"]
 
 
 def test_a_cubic_graphs_table_of_neighbours_is_not_taken_for_weighted_edges():

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -170,34 +171,48 @@ def lists_by_position(
 ) -> dict[str, list[str]] | None:
     """Each node's neighbours, if the k-th row lists those of node k. None if the rows do not.
 
-    `[[1, 2, 3], [0], [0], [0]]` is a star, and `[[0, 1], [1, 2]]` is two edges, since no node
-    lists itself. `[[1, 3], [0, 2], [1, 3], [0, 2]]` may be either, and is refused.
+    `[[1, 2, 3], [0], [0], [0]]` is a star, and `[[0, 1], [1, 2]]` is two edges, since node 2 has
+    no row. `[[1, 3], [0, 2], [1, 3], [0, 2]]` may be either, and is refused.
     """
     if choices.format in ("edgelist", "matrix"):
         return None
     lists = _numbered_lists(rows)
     if choices.format == "adjlist":
         return lists
-    if not all(a != b and b in lists for a, others in lists.items() for b in others):
-        return None
     arcs = {(a, b) for a, others in lists.items() for b in others}
-    if len(arcs) < sum(map(len, rows)):
+    named = {b for _, b in arcs}
+    if not named <= lists.keys() or len(arcs) < sum(map(len, rows)):
         return None
     widths = set(map(len, rows))
+    loops = sum(a == b for a, b in arcs)
     # Weighted edges are not mutual by chance, but the pairs of a ring may well be.
     is_mutual = all((b, a) in arcs for a, b in arcs)
-    if not widths <= {2, 3} or (is_mutual and widths != {2}):
+    if not widths <= {2, 3}:
+        return None if loops else lists
+    if is_mutual and widths != {2} and not loops:
         return lists
     # Unless arcs are asked for, rows that name fewer nodes than there are rows are edges. Three
     # pairs are the same triangle in both readings.
-    names_all = len({b for _, b in arcs}) == len(rows) > 3
-    if choices.directed or names_all or len(widths) > 1:
+    names_all = len(named) == len(rows) and (len(rows) > 3 or bool(choices.directed))
+    if loops:  # most lists of edges have a row that holds its own number
+        is_in_doubt = names_all and not _in_order_of_edges(rows, loops)
+    else:
+        is_in_doubt = names_all or bool(choices.directed)
+    if is_in_doubt or len(widths) > 1:
         raise source.error(
             None,
             "it can be read as an edge list (--format edgelist) or as the neighbours of each node "
             "in turn (--format adjlist). Choose one",
         )
     return None
+
+
+def _in_order_of_edges(rows: Sequence[Sequence[float]], loops: int) -> bool:
+    """Whether the rows are sorted by first node, follow a path, or mostly hold their own number."""
+    steps = list(pairwise(rows))
+    is_sorted = all(row[0] <= after[0] for row, after in steps)
+    is_path = all(row[1] == after[0] for row, after in steps)
+    return is_sorted or is_path or 2 * loops > len(rows)
 
 
 def _is_matrix(source: Source, array: Array, choices: Choices) -> bool:

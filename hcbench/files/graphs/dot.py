@@ -1,4 +1,8 @@
-"""Graphviz's DOT. pydot's parser doubles its time at each level of nesting, so this is our own."""
+"""Graphviz's DOT.
+
+pydot's parser doubles its time at each level of nesting, and refuses `a, b -- c`. networkx, which
+builds on it, loses the edges of subgraphs and takes a port for a node. So this parser is our own.
+"""
 
 import html
 import itertools

@@ -1,7 +1,8 @@
 """GraphML, GEXF, XGMML and GML.
 
-networkx reads GML. Its XML readers refuse mixed directions and expand entities, so the XML
-formats are taken straight from the tree that defusedxml parses.
+networkx reads GML. Its XML readers refuse mixed directions and a weight such as NA, take an edge
+with `directed="1"` for undirected, and make a node of a missing end. So the XML formats are taken
+straight from the tree that defusedxml parses.
 """
 
 import io
@@ -11,11 +12,13 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from hcbench.common.errors import UsageError
 from hcbench.files.graphs.build import Choices, Pair, declared_graph
 from hcbench.files.graphs.direction import FLAGS, redirected
 from hcbench.files.source import MAX_DEPTH, Source
 from hcbench.graphs.graph import Graph
 
+DECLARATION = re.compile(rb"^[ \t]*+(<\?xml[^<>]*encoding[^<>]*\?>)", re.MULTILINE)
 PARSER_ERRORS = (ValueError, LookupError, TypeError, AttributeError)
 IS_ARC = dict.fromkeys(["directed", "true", "1"], True) | dict.fromkeys(
     ["undirected", "mutual", "false", "0"], False
@@ -35,13 +38,21 @@ def _from(source: Source, start: str) -> str:
     return "\n" * source.text.count("\n", 0, offset) + source.text[offset:]
 
 
+def _document(source: Source) -> io.BytesIO | io.StringIO:
+    """The XML below any title: its bytes if it declares their encoding, and else its text."""
+    if declaration := DECLARATION.search(source.data, 0, 10_000):
+        title, rest = source.data[: declaration.start(1)], source.data[declaration.end() :]
+        # The declaration must come first, so the title's lines follow it, to keep line numbers.
+        return io.BytesIO(declaration[1] + b"\n" * title.count(b"\n") + rest)
+    return io.StringIO(re.sub(r"<\?xml[^<>]*\?>", "", _from(source, r"^[ \t]*<"), count=1))
+
+
 def _tree(source: Source) -> Element:
     """The root, with tags in lower case and without their namespaces."""
-    text = re.sub(r"<\?xml[^<>]*\?>", "", _from(source, r"^[ \t]*<"), count=1)
-    source.check_room(elements=text.count("<") - text.count("</"))
+    source.check_room(elements=source.text.count("<") - source.text.count("</"))
     depth = 0
     try:
-        for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
+        for event, element in ElementTree.iterparse(_document(source), ("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > MAX_DEPTH:
                 raise source.too_deep()
@@ -51,6 +62,10 @@ def _tree(source: Source) -> Element:
         raise source.error(None, "it defines XML entities, which are refused") from error
     except ElementTree.ParseError as error:
         raise source.error(error.position[0], f"not well-formed XML: {error}") from error
+    except UsageError:
+        raise
+    except (LookupError, ValueError) as error:
+        raise source.error(None, f"its encoding is not read ({error}); save it as UTF-8") from error
     if element.find(".//node//node") is not None:
         raise source.error(None, "it nests graphs inside nodes; flatten it first")
     if element.find(".//hyperedge") is not None:

@@ -1,6 +1,7 @@
 """Graphs held in lists and dictionaries: node-link data, edges, or each node's neighbours.
 
-networkx's own readers must each be told the layout, and make a node of anything.
+networkx's readers make a new node of an end that they do not know, as in D3's links by position.
+They also need a `value` in each node of Cytoscape's, and cannot take a list as an adjacency's id.
 """
 
 from collections.abc import Mapping, Sequence
@@ -64,10 +65,11 @@ def graphs_of_value(source: Source, value: Any, choices: Choices) -> list[Graph]
     is_plain = all(isinstance(item, list | tuple) for item in items) and all(
         isinstance(entry, int | float) and abs(entry) < 2**53 for item in items for entry in item
     )
-    # Pairs in round brackets are edges, and so are two or three such rows that make a square.
-    is_round = isinstance(items[0], tuple) and choices.format is None
-    if is_plain and not (is_round and (len(items) <= 3 or len(items[0]) == 2)):
-        if choices.format != "adjlist" and all(len(item) == len(items) for item in items):
+    if is_plain:
+        # Two or three rows in round brackets are edges, even if they make a square.
+        is_few = isinstance(items[0], tuple) and choices.format is None and len(items) <= 3
+        is_square = all(len(item) == len(items) for item in items)
+        if is_square and not is_few and choices.format != "adjlist":
             return graphs_of_array(source, np.array(items), choices)
         if lists := lists_by_position(source, items, choices):
             return [graph_of_lists(source, lists, choices.directed)]

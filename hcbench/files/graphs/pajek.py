@@ -1,4 +1,8 @@
-"""Pajek networks. networkx's reader loses edges where a file has both arcs and edges."""
+"""Pajek networks.
+
+networkx's reader loses edges in lists of neighbours and beside arcs, merges vertices that share a
+name, and fails on igraph's files, which list no vertices.
+"""
 
 import re
 

@@ -96,18 +96,14 @@ def _lists(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
 
 
 def _matrix(source: Source, rest: list[Line], n: int, choices: Choices) -> Graph:
-    is_triangle = bool(rest) and len(rest[-1].text.replace(" ", "")) == n - 1  # by -t
     first_line = rest[-1].number if rest else 1
     rows = []
-    for k in range(n - is_triangle):
+    for _ in range(n):
         number, text = _take(source, rest)
-        entries, width = list(text.replace(" ", "")), n - 1 - k if is_triangle else n
-        if len(entries) != width or not set(entries) <= {"0", "1"}:
-            raise source.error(number, f"expected a row of {width} entries, each 0 or 1")
+        entries = list(text.replace(" ", ""))
+        if len(entries) != n or not set(entries) <= {"0", "1"}:
+            raise source.error(number, f"expected a row of {n} entries, each 0 or 1")
         rows.append(entries)
-    if is_triangle:
-        upper = [["0"] * (n - len(row)) + row for row in [*rows, []]]
-        rows = [[max(upper[i][j], upper[j][i]) for j in range(n)] for i in range(n)]
     matrix = np.array(rows, dtype=float)
     if choices.directed is None:
         refuse_one_triangle(source, first_line, matrix)
