@@ -19,8 +19,9 @@ from hcbench import load_trials
 from hcbench.common.resources import dataset, resource
 from hcbench.families.cutest import RENAMED, choices, cutest
 from hcbench.problems.cutest import s2mpj_folder
+from hcbench.problems.protocol import Protocol
 from hcbench.problems.smooth import FEASIBILITY, WITHIN
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.task import build_task
 from hcsolvers import Status
 from hcsolvers.core.arrays import Array
 

@@ -17,7 +17,7 @@ from hcbench.problems.cycle.arcs.determinant import Determinant
 from hcbench.problems.cycle.arcs.factors import DenseFactors, SparsePattern
 from hcbench.problems.cycle.arcs.kernels import sandwich
 from hcbench.problems.cycle.task import CycleTask
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.parts.projection import Projector

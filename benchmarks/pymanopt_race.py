@@ -15,7 +15,8 @@ import numpy as np
 import pymanopt
 
 from hcbench.families.orthogonal import thomson
-from hcbench.problems.task import Instance, Protocol, Task, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task, build_task
 from hcsolvers import Problem, cayley_bb
 from hcsolvers.core.arrays import Array
 

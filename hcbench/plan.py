@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hcbench.common.privacy import HOST, localized, portable, without_homes
-from hcbench.problems.task import CYCLE, OWN, Instance, Protocol
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import CYCLE, OWN, Instance
 
 # It begins the target of a pickled object. Stores hold this text, so it never changes.
 OBJECT_PREFIX = "hcbench.running.objects:"

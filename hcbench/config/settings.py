@@ -23,8 +23,7 @@ from hcbench.config import limits
 from hcbench.config.catalog import ENTRY_POINTS
 from hcbench.config.checks import data_folder, listed, sweep_name
 from hcbench.config.overrides import PLURALS, reveal_target
-from hcbench.problems.cycle.arcs.determinant import Form
-from hcbench.problems.task import Protocol, Rounding, StartKind, Stop
+from hcbench.problems.protocol import Form, Protocol, Rounding, StartKind, Stop
 
 LEAST_SETUP_SECONDS = 30.0  # a new installation compiles its kernels in the first trial
 UNTIMED_SETUP_SECONDS = 1800.0

@@ -17,7 +17,8 @@ from hcbench.paper.course_problem import EPSILON, ReportArcs
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Check, Finding, illustrated, judged, not_comparable
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Instance, Protocol, StartKind
+from hcbench.problems.protocol import Protocol, StartKind
+from hcbench.problems.task import Instance
 from hcbench.report.drawing.drawings import draw_graph, positions
 from hcbench.report.render.page import Plot, Table
 from hcbench.report.render.tables import number, rounded

@@ -5,7 +5,7 @@ from typing import Any
 
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.arcs.formulation import Arcs
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Polyhedron
 from hcsolvers.core.arrays import Array
 

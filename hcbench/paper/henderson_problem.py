@@ -8,7 +8,7 @@ from scipy import sparse
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.arcs.determinant import Determinant
 from hcbench.problems.cycle.arcs.formulation import Arcs
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Evaluation, Polyhedron, Unsupported
 from hcsolvers.core.arrays import Array
 from hcsolvers.parts.projection import Projector

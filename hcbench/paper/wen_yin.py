@@ -23,7 +23,8 @@ from hcbench.paper.verdicts import (
     not_comparable,
     same_cost,
 )
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import build_task
 from hcbench.report.render.figures import log_axis
 from hcbench.report.render.page import Plot, Table
 from hcbench.report.render.style import styles

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from hcbench.problems.binary import BinaryTask, Quadratic
-from hcbench.problems.task import Instance, Protocol
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance
 from hcsolvers import Polyhedron, Problem, Result, Status, Unsupported
 from hcsolvers.core.arrays import Array
 

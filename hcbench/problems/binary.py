@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task, Verdict
 from hcsolvers import Evaluation, FunctionObjective, Polyhedron, Problem, Status, round_feasibly
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.objective import Objective

@@ -16,8 +16,9 @@ import numpy as np
 from scipy import sparse
 
 from hcbench.common.errors import Unavailable
+from hcbench.problems.protocol import Protocol
 from hcbench.problems.smooth import SmoothTask
-from hcbench.problems.task import Instance, Protocol, Task
+from hcbench.problems.task import Instance, Task
 from hcsolvers import Evaluation, Polyhedron
 from hcsolvers.core.arrays import Array, Sparse
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import linalg
 
 from hcbench.problems.orthogonal import FirstOrder, ManifoldTask
-from hcbench.problems.task import Instance, Protocol, Task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task
 from hcsolvers import Budget, Evaluation, Problem, Result, Status, Stiefel, Unsupported
 from hcsolvers.core.arrays import Array, sup_norm
 

@@ -12,7 +12,8 @@ from scipy.sparse.linalg import eigsh
 
 from hcbench.common.identity import stream
 from hcbench.problems.binary import Quadratic, symmetric_matrix
-from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task, Verdict
 from hcsolvers import Budget, Evaluation, Problem, Result, Spheres, Status, Stiefel, Unsupported
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.manifold import Manifold

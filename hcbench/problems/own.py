@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from hcbench.common.targets import load
+from hcbench.problems.protocol import Protocol
 from hcbench.problems.smooth import FEASIBILITY, judged, scattered
-from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcbench.problems.task import Instance, Task, Verdict
 from hcsolvers import Budget, Polyhedron, Problem, Status
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.manifold import Manifold

@@ -10,7 +10,8 @@ from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.problems.derivative_check import require_right_derivatives
 from hcbench.problems.own import OwnTask
-from hcbench.problems.task import OWN, Instance, Protocol
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import OWN, Instance
 from hcsolvers import Evaluation, Status
 from hcsolvers.core.result import Stop, Unsupported
 

@@ -9,7 +9,8 @@ import numpy as np
 from hcbench.common.identity import stream
 from hcbench.problems.binary import symmetric_matrix
 from hcbench.problems.orthogonal import FirstOrder, ManifoldTask, negated
-from hcbench.problems.task import Instance, Protocol, Task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task
 from hcsolvers import Budget, Evaluation, Spheres
 from hcsolvers.core.arrays import Array
 

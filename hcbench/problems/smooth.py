@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hcbench.problems.task import Instance, Protocol, Task, Verdict
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, Task, Verdict
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
 from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.core.manifold import Manifold

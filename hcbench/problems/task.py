@@ -1,22 +1,19 @@
 """An instance as data, and the task that poses it to solvers and judges what they return."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hcbench.common.targets import load
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core import method
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
 
-StartKind: TypeAlias = Literal["centre", "lp", "random", "perturbed"]
-Rounding: TypeAlias = Literal["threshold", "assignment"]
-Stop: TypeAlias = Literal["first_cycle", "converged"]
 CYCLE = "cycle"
 OWN = "own"  # a problem that a user's family yields
 # Stores name a kind of problem by its key, so the keys never change.
@@ -53,31 +50,6 @@ class Instance:
     best: float | None = None  # None: the best that the sweep's own solvers reach
     maximize: bool = False
     tolerance: float = 1e-9  # the largest gap that is a success
-
-
-@dataclass(frozen=True)
-class Protocol:
-    """The conditions that every solver in a sweep meets alike."""
-
-    seed: int = 0
-    start: StartKind | None = None  # None: the formulation's own
-    objective: str = "det"  # the form of the objective, where a problem has several
-    rounding: Rounding = "threshold"
-    stop: Stop = "first_cycle"
-    max_evals: int | None = None
-    max_iterations: int | None = None
-    time_limit: float | None = None
-    perturbation: float = 0.01  # the share of the way from the centre to a random start
-
-    @property
-    def seconds(self) -> float:
-        """The time limit, which is infinite if there is none."""
-        return math.inf if self.time_limit is None else self.time_limit
-
-    @property
-    def keyed(self) -> dict[str, Any]:
-        """What enters a trial's key. The time limit does not, since most trials never meet it."""
-        return {name: value for name, value in vars(self).items() if name != "time_limit"}
 
 
 class Verdict(NamedTuple):

@@ -12,7 +12,8 @@ from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet
 from hcbench.problems.cycle.checks import checked_options
 from hcbench.problems.cycle.task import ARCS
-from hcbench.problems.task import CYCLE, Protocol
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import CYCLE
 from hcbench.running import grids
 from hcbench.running.code.dependencies import declared_dependencies
 

@@ -25,7 +25,8 @@ from hcbench.plan import (
 )
 from hcbench.problems.cycle.checks import try_formulation
 from hcbench.problems.cycle.task import ARCS
-from hcbench.problems.task import CYCLE, TASKS, Protocol
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import CYCLE, TASKS
 from hcbench.running import grids
 from hcbench.running.code.dependencies import (
     declared_dependencies,

@@ -18,7 +18,7 @@ from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.baselines.backtracking import SEARCHED_ALL
 from hcbench.problems.cycle.baselines.exact import cover_obstruction
 from hcbench.problems.cycle.task import graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcbench.running.answer import Answer
 from hcbench.running.jobs import TrialJob
 from hcbench.running.local import import_path

@@ -17,7 +17,7 @@ import pandas as pd
 from hcbench.common.benchmarks import benchmark_folder, versioned_name
 from hcbench.common.errors import Unavailable
 from hcbench.plan import Plan
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcbench.store.csv_text import unescape_formula
 from hcbench.store.schema import TYPES
 

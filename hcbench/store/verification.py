@@ -9,7 +9,8 @@ from typing import Any
 from hcbench.graphs.cycles import is_hamiltonian_cycle
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import split_labels
-from hcbench.problems.task import CYCLE, Instance, Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import CYCLE, Instance, build_task
 from hcbench.store.csv_text import unescape_formula
 from hcbench.store.store import Store
 from hcbench.store.table import read_table

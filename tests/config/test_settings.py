@@ -9,7 +9,7 @@ from hcbench.common.errors import UsageError
 from hcbench.config.catalog import ENTRY_POINTS, sweep_defaults
 from hcbench.config.compose import settings_from_command_line
 from hcbench.config.settings import KEYS, check_settings
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 
 
 def checked(**keys):

@@ -10,7 +10,8 @@ import hcbench
 from hcbench.common.errors import UsageError
 from hcbench.common.targets import load
 from hcbench.families.own import problem_instance
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import build_task
 from hcsolvers import Budget, Evaluation, FunctionObjective, Polyhedron, Problem, Spheres, npasa
 
 BARE = {"report": False, "tracking": False, "name": "own"}

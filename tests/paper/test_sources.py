@@ -14,7 +14,8 @@ from hcbench.paper.cutest_tables import costs_by_his_test
 from hcbench.paper.henderson_problem import HendersonArcs
 from hcbench.paper.value_tables import NG, printed
 from hcbench.problems.cutest import GroupSum, load_s2mpj
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import build_task
 from hcbench.report.published import published
 from hcsolvers import arcopt, npasa
 from hcsolvers.parts import arcs

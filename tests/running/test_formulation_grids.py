@@ -7,7 +7,7 @@ from hcbench import load_trials
 from hcbench.analysis.contest import Contest
 from hcbench.common.errors import UsageError
 from hcbench.config.catalog import load_catalog
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcbench.report.sections import options
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.tracking.content import solver_runs

@@ -11,7 +11,7 @@ import pytest
 
 from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.task import graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcbench.running.jobs import TrialJob
 from hcbench.running.local import import_path
 from hcbench.running.sandbox import Sandbox

@@ -19,7 +19,8 @@ from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.cycle.formulation import Formulation
 from hcbench.problems.cycle.task import FEASIBLE_START, CycleTask, graph_instance
 from hcbench.problems.derivative_check import require_right_derivatives
-from hcbench.problems.task import CYCLE, Instance, Protocol, StartKind
+from hcbench.problems.protocol import Protocol, StartKind
+from hcbench.problems.task import CYCLE, Instance
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.polyhedron import Polyhedron

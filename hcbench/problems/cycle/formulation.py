@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hcbench.graphs.graph import Graph
-from hcbench.problems.task import Protocol, StartKind
+from hcbench.problems.protocol import Protocol, StartKind
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.polyhedron import Polyhedron

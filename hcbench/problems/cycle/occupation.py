@@ -13,7 +13,7 @@ from scipy import sparse
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.formulation import Formulation
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.objective import Evaluation, FunctionObjective
 from hcsolvers.core.polyhedron import Polyhedron

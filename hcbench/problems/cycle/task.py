@@ -14,7 +14,8 @@ from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import join_cycle
 from hcbench.problems.cycle.endings import cycle_ending
 from hcbench.problems.cycle.formulation import Formulation
-from hcbench.problems.task import CYCLE, Instance, Protocol, Task, Verdict
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import CYCLE, Instance, Task, Verdict
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.objective import Evaluation

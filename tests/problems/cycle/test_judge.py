@@ -12,7 +12,7 @@ from hcbench import Edges, Graph, is_hamiltonian_cycle
 from hcbench.problems.cycle.arcs.rounding import round_to_order
 from hcbench.problems.cycle.endings import classify_ending
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Budget, FunctionObjective, Polyhedron, Problem, Status
 from support import graph_of
 

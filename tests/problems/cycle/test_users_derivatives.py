@@ -13,7 +13,7 @@ from hcbench.config.catalog import load_catalog
 from hcbench.problems.cycle import task as cycle_task
 from hcbench.problems.cycle.checks import checked_options
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.running.progress import Progress
 from hcsolvers import check_derivatives

@@ -9,7 +9,8 @@ import hcsolvers
 from hcbench import Graph
 from hcbench.families.cubic import cubic_census
 from hcbench.problems.cycle.baselines.exact import settle
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import build_task
 from hcsolvers.core.method import Method
 from textbook import installed
 

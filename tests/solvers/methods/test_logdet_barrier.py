@@ -20,7 +20,7 @@ from hcbench.problems.cycle.arcs.subtours import violated_cuts
 from hcbench.problems.cycle.baselines import solvers as combinatorial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Budget, Status
 from hcsolvers.parts.trust_region import krylov_step
 from support import brute_force_hamiltonian, graph_of, small_graphs

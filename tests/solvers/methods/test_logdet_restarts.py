@@ -12,7 +12,7 @@ from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.methods.logdet import barrier
 from hcsolvers.methods.logdet.repair import neighbourhood
 from support import graph_of

@@ -16,7 +16,7 @@ from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.cycle.edges import trees
 from hcbench.problems.cycle.edges.control import EdgeControl
 from hcbench.problems.cycle.task import CycleTask
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Budget, FunctionObjective, Polyhedron, Problem, Unsupported
 from hcsolvers.methods.logdet.barrier import _Point
 from hcsolvers.parts.barrier import Interior

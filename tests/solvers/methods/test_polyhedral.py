@@ -11,7 +11,8 @@ import hcsolvers
 import textbook
 from hcbench.families.cutest import cutest, saddles
 from hcbench.problems.cutest import GroupSum, load_s2mpj
-from hcbench.problems.task import Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import build_task
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
 from hcsolvers.parts.arcs import GradientFlow, Nem, Parabola
 from hcsolvers.parts.basis import Basis

@@ -7,7 +7,8 @@ from scipy import linalg
 
 import hcsolvers
 from hcbench.families import discrete, orthogonal
-from hcbench.problems.task import Instance, Protocol, build_task
+from hcbench.problems.protocol import Protocol
+from hcbench.problems.task import Instance, build_task
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Spheres, Stiefel, round_feasibly
 from hcsolvers.parts.manifolds import RaggedSpheres
 

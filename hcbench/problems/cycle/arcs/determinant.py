@@ -10,7 +10,6 @@ M is singular at subtours, where φ is still a polynomial; an SVD then gives the
 
 import math
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.linalg import blas
@@ -22,10 +21,10 @@ from hcbench.problems.cycle.arcs.factors import (
     SparseFactors,
     SparsePattern,
 )
+from hcbench.problems.protocol import Form
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 
-Form: TypeAlias = Literal["det", "minor", "logdet"]
 NEARLY_SINGULAR = 1e-5  # below this singular value the formulas in W cancel too many digits
 LEAST_SCALED_VALUE = 1 / 16
 LARGEST_LOG = 709.0  # the exponential of much more overflows

@@ -7,12 +7,12 @@ from typing import Any, cast
 import numpy as np
 
 from hcbench.graphs.graph import Graph
-from hcbench.problems.cycle.arcs.determinant import MATRIX_COPIES, Determinant, Form
+from hcbench.problems.cycle.arcs.determinant import MATRIX_COPIES, Determinant
 from hcbench.problems.cycle.arcs.polytope import ConstraintSet, arc_polytope
 from hcbench.problems.cycle.arcs.rounding import round_to_order
 from hcbench.problems.cycle.arcs.subtours import violated_cuts
 from hcbench.problems.cycle.formulation import Formulation
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Form, Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.parts.interior import analytic_centre

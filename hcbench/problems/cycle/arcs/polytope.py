@@ -7,7 +7,7 @@ from scipy import sparse
 
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.matching import matching_blocks, perfect_matching
-from hcbench.problems.task import StartKind
+from hcbench.problems.protocol import StartKind
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from hcbench.graphs.walks import follow_successors
-from hcbench.problems.task import Rounding
+from hcbench.problems.protocol import Rounding
 from hcsolvers.core.arrays import Array
 
 

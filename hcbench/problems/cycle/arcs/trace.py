@@ -11,7 +11,7 @@ import numpy as np
 
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.arcs.formulation import Arcs
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 

@@ -7,7 +7,7 @@ from hcbench.problems.cycle.arcs.formulation import Arcs
 from hcbench.problems.cycle.arcs.polytope import with_unit_bounds
 from hcbench.problems.cycle.edges.control import Fractionality
 from hcbench.problems.cycle.edges.spanning import SpanningTrees
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 

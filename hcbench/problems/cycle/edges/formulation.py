@@ -17,7 +17,7 @@ from hcbench.problems.cycle.edges.polytope import edge_polytope
 from hcbench.problems.cycle.edges.rounding import round_to_order
 from hcbench.problems.cycle.edges.spanning import SpanningTrees
 from hcbench.problems.cycle.formulation import Formulation
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.result import Unsupported

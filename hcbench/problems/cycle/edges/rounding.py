@@ -4,7 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from hcbench.problems.cycle.edges.polytope import EdgePolytope
-from hcbench.problems.task import Rounding
+from hcbench.problems.protocol import Rounding
 from hcsolvers.core.arrays import Array
 
 

@@ -7,7 +7,7 @@ from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.edges import odd_sets
 from hcbench.problems.cycle.edges.control import Fractionality
 from hcbench.problems.cycle.edges.formulation import Edges
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation, Objective
 from hcsolvers.core.sums import SumObjective

@@ -13,7 +13,7 @@ from hcbench.problems.cycle.baselines.backtracking import backtrack
 from hcbench.problems.cycle.baselines.cpsat import cpsat_cycle
 from hcbench.problems.cycle.baselines.exact import obstruction, settle
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Status
 from hcsolvers.core.result import Stop
 from support import brute_force_hamiltonian, cycle_covers, graph_of, small_graphs

@@ -20,7 +20,7 @@ from hcbench.problems.cycle.baselines.sat import sat, sat_cycle
 from hcbench.problems.cycle.baselines.solvers import backtracking, cpsat, lkh
 from hcbench.problems.cycle.baselines.treewidth import treewidth
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Budget, Status, Unsupported
 from support import graph_of
 

@@ -8,7 +8,7 @@ import pytest
 
 import hcbench
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers.core.result import TooLarge
 from hcsolvers.parts import cholesky
 

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from hcbench import Edges, Graph, is_hamiltonian_cycle
 from hcbench.problems.cycle.edges.blossoms import violated_blossoms
 from hcbench.problems.cycle.edges.polytope import edge_polytope
-from hcbench.problems.task import Protocol
+from hcbench.problems.protocol import Protocol
 from hcsolvers import Status, Unsupported
 from hcsolvers.core.result import Stop
 from support import graph_of
