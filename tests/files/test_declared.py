@@ -102,6 +102,7 @@ def test_what_is_clear_is_read(text, expected):
         ('{"0": [0, 1, 1], "1": [1, 0, 1], "2": [1, 1, 0]}', "rows of a matrix"),
         ('{"a": {"a": null, "b": 1}, "b": {"a": null, "b": null}}', "--zero-weight"),
         ("[[0, 1, 2], [2, 3], [3, 0], [0, 1]]", "--format adjlist"),
+        ("[[0, 1], [1, Infinity], [0, 2]]", "inf cannot name a node"),
         ('<?xml version="1.0" encoding="Shift_JIS"?><graphml/>', "save it as UTF-8"),
         ('<?xml version="1.0" encoding="none"?><graphml/>', "save it as UTF-8"),
         ("Graph 1, order 3.\n11\n1\n", "line 2: expected a row of 3"),

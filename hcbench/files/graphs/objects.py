@@ -7,6 +7,7 @@ They also need a `value` in each node of Cytoscape's, and cannot take a list as 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import compress
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ def _in_order(value: Any) -> Any:
 def _name(source: Source, value: Any) -> str:
     if isinstance(value, list | tuple):
         return str(tuple(value))
-    if value is None or is_container(value) or value != value:
+    if value is None or is_container(value) or value != value or value in (inf, -inf):
         raise source.error(None, f"{str(value)[:40]} cannot name a node")
     return whole(str(value)) if isinstance(value, float) else str(value)
 
