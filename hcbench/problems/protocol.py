@@ -1,7 +1,8 @@
 """The protocol of a sweep. It imports no numerical library, so that bad keys are refused soon."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 StartKind: TypeAlias = Literal["centre", "lp", "random", "perturbed"]
 Rounding: TypeAlias = Literal["threshold", "assignment"]
