@@ -108,7 +108,7 @@ def _import_libraries() -> None:
         import hcbench.running.jobs  # noqa: F401
         import hcsolvers
 
-        hcsolvers.load_all()
+        vars(hcsolvers).update({name: getattr(hcsolvers, name) for name in dir(hcsolvers)})
         gc.freeze()
 
 

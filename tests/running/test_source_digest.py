@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import BARE, ROOT, TINY
 
 from hcbench.config.compose import compose_settings
 from hcbench.running.code.source_digest import Closure, source_digest
@@ -12,7 +13,6 @@ from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
 from hcbench.store.differences import differences
-from support import BARE, ROOT, TINY
 
 ARCS, EDGES = "doubly_stochastic", "edges"
 SOLVERS = "npasa", "logdet"
@@ -196,12 +196,8 @@ def test_an_edit_counts_though_the_solver_never_names_it(bench, monkeypatch, rou
 
 
 def test_shipping_another_solver_reruns_nothing(settings, plan, monkeypatch):
-    index, read = ROOT / "solvers/hcsolvers/__init__.py", Path.read_bytes
-    added = b"from hcsolvers.methods.new import new\n__all__ = ['new', "
-    edited = read(index).replace(b"__all__ = [", added)
-    edited = edited.replace(b"CHECKING:\n", b"CHECKING:\n    from hcsolvers.methods.b import b\n")
-    edited = edited.replace(b"_HOMES = {", b"_HOMES = {'b': 'methods.b', ")
-    assert added in edited and edited.count(b"methods.b") == 2
+    index, read = ROOT / "solvers/hcsolvers/__init__.pyi", Path.read_bytes
+    edited = read(index) + b"from .methods.new import new as new\n"
     monkeypatch.setattr(Path, "read_bytes", lambda path: edited if path == index else read(path))
     assert [t.key for t in make_plan(settings, "").trials()] == [t.key for t in plan.trials()]
 

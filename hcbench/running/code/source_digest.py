@@ -18,7 +18,7 @@ from hcbench.common.identity import digest
 from hcbench.common.privacy import without_homes
 from hcbench.common.targets import drop_stale_bytecode
 from hcbench.plan import Code, Plan
-from hcbench.running.code.syntax import ANY_MODULE, parse, parse_index, without_script_block
+from hcbench.running.code.syntax import ANY_MODULE, parse, public_names, without_script_block
 
 # The `__init__.py` of each only gathers public names. An import of one name is followed to its
 # origin alone, or else every solver would be part of every row's key.
@@ -44,8 +44,6 @@ def module_digest(name: str, file: Path, source: bytes) -> str:
     """What a module adds to a key: its syntax tree, or its bytes if it is compiled."""
     if file.suffix != ".py":
         return text_digest(source)
-    if name in OURS:
-        return parse_index(source)[0]
     return parse(source, _package_of(name, file)).digest
 
 
@@ -151,7 +149,7 @@ class Closure:
             return ()
         drop_stale_bytecode(file)
         if name in OURS:
-            self._origins[name] = parse_index(source)[1]
+            self._origins[name] = public_names(file.with_suffix(".pyi").read_bytes(), name)
             return ()
         package = _package_of(name, file)
         syntax = parse(source, package)

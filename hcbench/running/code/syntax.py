@@ -32,22 +32,10 @@ def parse(source: bytes, package: str) -> Syntax:
 
 
 @lru_cache(maxsize=8)
-def parse_index(source: bytes) -> tuple[str, dict[str, str]]:
-    """For an `__init__.py` that gathers names: a digest of the rest, and each name's origin."""
-    tree = ast.parse(source)
-    origins = {
-        alias.asname or alias.name: f"{node.module}.{alias.name}"
-        for node in ast.walk(tree)
-        if isinstance(node, ast.ImportFrom)
-        for alias in node.names
-    }
-    lists_of_names = "__all__ =", "_HOMES =", "if TYPE_CHECKING:"
-    rest = [
-        node
-        for node in tree.body
-        if not isinstance(node, ast.ImportFrom) and not ast.unparse(node).startswith(lists_of_names)
-    ]
-    return digest(_canonical(rest)), origins
+def public_names(stub: bytes, package: str) -> dict[str, str]:
+    """The dotted origin of each name in a package's `__init__.pyi`."""
+    origins = sorted(parse(stub, package).imports)
+    return {origin.rpartition(".")[2]: origin for origin in origins}
 
 
 def _run_on_import(body: list[ast.stmt]) -> Iterator[ast.stmt]:
