@@ -28,7 +28,7 @@ LIBRARY_FOLDERS = {Path(sysconfig.get_path(name)) for name in ("stdlib", "pureli
 BYSTANDERS = tuple(
     f"hcbench.{name}."
     for name in (
-        *("cli", "config", "experiments", "paper", "report", "store", "tracking"),
+        *("analysis", "cli", "config", "experiments", "paper", "report", "store", "tracking"),
         *("common.errors", "common.log", "running.code.code_guard"),
     )
 )
