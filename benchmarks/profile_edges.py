@@ -6,7 +6,7 @@ import numpy as np
 from hcbench import Edges, Graph
 from hcbench.families.random_graphs import random_regular
 from hcsolvers.core.objective import Evaluation
-from hcsolvers.parts.scaling import NormalMatrices
+from hcsolvers.parts.scaling import Scaled
 
 SIZES = (100, 1000, 3000, 10_000)
 
@@ -15,10 +15,10 @@ def profile(nodes: int) -> None:
     """Prints the time of each part of a step, on a random cubic graph with this many nodes."""
     edges = Edges(Graph.from_json(next(random_regular(nodes, 1, 0, 3)).data["graph"]))
     edges.prepare()
-    rng, normal = np.random.default_rng(0), NormalMatrices(edges.region.A)
+    rng, normal = np.random.default_rng(0), edges.region.normal
     x = edges.start("perturbed", rng)
     evaluation: Evaluation = edges.objective(x)
-    hessian, space = evaluation.approximate_hessian(), normal.scaled(x * (1 - x))
+    hessian, space = evaluation.approximate_hessian(), Scaled(normal, x * (1 - x))
     assert hessian is not None
     gradient = space.project(rng.standard_normal(x.size))
 
@@ -30,7 +30,7 @@ def profile(nodes: int) -> None:
         "factor": lambda: edges.objective(x),
         "selected inverse": lambda: edges.objective(x).gradient(),
         "approximate Hessian": evaluation.approximate_hessian,
-        "projection's factor": lambda: normal.scaled(x * (1 - x)),
+        "projection's factor": lambda: Scaled(normal, x * (1 - x)),
         "Lanczos and clips": step,
     }
     times = {name: common.seconds(work, 3 + 3000 // nodes) for name, work in parts.items()}

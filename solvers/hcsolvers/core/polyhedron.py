@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hcsolvers.core.arrays import Array, Sparse
+from hcsolvers.parts.normal import NormalMatrices
 
 # Up to this many entries, a dense product beats the overhead of a sparse one.
 DENSE_ENTRIES = 40_000
@@ -80,6 +81,11 @@ class Polyhedron:
         return _frozen(self.A.toarray()) if self.is_small else self.A
 
     @cached_property
+    def normal(self) -> NormalMatrices:
+        """Solves with A diag(weights) Aᵀ. All who use this region share its ordering."""
+        return NormalMatrices(self.A)
+
+    @cached_property
     def has_crossed_limits(self) -> bool:
         """Whether some constraint's own limits leave it no finite value."""
         low, high = self.all_lower, self.all_upper
@@ -108,6 +114,7 @@ class Polyhedron:
         _ = self.matrix, self.has_crossed_limits, self.has_no_freedom  # once for all the copies
         twin = copy.copy(self)
         twin.A = self.A.copy()
+        vars(twin).pop("normal", None)  # each run pays for its own ordering
         if not self.is_small:
             twin.matrix = twin.A
         return twin

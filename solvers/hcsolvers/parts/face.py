@@ -10,7 +10,7 @@ from scipy import sparse
 from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.parts.dense import null_space
-from hcsolvers.parts.normal import normal_solver
+from hcsolvers.parts.normal import NormalMatrices
 
 DENSE_VARIABLES = 400  # beyond this Z is never formed
 ACTIVE = 1e-10  # a constraint this near its limit is on it
@@ -115,7 +115,7 @@ class Face:
         held = self.side[size:] != FREE
         rows = self._held_rows()
         free = (self.side[:size] == FREE).astype(float)
-        of_rows = normal_solver(rows, free)(rows @ (free * gradient))
+        of_rows = NormalMatrices(sparse.csr_array(rows)).solver(free)(rows @ (free * gradient))
         values = np.zeros(self.side.size)
         values[size:][held] = of_rows
         values[:size] = gradient - rows.T @ of_rows
@@ -142,7 +142,7 @@ class Face:
 
 def _projector(rows: Sparse, free: Array) -> Callable[[Array], Array]:
     """The projection onto the null space of `rows` within the free variables."""
-    solve, transposed = normal_solver(rows, free), rows.T
+    solve, transposed = NormalMatrices(sparse.csr_array(rows)).solver(free), rows.T
 
     def project(v: Array) -> Array:
         v = free * v

@@ -1,7 +1,5 @@
 """Points inside a polyhedron, and the constraints that leave it no inside."""
 
-from functools import partial
-
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -10,7 +8,6 @@ from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts.dense import independent_columns
-from hcsolvers.parts.normal import Normal, normal_solver
 
 TO_BOUNDARY = 0.95
 EMPTY_BEYOND = 1e-7  # a least violation above HiGHS's own tolerance is no rounding error
@@ -122,19 +119,15 @@ def tighten(region: Polyhedron) -> Polyhedron:
     return Polyhedron(size, lower[:size], upper[:size], region.A, lower[size:], upper[size:])
 
 
-def analytic_centre(
-    region: Polyhedron, guess: Array | None = None, normal: Normal | None = None
-) -> Array:
+def analytic_centre(region: Polyhedron, guess: Array | None = None) -> Array:
     """The point that maximizes the product of the slacks. The region must be bounded.
 
     `guess` need only be strictly inside the inequalities; it saves a linear program.
-    `normal` solves with the rows of `region.with_slacks()`, in place of `normal_solver`.
     """
     standard = region.with_slacks()
-    normal = normal or partial(normal_solver, standard.matrix)
-    centre = None if guess is None else _centre_from(standard, region.append_slacks(guess), normal)
+    centre = None if guess is None else _centre_from(standard, region.append_slacks(guess))
     if centre is None:
-        centre = _centre_from(standard, region.append_slacks(deepest_point(region)[0]), normal)
+        centre = _centre_from(standard, region.append_slacks(deepest_point(region)[0]))
     if centre is None:
         raise ValueError("the region has no analytic centre: it is unbounded or has no interior")
     return centre[: region.size]
@@ -157,7 +150,7 @@ def relative_centre(region: Polyhedron) -> Array:
     return x[: region.size]
 
 
-def _centre_from(region: Polyhedron, x: Array, normal: Normal) -> Array | None:
+def _centre_from(region: Polyhedron, x: Array) -> Array | None:
     """Newton's method on the barrier, which reaches Ax = b on its first full step.
 
     The barrier −Σ log(x − l) − Σ log(u − x) has the gradient g and a diagonal Hessian D. The step p
@@ -175,7 +168,9 @@ def _centre_from(region: Polyhedron, x: Array, normal: Normal) -> Array | None:
         below, above = 1 / (x - lower), 1 / (upper - x)
         gradient, inverse_curvature = above - below, 1 / (below**2 + above**2)
         residual = region.row_lower - A @ x
-        solve = normal(inverse_curvature, 0.0)
+        if not np.isfinite(inverse_curvature).all():  # a variable has no bound
+            return None
+        solve = region.normal.solver(inverse_curvature)
         multipliers = solve(residual + A @ (inverse_curvature * gradient))
         step = inverse_curvature * (A.T @ multipliers - gradient)
         decrement = norm(step / np.sqrt(inverse_curvature))

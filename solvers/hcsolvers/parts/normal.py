@@ -1,49 +1,145 @@
-"""Solves with A D Aᵀ, the matrix behind projections and barrier steps."""
+"""Solves with A diag(weights) Aᵀ, the matrix behind projections, faces and barrier steps.
+
+The compiled parts are imported late, so that a region with few rows does not load Numba.
+"""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
 
 from hcsolvers.core.arrays import Array, Sparse
+from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts.dense import shifted
 
-DENSE_ROWS = 150
+if TYPE_CHECKING:
+    from hcsolvers.parts.cholesky import Factor, Pattern
 
-# `normal_solver` for one A: from the weights and the shift to a function that solves.
-Normal: TypeAlias = Callable[[Array, float], Callable[[Array], Array]]
+DENSE_ROWS = 40  # with no more, `solver` uses LAPACK alone
+REGULARIZATIONS = (1e-12, 1e-9, 1e-6)  # of the diagonal, tried in turn: rows may be dependent
+FACTORED_CORE = 400  # rows; past this, conjugate gradients cost less than a factor
+FAILURE = "the projection's matrix could not be factored"
+
+Solve: TypeAlias = Callable[[Array], Array]
+Normal: TypeAlias = Callable[[Array, float], Solve]  # takes the weights and the shift
 
 
-def normal_solver(A: Sparse, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
-    """Returns a function that solves with A diag(weights) Aᵀ + shift I.
+class Analysis(NamedTuple):
+    """The symbolic work. Term k adds `products[k] * weights[columns[k]]` at `places[k]`."""
 
-    The diagonal is raised very slightly, so that rows may be dependent. A large, sparse matrix is
-    factored by SuperLU, and any other by dense Cholesky, or by a pseudoinverse if that fails.
+    pattern: "Pattern"
+    places: Array
+    columns: Array
+    products: Array
+    diagonal: Array  # the places of the diagonal's entries
+
+
+class NormalMatrices:
+    """Factors A diag(weights) Aᵀ + shift I for many weights, with the ordering found once.
+
+    `Polyhedron.normal` holds the one for a region. Rows may be dependent or empty.
+
+    Attributes:
+        rows: A in compressed sparse row form, as the kernels take it: starts, columns and values.
+        is_dense: Whether `solver` forms a dense matrix, as A has few rows or much overlap.
     """
-    if A.shape[0] == 0:
-        return lambda right: right
-    if sparse.issparse(A):
-        scaled = sparse.csr_array((A.data * weights[A.indices], A.indices, A.indptr), A.shape)
-        normal = scaled @ A.T
-    else:
-        normal = (A * weights) @ A.T
-    diagonal = normal.diagonal()
-    # The last term puts a 1 on the diagonal of a row that is all zero.
-    shifts = shift + 1e-13 * diagonal + (diagonal + shift == 0)
-    if sparse.issparse(normal):
-        if A.shape[0] > DENSE_ROWS and normal.nnz < 0.1 * A.shape[0] ** 2:
-            return splu(
-                sparse.csc_array(normal + sparse.diags_array(shifts)),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.0,
-                options={"SymmetricMode": True},
-            ).solve
-        normal = normal.toarray()
-    factor, failed = lapack.dpotrf(shifted(normal, shifts), clean=0)
-    if failed:
-        inverse = np.linalg.pinv(np.nan_to_num(normal), hermitian=True)
-        return lambda right: inverse @ right
-    return lambda right: lapack.dpotrs(factor, right)[0]
+
+    def __init__(self, A: Sparse) -> None:
+        self._A = A = A.copy()
+        A.sum_duplicates()
+        self.rows = A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data
+        counts = np.bincount(A.indices)
+        overlaps = int(counts @ (counts - 1)) // 2  # pairs of entries in one column
+        self.is_dense: bool = A.shape[0] <= DENSE_ROWS or overlaps > 2 * A.shape[0] ** 2
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """The ordering and the fill, and where each term of the product belongs."""
+        from hcsolvers.parts.cholesky import Pattern
+        from hcsolvers.parts.normal_kernels import normal_terms
+
+        these, those, columns, products = normal_terms(*self.rows, self._A.shape[1])
+        pattern = Pattern(self._A.shape[0], np.array([these, those]).T)
+        diagonal = pattern.places(pattern.order, pattern.order)
+        return Analysis(pattern, pattern.places(these, those), columns, products, diagonal)
+
+    def factor(self, weights: Array, shift: float = 0.0) -> "Factor":
+        """The sparse Cholesky factor, for kernels to use. A must have some rows."""
+        from hcsolvers.parts.cholesky import Factor
+
+        pattern, places, columns, products, diagonal = self.analysis
+        terms = products * weights[columns]
+        for share in REGULARIZATIONS:
+            flat = np.bincount(places, terms, pattern.entries).astype(float, copy=False)
+            flat[diagonal] = _raised(flat[diagonal], share, shift)
+            if (factor := Factor(pattern, flat)).least_pivot > 0:
+                return factor
+        raise Stop(Status.NOT_FINITE, FAILURE)
+
+    def solver(self, weights: Array, shift: float = 0.0) -> Solve:
+        """A function that solves with the matrix."""
+        if not self._A.shape[0]:
+            return lambda right: right
+        if self.is_dense:
+            return self._dense_solver(weights, shift)
+        return self.factor(weights, shift).solve
+
+    def rough_solver(self, weights: Array, shift: float) -> Solve:
+        """Like `solver`, but solves only to 1% where a factor would be costly.
+
+        That suits a matrix that is used once, for a Newton step.
+        """
+        if self.is_dense or self.analysis.pattern.core_size <= FACTORED_CORE:
+            return self.solver(weights, shift)
+        from hcsolvers.parts.normal_kernels import conjugate_gradients
+
+        return partial(conjugate_gradients, *self.rows, weights, shift)
+
+    @cached_property
+    def _matrix(self) -> Array | Sparse:
+        """A, dense unless that would take far more memory."""
+        rows, size = self._A.shape
+        return self._A.toarray() if rows * size <= DENSE_ROWS * max(self._A.nnz, size) else self._A
+
+    def _dense_solver(self, weights: Array, shift: float) -> Solve:
+        normal = (self._matrix * weights) @ self._matrix.T
+        if sparse.issparse(normal):
+            normal = normal.toarray()
+        diagonal = normal.diagonal()
+        for share in REGULARIZATIONS:
+            raised = shifted(normal, _raised(diagonal, share, shift) - diagonal)
+            factor, failed = lapack.dpotrf(raised, clean=0)
+            if not failed:
+                return lambda right: lapack.dpotrs(factor, right)[0]
+        raise Stop(Status.NOT_FINITE, FAILURE)
+
+
+def _raised(diagonal: Array, share: float, shift: float) -> Array:
+    """The shifted and regularized diagonal. A row that is all zero gets a 1."""
+    raised = diagonal * (1 + share) + shift
+    return np.where(raised == 0, 1.0, raised + 1e-100)
+
+
+def chain() -> Sparse:
+    """A small A that is factored sparsely, on which kernels can be rehearsed."""
+    rows = DENSE_ROWS + 2
+    return (sparse.eye_array(rows, rows + 1) + sparse.eye_array(rows, rows + 1, k=1)).tocsr()
+
+
+@cache
+def load_kernels() -> None:
+    """Compiles the kernels or reads them from the cache, so that no solver's clock pays for it."""
+    from hcsolvers.parts.normal_kernels import conjugate_gradients
+
+    A = chain()
+    normal, right, weights = NormalMatrices(A), np.ones(A.shape[0]), np.ones(A.shape[1])
+    conjugate_gradients(*normal.rows, weights, 1.0, right)
+    normal.solver(weights)(right)
+
+
+def normal_solver(A: Array | Sparse, weights: Array) -> Solve:
+    """Solves with A diag(weights) Aᵀ, for an A that is used once."""
+    return NormalMatrices(sparse.csr_array(A)).solver(weights)

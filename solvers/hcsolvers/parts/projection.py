@@ -4,7 +4,6 @@ DAQP, a dense dual active-set library, is faster on small regions and takes any 
 Newton method on sparse factors is faster on large regions with equality rows. Both start warm.
 """
 
-from functools import partial
 from typing import Literal
 
 import daqp
@@ -14,7 +13,7 @@ from hcsolvers.core.arrays import Array, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts.interior import is_shown_empty
-from hcsolvers.parts.normal import Normal, normal_solver
+from hcsolvers.parts.normal import Normal
 
 DAQP_VARIABLES = 900  # near the crossover that benchmarks/kernels.py measures
 DAQP_INFINITY = 1e30
@@ -30,7 +29,7 @@ class Projector:
     """Projects onto one region, starting each time from the previous solution.
 
     `engine` chooses the method, and DAQP takes over where Newton's method fails. `normal` replaces
-    `normal_solver` in Newton's method.
+    `region.normal.solver` in Newton's method.
     """
 
     def __init__(
@@ -99,7 +98,7 @@ class Projector:
             (A F Aᵀ + damping I) step = b − A x(y).
         """
         A, size = self._region.matrix, self._region.size
-        transposed, normal = A.T, self._normal or partial(normal_solver, A)
+        transposed, normal = A.T, self._normal or self._region.normal.solver
         right, low, high = lower[size:], lower[:size], upper[:size]
         scale = max(1.0, sup_norm(point))
         for _ in range(NEWTON_STEPS):

@@ -3,65 +3,22 @@
 With S = diag(scales), a step is written as S u, and it keeps Az = b if u is in the null space of
 AS. A ball in u is an ellipsoid in z, as in affine scaling (Dikin, 1967).
 
-This is the compiled form of `normal` and `trust_region`, for a solver that uses one A many times.
+This is the compiled form of `trust_region`, for a solver that uses one A many times.
 Importing it loads Numba.
 """
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
 
-from hcsolvers.core.arrays import Array, Sparse, norm
+from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.objective import Triangle
 from hcsolvers.core.result import Status, Stop
 from hcsolvers.parts import scaling_kernels as kernels
-from hcsolvers.parts.cholesky import Factor, Pattern
-from hcsolvers.parts.ordering import ALL_DENSE
+from hcsolvers.parts.normal import NormalMatrices, chain
+from hcsolvers.parts.normal import load_kernels as load_normal_kernels
 from hcsolvers.parts.trust_region import diagonal_step
-
-REGULARIZATIONS = (1e-12, 1e-9, 1e-6)  # of the diagonal, tried in turn: rows may be dependent
-FACTORED_CORE = 400  # rows; past this, conjugate gradients cost less than a factor
-
-
-class NormalMatrices:
-    """Factors A diag(weights) Aᵀ + shift I, with the ordering found once. A has some rows."""
-
-    def __init__(self, A: Sparse) -> None:
-        self.rows = A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data
-        these, those, self._columns, self._products = kernels.normal_terms(*self.rows, A.shape[1])
-        self._pattern = pattern = Pattern(A.shape[0], np.array([these, those]).T)
-        self._places = pattern.places(these, those)
-        self._diagonal = pattern.places(pattern.order, pattern.order)
-
-    def factor(self, weights: Array, shift: float = 0.0) -> Factor:
-        """The Cholesky factor, with the least of `REGULARIZATIONS` that gives one."""
-        terms = self._products * weights[self._columns]
-        for share in REGULARIZATIONS:
-            flat = np.bincount(self._places, terms, self._pattern.entries)
-            flat[self._diagonal] = flat[self._diagonal] * (1 + share) + (shift + 1e-100)
-            if (factor := Factor(self._pattern, flat)).least_pivot > 0:
-                return factor
-        raise Stop(Status.NOT_FINITE, "the projection's matrix could not be factored")
-
-    def solver(self, weights: Array, shift: float = 0.0) -> Callable[[Array], Array]:
-        """A function that solves with the matrix, as `normal.normal_solver` returns."""
-        return self.factor(weights, shift).solve
-
-    def rough_solver(self, weights: Array, shift: float) -> Callable[[Array], Array]:
-        """Like `solver`, but solves only to 1% where a factor would be costly.
-
-        That suits a matrix that is used once, for a Newton step.
-        """
-        if self._pattern.core_size <= FACTORED_CORE:
-            return self.solver(weights, shift)
-        return partial(kernels.conjugate_gradients, *self.rows, weights, shift)
-
-    def scaled(self, scales: Array) -> "Scaled":
-        """The null space of A in the variables z / scales."""
-        return Scaled(self, scales)
 
 
 class Scaled:
@@ -117,13 +74,10 @@ class Scaled:
 @cache
 def load_kernels() -> None:
     """Compiles the kernels or reads them from the cache, so that no solver's clock pays for it."""
-    rows = ALL_DENSE + 2
-    chain = sparse.eye_array(rows, rows + 1) + sparse.eye_array(rows, rows + 1, k=1)
-    ones, every = np.ones(rows + 1), np.arange(rows + 1)
-    normal = NormalMatrices(chain.tocsr())
-    kernels.conjugate_gradients(*normal.rows, ones, 1.0, np.ones(rows))
-    normal.solver(ones)(np.ones(rows))
-    space = normal.scaled(ones)
+    load_normal_kernels()
+    A = chain()
+    ones, every = np.ones(A.shape[1]), np.arange(A.shape[1])
+    space = Scaled(NormalMatrices(A), ones)
     gradient = space.project(ones.copy())
     step = space.trust_region_step(Triangle(every, every, ones), ones, gradient, 1.0, 2)
     space.within(step, ones, ones, 0.5, 1)

@@ -12,6 +12,7 @@ import numpy as np
 from hcsolvers.core.arrays import Array
 from hcsolvers.parts.cholesky_kernels import solve
 from hcsolvers.parts.compiling import compiled
+from hcsolvers.parts.normal_kernels import dot
 
 
 class Space(NamedTuple):
@@ -25,14 +26,6 @@ class Space(NamedTuple):
     factor_rows: Array
     factor_order: Array
     factor: Array  # the flat array of its `cholesky.Factor`
-
-
-@compiled
-def _dot(u: Array, v: Array) -> float:
-    total = 0.0
-    for k in range(u.size):
-        total += u[k] * v[k]
-    return total
 
 
 @compiled
@@ -80,15 +73,15 @@ def lanczos(
                 image[columns[p]] += values[p] * unscaled[rows[p]]
         for j in range(size):
             image[j] *= scales[j]
-        diagonal[k], image_norm = _dot(vectors[k], image), math.sqrt(_dot(image, image))
+        diagonal[k], image_norm = dot(vectors[k], image), math.sqrt(dot(image, image))
         if k + 1 == steps:
             break
         for earlier in range(k + 1):
-            weight = _dot(vectors[earlier], image)
+            weight = dot(vectors[earlier], image)
             for j in range(size):
                 image[j] -= weight * vectors[earlier, j]
         project(space, image)
-        length = off_diagonal[k] = math.sqrt(_dot(image, image))
+        length = off_diagonal[k] = math.sqrt(dot(image, image))
         # The Krylov space has stopped growing. Written with `not`, the test catches NaN too.
         if not length > 1e-6 * image_norm:
             return vectors[: k + 1], diagonal[: k + 1], off_diagonal[: max(k, 1)]
@@ -121,64 +114,3 @@ def clipped_step(
                 step[j] = min(max(step[j], -share * below[j]), share * above[j])
     for j in range(step.size):
         step[j] *= scales[j] * min(1.0, stride / largest_share)
-
-
-@compiled
-def conjugate_gradients(
-    starts: Array, columns: Array, values: Array, weights: Array, shift: float, right: Array
-) -> Array:
-    """Solves (A diag(weights) Aᵀ + shift I) y = right by conjugate gradients.
-
-    It starts from 0, has no preconditioner, and stops when the residual has fallen a hundredfold.
-    """
-    result, residual, direction = np.zeros(right.size), right.copy(), right.copy()
-    image, transposed_product = np.empty(right.size), np.empty(weights.size)
-    square = _dot(right, right)
-    goal = 1e-4 * square
-    for _ in range(right.size + 10):
-        transposed_product[:] = 0.0
-        for row in range(right.size):
-            for p in range(starts[row], starts[row + 1]):
-                transposed_product[columns[p]] += values[p] * direction[row]
-        for row in range(right.size):
-            total = shift * direction[row]
-            for p in range(starts[row], starts[row + 1]):
-                total += values[p] * weights[columns[p]] * transposed_product[columns[p]]
-            image[row] = total
-        length, previous = square / _dot(direction, image), square
-        for row in range(right.size):
-            result[row] += length * direction[row]
-            residual[row] -= length * image[row]
-        square = _dot(residual, residual)
-        if not square > goal:
-            break
-        for row in range(right.size):
-            direction[row] = residual[row] + square / previous * direction[row]
-    return result
-
-
-@compiled
-def normal_terms(starts: Array, columns: Array, values: Array, size: int) -> tuple[Array, ...]:
-    """Lists the terms of one triangle of A diag(w) Aᵀ, where A has `size` columns.
-
-    Entry (i, j) is Σ_c a_ic a_jc w_c. The four arrays hold i, j, c and a_ic a_jc for each term.
-    """
-    counts, terms = np.zeros(size, np.int64), 0
-    for p in range(columns.size):
-        counts[columns[p]] += 1
-        terms += counts[columns[p]]
-    these, those = np.empty(terms, np.int64), np.empty(terms, np.int64)
-    shared, products = np.empty(terms, np.int64), np.empty(terms)
-    # Each column is a linked list: `above[p]` is the entry above p, or −1 if there is none, and
-    # `lowest[c]` is one more than the latest entry of column c.
-    lowest, above = np.zeros(size, np.int64), np.empty(columns.size, np.int64)
-    row_of, term = np.empty(columns.size, np.int64), 0
-    for row in range(starts.size - 1):
-        for p in range(starts[row], starts[row + 1]):
-            row_of[p], above[p], lowest[columns[p]] = row, lowest[columns[p]] - 1, p + 1
-            q = p
-            while q >= 0:
-                these[term], those[term], shared[term] = row, row_of[q], columns[p]
-                products[term] = values[p] * values[q]
-                term, q = term + 1, above[q]
-    return these, those, shared, products

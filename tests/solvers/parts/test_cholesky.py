@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.linalg import null_space
 
 from hcsolvers.core.objective import Triangle
-from hcsolvers.parts import scaling
 from hcsolvers.parts.cholesky import Factor, Pattern
-from hcsolvers.parts.scaling import NormalMatrices
+from hcsolvers.parts.normal import NormalMatrices
+from hcsolvers.parts.scaling import Scaled
 from hcsolvers.parts.trust_region import krylov_step
 
 GRAPHS = [
@@ -59,7 +59,7 @@ def test_the_compiled_step_is_the_plain_one_and_stays_feasible():
     scales, root = rng.uniform(0.1, 1, 90), rng.normal(size=(90, 90))
     hessian, shift, scaled = root + root.T, rng.random(90), A.toarray() * scales
     projector = np.eye(90) - np.linalg.pinv(scaled) @ scaled
-    space, noise = NormalMatrices(A).scaled(scales), rng.normal(size=90)
+    space, noise = Scaled(NormalMatrices(A), scales), rng.normal(size=90)
     gradient = space.project(noise.copy())
     assert np.allclose(gradient, projector @ noise)
     model = scales[:, None] * (hessian + np.diag(shift)) * scales
@@ -89,8 +89,8 @@ def test_a_large_core_is_solved_to_a_hundredth_without_a_factor(monkeypatch):
     A = sparse.csr_array(nx.incidence_matrix(GRAPHS[1]), dtype=float)
     rng, normal = np.random.default_rng(0), NormalMatrices(A)
     weights, right = rng.random(300), rng.normal(size=200)
-    monkeypatch.setattr(scaling, "FACTORED_CORE", 0)
-    monkeypatch.setattr(scaling, "Factor", None)
+    monkeypatch.setattr("hcsolvers.parts.normal.FACTORED_CORE", 0)
+    monkeypatch.setattr(normal, "factor", None)
     solution = normal.rough_solver(weights, 0.1)(right)
     residual = A @ (weights * (A.T @ solution)) + 0.1 * solution - right
     assert np.linalg.norm(residual) <= 0.01 * np.linalg.norm(right)
@@ -101,6 +101,6 @@ def test_the_modes_are_the_eigenvectors_on_the_scaled_null_space():
     A, root, scales = rng.normal(size=(10, 30)), rng.normal(size=(30, 30)), rng.uniform(0.5, 1, 30)
     hessian, basis = root + root.T, null_space(A * scales)
     expected = basis @ np.linalg.eigh(basis.T @ (scales[:, None] * hessian * scales) @ basis)[1]
-    space = NormalMatrices(sparse.csr_array(A)).scaled(scales)
+    space = Scaled(NormalMatrices(sparse.csr_array(A)), scales)
     modes = space.modes(Triangle.of(hessian), space.project(rng.normal(size=30)), 20)
     assert np.allclose(abs(modes @ expected), np.eye(20), atol=1e-6)

@@ -22,7 +22,6 @@ from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.result import Unsupported
 from hcsolvers.parts.interior import analytic_centre
-from hcsolvers.parts.normal import Normal
 from hcsolvers.parts.projection import Projector
 
 COMPILED_START = 200  # variables; with more, the start is found on the compiled factorization
@@ -74,13 +73,6 @@ class Edges(Formulation):
 
     # The compiled parts are imported late, so that a sweep without them does not load Numba.
 
-    @cached_property
-    def _normal(self) -> Normal | None:
-        from hcsolvers.parts.scaling import NormalMatrices
-
-        is_large = self.region.size > COMPILED_START and not self.region.has_inequality_rows
-        return NormalMatrices(self.region.A).solver if is_large else None
-
     def prepare_rounding(self) -> None:
         from hcbench.problems.cycle.edges.kernels import walk
 
@@ -106,11 +98,12 @@ class Edges(Formulation):
         # Newton's method starts with each node's demand shared equally among its edges.
         degrees = np.bincount(self.pairs.ravel(), minlength=self.graph.n)
         shares = self.polytope.demand[self.pairs] / degrees[self.pairs]
-        return analytic_centre(self.region, shares.mean(axis=1), self._normal)
+        return analytic_centre(self.region, shares.mean(axis=1))
 
     def project(self, point: Array) -> Array:
-        engine: Literal["auto", "newton"] = "newton" if self._normal else "auto"
-        return Projector(self.region, engine, self._normal).project(point)
+        is_large = self.region.size > COMPILED_START and not self.region.has_inequality_rows
+        engine: Literal["auto", "newton"] = "newton" if is_large else "auto"
+        return Projector(self.region, engine).project(point)
 
     def cuts(self, x: Array) -> list[tuple[Array, float]]:
         return violated_blossoms(self.polytope, x) if self._blossom_cuts else []

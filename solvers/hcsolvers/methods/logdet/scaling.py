@@ -30,6 +30,7 @@ inequality row is one more variable, with no gradient and no convex term.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -105,14 +106,16 @@ class ScalingDescent:
 
     Attributes:
         normal: Factors A S² Aᵀ, for the projections onto the null space of A S.
+        scaled: Gives that null space, from the scales.
         freedom: The degrees of freedom: the variables less the equations, and at least 1.
     """
 
     def __init__(self, problem: Problem, interior: Interior, options: LogdetOptions) -> None:
-        from hcsolvers.parts.scaling import NormalMatrices  # it loads Numba
+        from hcsolvers.parts.scaling import Scaled  # it loads Numba
 
         self.problem, self.interior, self.options = problem, interior, options
-        self.normal = NormalMatrices(interior.standard.A)
+        self.normal = interior.standard.normal
+        self.scaled = partial(Scaled, self.normal)
         self._is_variable = interior.padded(np.ones(problem.region.size))  # 0 for a slack
         self.freedom = max(interior.standard.size - interior.right.size, 1)
         # Each of these is between 0 and 1, and says how far the settings for that case apply.
@@ -179,7 +182,7 @@ class ScalingDescent:
         """The step d of the module's docstring, or None if the model's linear term vanishes."""
         problem, interior, options = self.problem, self.interior, self.options
         scales = (4 * variances) ** (style.scale_power * options.scale_power) / 2  # S
-        x, space = interior.point(z), self.normal.scaled(scales)
+        x, space = interior.point(z), self.scaled(scales)
         slope = interior.padded(problem.gradient(x)) + convexity * (2 * z - 1)
         undecided = 4 * variances.sum()  # V, roughly the number of undecided variables
         weight = self._weight * (z.size / undecided) ** WEIGHT_POWER  # w

@@ -22,7 +22,7 @@ NO_DIRECTION = 1e-7  # projected noise shorter than this means that the region i
 def centred(descent: ScalingDescent, z: Array, steps: int) -> Array:
     """Moves z towards the point whose variables are all 1/2, without evaluating the objective."""
     for _ in range(steps):
-        space = descent.normal.scaled(descent.variances(z))
+        space = descent.scaled(descent.variances(z))
         pull = descent.interior.padded(1 - 2 * descent.interior.point(z))
         z = z + space.within(pull, *descent.interior.gaps(z), STRIDE, CENTRING_CLIPS)
     return z
@@ -36,7 +36,7 @@ def on_chords(descent: ScalingDescent, z: Array, chords: int) -> Array:
     """
     clips = 0 if chords == 1 else 2 * descent.options.bends
     for _ in range(chords):
-        space = descent.normal.scaled(4 * descent.variances(z))
+        space = descent.scaled(4 * descent.variances(z))
         noise = descent.problem.rng.standard_normal(z.size) * descent.interior.moves
         if norm(space.project(noise)) > NO_DIRECTION:
             z = z + space.within(noise, *descent.interior.gaps(z), STRIDE, clips)
@@ -51,7 +51,7 @@ def along_modes(descent: ScalingDescent, z: Array) -> Iterator[Array]:
     """
     problem, interior, options = descent.problem, descent.interior, descent.options
     centre = centred(descent, z, MODE_CENTRING)
-    space = descent.normal.scaled((4 * descent.variances(centre)) ** options.scale_power / 2)
+    space = descent.scaled((4 * descent.variances(centre)) ** options.scale_power / 2)
     steps = min(descent.freedom, MODE_KRYLOV_STEPS)
     while True:
         noise = space.project(problem.rng.standard_normal(z.size) * interior.moves)
