@@ -10,8 +10,8 @@ On his cycle problems it matches his totals, but not his individual runs: see do
 
 Departures:
 
-- B is factorized afresh at each exchange (by SuperLU; by LAPACK up to 60 rows), where LUSOL
-  updates its factors, and it is repaired by a pivoted QR.
+- B's factors are SuperLU's and are updated in product form, where LUSOL uses Bartels and Golub's
+  update. B is repaired by a pivoted QR.
 - The first basis has no slack of an equality that it can do without.
 - The regularization δ_R is at most the reduced gradient's norm, which keeps convergence quadratic.
 - Up to 400 variables the reduced Hessian is a dense matrix; beyond, Lanczos stands for ARPACK.
@@ -35,7 +35,7 @@ from hcsolvers.core.method import Method, Options
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
 from hcsolvers.parts.arcs import Arc, ArcName, Parabola, build_arc
-from hcsolvers.parts.basis import Basis
+from hcsolvers.parts.basis import Basis, load_kernels
 from hcsolvers.parts.curvature import ReducedHessian, downhill
 from hcsolvers.parts.expand import Expand, phase_one
 from hcsolvers.parts.quasi_newton import bfgs_update, sr1_update
@@ -173,7 +173,7 @@ class _Run:
         slope = float(reduced @ tangent)
         curvature = arc.acceleration * float(reduced @ reduced_arc.b)
         if self.model is None:
-            curvature += float(tangent @ hessian.times(tangent))
+            curvature += reduced_arc.tangent_curvature(hessian)
         elif slope:
             curvature = 0.0
         # φ(0) is estimated to first order, since degenerate steps have not been evaluated.
@@ -234,22 +234,26 @@ arcopt = Method(
     ArcoptOptions(),
     name="arcopt",
     summary="Henderson's ARCOPT with the exact Hessian, under linear constraints.",
+    library=load_kernels,
 )
 bfgs_line = Method(
     _iterate,
     ArcoptOptions(arc="line", hessian="bfgs"),
     name="bfgs_line",
     summary="Henderson's ARCOPT with a BFGS model and a line search, under linear constraints.",
+    library=load_kernels,
 )
 bfgs_arc = Method(
     _iterate,
     ArcoptOptions(hessian="bfgs"),
     name="bfgs_arc",
     summary="Henderson's ARCOPT with a BFGS model and an arc search, under linear constraints.",
+    library=load_kernels,
 )
 sr1_arc = Method(
     _iterate,
     ArcoptOptions(hessian="sr1"),
     name="sr1_arc",
     summary="Henderson's ARCOPT with an SR1 model and an arc search, under linear constraints.",
+    library=load_kernels,
 )

@@ -45,6 +45,11 @@ class Arc(ABC):
         value, slope = self.kernel(length)
         return length * self.a + value * self.b, self.a + slope * self.b
 
+    def tangent_curvature(self, hessian: ReducedHessian) -> float:
+        """Γ′(0)ᵀ Ĥ Γ′(0), for an arc in reduced coordinates that was built on this Hessian."""
+        tangent = self.at(0.0)[1]
+        return float(tangent @ hessian.times(tangent))
+
     def mapped(self, linear_map: Callable[[Array], Array]) -> Self:
         """The image of the arc under a linear map, such as that from reduced coordinates."""
         a, b = linear_map(np.column_stack([self.a, self.b])).T
@@ -98,6 +103,10 @@ class _Spectral(Arc):
 
     least: float = 0.0
     other: float = 0.0
+    bending: float = 0.0  # Γ′(0)ᵀ Ĥ Γ′(0), which the plane gives with no further product
+
+    def tangent_curvature(self, hessian: ReducedHessian) -> float:
+        return self.bending
 
 
 @dataclass(frozen=True)
@@ -169,9 +178,9 @@ def build_arc(
         shift = min(REGULARIZATION, norm(gradient)) + max(-least, 0.0)
         descent = hessian.newton(gradient, shift)
     if name in ("nem", "gradient_flow"):
-        second = descent if eigenvector is None else eigenvector
-        arc = _spectral_arc(name, hessian, gradient, second)
-        return replace(arc, a=arc.a + eigenvector) if needs_perturbation else arc
+        if eigenvector is None:
+            return _spectral_arc(name, hessian, gradient, descent)
+        return _spectral_arc(name, hessian, gradient, eigenvector, least, needs_perturbation)
 
     scaled = np.zeros_like(gradient)
     if eigenvector is not None:
@@ -188,8 +197,19 @@ def build_arc(
     return Parabola(scaled, descent)
 
 
-def _spectral_arc(name: ArcName, hessian: ReducedHessian, gradient: Array, second: Array) -> Arc:
-    """On the plane of the gradient and a second direction (Procedure 3.2)."""
+def _spectral_arc(
+    name: ArcName,
+    hessian: ReducedHessian,
+    gradient: Array,
+    second: Array,
+    quotient: float | None = None,
+    is_perturbed: bool = False,
+) -> Arc:
+    """On the plane of the gradient and a second direction (Procedure 3.2).
+
+    `quotient` is the second direction's Rayleigh quotient, which saves a product if it is known.
+    A perturbed arc has that direction added to its first tangent.
+    """
     axes: list[Array] = []
     for direction in (second, gradient):
         rest = direction
@@ -198,13 +218,21 @@ def _spectral_arc(name: ArcName, hessian: ReducedHessian, gradient: Array, secon
         if norm(rest) > 1e-12 * norm(direction):
             axes.append(rest / norm(rest))
     plane = np.array(axes)
-    values, vectors = np.linalg.eigh(plane @ np.array([hessian.times(axis) for axis in axes]).T)
+    on_plane = np.zeros((len(axes),) * 2)  # QᵀĤQ
+    for k, axis in enumerate(axes):
+        if k == 0 and quotient is not None:
+            on_plane[0, 0] = quotient
+        else:
+            on_plane[k] = on_plane[:, k] = plane @ hessian.times(axis)
+    values, vectors = np.linalg.eigh(on_plane)
     # Row i is −(v·g) v, the part of the steepest descent along the i-th eigenvector v.
     parts = (vectors.T @ plane) * -(vectors.T @ (plane @ gradient))[:, None]
     least, other = float(values[0]), float(values[-1])
-    a = parts[0]
+    a = parts[0] + second if is_perturbed else parts[0]
     b = parts[1] if len(axes) == 2 else np.zeros_like(gradient)
+    tangent = plane @ (a + b)
+    bending = float(tangent @ on_plane @ tangent)
     first = 1 / abs(least) if abs(least) >= SEMIDEFINITE else 1.0
     if name == "nem":
-        return Nem(a, b, first, math.inf, least, other)
-    return GradientFlow(a, b, first, 1 / least if least > 0 else math.inf, least, other)
+        return Nem(a, b, first, math.inf, least, other, bending)
+    return GradientFlow(a, b, first, 1 / least if least > 0 else math.inf, least, other, bending)

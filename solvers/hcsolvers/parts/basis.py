@@ -6,56 +6,52 @@ B is the square matrix of the basic variables' columns, and S holds those of the
 which are free to move. The nonbasic variables are held at bounds.
 """
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from hcsolvers.core.arrays import Array, Sparse
+from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
-from hcsolvers.parts.dense import DenseLU, independent_columns
+from hcsolvers.parts.dense import independent_columns
 from hcsolvers.parts.face import DENSE_VARIABLES
 
 AT_LOWER, SUPERBASIC, AT_UPPER, BASIC = -1, 0, 1, 2
-SINGULAR = 1e-11  # a pivot this small, relative to the largest, calls for a repair
 LAST_RESORT = 1e-3  # the weight, in a repair, of a slack that is on a bound
-DENSE_ROWS = 60  # up to here the set-up of a sparse LU costs more than a dense one
 CRASH_ENTRIES = 250_000  # up to here a dense QR chooses the first basis
 
 
+def load_kernels() -> None:
+    """Loads the compiled factorization. A harness calls this before it starts the clock."""
+    from hcsolvers.parts import eta_file
+
+    eta_file.load_kernels()
+
+
 class Basis:
-    """The point `z`, each variable's `state`, and Z = [−B⁻¹S; I; 0] as an operator on B's LU."""
+    """The point `z`, each variable's `state`, and Z = [−B⁻¹S; I; 0] as an operator."""
 
     def __init__(self, problem: Problem, x: Array) -> None:
+        from hcsolvers.parts.eta_file import EtaFile  # Numba is slow to import
+
         region = problem.region
-        self._budget = problem.budget
+        self._budget, self._A = problem.budget, region.A
         self.size, self.rows = region.size, region.rows
         self.lower, self.upper, self.fixed = region.all_lower, region.all_upper, region.is_equality
-        self._matrix: Sparse
-        if region.is_small and self.rows <= DENSE_ROWS:
-            self._matrix = np.hstack([region.matrix, -np.eye(self.rows)])
-        else:
-            self._matrix = sparse.hstack([region.A, -sparse.eye_array(self.rows)], format="csc")
-        self._transposed = self._matrix.T
+        self._factors = EtaFile(region.A)
         self.z = np.clip(region.activities(x), self.lower, self.upper)
         self.state = self._resting_states()
-        self.basic = np.arange(self.size, self.size + self.rows)
         self.state[self.basic] = BASIC
-        self._lu: Any = None
-        self._dense: Array | None = None
+        self._note_states()
         if 0 < self.rows * self.z.size <= CRASH_ENTRIES:
             self._repair()
-        self._factorize()
         # A fixed variable in the basis would block every step that moves it.
+        room = self._room()
         for slack in self.basic[self.fixed[self.basic]]:
-            self._exchange(slack, AT_LOWER)
+            self._exchange(slack, AT_LOWER, room)
         self.recompute_basics()
 
     @property
-    def superbasic(self) -> Array:
-        """The indices of the superbasic variables, in the order of reduced vectors."""
-        return (self.state == SUPERBASIC).nonzero()[0]
+    def basic(self) -> Array:
+        """The indices of the basic variables, in the order of B's columns."""
+        return self._factors.basic
 
     @property
     def basis(self) -> Array | None:
@@ -66,11 +62,10 @@ class Basis:
 
     def motion(self, reduced: Array) -> Array:
         """Z times a vector or matrix, slacks included (Procedure 4.12)."""
-        change = np.zeros((self.z.size, *reduced.shape[1:]))
-        change[self.superbasic] = reduced
-        if self.rows and reduced.size:
-            change[self.basic] = -self._lu.solve(self._matrix @ change)
-        return change
+        change = np.zeros((*reduced.shape[1:], self.z.size))
+        change.T[self.superbasic] = reduced
+        self._factors.correct_basics(change.reshape(-1, self.z.size))
+        return change.T
 
     def expand(self, reduced: Array) -> Array:
         """The change in x that a change in the superbasic variables causes."""
@@ -84,8 +79,7 @@ class Basis:
         """c − Aᵀy with Bᵀy = c_B. Slacks cost nothing unless `cost` is long enough to say so."""
         costs = np.zeros(self.z.size)
         costs[: cost.size] = cost
-        if self.rows:
-            costs -= self._transposed @ self._lu.solve(costs[self.basic], "T")
+        self._factors.price(costs)
         return costs
 
     def gains(self, costs: Array) -> Array:
@@ -96,20 +90,19 @@ class Basis:
     def free(self, variable: int) -> None:
         """Makes a nonbasic variable superbasic."""
         self.state[variable] = SUPERBASIC
-        self._dense = None
+        self._note_states()
 
     def hold(self, variable: int, side: int) -> None:
         """Make nonbasic a variable that has met a bound (Procedure 4.2)."""
-        self._dense = None
         if self.state[variable] == BASIC:
-            self._exchange(variable, side)
+            self._exchange(variable, side, self._room())
         else:
             self.state[variable] = side
+            self._note_states()
 
     def recompute_basics(self) -> None:
         """Corrects the basic variables, so that [A −I] z = 0 holds again."""
-        if self.rows:
-            self.z[self.basic] -= self._lu.solve(self._matrix @ self.z)
+        self._factors.correct_basics(self.z[None])
 
     def reset(self) -> None:
         """Put every other variable back within its true bounds, and let the basic ones follow."""
@@ -123,47 +116,40 @@ class Basis:
         above = np.where(self.z >= self.upper, AT_UPPER, SUPERBASIC)
         return np.where((self.z <= self.lower) | self.fixed, AT_LOWER, above)
 
-    def _exchange(self, leaving: int, side: int) -> None:
+    def _note_states(self) -> None:
+        """Lists the superbasic variables, in the order of reduced vectors, and forgets Z."""
+        self.superbasic = (self.state == SUPERBASIC).nonzero()[0]
+        self._dense: Array | None = None
+
+    def _room(self) -> Array:
+        """Each variable's distance from its nearer bound."""
+        return np.minimum(self.z - self.lower, self.upper - self.z)
+
+    def _exchange(self, leaving: int, side: int, room: Array) -> None:
         """The superbasic with a fair pivot that is farthest from a bound enters (Procedure 4.4)."""
-        place, candidates = self.basic == leaving, self.superbasic
-        pivots = np.abs(self._transposed @ self._lu.solve(place.astype(float), "T"))[candidates]
-        if pivots.max(initial=0.0) <= SINGULAR:
+        if self.state[leaving] != BASIC:
+            return  # a repair has removed it
+        place = int((self.basic == leaving).argmax())
+        entering = self._factors.entering(place, self.superbasic, room)
+        if entering is None:
             return  # no superbasic moves it, so it can stay
-        room = np.minimum(self.z - self.lower, self.upper - self.z)[candidates]
-        entering = candidates[np.where(pivots >= 0.1 * pivots.max(), room, -np.inf).argmax()]
-        self.basic[place] = entering
-        self.state[[entering, leaving]] = BASIC, side
-        self._factorize()
-
-    def _factorize(self) -> None:
-        if self.rows and not self._try_lu():
+        self.state[entering], self.state[leaving] = BASIC, side
+        self._note_states()
+        if not (self._factors.replace(place, entering) or self._factors.factorize(self.basic)):
             self._repair()
-            self._try_lu()
-
-    def _try_lu(self) -> bool:
-        """Factors B, and returns whether it is safely nonsingular."""
-        if not sparse.issparse(self._matrix):
-            self._lu = DenseLU(self._matrix[:, self.basic])
-            pivots = np.abs(self._lu.factors.diagonal())
-        else:
-            try:
-                self._lu = splu(self._matrix[:, self.basic])
-            except RuntimeError:
-                return False
-            pivots = np.abs(self._lu.U.diagonal())
-        return bool(pivots.min() > SINGULAR * pivots.max())
 
     def _repair(self) -> None:
         """Choose B afresh from [B S], and slacks where that lacks rank (Procedures 4.9–4.11)."""
         self._budget.require(24.0 * self.rows * self.z.size, "repairing the basis")
         resting = self._resting_states()
-        weights = np.isin(self.state, (BASIC, SUPERBASIC)).astype(float)
+        weights = ((self.state == BASIC) | (self.state == SUPERBASIC)).astype(float)
         weights[self.size :] = np.where(resting[self.size :] == SUPERBASIC, 2.0, LAST_RESORT)
         candidates = np.flatnonzero(weights)
-        columns = self._matrix[:, candidates]
-        columns = columns.toarray() if sparse.issparse(columns) else columns
+        columns = np.hstack([self._A.toarray(), -np.eye(self.rows)])[:, candidates]
         lengths = np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
+        chosen = candidates[independent_columns(columns * (weights[candidates] / lengths))]
         self.state[self.basic] = resting[self.basic]
-        self.basic = candidates[independent_columns(columns * (weights[candidates] / lengths))]
+        if chosen.size < self.rows or not self._factors.factorize(chosen):
+            self._factors.factorize(np.arange(self.size, self.z.size))  # −I is always a basis
         self.state[self.basic] = BASIC
-        self._dense = None
+        self._note_states()

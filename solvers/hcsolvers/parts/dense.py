@@ -55,14 +55,3 @@ def shifted(matrix: Array, shift: float | Array) -> Array:
     result = matrix.copy()
     result.flat[:: len(matrix) + 1] += shift
     return result
-
-
-class DenseLU:
-    """A dense LU factorization with the interface of SciPy's `SuperLU`."""
-
-    def __init__(self, matrix: Array) -> None:
-        self.factors, self._swaps, _ = lapack.dgetrf(matrix)
-
-    def solve(self, right: Array, trans: str = "N") -> Array:
-        """Solves with the matrix, or with its transpose if `trans` is "T"."""
-        return lapack.dgetrs(self.factors, self._swaps, right, trans=int(trans == "T"))[0]

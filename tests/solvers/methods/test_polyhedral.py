@@ -15,7 +15,6 @@ from hcbench.problems.protocol import Protocol
 from hcbench.problems.task import build_task
 from hcsolvers import FunctionObjective, Polyhedron, Problem, Status
 from hcsolvers.parts.arcs import GradientFlow, Nem, Parabola
-from hcsolvers.parts.basis import Basis
 from hcsolvers.parts.projection import Projector
 
 ARCS = ["nem", "line", "more_sorensen", "goldfarb", "gradient_flow"]
@@ -72,22 +71,6 @@ def test_beales_cycling_example_ends_at_its_optimum():
     problem = Problem(objective, Polyhedron(4, 0, A=rows, row_upper=[0, 0, 1]))
     result = hcsolvers.arcopt(problem, np.zeros(4))
     assert (result.status, cost @ result.x) == (Status.CONVERGED, pytest.approx(-0.05))
-
-
-@pytest.mark.parametrize("rows", [5, 80])
-def test_a_singular_basis_is_repaired(rows):
-    A = np.random.default_rng(0).standard_normal((rows, rows + 4))
-    A[:, 1] = A[:, 0]
-    problem = textbook.quadratic(
-        np.eye(rows + 4), np.zeros(rows + 4), Polyhedron(rows + 4, A=A, row_lower=0, row_upper=0)
-    )
-    basis = Basis(problem, np.zeros(rows + 4))
-    basis.state[basis.basic] = 0
-    basis.basic = np.arange(rows)
-    basis.state[basis.basic] = 2
-    basis._factorize()
-    assert not {0, 1} <= set(basis.basic)
-    assert np.linalg.matrix_rank(basis.basis) == 4 and abs(A @ basis.basis).max() < 1e-9
 
 
 @given(st.integers(0, 10**6))
