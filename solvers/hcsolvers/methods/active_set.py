@@ -99,9 +99,9 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
         reduced = face.reduce(gradient)
         residual = norm(reduced)
         hessian = ReducedHessian(problem, x, face)
-        step, follows_curvature = _reduced_step(hessian, reduced, options)
+        step, curvature = _reduced_step(hessian, reduced, options)
         settled = residual <= max(options.tolerance, SUBSPACE_CONVERGENCE * reference)
-        if settled and not follows_curvature and deleted is None:
+        if settled and curvature is None and deleted is None:
             multipliers = face.multipliers(gradient)
             worst = int(multipliers.argmin())
             if multipliers[worst] < -options.tolerance:
@@ -115,7 +115,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
         direction = face.expand(step)
         if deleted is not None and deleted.blocks(region.activities(direction)):
             # Only steepest descent is sure to leave a constraint deleted on first-order evidence.
-            direction, follows_curvature = -face.expand(reduced), False
+            direction, curvature = -face.expand(reduced), None
         deleted = None
 
         blocking = face.blocking(x, direction)
@@ -123,13 +123,12 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
             face.add(blocking.constraint, blocking.side)
             continue
         slope = float(gradient @ direction)
-        curvature = float(step @ hessian.times(step)) if follows_curvature else 0.0
         found = search(
             partial(sample, problem),
             line(x, direction),
             value,
             slope,
-            curvature,
+            curvature or 0.0,
             longest=blocking.length,
         )
         if found is None:
@@ -153,7 +152,8 @@ def _independent_face(region: Polyhedron, x: Array) -> Face:
     sides = active_sides(region, x)
     face = Face(region, np.where(region.is_equality, LOWER, FREE))
     if face.basis is None:
-        return Face(region, sides)
+        face.hold(sides)
+        return face
     for index in np.flatnonzero(sides != face.side):
         dimension = face.basis.shape[1]
         face.add(int(index), sides[index])
@@ -164,10 +164,10 @@ def _independent_face(region: Polyhedron, x: Array) -> Face:
 
 def _reduced_step(
     hessian: ReducedHessian, gradient: Array, options: ActiveSetOptions
-) -> tuple[Array, bool]:
-    """The search direction on the face, and whether it follows negative curvature."""
+) -> tuple[Array, float | None]:
+    """The search direction p on the face, and pᵀZᵀHZp if it follows negative curvature."""
     if options.direction == "steepest" or gradient.size == 0:
-        return -gradient, False
+        return -gradient, None
     if hessian.matrix is None:  # the problem is too large for a factorization
         curvature, vector = hessian.least()
         wanted = options.direction != "curvature" or curvature >= -NEGATIVE_CURVATURE
@@ -179,11 +179,12 @@ def _reduced_step(
         found = modified.by_cholesky(hessian.matrix, gradient)
     is_curved = found.curvature < -NEGATIVE_CURVATURE and options.direction != "newton"
     if found.negative_curvature is None or not is_curved:
-        return found.descent, False
+        return found.descent, None
     step = downhill(found.negative_curvature, gradient)
     if options.direction == "combined":
         step = step + found.descent
-    return step, True
+        return step, float(step @ hessian.times(step))
+    return step, found.curvature  # the step is a unit vector
 
 
 active_set = Method(

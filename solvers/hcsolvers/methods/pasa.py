@@ -111,8 +111,16 @@ class _Run:
         self._gradient_length = 1.0  # t
         self._previous: _FaceStep | None = None  # None makes conjugate gradients begin afresh
 
-    def stationarity(self) -> float:
-        """E, the length of the projection of −g onto the tangent cone (18)."""
+    def stationarity(self, on_face: float, branching: float) -> float:
+        """E, the length of the projection of −g onto the tangent cone (18).
+
+        E is at least `on_face`, which is ‖ĝ‖. On a large region an upper bound stands for E where
+        it already shows that the run stays on its face, since that saves the projection.
+        """
+        if self.face.basis is None and on_face > self.options.tolerance:
+            bound = self.face.cone_bound(self.gradient)
+            if on_face >= branching * bound:
+                return max(bound, on_face)
         side, scale = self.face.side, sup_norm(self.gradient)
         if not scale:
             return 0.0
@@ -149,7 +157,7 @@ class _Run:
         if self._null_steps >= NULL_STEPS:
             return False
         self._previous = None
-        self.face = Face(self.region, active_sides(self.region, found.x))
+        self.face.hold(active_sides(self.region, found.x))
         self._accept(found.x, found.value, found.gradient, "projection")
         return True
 
@@ -199,6 +207,9 @@ class _Run:
             descent, vector, least = truncated_cg(hessian.operator, gradient, accuracy)
             if vector is None or least >= -flat:
                 return descent, 0.0
+            if vector is descent:  # both are −ĝ, so p is too, up to its length
+                step = gradient * (least / norm(gradient) - 1)
+                return step, least * float(step @ step)
         else:
             least, vector = hessian.least()
             if least >= -flat:
@@ -243,7 +254,8 @@ def _iterate(problem: Problem, x: Array, options: PasaOptions) -> Result:
     """Branches between the phases (Algorithm 3): it stays on the face while ‖ĝ‖ ≥ θ E."""
     run, branching = _Run(problem, x, options), options.branching
     for _ in range(options.max_iterations):
-        reduced, stationarity = run.face.reduce(run.gradient), run.stationarity()
+        reduced = run.face.reduce(run.gradient)
+        stationarity = run.stationarity(norm(reduced), branching)
         if stationarity <= options.tolerance:
             if options.face == "newton" and run.search_face(reduced, only_curvature=True):
                 continue

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import lapack
 
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.core.problem import Problem
@@ -15,7 +15,7 @@ from hcsolvers.parts import dense
 
 Product: TypeAlias = Callable[[Array], Array]
 LANCZOS_STEPS = 150
-TEST_EVERY = 5  # Lanczos steps between tests of convergence
+FIRST_TEST = 5  # Lanczos steps before a test of convergence; an earlier one could pass by chance
 
 
 class NullSpace(Protocol):
@@ -77,7 +77,7 @@ class ReducedHessian:
         start = self._space.reduce(probe)
         if norm(start) <= 1e-9 * norm(probe):
             return math.inf, np.zeros_like(start)
-        return lanczos(self.operator, start, LANCZOS_STEPS, accuracy=1e-2)
+        return lanczos(self.operator, start, LANCZOS_STEPS, accuracy=1e-2, test_every=1)
 
     def newton(self, gradient: Array, shift: float = 0.0) -> Array:
         """Solve (ZᵀHZ + shift I) p = −gradient, where that matrix should be positive definite."""
@@ -90,7 +90,7 @@ class ReducedHessian:
 
 
 def lanczos(
-    product: Product, start: Array, steps: int, accuracy: float = 0.0
+    product: Product, start: Array, steps: int, accuracy: float = 0.0, test_every: int = 5
 ) -> tuple[float, Array]:
     """The least Ritz pair from `start`, ending early once its residual is relatively small.
 
@@ -109,16 +109,26 @@ def lanczos(
             image = image - (vectors[: k + 1] @ image) @ vectors[: k + 1]
         off_diagonal[k] = norm(image)
         exhausted = k + 1 == steps or off_diagonal[k] <= 1e-8 * scale
-        is_test_due = accuracy > 0 and (k + 1) % TEST_EVERY == 0
+        is_test_due = accuracy > 0 and k + 1 >= FIRST_TEST and (k + 1) % test_every == 0
         if exhausted or is_test_due:
-            values, weights = eigh_tridiagonal(
-                diagonal[: k + 1], off_diagonal[:k], select="i", select_range=(0, 0)
-            )
+            value, weights = _least_tridiagonal(diagonal[: k + 1], off_diagonal[:k])
             # A Ritz pair's residual is β_k times the last entry of its vector in the Krylov basis.
-            if exhausted or off_diagonal[k] * abs(weights[-1, 0]) <= accuracy * abs(values[0]):
+            if exhausted or off_diagonal[k] * abs(weights[-1]) <= accuracy * abs(value):
                 break
         vectors[k + 1] = image / off_diagonal[k]
-    return float(values[0]), weights[:, 0] @ vectors[: k + 1]
+    return value, weights @ vectors[: k + 1]
+
+
+def _least_tridiagonal(diagonal: Array, off_diagonal: Array) -> tuple[float, Array]:
+    """The least eigenpair of a symmetric tridiagonal matrix, by bisection and inverse iteration."""
+    if _finite(diagonal).size == 1:
+        return float(diagonal[0]), np.ones(1)
+    by_index = 2
+    _, values, blocks, splits, _ = lapack.dstebz(
+        diagonal, off_diagonal, by_index, 0, 1, 1, 1, 0, "B"
+    )
+    vectors, _ = lapack.dstein(diagonal, off_diagonal, values[:1], blocks, splits)
+    return float(values[0]), vectors[:, 0]
 
 
 class Directions(NamedTuple):

@@ -1,7 +1,7 @@
 """A face of a polyhedron: a working set of constraints, and the null space Z of their normals."""
 
 import math
-from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,12 @@ from scipy import sparse
 from hcsolvers.core.arrays import Array, Sparse, norm, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.parts.dense import null_space
-from hcsolvers.parts.normal import NormalMatrices
+from hcsolvers.parts.normal import NormalMatrices, Solve
 
 DENSE_VARIABLES = 400  # beyond this Z is never formed
 ACTIVE = 1e-10  # a constraint this near its limit is on it
 PARALLEL = 1e-10  # a rate of change this small, relative to the direction, is rounding error
+ON_FACE = 1e-13  # a vector that changes the held rows at this relative rate needs no projection
 LOWER, FREE, UPPER = -1, 0, 1
 
 
@@ -38,6 +39,31 @@ def active_sides(region: Polyhedron, x: Array, tolerance: float = ACTIVE) -> Arr
     return np.where(at_lower, LOWER, np.where(region.all_upper - values <= near, UPPER, FREE))
 
 
+class _HeldRows:
+    """The rows that a mask selects. Their ordering is reused while only bounds come and go."""
+
+    def __init__(self, region: Polyhedron, mask: Array) -> None:
+        self._region, self.mask = region, mask
+        self.matrix: Array | Sparse = region.matrix
+        if not mask.all():
+            self.matrix = region.matrix[np.flatnonzero(mask)]
+
+    @cached_property
+    def transposed(self) -> Array | Sparse:
+        return self.matrix.T
+
+    @cached_property
+    def normal(self) -> NormalMatrices:
+        is_shared = self.mask.all() and not self._region.is_small
+        return self._region.normal if is_shared else NormalMatrices(self.matrix)
+
+    @cached_property
+    def inverse_sizes(self) -> Array:
+        """The reciprocal of each row's 1-norm, or 1 for an empty row."""
+        sizes = abs(self.matrix) @ np.ones(self._region.size)
+        return 1 / np.where(sizes > 0, sizes, 1.0)
+
+
 class Face:
     """A working set of constraints, with the null space of their normals.
 
@@ -51,6 +77,12 @@ class Face:
         self.region = region
         self.side = side
         self.basis: Array | None = None
+        self._rows = _HeldRows(region, side[region.size :] != FREE)
+        self._rebuild()
+
+    def hold(self, side: Array) -> None:
+        """Replaces the working set."""
+        self.side = side
         self._rebuild()
 
     def expand(self, reduced: Array) -> Array:
@@ -81,6 +113,7 @@ class Face:
         if self.basis is None:
             self._rebuild()
             return
+        self._forget_factor()
         # A Householder reflection of Z leaves only its last column with a component along the
         # constraint's normal. That column is then dropped.
         basis, size = self.basis, self.region.size
@@ -111,45 +144,62 @@ class Face:
 
     def multipliers(self, gradient: Array) -> Array:
         """Least-squares multipliers, signed so that a negative one asks to leave its constraint."""
-        size = self.region.size
-        held = self.side[size:] != FREE
-        rows = self._held_rows()
-        free = (self.side[:size] == FREE).astype(float)
-        of_rows = NormalMatrices(sparse.csr_array(rows)).solver(free)(rows @ (free * gradient))
+        size, (rows, free, solve) = self.region.size, self._factored
+        of_rows = solve(rows.matrix @ (free * gradient))
         values = np.zeros(self.side.size)
-        values[size:][held] = of_rows
-        values[:size] = gradient - rows.T @ of_rows
+        values[size:][rows.mask] = of_rows
+        values[:size] = gradient - rows.transposed @ of_rows
         return np.where(self.region.is_equality, 0.0, -self.side * values)
+
+    def cone_bound(self, gradient: Array) -> float:
+        """An upper bound on the length of −gradient's projection onto the tangent cone.
+
+        With W the working set's normals, that length is the least ‖gradient − Wᵀλ‖ over multipliers
+        λ of the right signs. Here λ is the least-squares estimate, with 0 for each of a wrong sign.
+        """
+        size, (rows, free, solve) = self.region.size, self._factored
+        signs = np.where(self.region.is_equality, 0, -self.side)
+        of_rows = solve(rows.matrix @ (free * gradient))
+        of_rows[signs[size:][rows.mask] * of_rows < 0] = 0.0
+        rest = gradient - rows.transposed @ of_rows
+        return norm(rest[(free > 0) | (signs[:size] * rest < 0)])
 
     def _row(self, index: int) -> Array:
         region = self.region
         return region.matrix[index] if region.is_small else region.A[[index]].toarray()[0]
 
-    def _held_rows(self) -> Sparse:
-        return self.region.matrix[np.flatnonzero(self.side[self.region.size :])]
+    def _held_rows(self) -> _HeldRows:
+        mask = self.side[self.region.size :] != FREE
+        if (mask != self._rows.mask).any():
+            self._rows = _HeldRows(self.region, mask)
+        return self._rows
+
+    @cached_property
+    def _factored(self) -> tuple[_HeldRows, Array, Solve]:
+        """The held rows R, the diagonal F that marks free variables, and a solver for R F Rᵀ."""
+        rows, free = self._held_rows(), (self.side[: self.region.size] == FREE).astype(float)
+        return rows, free, rows.normal.solver(free)
+
+    def _forget_factor(self) -> None:
+        vars(self).pop("_factored", None)
 
     def _rebuild(self) -> None:
+        self._forget_factor()
         size = self.region.size
-        free = self.side[:size] == FREE
-        rows = self._held_rows()
         if size > DENSE_VARIABLES:
-            self._project = _projector(rows, free.astype(float))
             return
+        free, rows = self.side[:size] == FREE, self._held_rows().matrix
         inner = null_space((rows.toarray() if sparse.issparse(rows) else rows)[:, free])
         self.basis = np.zeros((size, inner.shape[1]))
         self.basis[free] = inner
 
-
-def _projector(rows: Sparse, free: Array) -> Callable[[Array], Array]:
-    """The projection onto the null space of `rows` within the free variables."""
-    solve, transposed = NormalMatrices(sparse.csr_array(rows)).solver(free), rows.T
-
-    def project(v: Array) -> Array:
+    def _project(self, v: Array) -> Array:
+        """F v − F Rᵀ (R F Rᵀ)⁻¹ R F v, the projection onto the face's directions."""
+        rows, free, solve = self._factored
         v = free * v
-        if rows.shape[0] == 0:
-            return v
         for _ in range(2):  # the second pass undoes the regularization
-            v = v - free * (transposed @ solve(rows @ v))
+            rates = rows.matrix @ v
+            if norm(rates * rows.inverse_sizes) <= ON_FACE * norm(v):
+                break
+            v -= free * (rows.transposed @ solve(rates))
         return v
-
-    return project

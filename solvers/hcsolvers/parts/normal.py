@@ -13,7 +13,6 @@ from scipy.linalg import lapack
 
 from hcsolvers.core.arrays import Array, Sparse
 from hcsolvers.core.result import Status, Stop
-from hcsolvers.parts.dense import shifted
 
 if TYPE_CHECKING:
     from hcsolvers.parts.cholesky import Factor, Pattern
@@ -43,17 +42,23 @@ class NormalMatrices:
     `Polyhedron.normal` holds the one for a region. Rows may be dependent or empty.
 
     Attributes:
-        rows: A in compressed sparse row form, as the kernels take it: starts, columns and values.
-        is_dense: Whether `solver` forms a dense matrix, as A has few rows or much overlap.
+        is_dense: Whether `solver` forms a dense matrix, as it does if A is dense or has few rows.
     """
 
-    def __init__(self, A: Sparse) -> None:
-        self._A = A = A.copy()
-        A.sum_duplicates()
-        self.rows = A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data
-        counts = np.bincount(A.indices)
-        overlaps = int(counts @ (counts - 1)) // 2  # pairs of entries in one column
-        self.is_dense: bool = A.shape[0] <= DENSE_ROWS or overlaps > 2 * A.shape[0] ** 2
+    def __init__(self, A: Array | Sparse) -> None:
+        self._A, self.is_dense = A, True
+        if sparse.issparse(A):
+            self._A = sparse.csr_array(A, copy=True)
+            self._A.sum_duplicates()
+            counts = np.bincount(self._A.indices)
+            overlaps = int(counts @ (counts - 1)) // 2  # pairs of entries in one column
+            self.is_dense = A.shape[0] <= DENSE_ROWS or overlaps > 2 * A.shape[0] ** 2
+
+    @cached_property
+    def rows(self) -> tuple[Array, Array, Array]:
+        """A in compressed sparse row form, as the kernels take it: starts, columns and values."""
+        A = sparse.csr_array(self._A)
+        return A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -101,6 +106,8 @@ class NormalMatrices:
     @cached_property
     def _matrix(self) -> Array | Sparse:
         """A, dense unless that would take far more memory."""
+        if not sparse.issparse(self._A):
+            return self._A
         rows, size = self._A.shape
         return self._A.toarray() if rows * size <= DENSE_ROWS * max(self._A.nnz, size) else self._A
 
@@ -108,10 +115,10 @@ class NormalMatrices:
         normal = (self._matrix * weights) @ self._matrix.T
         if sparse.issparse(normal):
             normal = normal.toarray()
-        diagonal = normal.diagonal()
+        diagonal = normal.diagonal().copy()
         for share in REGULARIZATIONS:
-            raised = shifted(normal, _raised(diagonal, share, shift) - diagonal)
-            factor, failed = lapack.dpotrf(raised, clean=0)
+            normal.flat[:: len(normal) + 1] = _raised(diagonal, share, shift)
+            factor, failed = lapack.dpotrf(normal, clean=0)
             if not failed:
                 return lambda right: lapack.dpotrs(factor, right)[0]
         raise Stop(Status.NOT_FINITE, FAILURE)
@@ -119,8 +126,9 @@ class NormalMatrices:
 
 def _raised(diagonal: Array, share: float, shift: float) -> Array:
     """The shifted and regularized diagonal. A row that is all zero gets a 1."""
-    raised = diagonal * (1 + share) + shift
-    return np.where(raised == 0, 1.0, raised + 1e-100)
+    raised = diagonal * (1 + share) + (shift + 1e-100)
+    raised[raised == 1e-100] = 1.0
+    return raised
 
 
 def chain() -> Sparse:
