@@ -1,7 +1,7 @@
 """Times the alternatives that hcbench chooses between by size, as ratios.
 
-They are SciPy's and our compiled Hessian products (Hv), the inverse (W) from a dense or a sparse LU
-factorization, and projection by DAQP or by Newton's method.
+They are SciPy's and our compiled Hessian products (Hv), the gradient (W) from a dense or a sparse
+LU factorization, and projection by DAQP or by Newton's method.
 """
 
 from common import seconds  # isort: skip
@@ -38,14 +38,16 @@ def project_along(region: Polyhedron, engine: str, points: Array) -> None:
 def compare(nodes: int) -> str:
     """Returns the table's row for a random cubic graph with this many nodes."""
     task = CycleTask(next(random_regular(nodes, 1, 0, 3)), {}, Protocol(), math.inf)
-    arcs, forced, region = task.polytope.arcs, task.polytope.forced, task.polytope.region
+    arcs, forced, region = task.formulation.pairs, task.formulation.forced, task.formulation.region
     rng, objective = np.random.default_rng(0), Determinant(nodes, arcs, forced)
     x, pattern = task.start(0, rng), SparsePattern(nodes, arcs, forced)
-    given = DenseFactors(objective.matrix(x)).inverse(), objective.tails, objective.heads, x.copy()
+
+    def dense() -> DenseFactors:
+        return DenseFactors(objective.matrix(x), nodes, objective.tails, objective.heads)
+
+    given = dense().inverse(), objective.tails, objective.heads, x.copy()
     product = seconds(partial(scipy_sandwich, *given)) / seconds(partial(sandwich, *given))
-    inverse = seconds(lambda: DenseFactors(objective.matrix(x)).inverse()) / seconds(
-        lambda: pattern.factor(x).inverse()
-    )
+    inverse = seconds(lambda: dense().on_arcs()) / seconds(lambda: pattern.factor(x).on_arcs())
     row = f"{nodes:5} {product:18.1f} {inverse:18.2f}"
     if nodes > 300:
         return row

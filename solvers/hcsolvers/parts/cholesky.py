@@ -15,9 +15,9 @@ numerical factorization. Importing this module loads Numba.
 import math
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
-from hcsolvers.core.arrays import Array
+from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.parts import cholesky_kernels as kernels
 from hcsolvers.parts import ordering
 
@@ -33,6 +33,15 @@ def core_bound(size: int, pairs: Array) -> int:
     most_entries = max(CHEAP_ENTRIES, CHEAP_GROWTH * len(pairs))
     _, starts, _ = ordering.least_degree_first(size, these, those, most_entries)
     return size - (starts.size - 1)
+
+
+def complex_step(direction: Array) -> float:
+    """A length h for which Im f(x + i h direction) / h is f's derivative, to rounding error.
+
+    The loops that eliminate and invert take complex numbers, and so differentiate themselves in
+    this way (Squire and Trapp, SIAM Review 40, 1998). Nothing is subtracted, so h can be tiny.
+    """
+    return 1e-30 / (sup_norm(direction) or 1.0)
 
 
 class Pattern:
@@ -106,3 +115,17 @@ class Factor:
         if pattern.rows.size:
             kernels.invert_selected(pattern.starts, pattern.rows, self.flat, inverse)
         return inverse
+
+    def selected_inverse_change(self, stepped: Array, core_inverse: Array) -> Array:
+        """The imaginary part of the selected inverse of M + iE, for a tiny E (see `complex_step`).
+
+        `stepped` is that flat matrix, and is overwritten. `core_inverse` is the core Z of M⁻¹, with
+        both triangles. If E changes the core by S, it changes Z by −Z S Z.
+        """
+        pattern, inverse = self.pattern, np.empty_like(stepped)
+        kernels.eliminate(pattern.starts, pattern.rows, stepped)
+        half = blas.dsymm(-1.0, pattern.core_of(stepped).imag, core_inverse.T, lower=1)
+        core = pattern.core_of(inverse).T
+        core.real, core.imag = core_inverse, core_inverse @ half
+        kernels.invert_selected(pattern.starts, pattern.rows, stepped, inverse)
+        return inverse.imag

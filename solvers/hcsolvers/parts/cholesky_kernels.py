@@ -55,7 +55,7 @@ def eliminate(starts: Array, rows: Array, flat: Array) -> bool:
     n_sparse, n_core = starts.size - 1, _core_size(starts, flat)
     for k in range(n_sparse):
         pivot, end = flat[starts[k]], starts[k + 1]
-        if not pivot > 0:
+        if not pivot.real > 0:
             return False
         for p in range(starts[k] + 1, end):
             column, multiplier = rows[p], flat[p] / pivot

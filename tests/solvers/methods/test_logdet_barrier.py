@@ -65,7 +65,7 @@ def test_a_run_that_spends_its_budget_returns_its_best_descent():
 def test_the_centre_of_a_graph_with_40000_edges_is_found(public_data):
     task = CycleTask(next(fhcp(public_data, [59])), {}, Protocol(), math.inf)
     centre = task.start(0, None)
-    assert centre.min() > 0 and task.polytope.region.violation(centre) < 1e-8
+    assert centre.min() > 0 and task.formulation.polytope.region.violation(centre) < 1e-8
 
 
 def test_every_factorization_is_counted(monkeypatch):
@@ -78,7 +78,7 @@ def test_every_factorization_is_counted(monkeypatch):
 
 def test_the_sparse_path_agrees_with_numpy():
     task = CycleTask(next(random_regular(300, 1, 0, 3)), {}, Protocol(objective="logdet"), math.inf)
-    rng, (tails, heads) = np.random.default_rng(0), task.polytope.arcs.T
+    rng, (tails, heads) = np.random.default_rng(0), task.formulation.polytope.arcs.T
     x, v = (task.start(0, rng) + task.start(1, rng)) / 2, rng.standard_normal(tails.size)
     matrix, change = np.eye(300) + 1 / 300, np.zeros((300, 300))
     matrix[tails, heads] -= x
@@ -109,12 +109,12 @@ def test_cuts_are_found_exactly_where_brute_force_finds_one():
     outcomes = set()
     for instance in itertools.islice(cubic_census(8), 5):
         task = CycleTask(instance, {}, Protocol(), math.inf)
-        tails, heads = task.polytope.arcs.T
+        tails, heads = task.formulation.polytope.arcs.T
         for seed in range(6):
             x = task.problem().project(3 * np.random.default_rng(seed).random(tails.size) ** seed)
             sides = (np.array(side) for side in itertools.product([False, True], repeat=8))
             least = min(x[s[tails] & ~s[heads]].sum() for s in sides if 0 < s.sum() < 8)
-            rows = violated_cuts(8, task.polytope, x)
+            rows = violated_cuts(8, task.formulation.polytope, x)
             assert bool(rows) == (least < 0.99) and all(row @ x < 0.99 for row in rows)
             outcomes.add(bool(rows))
     assert outcomes == {True, False}

@@ -6,29 +6,26 @@ leading block of I − P. With W = M⁻¹ and arcs a = (i, j), b = (k, l):
     ∂φ/∂x_a = det M · W_ji        ∂²φ/∂x_a∂x_b = −det M · (W_ji W_lk − W_jk W_li)
 
 M is singular at subtours, where φ is still a polynomial; an SVD then gives the same derivatives.
+The compiled parts are imported late, so that a sweep without them does not load Numba.
 """
 
 import math
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.linalg import blas
 
-from hcbench.problems.cycle.arcs.factors import (
-    SPARSE_FILL,
-    SPARSE_NODES,
-    DenseFactors,
-    SparseFactors,
-    SparsePattern,
-)
 from hcbench.problems.protocol import Form
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 
+if TYPE_CHECKING:
+    from hcbench.problems.cycle.arcs.factors import DenseFactors, SparseFactors
+
 NEARLY_SINGULAR = 1e-5  # below this singular value the formulas in W cancel too many digits
 LEAST_SCALED_VALUE = 1 / 16
 LARGEST_LOG = 709.0  # the exponential of much more overflows
-DENSE_PRODUCT_NODES = 50  # with more, a Hessian product uses a compiled kernel
+SPARSE_CORE = 0.7  # a sparse LU is used if its dense core has less than this share of the nodes
 MATRIX_COPIES = 6  # N × N matrices that are held at once, at most
 
 
@@ -40,31 +37,35 @@ class Determinant:
     """
 
     def __init__(self, nodes: int, arcs: Array, forced: Array, form: Form = "det") -> None:
-        self.nodes, self.form = nodes, form
-        self.tails, self.heads = np.array(arcs.T, order="C")
+        from hcbench.problems.cycle.arcs import factors, kernels
+
+        self._dense, self.hessian_of = factors.DenseFactors, kernels.hessian
+        self.nodes, self.form, self._forced = nodes, form, forced
+        self.tails, self.heads = np.array(arcs.T, int, order="C")
         self._places = self.tails * nodes + self.heads
         self._uniform = 0.0 if form == "minor" else 1 / nodes
         self.order = nodes - 1 if form == "minor" else nodes
         self.log_factor = math.log(nodes) if form == "minor" else 0.0
-        self._without_weights = np.full((nodes, nodes), self._uniform)
-        self._without_weights.flat[:: nodes + 1] += 1
-        self._without_weights[forced[:, 0], forced[:, 1]] -= 1
         self._pattern = None
-        is_sparse = 0 < len(arcs) < SPARSE_FILL * nodes**2 / 4
-        if nodes >= SPARSE_NODES and form != "minor" and is_sparse:
-            # The pivots are on the diagonal, so one factorization shows the fill at any point.
-            pattern = SparsePattern(nodes, arcs, forced)
-            trial = pattern.factor(0.5 / np.bincount(self.tails)[self.tails])
-            self._pattern = pattern if trial is not None and trial.fill < SPARSE_FILL else None
-        if nodes > DENSE_PRODUCT_NODES:
-            from hcbench.problems.cycle.arcs.kernels import load_kernels
+        factors.load_small_kernels()
+        if nodes > factors.SMALL_NODES:
+            factors.load_kernels()
+            if form != "minor" and len(arcs):
+                pattern = factors.SparsePattern(nodes, arcs, forced)
+                is_sparse = pattern.symmetric.core_size < SPARSE_CORE * nodes
+                self._pattern = pattern if is_sparse else None
 
-            load_kernels()
+    @cached_property
+    def _without_weights(self) -> Array:
+        matrix = np.full((self.nodes, self.nodes), self._uniform)
+        matrix.flat[:: self.nodes + 1] += 1
+        matrix[self._forced[:, 0], self._forced[:, 1]] -= 1
+        return matrix
 
-    def factor(self, x: Array) -> DenseFactors | SparseFactors:
+    def factor(self, x: Array) -> "DenseFactors | SparseFactors":
         """The factors of M at x: sparse where that is quicker and safe, and otherwise dense."""
-        sparse = None if self._pattern is None else self._pattern.factor(x)
-        return sparse or DenseFactors(self.matrix(x))
+        sparse = None if self._pattern is None else self._pattern.factor(np.array(x, float))
+        return sparse or self._dense(self.matrix(x), self.nodes, self.tails, self.heads)
 
     def scale_for_size(self) -> None:
         """Multiply by the least power of two that makes |φ| at least 1/16 at the uniform walk.
@@ -83,13 +84,9 @@ class Determinant:
         full.put(self._places, self._uniform - x)
         return full[: self.order, : self.order]
 
-    def padded(self, rows: Array, both_ways: bool = False) -> Array:
+    def padded(self, rows: Array) -> Array:
         """Zeros for the node that `minor` leaves out, so that arcs can index the array."""
-        if self.order == self.nodes:
-            return rows
-        result = np.zeros((self.nodes, self.nodes if both_ways else self.order))
-        result[: self.order, : self.order] = rows
-        return result
+        return np.pad(rows, ((0, self.nodes - self.order), (0, 0)))
 
     def __call__(self, x: Array) -> "_Factored":
         return _Factored(self, x)
@@ -110,55 +107,35 @@ class _Factored(Evaluation):
             self.value = -self._weight
 
     @cached_property
-    def _inverse(self) -> Array:
-        return self._objective.padded(self._factors.inverse(), both_ways=True)
-
-    def _is_regular(self) -> bool:
-        entries = self._inverse.ravel("K")
-        return bool(abs(entries[blas.idamax(entries)]) < 1 / NEARLY_SINGULAR)
-
-    @cached_property
-    def _singular(self) -> "_Singular | None":
-        if self._objective.form == "logdet" or self._is_regular():
-            return None
-        return _Singular(self._objective, self._x) if np.isfinite(self._x).all() else None
-
-    @cached_property
-    def _log_gradient(self) -> Array:
-        return self._inverse[self._objective.heads, self._objective.tails]
+    def _first_order(self) -> "Array | _Singular":
+        """The gradient of −log det M, or what takes its place where M is nearly singular."""
+        slopes, largest = self._factors.on_arcs()
+        is_regular = largest < 1 / NEARLY_SINGULAR
+        if is_regular or self._objective.form == "logdet" or not np.isfinite(self._x).all():
+            return slopes
+        return _Singular(self._objective, self._x)
 
     def gradient(self) -> Array:
-        return self._singular.gradient() if self._singular else self._weight * self._log_gradient
+        slopes = self._first_order
+        return slopes.gradient() if isinstance(slopes, _Singular) else self._weight * slopes
 
     def hessian(self) -> Array:
-        if self._singular:
-            return self._singular.hessian()
-        crossed = self._inverse.take(self._objective.heads, 0).take(self._objective.tails, 1)
-        result = crossed * crossed.T
-        if self._objective.form != "logdet":
-            result -= self._log_gradient[:, None] * self._log_gradient
-            result *= self._weight
-        return result
+        objective, slopes = self._objective, self._first_order
+        if isinstance(slopes, _Singular):
+            return slopes.hessian()
+        if objective.form == "logdet":
+            slopes = np.zeros(slopes.size)
+        inverse = self._factors.inverse()
+        return objective.hessian_of(inverse, objective.tails, objective.heads, slopes, self._weight)
 
     def hessian_product(self, v: Array) -> Array:
-        if self._singular:
-            return self._singular.hessian_product(v)
-        product = _sandwich(self._inverse, self._objective.tails, self._objective.heads, v)
+        slopes = self._first_order
+        if isinstance(slopes, _Singular):
+            return slopes.hessian_product(v)
+        product = self._factors.sandwich(v)
         if self._objective.form == "logdet":
             return product
-        return self._weight * (product - (self._log_gradient @ v) * self._log_gradient)
-
-
-def _sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
-    """(W V W)_ji on the arcs (i, j), where V holds v on the arcs: O(arcs × nodes) when large."""
-    nodes = len(inverse)
-    if nodes <= DENSE_PRODUCT_NODES:
-        weights = np.zeros((nodes, nodes))
-        weights[tails, heads] = v
-        return (inverse @ weights @ inverse)[heads, tails]
-    from hcbench.problems.cycle.arcs.kernels import sandwich
-
-    return sandwich(inverse, tails, heads, np.array(v))
+        return self._weight * (product - (slopes @ v) * slopes)
 
 
 class _Singular:

@@ -1,102 +1,201 @@
-"""The determinant and inverse of M, from a dense LU or, on large sparse graphs, a sparse one.
+"""The determinant and inverse W of M, from a dense LU or, on large sparse graphs, a sparse one.
 
 M is the matrix of `determinant`. Both kinds of factors give det M as `sign` · exp(`log_size`).
+Importing this module loads Numba.
 """
 
-import math
-from typing import Any
+from functools import cache, cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import blas, lapack
-from scipy.sparse.linalg import splu
 
+from hcbench.problems.cycle.arcs import kernels
 from hcsolvers.core.arrays import Array
+from hcsolvers.parts.cholesky import Pattern, complex_step
 
-SPARSE_NODES = 250  # from here on, a sparse LU is tried
-SPARSE_FILL = 0.2  # and kept if its factors fill less than this share of the matrix
+SMALL_NODES = 50  # up to here, one compiled loop is quicker than two calls of LAPACK
 SAFE_PIVOT = 1e-5  # with a smaller pivot, the dense LU is used, since it can exchange rows
 
 
-class DenseFactors:
-    """LAPACK's LU factors of a matrix, which may be overwritten."""
+def _largest(entries: Array) -> float:
+    return float(abs(entries[blas.idamax(entries)]))
+
+
+class _LU:
+    """LAPACK's factors of a matrix in column-major order, which is overwritten."""
 
     def __init__(self, matrix: Array) -> None:
-        # The transpose is already in LAPACK's order, and has the same determinant.
-        self._lu, self._swaps, self._zero_pivot = lapack.dgetrf(matrix.T, overwrite_a=1)
-        pivots = self._lu.diagonal()
-        flips = np.count_nonzero((pivots < 0) != (self._swaps != np.arange(pivots.size)))
-        self.sign = -1.0 if flips % 2 else 1.0
-        self.log_size = -math.inf if self._zero_pivot else float(np.log(np.abs(pivots)).sum())
+        self._lu, self._swaps, self._zero_pivot = lapack.dgetrf(matrix, overwrite_a=1)
+        self.sign, self.log_size = kernels.determinant(self._lu.T, self._swaps)
 
+    @cached_property
     def inverse(self) -> Array:
-        """M⁻¹, or NaNs if M is singular. It overwrites the factors, so call it only once."""
+        """NaNs if the matrix is singular. It overwrites the factors."""
         if self._zero_pivot:
-            return np.full(self._lu.shape, np.nan)
-        work_size = 64 * self._swaps.size
-        transposed, _ = lapack.dgetri(self._lu, self._swaps, lwork=work_size, overwrite_lu=1)
-        return transposed.T
+            return np.full(self._lu.shape, np.nan, order="F")
+        return lapack.dgetri(self._lu, self._swaps, lwork=64 * self._swaps.size, overwrite_lu=1)[0]
 
 
-class SparseFactors:
-    """The factors of M = B + UVᵀ, from a sparse LU of B = I − P + e₀e₀ᵀ.
+class DenseFactors:
+    """The factors of a matrix, which may be overwritten.
 
-    Here U = [e/N, −e₀] and V = [e, e₀]. With the 2 × 2 matrix C = I + VᵀB⁻¹U, the determinant lemma
-    and Woodbury's formula give
-
-        det M = det B · det C,        M⁻¹ = B⁻¹ − B⁻¹U C⁻¹ VᵀB⁻¹.
+    It may lack the last of the `nodes`, for which W then has zeros.
     """
 
-    def __init__(self, lu: Any, upper: Any) -> None:
-        self._lu, self._upper, nodes = lu, upper, lu.shape[0]
-        self.fill = lu.nnz / nodes**2
-        self._right = np.column_stack([np.ones(nodes), np.arange(nodes) == 0])
-        self._solved = lu.solve(self._right * [1 / nodes, -1])
-        self._core = np.eye(2) + self._right.T @ self._solved
-        sign, log_size = np.linalg.slogdet(self._core)
-        self.sign, self.log_size = float(sign), float(log_size + np.log(upper.diagonal()).sum())
+    def __init__(self, matrix: Array, nodes: int, tails: Array, heads: Array) -> None:
+        self._nodes, self._tails, self._heads = nodes, tails, heads
+        self._matrix, self._lu = np.ascontiguousarray(matrix), None
+        if nodes <= SMALL_NODES:
+            self.sign, self.log_size = kernels.invert(self._matrix)
+        else:  # the transpose is already in LAPACK's order, and has the same determinant
+            self._lu = _LU(self._matrix.T)
+            self.sign, self.log_size = self._lu.sign, self._lu.log_size
 
     def inverse(self) -> Array:
-        """M⁻¹, as a dense matrix."""
-        from hcbench.problems.cycle.arcs.kernels import lu_inverse
+        """W, or NaNs if M is singular."""
+        if self._lu is not None:
+            self._matrix, self._lu = self._lu.inverse.T, None
+        if len(self._matrix) < self._nodes:
+            self._matrix = np.pad(self._matrix, (0, 1))
+        return self._matrix
 
-        lower, upper = (
-            (part.indptr.astype(np.int64), part.indices.astype(np.int64), part.data)
-            for part in (self._lu.L, self._upper)
-        )
-        inverse = lu_inverse(self._lu.perm_c.astype(np.int64), lower, upper, self._upper.diagonal())
-        # Woodbury's formula, in place.
-        across = np.linalg.solve(self._core, self._lu.solve(self._right, "T").T)
-        return blas.dgemm(-1.0, across.T, self._solved.T, 1.0, inverse.T, overwrite_c=1).T
+    def on_arcs(self) -> tuple[Array, float]:
+        """W_ji for the arcs (i, j), and the largest magnitude in W."""
+        inverse = self.inverse()
+        return inverse[self._heads, self._tails], _largest(inverse.ravel())
+
+    def sandwich(self, v: Array) -> Array:
+        """(W V W)_ji for the arcs (i, j), where V holds v on the arcs."""
+        inverse = self.inverse()
+        if self._nodes > SMALL_NODES:
+            return kernels.sandwich(inverse, self._tails, self._heads, np.array(v))
+        weights = np.zeros(inverse.shape)
+        weights[self._tails, self._heads] = v
+        return (inverse @ weights @ inverse)[self._heads, self._tails]
 
 
 class SparsePattern:
-    """Where the entries of B (see `SparseFactors`) lie, which is the same at every x."""
+    """The elimination order and the fill of the bordered matrix
+
+        K = [I − P   e/N]
+            [ −eᵀ     1 ]
+
+    which is sparse although M is not. M is the Schur complement of the corner, so det K = det M,
+    and W is the leading block of K⁻¹. The border is full, and so is always in the pattern's core.
+    `kernels` describes how K is stored.
+    """
 
     def __init__(self, nodes: int, arcs: Array, forced: Array) -> None:
-        diagonal = np.arange(nodes)
-        self._nodes, self._tails = nodes, arcs[:, 0]
-        rows, columns = np.vstack([arcs, forced, np.column_stack([diagonal, diagonal])]).T
-        self._constant = np.concatenate([-np.ones(len(forced)), 1.0 + (diagonal == 0)])
-        self._order = np.lexsort([rows, columns])
-        starts = np.searchsorted(columns[self._order], np.arange(nodes + 1))
-        self._indices = rows[self._order].astype(np.int32), starts.astype(np.int32)
+        each, border = np.arange(nodes), np.full(nodes, nodes)
+        pairs = np.vstack([arcs, forced, np.column_stack([each, border])])
+        self.symmetric = Pattern(nodes + 1, pairs)
+        self.tails, self.heads = np.array(arcs.T, int, order="C")
+        # Differentiating the core's inverse costs two products of its order; `kernels.sandwich`
+        # costs a row of W for each arc.
+        self.has_large_core = self.symmetric.core_size**3 > 2 * len(arcs) * nodes
+        self.arcs, self.reversed_arcs = self._places(*arcs.T), self._places(*arcs.T[::-1])
+        self._constant = np.zeros(self.symmetric.entries + self.symmetric.rows.size)
+        self._constant[self._places(np.arange(nodes + 1), np.arange(nodes + 1))] = 1.0
+        self._constant[self._places(*forced.T)] -= 1.0
+        self._constant[self._places(each, border)] = 1 / nodes
+        self._constant[self._places(border, each)] = -1.0
 
-    def factor(self, x: Array) -> SparseFactors | None:
-        """The factors at x, with every pivot on the diagonal.
+    def _places(self, rows: Array, columns: Array) -> Array:
+        pattern = self.symmetric
+        below = pattern.places(np.array(rows), np.array(columns))
+        i, j = pattern.rank[rows], pattern.rank[columns]
+        in_core = below + (j - i) * (pattern.core_size - 1)
+        above = np.where(below < pattern.rows.size, below + pattern.entries, in_core)
+        return np.where(i >= j, below, above)
+
+    def eliminated(self, x: Array) -> tuple[Array, float]:
+        """K at x with its sparse part factored, and the least of those pivots. x may be complex."""
+        flat = self._constant.astype(x.dtype)
+        flat[self.arcs] -= x
+        pattern = self.symmetric
+        return flat, kernels.eliminate(pattern.starts, pattern.rows, pattern.core_size, flat)
+
+    def core_of(self, flat: Array) -> Array:
+        """A view of the core, in column-major order."""
+        return self.symmetric.core_of(flat[: self.symmetric.entries])
+
+    def selected_inverse(self, flat: Array, core_inverse: Array) -> Array:
+        """The entries of K⁻¹ that are in the pattern, from what `eliminated` gave."""
+        inverse, pattern = np.empty_like(flat), self.symmetric
+        self.core_of(inverse)[:] = core_inverse
+        kernels.invert_selected(pattern.starts, pattern.rows, pattern.core_size, flat, inverse)
+        return inverse
+
+    def factor(self, x: Array) -> "SparseFactors | None":
+        """The factors at x, which exchange rows only within the core.
 
         It is None where that is unsafe: off the polytope, or near subtours.
         """
-        if not np.bincount(self._tails, np.abs(x)).max() <= 1 + 1e-4:
+        if not np.bincount(self.tails, np.abs(x)).max() <= 1 + 1e-4:
             return None
-        entries = np.concatenate([-x, self._constant])[self._order]
-        matrix = sparse.csc_array((entries, *self._indices), shape=(self._nodes,) * 2)
-        try:
-            lu = splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
-        except RuntimeError:
-            return None
-        upper = lu.U
-        if upper.diagonal().min() < SAFE_PIVOT or not np.array_equal(lu.perm_r, lu.perm_c):
-            return None
-        factors = SparseFactors(lu, upper)
-        return factors if factors.sign > 0 else None
+        flat, least_pivot = self.eliminated(x)
+        return SparseFactors(self, x, flat) if least_pivot >= SAFE_PIVOT else None
+
+
+class SparseFactors:
+    """The factors of the bordered matrix of `SparsePattern`. A gradient never forms all of W."""
+
+    def __init__(self, pattern: SparsePattern, x: Array, flat: Array) -> None:
+        self._pattern, self._x, self._flat = pattern, x, flat
+        self._core = _LU(pattern.core_of(flat))
+        log_pivots = float(np.log(flat[pattern.symmetric.starts[:-1]]).sum())
+        self.sign, self.log_size = self._core.sign, self._core.log_size + log_pivots
+
+    def inverse(self) -> Array:
+        """W, or NaNs if M is singular."""
+        return self._inverse
+
+    @cached_property
+    def _inverse(self) -> Array:
+        pattern = self._pattern.symmetric
+        factors, rank = (pattern.starts, pattern.rows, self._flat), pattern.rank[:-1]
+        solved = np.zeros((pattern.size, rank.size))
+        solved[rank, np.arange(rank.size)] = 1.0
+        kernels.forward_substitute(*factors, solved)
+        solved[-pattern.core_size :] = self._core.inverse @ solved[-pattern.core_size :]
+        kernels.back_substitute(*factors, solved)
+        return solved[rank]
+
+    def on_arcs(self) -> tuple[Array, float]:
+        """W_ji for the arcs (i, j), and the largest magnitude of K⁻¹ within the pattern."""
+        selected = self._pattern.selected_inverse(self._flat, self._core.inverse)
+        return selected[self._pattern.reversed_arcs], _largest(selected)
+
+    def sandwich(self, v: Array) -> Array:
+        """(W V W)_ji for the arcs (i, j), which is the derivative of `on_arcs` along v."""
+        pattern = self._pattern
+        if pattern.has_large_core:
+            return kernels.sandwich(self._inverse, pattern.tails, pattern.heads, np.array(v))
+        core, step = self._core.inverse, complex_step(v)
+        flat, _ = pattern.eliminated(self._x + 1j * step * v)
+        change = core @ np.asfortranarray(pattern.core_of(flat).imag) @ core
+        return pattern.selected_inverse(flat, core - 1j * change)[pattern.reversed_arcs].imag / step
+
+
+@cache
+def load_kernels() -> None:
+    """Compiles the kernels, or reads them from Numba's cache, before any solver's clock starts."""
+    tails = np.arange(2 * SMALL_NODES)
+    heads, x = np.roll(tails, 1), np.full(tails.size, 0.5)
+    arcs = np.column_stack([tails, heads])
+    pattern = SparsePattern(tails.size, arcs, arcs[:0])
+    pattern.has_large_core = False  # the dense factors load the other kind of product
+    sparse = pattern.factor(x)
+    assert sparse is not None
+    for factors in (sparse, DenseFactors(np.eye(tails.size), tails.size, tails, heads)):
+        factors.on_arcs()
+        factors.sandwich(x)
+        factors.inverse()
+
+
+@cache
+def load_small_kernels() -> None:
+    """Does the same for the few kernels that serve graphs of every size."""
+    inverse, node = np.ones((1, 1)), np.zeros(1, int)
+    kernels.invert(inverse)
+    kernels.hessian(inverse, node, node, np.ones(1), 1.0)

@@ -63,6 +63,49 @@ def hessian(inverse: Array, nodes: int, ends: Array, slopes: Array, gradient: Ar
 
 
 @compiled
+def hessian_rows(
+    voltages: Array, ends: Array, edges: Array, slopes: Array, gradient: Array, result: Array
+) -> None:
+    """Fills the Hessian's rows for `edges`, from the nodes' voltages for each of them."""
+    tails, heads = ends[:, 0].astype(np.uint32), ends[:, 1].astype(np.uint32)
+    for k in range(edges.size):
+        voltage, row, slope = voltages[:, k].copy(), result[edges[k]], slopes[edges[k]]
+        for other in range(slopes.size):
+            row[other] = (
+                slope * slopes[other] * (voltage[tails[other]] - voltage[heads[other]]) ** 2
+            )
+        row[edges[k]] = gradient[edges[k]] ** 2
+
+
+@compiled
+def symmetrize(matrix: Array) -> None:
+    """Copies the lower triangle to the upper, tile by tile for the cache's sake."""
+    for left in range(0, len(matrix), 32):
+        for row in range(min(left + 32, len(matrix))):
+            for column in range(max(row, left), min(left + 32, len(matrix))):
+                matrix[row, column] = matrix[column, row]
+
+
+@compiled
+def add_imaginary(laplacian: Array, places: Array, weights: Array) -> None:
+    """Adds i times the Laplacian of these weights on the first edges."""
+    for edge in range(weights.size):
+        laplacian[places[edge, 0]] += 1j * weights[edge]
+        laplacian[places[edge, 1]] += 1j * weights[edge]
+        laplacian[places[edge, 2]] -= 1j * weights[edge]
+
+
+@compiled
+def resistances(inverse: Array, places: Array) -> Array:
+    """Y_ee for each edge, or its change if `inverse` is a change."""
+    result = np.empty(len(places))
+    for edge in range(len(places)):
+        tail, head, both = places[edge, 0], places[edge, 1], places[edge, 2]
+        result[edge] = (inverse[tail] - inverse[both]) + (inverse[head] - inverse[both])
+    return result
+
+
+@compiled
 def mirror(triangle: Array, whole: Array) -> None:
     """Copies the core's triangle to both sides of `whole`, tile by tile for the cache's sake."""
     width = len(whole)

@@ -3,6 +3,7 @@
 Think of the weights w = κx / (1 − κx) as conductances. Y_eg is then the voltage across edge g when
 a unit current is driven across edge e, and every derivative comes from Y. The gradient needs its
 diagonal, which a selected inverse gives. The Hessian needs all of it, a block of rows at a time.
+A product with the Hessian needs only the change in that diagonal along the vector.
 
 Let L be the Laplacian of the conductances, with one node earthed. By the matrix-tree theorem, det L
 is the sum over spanning trees of the product of their w. With b_e the incidence vector of edge e,
@@ -25,11 +26,12 @@ from hcbench.problems.cycle.edges import kernels
 from hcbench.problems.cycle.edges.network import Network
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation, Objective, Triangle
-from hcsolvers.parts.cholesky import Factor, Pattern
+from hcsolvers.parts.cholesky import Factor, Pattern, complex_step
 
 BLOCK = 64  # rows of Y at a time, so that the voltages stay in cache
 SINGULAR = 1e-13  # a pivot below this times N² is rounding error: the weights do not connect
-KEPT_HESSIAN = 2000  # variables; with more, each product computes Y again rather than store it
+KEPT_HESSIAN = 2000  # variables; with more, products never store the Hessian
+PRODUCTS_PER_HESSIAN = 1 / 200  # per variable: so many products cost as much as forming it
 WHOLE_HESSIAN = 64  # variables; with no more, leaving entries out saves nothing
 NEGLIGIBLE = 1e-3  # a Hessian entry times √(x(1 − x)) of each of its edges
 SETTLED = 2e-3  # x(1 − x) of an edge whose row of the Hessian is all but its diagonal
@@ -65,6 +67,7 @@ class _FirstOrder(NamedTuple):
 class _Trees(Evaluation):
     def __init__(self, objective: TreeObjective, x: Array) -> None:
         self._objective, self._x, self.value = objective, x, math.inf
+        self._products = 0
         laplacian = np.zeros(objective.pattern.entries)
         fixed, offset = objective.network.conductances, objective.network.offset
         log_dropped = kernels.assemble(laplacian, objective.places, x, objective.keep, fixed)
@@ -89,6 +92,12 @@ class _Trees(Evaluation):
     def gradient(self) -> Array:
         return self._first_order.gradient
 
+    def _core_inverse(self, precision: type) -> Array:
+        pattern = self._objective.pattern
+        core: Array = np.empty((pattern.core_size,) * 2, precision)
+        kernels.mirror(self._first_order.inverse[pattern.rows.size :], core)
+        return core
+
     def _voltages(self, edges: Array, precision: type, onward: bool) -> Iterator[tuple[int, Array]]:
         """For each block of `edges`: where it begins, and each node's voltage for each edge.
 
@@ -96,8 +105,7 @@ class _Trees(Evaluation):
         """
         branches = self._objective.branches
         pattern, ends = self._objective.pattern, self._objective.ends[edges]
-        core: Array = np.empty((pattern.core_size,) * 2, precision)
-        kernels.mirror(self._first_order.inverse[pattern.rows.size :], core)
+        core = self._core_inverse(precision)
         columns: Array = self._factor.flat[: pattern.rows.size].astype(precision)
         for first in range(0, len(ends), BLOCK):
             block = ends[first : first + BLOCK]
@@ -111,36 +119,47 @@ class _Trees(Evaluation):
             kernels.back_substitute(pattern.starts, pattern.rows, columns, wanted, voltages)
             yield first, voltages
 
-    def _hessian_columns(self) -> Iterator[tuple[Array, Array]]:
-        """The Hessian in blocks: some edges, and their columns."""
-        objective, (gradient, slopes, _) = self._objective, self._first_order
-        tails, heads = objective.ends.T
-        for first, voltages in self._voltages(objective.by_branch, np.float64, onward=False):
-            edges = objective.by_branch[first : first + BLOCK]
-            columns = slopes[:, None] * (voltages[tails] - voltages[heads]) ** 2 * slopes[edges]
-            columns[edges, np.arange(edges.size)] = gradient[edges] ** 2
-            yield edges, columns
-
     @cached_property
     def _hessian(self) -> Array:
         objective, (gradient, slopes, inverse) = self._objective, self._first_order
         if not objective.pattern.rows.size:
             return kernels.hessian(inverse, objective.nodes, objective.ends, slopes, gradient)
         result = np.empty((objective.size,) * 2)
-        for edges, columns in self._hessian_columns():
-            result[edges] = columns.T
-        return (result + result.T) / 2
+        for first, voltages in self._voltages(objective.by_branch, np.float64, onward=False):
+            edges = objective.by_branch[first : first + BLOCK]
+            kernels.hessian_rows(voltages, objective.ends, edges, slopes, gradient, result)
+        kernels.symmetrize(result)
+        return result
 
     def hessian(self) -> Array:
         return self._hessian
 
+    @cached_property
+    def _for_products(self) -> tuple[Array, Array, Array]:
+        """The Laplacian, the core of its inverse, and each ∂²f/∂x_e² − (w′_e Y_ee)²."""
+        objective, (gradient, slopes, inverse) = self._objective, self._first_order
+        laplacian, fixed = np.zeros(objective.pattern.entries), objective.network.conductances
+        kernels.assemble(laplacian, objective.places, self._x, objective.keep, fixed)
+        own = slopes * kernels.resistances(inverse, objective.places[: objective.size])
+        return laplacian, self._core_inverse(np.float64), gradient**2 - own**2
+
     def hessian_product(self, v: Array) -> Array:
-        if v.size <= KEPT_HESSIAN:
+        # A stored Hessian is quicker to multiply by, but pays only if many products follow.
+        self._products += 1
+        if v.size <= KEPT_HESSIAN and self._products > PRODUCTS_PER_HESSIAN * v.size:
             return self._hessian @ v
-        product = np.empty(v.size)
-        for edges, columns in self._hessian_columns():
-            product[edges] = v @ columns
-        return product
+        return self._product(v)
+
+    def _product(self, v: Array) -> Array:
+        """Along v, the conductances change by w′v, and Y_ee by −Σ_g Y_eg² w′_g v_g."""
+        if self.value == math.inf:
+            return np.full(v.size, math.nan)
+        places, slopes = self._objective.places[: v.size], self._first_order.slopes
+        laplacian, core, diagonal = self._for_products
+        stepped, step = laplacian.astype(complex), complex_step(v)
+        kernels.add_imaginary(stepped, places, step * slopes * v)
+        change = kernels.resistances(self._factor.selected_inverse_change(stepped, core), places)
+        return diagonal * v - slopes * change / step
 
     def approximate_hessian(self) -> Triangle:
         """The entries that matter to a step scaled by the distance to the bounds.
@@ -168,7 +187,9 @@ def load_kernels() -> None:
     """Compiles the kernels, or reads them from Numba's cache, before any solver's clock starts."""
     for nodes in (3, 2 * WHOLE_HESSIAN):
         ring = np.column_stack([np.arange(nodes), np.roll(np.arange(nodes), 1)])
-        evaluation = TreeObjective(Network.of(nodes, ring, ring[:0], 0.5), 0.5)(np.full(nodes, 0.5))
+        objective = TreeObjective(Network.of(nodes, ring, ring[:0], 0.5), 0.5)
+        evaluation = _Trees(objective, np.full(nodes, 0.5))
+        evaluation._product(np.ones(nodes))
         evaluation.restricted(np.ones(nodes), np.arange(nodes) == 0)
         evaluation.hessian()
         evaluation.approximate_hessian()

@@ -66,3 +66,36 @@ def test_large_graphs_have_a_usable_scale_and_matching_products(form):
     v = np.random.default_rng(0).standard_normal(centre.size)
     assert abs(large.value(centre)) >= 1 / 16
     assert large.hessian_product(centre, v) == pytest.approx(large.hessian(centre) @ v)
+
+
+@pytest.mark.parametrize(("nodes", "degree"), [(20, 3), (60, 12), (120, 6), (300, 3)])
+@pytest.mark.parametrize("stretch", [1, 3], ids=["inside", "outside"])
+def test_every_kind_of_factors_agrees_with_numpy(nodes, degree, stretch):
+    rng = np.random.default_rng(0)
+    arcs = graph_of(nx.random_regular_graph(degree, nodes, seed=1)).arcs
+    forced, arcs = arcs[:1], arcs[degree:]
+    x, v = stretch * rng.dirichlet(np.ones(degree), nodes - 1).ravel(), rng.normal(size=len(arcs))
+    (tails, heads), matrix = arcs.T, np.eye(nodes) + 1 / nodes
+    matrix[tails, heads] -= x
+    matrix[tuple(forced.T)] -= 1
+    size, crossed = np.linalg.det(matrix), np.linalg.inv(matrix)[np.ix_(heads, tails)]
+    hessian = crossed * crossed.T - np.outer(crossed.diagonal(), crossed.diagonal())
+    found = Determinant(nodes, arcs, forced)(x)
+    assert found.value / size == pytest.approx(-1)
+    assert np.allclose(found.gradient() / size, crossed.diagonal())
+    assert np.allclose(found.hessian() / size, hessian)
+    assert np.array_equal(found.hessian(), found.hessian().T)
+    for length in (1, 1e-200, 1e200):
+        assert np.allclose(found.hessian_product(length * v) / length / size, hessian @ v)
+
+
+@pytest.mark.parametrize("short", [3, 100])
+def test_derivatives_at_two_subtours_of_a_large_graph(short):
+    nodes = np.arange(200)
+    following = np.concatenate([np.roll(nodes[:short], -1), np.roll(nodes[short:], -1)])
+    arcs = np.column_stack([nodes.repeat(2), np.ravel([following, (nodes + 99) % 200], "F")])
+    x, v = np.tile([1.0, 0.0], 200), np.random.default_rng(0).normal(size=400)
+    objective = Determinant(200, arcs, NO_ARCS)
+    found, ahead, behind = objective(x), objective(x + 1e-5 * v), objective(x - 1e-5 * v)
+    assert found.value == pytest.approx(0, abs=1e-9)
+    assert found.gradient() @ v == pytest.approx((ahead.value - behind.value) / 2e-5, rel=1e-3)
