@@ -45,12 +45,17 @@ class CycleProblem(Problem):
 
     def __init__(self, task: "CycleTask", **keywords: Any) -> None:
         formulation = self._formulation = task.formulation
+        self._has_start = task._has_start
         # A formulation's own variables, unlike weights on node pairs, need not end at 0 or 1.
         binary = True if len(formulation.pairs) == formulation.region.size else None
         super().__init__(task.evaluate, formulation.region, binary=binary, **keywords)
         self.is_logarithmic, self.has_ridges = formulation.is_logarithmic, formulation.has_ridges
         self.read_graph = False
         self._cuts_left = CUTS_PER_NODE * task.graph.n
+
+    def _load_kernels(self) -> None:
+        if self._has_start:  # a search of the graph has none, and should not wait for Numba
+            super()._load_kernels()
 
     def _read(self) -> Formulation:
         self.read_graph = True

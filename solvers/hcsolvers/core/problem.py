@@ -18,7 +18,7 @@ from hcsolvers.core.objective import Evaluation, Objective, Triangle, own_hessia
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.receipts import Receipts
 from hcsolvers.core.result import MissingDerivative, Status, Stop, TooLarge
-from hcsolvers.parts.projection import Projector
+from hcsolvers.parts.projection import Projector, prepare
 
 COUNTERS = ("nfev", "ngev", "nhev", "nhvp", "nit")
 _POINTS, _GRADIENTS, _HESSIANS, _PRODUCTS, _ITERATIONS = range(len(COUNTERS))
@@ -133,6 +133,7 @@ class Problem:
         self._objective = objective
         self._monitor = monitor
         self._counters = [0] * len(COUNTERS) if counters is None else counters
+        self._load_kernels()  # before the clock starts
         self._deadline = time.monotonic() + self.budget.seconds
         self._latest: _Latest | None = None
         self._known: _Known | None = None  # a restriction's values come here too
@@ -293,6 +294,9 @@ class Problem:
     def add_cuts(self, x: Array) -> bool:
         """Lets a subclass cut off x, where a descent ended. True if `region` gained rows."""
         return False
+
+    def _load_kernels(self) -> None:
+        prepare(self.region)
 
     def _restrict(self, region: Polyhedron) -> None:
         """Replaces the region, and forgets the projector of the old one."""

@@ -12,7 +12,8 @@ from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import Method, Options
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
-from hcsolvers.parts.vertices import NOISE, RandomVertices, load_kernels
+from hcsolvers.parts.projection import load_kernels
+from hcsolvers.parts.vertices import NOISE, RandomVertices
 
 
 @dataclass(frozen=True)

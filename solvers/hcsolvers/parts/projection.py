@@ -1,47 +1,46 @@
 """Euclidean projection onto a polyhedron, and onto its tangent cones.
 
-DAQP, a dense dual active-set library, is faster on small regions and takes any rows. A dual
-Newton method on sparse factors is faster on large regions with equality rows. Both start warm.
+The compiled method of `dual_newton` serves regions whose rows are equalities. DAQP, a dense dual
+active-set library, serves inequalities and regions too small to be worth loading Numba for, and
+takes over where Newton's method fails. Both start warm.
 """
 
-from typing import Literal
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Literal
 
 import daqp
 import numpy as np
 
-from hcsolvers.core.arrays import Array, norm, sup_norm
+from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.result import Status, Stop
+from hcsolvers.parts import normal
 from hcsolvers.parts.interior import is_shown_empty
-from hcsolvers.parts.normal import Normal
 
-DAQP_VARIABLES = 900  # near the crossover that benchmarks/kernels.py measures
+if TYPE_CHECKING:
+    from hcsolvers.parts.dual_newton import DualNewton
+
+SPARSE_COLUMN = 8  # entries in the column of an average entry, if A is to count as very sparse
+DAQP_VARIABLES = 900  # with more, Newton's method is faster even if A is not very sparse
 DAQP_INFINITY = 1e30
 DAQP_EQUALITY = 5
 DAQP_ITERATIONS = 100  # for each constraint
 DAQP_EMPTY = (-1, -6)  # its exit flags for inequalities, and for equalities, that cannot be met
 DAQP_FAILURES = {-2: "it cycled", -4: "it reached its iteration limit"}
 FEASIBILITY = 1e-11
-NEWTON_STEPS = 200
 
 
 class Projector:
     """Projects onto one region, starting each time from the previous solution.
 
-    `engine` chooses the method, and DAQP takes over where Newton's method fails. `normal` replaces
-    `region.normal.solver` in Newton's method.
+    The last digits of a result thus depend on the earlier calls, so runs must not share one.
+    `engine` chooses the method that is tried first; inequality rows always go to DAQP.
     """
 
     def __init__(
-        self,
-        region: Polyhedron,
-        engine: Literal["auto", "daqp", "newton"] = "auto",
-        normal: Normal | None = None,
+        self, region: Polyhedron, engine: Literal["auto", "daqp", "newton"] = "auto"
     ) -> None:
-        self._region, self._normal = region, normal
-        large = region.size > DAQP_VARIABLES and not region.has_inequality_rows
-        self._use_newton = engine == "newton" or (engine == "auto" and large)
-        self._multipliers = np.zeros(region.rows)
+        self._region, self._engine = region, engine
         self._model: daqp.Model | None = None
 
     def project(self, point: Array) -> Array:
@@ -52,16 +51,36 @@ class Projector:
         return self.project_within(point, self._region.all_lower, self._region.all_upper)
 
     def project_sparsely(self, point: Array) -> Array | None:
-        """Projects by Newton's method alone, for equality rows. None if that fails."""
-        return self._newton(point, self._region.all_lower, self._region.all_upper)
+        """Projects by Newton's method alone, which needs little memory. None if that fails."""
+        region = self._region
+        if not region.rows:
+            return self.project(point)
+        return self._newton and self._newton.project(point, region.all_lower, region.all_upper)
 
     def project_within(self, point: Array, lower: Array, upper: Array) -> Array:
         """Project with other limits on (x, Ax); the equalities must stay equalities."""
         size = self._region.size
         if self._region.rows:
-            nearest = self._newton(point, lower, upper) if self._use_newton else None
-            point = self._daqp(point, lower, upper) if nearest is None else nearest
+            if self._newton and (nearest := self._newton.project(point, lower, upper)) is not None:
+                return nearest
+            point = self._daqp(point, lower, upper)
         return np.minimum(np.maximum(point, lower[:size]), upper[:size])
+
+    @cached_property
+    def _newton(self) -> "DualNewton | None":
+        """Newton's method, if it is to be tried on this region."""
+        region, engine = self._region, self._engine
+        if engine == "daqp" or (engine == "auto" and not _is_large(region)):
+            return None
+        if region.has_inequality_rows or region.has_crossed_limits:
+            return None
+        counts = np.bincount(region.A.indices)
+        is_sparse = bool(counts @ counts <= SPARSE_COLUMN * region.A.nnz)
+        if engine == "auto" and not is_sparse and region.size <= DAQP_VARIABLES:
+            return None
+        from hcsolvers.parts.dual_newton import DualNewton  # it loads Numba
+
+        return DualNewton(region, is_sparse)
 
     def _daqp(self, point: Array, lower: Array, upper: Array) -> Array:
         """Tries a warm start, then a cold one, and then a cold one with a looser tolerance."""
@@ -89,47 +108,23 @@ class Projector:
         cause = DAQP_FAILURES.get(outcome, f"its exit flag is {outcome}")
         raise Stop(Status.STALLED, f"DAQP could not project onto the constraints: {cause}")
 
-    def _newton(self, point: Array, lower: Array, upper: Array) -> Array | None:
-        """Maximizes the dual by semismooth Newton steps, each with a line search.
 
-        For multipliers y the nearest point is x(y) = clip(point + Aᵀy), and the dual's gradient is
-        b − A x(y). With F the diagonal matrix that marks the variables not clipped, a step solves
-
-            (A F Aᵀ + damping I) step = b − A x(y).
-        """
-        A, size = self._region.matrix, self._region.size
-        transposed, normal = A.T, self._normal or self._region.normal.solver
-        right, low, high = lower[size:], lower[:size], upper[:size]
-        scale = max(1.0, sup_norm(point))
-        for _ in range(NEWTON_STEPS):
-            shifted = point + transposed @ self._multipliers
-            nearest = np.clip(shifted, low, high)
-            residual = right - A @ nearest
-            if sup_norm(residual) <= max(FEASIBILITY, 1e-14 * scale):
-                return nearest
-            free = ((shifted > low) & (shifted < high)).astype(float)
-            damping = 1e-10 + 1e-3 * min(1.0, norm(residual)) / scale
-            step = normal(free, damping)(residual)
-            length = _dual_step(shifted, transposed @ step, float(step @ right), low, high)
-            self._multipliers = self._multipliers + length * step
-        self._multipliers = np.zeros(self._region.rows)
-        return None
+def _is_large(region: Polyhedron) -> bool:
+    return region.rows > normal.DENSE_ROWS or (region.rows > 0 and region.size > DAQP_VARIABLES)
 
 
-def _dual_step(shifted: Array, change: Array, target: float, low: Array, high: Array) -> float:
-    """Roughly where the dual's slope, which falls piecewise linearly, reaches zero in (0, 1]."""
+def prepare(region: Polyhedron) -> None:
+    """Loads the kernels of the projection and the normal equations, if this region may use them."""
+    if _is_large(region):
+        load_kernels()
 
-    def slope(length: float) -> float:
-        return target - float(change @ np.clip(shifted + length * change, low, high))
 
-    initial = slope(0.0)
-    if slope(1.0) >= -1e-3 * initial:
-        return 1.0
-    near, far = 0.0, 1.0
-    for _ in range(50):
-        middle = (near + far) / 2
-        value = slope(middle)
-        if 0 <= value <= 0.5 * initial:
-            return middle
-        near, far = (middle, far) if value > 0 else (near, middle)
-    return near
+@cache
+def load_kernels() -> None:
+    """Compiles the kernels or reads them from the cache, so that no solver's clock pays for it."""
+    from hcsolvers.parts.dual_newton import DualNewton
+
+    normal.load_kernels()
+    region = Polyhedron(2, 0, 1, [[1, 1]], 1, 1)
+    for is_sparse in (True, False):
+        DualNewton(region, is_sparse).project(np.ones(2), region.all_lower, region.all_upper)

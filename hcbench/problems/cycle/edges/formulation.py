@@ -7,7 +7,6 @@ This objective differs from that determinant in its weights y/(1 − y).
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -22,9 +21,6 @@ from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
 from hcsolvers.core.result import Unsupported
 from hcsolvers.parts.interior import analytic_centre
-from hcsolvers.parts.projection import Projector
-
-COMPILED_START = 200  # variables; with more, the start is found on the compiled factorization
 
 
 class Edges(Formulation):
@@ -99,11 +95,6 @@ class Edges(Formulation):
         degrees = np.bincount(self.pairs.ravel(), minlength=self.graph.n)
         shares = self.polytope.demand[self.pairs] / degrees[self.pairs]
         return analytic_centre(self.region, shares.mean(axis=1))
-
-    def project(self, point: Array) -> Array:
-        is_large = self.region.size > COMPILED_START and not self.region.has_inequality_rows
-        engine: Literal["auto", "newton"] = "newton" if is_large else "auto"
-        return Projector(self.region, engine).project(point)
 
     def cuts(self, x: Array) -> list[tuple[Array, float]]:
         return violated_blossoms(self.polytope, x) if self._blossom_cuts else []

@@ -29,8 +29,8 @@ from hcsolvers.methods.logdet.interface import Search
 from hcsolvers.methods.logdet.options import LogdetOptions, scaling_obstacle
 from hcsolvers.methods.logdet.repair import RepairSearch
 from hcsolvers.methods.logdet.search import ScalingSearch
+from hcsolvers.parts.projection import load_kernels
 from hcsolvers.parts.search import sample_finite
-from hcsolvers.parts.vertices import load_kernels
 
 __all__ = ["LogdetOptions", "logdet"]
 

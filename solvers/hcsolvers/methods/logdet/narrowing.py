@@ -69,7 +69,7 @@ def _projections(descent: ScalingDescent, x: Array, move: Array, freedom: float)
     # At t₀, as many variables have met a bound as a vertex would need.
     lengths = np.sort(np.where(move > 0, 1 - x, x)[moving] / abs(move[moving]))
     length = lengths[min(descent.freedom, lengths.size - 1)]
-    projector, points = Projector(region, "newton", descent.normal.rough_solver), []
+    projector, points = Projector(region, "newton"), []
     for _ in range(EXTENSIONS):
         descent.problem.check_running()
         if (point := projector.project_sparsely(x + length * move)) is None:

@@ -51,7 +51,7 @@ class RepairSearch:
         interior = Interior(problem)
         self.start = interior.enter(x, share=ENTRY_SHARE)
         self._whole = ScalingDescent(problem, interior, options)
-        self._projector = Projector(problem.region, "newton", self._whole.normal.rough_solver)
+        self._projector = Projector(problem.region, "newton")
         self._patience = max(LEAST_PATIENCE, self._whole.freedom // FREEDOM_PER_PATIENCE)
         self._kept = End(self.start, math.inf)  # the end that repairs begin from
         self._scores: Array | None = None  # how unsettled each variable is there
