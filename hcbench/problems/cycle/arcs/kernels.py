@@ -13,32 +13,31 @@ import numpy as np
 from hcsolvers.core.arrays import Array
 from hcsolvers.parts.compiling import compiled, kernel
 
-BLOCK = 128  # columns at a time, so that they stay in cache
+BLOCK = 32  # rows of VW at a time, so that they stay in cache
 
 
 @compiled
 def sandwich(inverse: Array, tails: Array, heads: Array, v: Array) -> Array:
     """(W V W)_ji on the arcs (i, j), which must be sorted by tail."""
     nodes, arcs = len(inverse), v.size
-    result, arc = np.empty(arcs), 0
-    product, columns = np.empty((nodes, BLOCK)), np.empty((BLOCK, nodes))
+    result, arc = np.zeros(arcs), 0
+    product, columns = np.empty((BLOCK, nodes)), np.empty((nodes, BLOCK))
     for first in range(0, nodes, BLOCK):
         width = min(BLOCK, nodes - first)
         product[:] = 0.0
-        for b in range(arcs):
-            weight, source, tail = v[b], inverse[heads[b], first:], tails[b]
-            for k in range(width):
-                product[tail, k] += weight * source[k]
-        for top in range(0, width, 8):  # transposes VW, eight columns at a time
-            for node in range(nodes):
-                for k in range(8):
-                    columns[top + k, node] = product[node, top + k]
         while arc < arcs and tails[arc] < first + width:
-            row, column, total = inverse[heads[arc]], columns[tails[arc] - first], 0.0
+            source, target, weight = inverse[heads[arc]], product[tails[arc] - first], v[arc]
             for k in range(nodes):
-                total += row[k] * column[k]
-            result[arc] = total
+                target[k] += weight * source[k]
             arc += 1
+        for node in range(nodes):
+            for k in range(BLOCK):
+                columns[node, k] = product[k, node]
+        for a in range(arcs):  # adds these rows' share of each result
+            row, column, total = inverse[heads[a], first:], columns[tails[a]], 0.0
+            for k in range(width):
+                total += row[k] * column[k]
+            result[a] += total
     return result
 
 

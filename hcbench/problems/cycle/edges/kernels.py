@@ -78,6 +78,20 @@ def hessian_rows(
 
 
 @compiled
+def packed_columns(voltages: Array, ends: Array, slopes: Array, first: int, packed: Array) -> None:
+    """Fills a block of columns of the Hessian's lower triangle, which is packed row by row.
+
+    The voltages are those for the edges from `first` on. The diagonal is left to the caller.
+    """
+    own = slopes[first:]
+    for other in range(first + 1, len(ends)):
+        tail, head, slope = voltages[ends[other, 0]], voltages[ends[other, 1]], slopes[other]
+        row = packed[other * (other + 1) // 2 + first :]
+        for k in range(min(voltages.shape[1], other - first)):
+            row[k] = slope * own[k] * (tail[k] - head[k]) ** 2
+
+
+@compiled
 def symmetrize(matrix: Array) -> None:
     """Copies the lower triangle to the upper, tile by tile for the cache's sake."""
     for left in range(0, len(matrix), 32):

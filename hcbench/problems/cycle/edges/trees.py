@@ -21,6 +21,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
 from hcbench.problems.cycle.edges import kernels
 from hcbench.problems.cycle.edges.network import Network
@@ -31,7 +32,8 @@ from hcsolvers.parts.cholesky import Factor, Pattern, complex_step
 BLOCK = 64  # rows of Y at a time, so that the voltages stay in cache
 SINGULAR = 1e-13  # a pivot below this times N² is rounding error: the weights do not connect
 KEPT_HESSIAN = 2000  # variables; with more, products never store the Hessian
-PRODUCTS_PER_HESSIAN = 1 / 200  # per variable: so many products cost as much as forming it
+PACKED_HESSIAN = 200  # variables; with more, products store only one triangle of it
+PRODUCTS_PER_HESSIAN = 1 / 250  # per variable: so many products cost as much as forming it
 WHOLE_HESSIAN = 64  # variables; with no more, leaving entries out saves nothing
 NEGLIGIBLE = 1e-3  # a Hessian entry times √(x(1 − x)) of each of its edges
 SETTLED = 2e-3  # x(1 − x) of an edge whose row of the Hessian is all but its diagonal
@@ -135,6 +137,17 @@ class _Trees(Evaluation):
         return self._hessian
 
     @cached_property
+    def _packed_hessian(self) -> Array:
+        """One triangle, with the edges in the order `by_branch`. It takes half of the work."""
+        order, (gradient, slopes, _) = self._objective.by_branch, self._first_order
+        packed = np.empty(order.size * (order.size + 1) // 2)
+        ends, slopes = self._objective.ends[order], slopes[order]
+        for first, voltages in self._voltages(order, np.float64, onward=True):
+            kernels.packed_columns(voltages, ends, slopes, first, packed)
+        packed[np.arange(1, order.size + 1).cumsum() - 1] = gradient[order] ** 2
+        return packed
+
+    @cached_property
     def _for_products(self) -> tuple[Array, Array, Array]:
         """The Laplacian, the core of its inverse, and each ∂²f/∂x_e² − (w′_e Y_ee)²."""
         objective, (gradient, slopes, inverse) = self._objective, self._first_order
@@ -146,9 +159,13 @@ class _Trees(Evaluation):
     def hessian_product(self, v: Array) -> Array:
         # A stored Hessian is quicker to multiply by, but pays only if many products follow.
         self._products += 1
-        if v.size <= KEPT_HESSIAN and self._products > PRODUCTS_PER_HESSIAN * v.size:
+        if v.size > KEPT_HESSIAN or self._products <= PRODUCTS_PER_HESSIAN * v.size:
+            return self._product(v)
+        if v.size <= PACKED_HESSIAN:
             return self._hessian @ v
-        return self._product(v)
+        order, product = self._objective.by_branch, np.empty(v.size)
+        product[order] = blas.dspmv(v.size, 1.0, self._packed_hessian, v[order])
+        return product
 
     def _product(self, v: Array) -> Array:
         """Along v, the conductances change by w′v, and Y_ee by −Σ_g Y_eg² w′_g v_g."""
@@ -192,4 +209,5 @@ def load_kernels() -> None:
         evaluation._product(np.ones(nodes))
         evaluation.restricted(np.ones(nodes), np.arange(nodes) == 0)
         evaluation.hessian()
+        _ = evaluation._packed_hessian
         evaluation.approximate_hessian()

@@ -85,6 +85,8 @@ def test_the_sparse_path_agrees_with_numpy(monkeypatch):
     found = edges.objective(x)
     assert found.value == pytest.approx(-np.linalg.slogdet(laplacian)[1] - np.log(dropped).sum())
     assert np.allclose(found.gradient(), gradient) and np.allclose(found.hessian(), hessian)
+    for v in np.random.default_rng(0).normal(size=(4, x.size)):  # the later ones use a triangle
+        assert np.allclose(found.hessian_product(v), hessian @ v)
     monkeypatch.setattr(trees, "KEPT_HESSIAN", 0)
     assert np.allclose(edges.objective(x).hessian_product(x), hessian @ x)
 
