@@ -10,7 +10,7 @@ from hcbench.plan import Plan
 from hcbench.store.reference import reference_digest
 from hcbench.store.store import Store
 from hcbench.store.table import export_table
-from hcbench.tracking.database import creating_aside
+from hcbench.tracking.aside import mirroring
 from hcbench.tracking.mirror import mirror
 
 
@@ -26,9 +26,9 @@ def publish(
     """Writes trials.csv, the report and MLflow's runs. The caller holds the store's lock."""
     export_table(store, table)
     if report:
-        with creating_aside(store.folder.parent) if tracking else contextlib.nullcontext():
+        with mirroring(store, plan, table) if tracking else contextlib.nullcontext():
             _refresh_report(store, plan, table, missing)
-    if tracking:
+    elif tracking:
         mirror(store, plan, table)
 
 

@@ -17,7 +17,6 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
-from hcbench.common.collector import collect_less_often
 from hcbench.common.errors import UsageError
 from hcbench.common.log import note
 from hcbench.common.machine import version
@@ -86,18 +85,6 @@ def local_database(results_dir: Path) -> Iterator[str]:
             yield sqlite_uri(path)
         finally:
             repoint_artifacts(results_dir)  # MLflow makes a new experiment's location absolute
-
-
-@contextmanager
-def creating_aside(results_dir: Path) -> Iterator[None]:
-    """Creates a missing database in another process while the block runs, to save seconds."""
-    if team_server() or (results_dir / "mlflow.db").exists():
-        yield
-        return
-    # If it fails, `local_database` tries again and says why.
-    command = [sys.executable, "-P", "-m", __name__, str(results_dir)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL):
-        yield
 
 
 def _is_blank(path: Path) -> bool:
@@ -225,9 +212,3 @@ def _repoint(path: Path) -> None:
                 database.execute(statement, {"root": ARTIFACTS, "ours": STORE_TAG})
         if database.total_changes:
             database.execute("VACUUM")  # or the old paths would linger in the file's free space
-
-
-if __name__ == "__main__":
-    collect_less_often()
-    with local_database(Path(sys.argv[1])):
-        pass

@@ -7,7 +7,7 @@ import shlex
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
@@ -46,25 +46,32 @@ def mirror(store: Store, plan: Plan, table: pd.DataFrame) -> None:
 
     A failure is reported and not raised, since the next run of the sweep logs what is missing.
     """
-    server, results_dir = team_server(), store.folder.parent
     try:
-        with nullcontext(server) if server else local_database(results_dir) as uri:
-            client = client_for(uri)
-            experiment = _experiment(client, store, None if server else artifact_root(results_dir))
-            if experiment.lifecycle_stage != "active":
-                note(
-                    f"the MLflow experiment {experiment.name} was deleted, so nothing is logged. "
-                    "To bring it back, run this command, and then the sweep again:\n  "
-                    + _restore_command(experiment.experiment_id, None if server else uri)
-                )
-                return
-            with closing(store.tracked):
-                _Mirror(client, experiment, store, is_shared=bool(server)).log(plan, table)
+        log_sweep(store, plan, table)
     except Exception as error:
         note(
             f"MLflow logging failed ({str(error)[:300]}). The results are kept, "
             "and the next run of this sweep logs them."
         )
+
+
+def log_sweep(
+    store: Store, plan: Plan, table: pd.DataFrame, await_report: Callable[[], object] = lambda: None
+) -> None:
+    """The work of `mirror`. It calls `await_report` before it looks for the report's files."""
+    server, results_dir = team_server(), store.folder.parent
+    with nullcontext(server) if server else local_database(results_dir) as uri:
+        client = client_for(uri)
+        experiment = _experiment(client, store, None if server else artifact_root(results_dir))
+        if experiment.lifecycle_stage != "active":
+            note(
+                f"the MLflow experiment {experiment.name} was deleted, so nothing is logged. "
+                "To bring it back, run this command, and then the sweep again:\n  "
+                + _restore_command(experiment.experiment_id, None if server else uri)
+            )
+            return
+        with closing(store.tracked):
+            _Mirror(client, experiment, store, bool(server)).log(plan, table, await_report)
 
 
 def _experiment(client: Any, store: Store, artifacts: str | None) -> Any:
@@ -139,14 +146,12 @@ class _Mirror:
             if not (token := page.token):
                 return
 
-    def log(self, plan: Plan, table: pd.DataFrame) -> None:
-        """Logs the sweep's run, the solvers' runs beneath it, and the saved views."""
+    def log(self, plan: Plan, table: pd.DataFrame, await_report: Callable[[], object]) -> None:
+        """Logs the sweep's run, the solvers' runs beneath it, the saved views and the files."""
         made_with = self._environment
         tags = made_with | {"command": self._revision.command[:LONGEST_VALUE]}
         tags["mlflow.source.git.commit"] = made_with.get("git_commit", "unknown")
         parent = self._put(sweep_run(plan, self._revision, table), tags)
-        if parent is not None:
-            self._log_artifacts(parent, plan)
         runs, board = solver_runs(plan, table), sweep_board(plan, table)
         is_scored = board is not None and not board.is_empty
         if board is not None and is_scored:
@@ -160,6 +165,9 @@ class _Mirror:
         for key, value in experiment_tags(table, is_scored).items():
             if self._experiment.tags.get(key) != value:
                 self._client.set_experiment_tag(self._experiment.experiment_id, key, value)
+        if parent is not None:
+            await_report()
+            self._log_artifacts(parent, plan)
 
     def _put(self, content: RunContent, tags: Mapping[str, str]) -> Any:
         """The run with this content, made if it never was. None if a user deleted it."""

@@ -15,7 +15,8 @@ import hcbench
 from hcbench.common.errors import UsageError
 from hcbench.running.programs.solver import TARGET as PROGRAM
 from hcbench.store.store import Store
-from hcbench.tracking import dashboard, database
+from hcbench.store.table import read_table
+from hcbench.tracking import aside, dashboard
 from hcsolvers import FunctionObjective, Polyhedron, Problem
 
 GRAPH = "cubic8#2"
@@ -197,11 +198,15 @@ def test_the_dashboard_imports_nothing_from_the_results_folder(desk, monkeypatch
     assert not (desk.results / "ran").exists()
 
 
-def test_making_the_database_imports_nothing_from_the_working_folder(desk):
+def test_logging_beside_the_report_imports_nothing_from_the_working_folder(desk, monkeypatch):
+    desk.sweep("logdet")
     desk.write("hcbench.py", MARKS)
-    with database.creating_aside(desk.folder / "mine.py"):  # no folder, so it ends at once
-        pass
-    assert not (desk.folder / "ran").exists()
+    monkeypatch.setattr(aside, "mirror", lambda *_: pytest.fail("the other process failed"))
+    store = Store(desk.results / "smoke")
+    with aside.mirroring(store, store.plan(), read_table(store, store.plan())[0]):
+        desk.write("results/smoke/report/index.html", "written last")
+    (page,) = desk.results.glob("mlflow-artifacts/*/artifacts/index.html")
+    assert page.read_text() == "written last" and not (desk.folder / "ran").exists()
 
 
 def test_a_row_cannot_name_traces_outside_the_store(desk):

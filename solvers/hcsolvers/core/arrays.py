@@ -17,7 +17,7 @@ def norm(v: Array) -> float:
 
 def sup_norm(v: Array) -> float:
     """The largest absolute value of an entry, or 0 if there are none."""
-    return float(np.abs(v).max()) if v.size else 0.0
+    return float(np.maximum.reduce(np.abs(v), None)) if v.size else 0.0
 
 
 def real_coordinates(x: Array) -> Array:

@@ -25,6 +25,7 @@ Departures:
 import math
 from dataclasses import dataclass, replace
 from functools import partial
+from types import ModuleType
 from typing import Self
 
 import numpy as np
@@ -83,7 +84,7 @@ class _Lifted:
     manifold: Manifold
 
     def __init__(self, problem: Problem, x: Array, penalty: float) -> None:
-        self.problem, self.penalty, region = problem, penalty, problem.region
+        self.problem, self.penalty, region = problem, float(penalty), problem.region
         self._rows = None
         if order := problem.permutation_order:
             self.manifold = Stiefel(order, order)
@@ -94,7 +95,8 @@ class _Lifted:
             self.y: Array = left @ right
         else:
             group, others = _simplices(region)
-            self.manifold, self._rows = RaggedSpheres(group), region.matrix[others]
+            self.manifold, self._kernels, rows = RaggedSpheres(group), _kernels(), region.A[others]
+            self._rows = rows.indptr.astype(int), rows.indices.astype(int), rows.data.astype(float)
             self._lower, self._upper = region.row_lower[others], region.row_upper[others]
             x = np.maximum(x, 0.0)
             # A group of zeros has no direction on its sphere, so it gets equal weights.
@@ -110,26 +112,37 @@ class _Lifted:
         """The polyhedron's point x = Y∘Y, as a vector."""
         return (y * y).ravel()
 
-    def excess(self, y: Array, shift: Array | float) -> Array:
+    def excess(self, y: Array, shift: Array) -> Array:
         """How far c(Y) + shift lies beyond its limits. With the shift λ/μ, this is e."""
-        constrained = y.ravel() if self._rows is None else self._rows @ self.point(y)
-        shifted = constrained + shift
-        return shifted - np.minimum(np.maximum(shifted, self._lower), self._upper)
+        if self._rows is not None:
+            return self._kernels.penalty_terms(self._rows, self._lower, self._upper, shift, y)[0]
+        return np.minimum(y.ravel() + shift, 0.0)
 
     def sample(self, y: Array) -> tuple[float, Array]:
         """L and its gradient in Y."""
         value, gradient = sample(self.problem, self.point(y))
-        excess = self.excess(y, self.multipliers / self.penalty)
-        gradient, next_multipliers = gradient / self._scale, self.penalty * excess
         if self._rows is None:
-            slopes = 2 * y.ravel() * gradient + next_multipliers
-        else:
-            slopes = 2 * y * (gradient + next_multipliers @ self._rows)
-        return value / self._scale + float(next_multipliers @ excess) / 2, slopes.reshape(y.shape)
+            excess = self.excess(y, self.multipliers / self.penalty)
+            term = float(self.penalty * excess @ excess) / 2
+            slopes = 2 * y.ravel() * (gradient / self._scale) + self.penalty * excess
+            return value / self._scale + term, slopes.reshape(y.shape)
+        limits = self._rows, self._lower, self._upper
+        term, slopes = self._kernels.lagrangian(
+            *limits, self.multipliers, self.penalty, y, gradient, self._scale
+        )
+        return value / self._scale + term, slopes
 
     def accept(self, y: Array, value: float) -> None:
         """Reports an iterate to the problem."""
         self.problem.accept(self.point(y), lagrangian=value, penalty=self.penalty)
+
+
+def _kernels() -> ModuleType:
+    """The compiled loops, which are imported late because they load Numba."""
+    from hcsolvers.parts import sphere_kernels
+
+    sphere_kernels.load_kernels()
+    return sphere_kernels
 
 
 def _simplices(region: Polyhedron) -> tuple[Array, Array]:
@@ -188,7 +201,9 @@ def _iterate(problem: Problem, x: Array, options: CayleyOptions) -> Result:
             return Result(np.round(x), Status.CONVERGED)
         if not lifted.multipliers.size:
             return replace(result, x=x)
-        feasible = sup_norm(lifted.excess(lifted.y, 0.0)) <= FEASIBILITY
+        feasible = (
+            sup_norm(lifted.excess(lifted.y, np.zeros_like(lifted.multipliers))) <= FEASIBILITY
+        )
         if feasible and result.status != Status.MAX_ITERATIONS:
             return replace(result, x=x)
         shift = lifted.multipliers / lifted.penalty
@@ -202,6 +217,7 @@ cayley = Method(
     _iterate,
     CayleyOptions(search="wolfe"),
     takes_manifolds=True,
+    library=_kernels,
     name="cayley",
     summary="Wen and Yin's Algorithm 1, with a Wolfe search, under orthogonality constraints.",
 )
@@ -209,6 +225,7 @@ cayley_bb = Method(
     _iterate,
     CayleyOptions(),
     takes_manifolds=True,
+    library=_kernels,
     name="cayley_bb",
     summary="Wen and Yin's Algorithm 2, Barzilai–Borwein steps under orthogonality constraints.",
 )

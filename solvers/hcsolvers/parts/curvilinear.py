@@ -108,13 +108,11 @@ def descend(
 
 def _stagnant(changes: deque[_Change], options: CurvilinearOptions) -> bool:
     """Whether the last changes are within the tolerances, or their means within ten times."""
-
-    def within(change: _Change, factor: float) -> bool:
-        is_short = change.of_point < factor * options.step_tolerance
-        return is_short and change.of_value < factor * options.value_tolerance
-
-    total = _Change(sum(c.of_point for c in changes), sum(c.of_value for c in changes))
-    return within(changes[-1], 1) or within(total, 10 * len(changes))
+    short, flat = options.step_tolerance, options.value_tolerance
+    if changes[-1].of_point < short and changes[-1].of_value < flat:
+        return True
+    of_point, of_value = map(sum, zip(*changes, strict=True))
+    return of_point < 10 * len(changes) * short and of_value < 10 * len(changes) * flat
 
 
 def _wolfe(sampler: Sampler, curve: CayleyCurve, value: float, slope: float) -> _Point | None:

@@ -1,6 +1,6 @@
 """Stiefel manifolds and products of spheres, with their Cayley curves."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -135,26 +135,38 @@ class Spheres(Manifold):
 
     def curve(self, x: Array, gradient: Array) -> CayleyCurve:
         """(2.11) on each sphere: y = ((1 − c) x − τ d) / (1 + c), with c = τ²‖d‖²/4."""
-        d = gradient - self._dots(x, gradient) * x
-        quarter = self._dots(d, d) / 4
-
-        def at(length: float) -> Array:
-            y = (1 / length - length * quarter) * x
-            y -= d
-            y /= np.sqrt(self._dots(y, y))  # 1 + c in exact arithmetic; this way nothing drifts
-            return y
+        d, quarter = self._direction(x, gradient)
 
         def tangent(length: float, y: Array) -> Array:
             return -(2 * length * quarter * (x + y) + d) / (1 + length**2 * quarter)
 
-        return CayleyCurve(d, at, tangent)
+        return CayleyCurve(d, partial(self._along, x, d, quarter), tangent)
+
+    def _direction(self, x: Array, gradient: Array) -> tuple[Array, Array]:
+        d = gradient - self._dots(x, gradient) * x
+        return d, self._dots(d, d) / 4
+
+    def _along(self, x: Array, d: Array, quarter: Array, length: float) -> Array:
+        y = (1 / length - length * quarter) * x
+        y -= d
+        y /= np.sqrt(self._dots(y, y))  # 1 + c in exact arithmetic; this way nothing drifts
+        return y
 
 
 class RaggedSpheres(Spheres):
     """Vectors whose entries with one value of `group` have unit length together."""
 
     def __init__(self, group: Array) -> None:
-        self.shape, self._group = group.shape, group
+        from hcsolvers.parts import sphere_kernels  # only now, since it loads Numba
+
+        self.shape, self._kernels = group.shape, sphere_kernels
+        self._groups = group, int(group.max(initial=0)) + 1
 
     def _dots(self, a: Array, b: Array) -> Array:
-        return np.bincount(self._group, a * b)[self._group]
+        return self._kernels.dots(*self._groups, a, b)
+
+    def _direction(self, x: Array, gradient: Array) -> tuple[Array, Array]:
+        return self._kernels.direction(*self._groups, x, gradient)
+
+    def _along(self, x: Array, d: Array, quarter: Array, length: float) -> Array:
+        return self._kernels.along(*self._groups, x, d, quarter, length)

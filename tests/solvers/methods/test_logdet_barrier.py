@@ -124,7 +124,7 @@ def test_cuts_are_added_between_descents_until_none_is_violated():
     added = 0
     for instance in cubic_census(12):
         found, problem = attempt(instance, hcsolvers.arcopt, {"subtour_cuts": True})
-        polytope = CycleTask(instance, {}, Protocol(), math.inf).polytope
+        polytope = CycleTask(instance, {}, Protocol(), math.inf).formulation.polytope
         added += problem.region.rows - polytope.region.rows
         if not found and settle(problem.graph, 5).hamiltonian:
             assert not violated_cuts(12, polytope, problem.iterate)

@@ -82,7 +82,7 @@ class Determinant:
         """M at x, as a new dense matrix."""
         full = self._without_weights.copy()
         full.put(self._places, self._uniform - x)
-        return full[: self.order, : self.order]
+        return full if self.order == self.nodes else full[:-1, :-1]
 
     def padded(self, rows: Array) -> Array:
         """Zeros for the node that `minor` leaves out, so that arcs can index the array."""
@@ -97,6 +97,7 @@ class _Factored(Evaluation):
 
     def __init__(self, objective: Determinant, x: Array) -> None:
         self._objective, self._x = objective, x
+        self._slopes: Array | _Singular | None = None
         self._factors = factors = objective.factor(x)
         self.log_size = factors.log_size + objective.log_factor
         if objective.form == "logdet":
@@ -106,9 +107,13 @@ class _Factored(Evaluation):
             self._weight = factors.sign * math.exp(min(self.log_size, LARGEST_LOG))
             self.value = -self._weight
 
-    @cached_property
     def _first_order(self) -> "Array | _Singular":
         """The gradient of −log det M, or what takes its place where M is nearly singular."""
+        if self._slopes is None:  # `cached_property` would add a tenth to a small gradient
+            self._slopes = self._find_slopes()
+        return self._slopes
+
+    def _find_slopes(self) -> "Array | _Singular":
         slopes, largest = self._factors.on_arcs()
         is_regular = largest < 1 / NEARLY_SINGULAR
         if is_regular or self._objective.form == "logdet" or not np.isfinite(self._x).all():
@@ -116,11 +121,11 @@ class _Factored(Evaluation):
         return _Singular(self._objective, self._x)
 
     def gradient(self) -> Array:
-        slopes = self._first_order
+        slopes = self._first_order()
         return slopes.gradient() if isinstance(slopes, _Singular) else self._weight * slopes
 
     def hessian(self) -> Array:
-        objective, slopes = self._objective, self._first_order
+        objective, slopes = self._objective, self._first_order()
         if isinstance(slopes, _Singular):
             return slopes.hessian()
         if objective.form == "logdet":
@@ -129,7 +134,7 @@ class _Factored(Evaluation):
         return objective.hessian_of(inverse, objective.tails, objective.heads, slopes, self._weight)
 
     def hessian_product(self, v: Array) -> Array:
-        slopes = self._first_order
+        slopes = self._first_order()
         if isinstance(slopes, _Singular):
             return slopes.hessian_product(v)
         product = self._factors.sandwich(v)

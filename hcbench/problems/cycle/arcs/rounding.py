@@ -20,7 +20,9 @@ def round_to_order(
         heavy = x > 0.5
         if np.count_nonzero(heavy) + len(forced) != nodes:
             return None
-        successor = dict(arcs[heavy].tolist() + forced.tolist())
+        tails, heads = arcs.compress(heavy, axis=0).T.tolist()
+        successor = dict(zip(tails, heads, strict=True))
+        successor.update(forced.tolist())
     else:
         successor = _heaviest_permutation(nodes, np.vstack([arcs, forced]), x)
     if len(successor) != nodes:
