@@ -61,8 +61,7 @@ class DenseFactors:
 
     def on_arcs(self) -> tuple[Array, float]:
         """W_ji for the arcs (i, j), and the largest magnitude in W."""
-        inverse = self.inverse()
-        return inverse[self._heads, self._tails], _largest(inverse.ravel())
+        return kernels.on_arcs(self.inverse(), self._tails, self._heads)
 
     def sandwich(self, v: Array) -> Array:
         """(W V W)_ji for the arcs (i, j), where V holds v on the arcs."""
@@ -198,4 +197,5 @@ def load_small_kernels() -> None:
     """Does the same for the few kernels that serve graphs of every size."""
     inverse, node = np.ones((1, 1)), np.zeros(1, int)
     kernels.invert(inverse)
+    kernels.on_arcs(inverse, node, node)
     kernels.hessian(inverse, node, node, np.ones(1), 1.0)

@@ -57,6 +57,18 @@ def hessian(inverse: Array, tails: Array, heads: Array, slopes: Array, weight: f
 
 
 @compiled
+def on_arcs(inverse: Array, tails: Array, heads: Array) -> tuple[Array, float]:
+    """W_ji on the arcs (i, j), and the largest magnitude in W, which is infinite if one is NaN."""
+    result, largest = np.empty(tails.size), 0.0
+    for arc in range(tails.size):
+        result[arc] = inverse[heads[arc], tails[arc]]
+    for entry in inverse.ravel():
+        if not abs(entry) <= largest:
+            largest = math.inf if math.isnan(entry) else abs(entry)
+    return result, largest
+
+
+@compiled
 def determinant(lu: Array, swaps: Array) -> tuple[float, float]:
     """The determinant's sign and the logarithm of its size, from LAPACK's factors."""
     sign, log_size = 1.0, 0.0
