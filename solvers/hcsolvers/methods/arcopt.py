@@ -15,6 +15,7 @@ Departures:
 - The first basis has no slack of an equality that it can do without.
 - The regularization δ_R is at most the reduced gradient's norm, which keeps convergence quadratic.
 - Up to 400 variables the reduced Hessian is a dense matrix; beyond, Lanczos stands for ARPACK.
+  It starts from the last direction of negative curvature, and from a random one if that fails.
 - After a bound is freed, the least eigenvalue is found again on the larger face.
 - The objective is evaluated within the true bounds, even where EXPAND has widened them.
 - Degenerate steps, which move by under the feasibility tolerance, are not evaluated.
@@ -30,7 +31,7 @@ from typing import Literal
 
 import numpy as np
 
-from hcsolvers.core.arrays import Array, sup_norm
+from hcsolvers.core.arrays import Array, norm, sup_norm
 from hcsolvers.core.method import Method, Options
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
@@ -101,6 +102,7 @@ class _Run:
         self.problem, self.options = problem, options
         self.basis, self.expand = Basis(problem, x), Expand(options.feasibility)
         self.search = WolfeSearch()
+        self._concave = np.zeros(self.basis.z.size)  # the last direction of negative curvature
         self.model: Array | None = None
         if options.hessian != "exact":
             problem.require_dense_hessian()
@@ -125,8 +127,7 @@ class _Run:
             basis.reset()
             self.become_feasible()
         costs = basis.reduced_costs(self.gradient)
-        hessian = ReducedHessian(self.problem, self.x, basis, self.model)
-        least, vector = hessian.least()
+        hessian, least, vector = self._curvature()
         freed = None
         is_convex = self.model is not None or least >= -options.curvature_tolerance
         if is_convex and sup_norm(costs[basis.superbasic]) <= options.tolerance:
@@ -135,8 +136,7 @@ class _Run:
                 return Status.CONVERGED
             freed = int(gains.argmax())
             basis.free(freed)
-            hessian = ReducedHessian(self.problem, self.x, basis, self.model)
-            least, vector = hessian.least()
+            hessian, least, vector = self._curvature()
 
         reduced = costs[basis.superbasic]
         eigenvector = downhill(vector, reduced) if least < -options.curvature_tolerance else None
@@ -146,6 +146,19 @@ class _Run:
             if leaving * costs[freed] >= 0:  # steepest descent is sure to leave the bound
                 arc = Parabola(-reduced, np.zeros_like(reduced))
         return self._follow(arc, hessian, reduced)
+
+    def _curvature(self) -> tuple[ReducedHessian, float, Array]:
+        """Ĥ, its least eigenvalue and an eigenvector. Lanczos starts from the last one it found."""
+        basis, negative = self.basis, -self.options.curvature_tolerance
+        hessian = ReducedHessian(self.problem, self.x, basis, self.model)
+        if hessian.matrix is not None:
+            return hessian, *hessian.least()
+        guess = self._concave[basis.superbasic]
+        least, vector = hessian.least_near(guess) if norm(guess) else (0.0, guess)
+        if least >= negative:
+            least, vector = hessian.least()
+        self._concave = basis.motion(vector) if least < negative else np.zeros(basis.z.size)
+        return hessian, least, vector
 
     def _follow(self, reduced_arc: Arc, hessian: ReducedHessian, reduced: Array) -> Status | None:
         """Moves along the arc: by a degenerate step if a bound is in the way, else by a search."""

@@ -16,6 +16,7 @@ from hcsolvers.parts import dense
 Product: TypeAlias = Callable[[Array], Array]
 LANCZOS_STEPS = 150
 FIRST_TEST = 5  # Lanczos steps before a test of convergence; an earlier one could pass by chance
+GUESS_NOISE = 1e-3  # added to a guess, which may otherwise lie in an invariant subspace
 
 
 class NullSpace(Protocol):
@@ -79,6 +80,16 @@ class ReducedHessian:
             return math.inf, np.zeros_like(start)
         return lanczos(self.operator, start, LANCZOS_STEPS, accuracy=1e-2, test_every=1)
 
+    def least_near(self, guess: Array) -> tuple[float, Array]:
+        """The least Ritz pair from a nonzero guess, such as the eigenvector at a nearby point.
+
+        It takes few products. Its value bounds the least eigenvalue from above, so it can show
+        negative curvature, but only `least` can rule it out.
+        """
+        noise = self._problem.rng.standard_normal(guess.size)
+        start = guess / norm(guess) + GUESS_NOISE * noise / norm(noise)
+        return lanczos(self.operator, start, LANCZOS_STEPS, 1e-2, test_every=1, first_test=1)
+
     def newton(self, gradient: Array, shift: float = 0.0) -> Array:
         """Solve (ZᵀHZ + shift I) p = −gradient, where that matrix should be positive definite."""
         if self.matrix is not None:
@@ -90,7 +101,12 @@ class ReducedHessian:
 
 
 def lanczos(
-    product: Product, start: Array, steps: int, accuracy: float = 0.0, test_every: int = 5
+    product: Product,
+    start: Array,
+    steps: int,
+    accuracy: float = 0.0,
+    test_every: int = 5,
+    first_test: int = FIRST_TEST,
 ) -> tuple[float, Array]:
     """The least Ritz pair from `start`, ending early once its residual is relatively small.
 
@@ -109,7 +125,7 @@ def lanczos(
             image = image - (vectors[: k + 1] @ image) @ vectors[: k + 1]
         off_diagonal[k] = norm(image)
         exhausted = k + 1 == steps or off_diagonal[k] <= 1e-8 * scale
-        is_test_due = accuracy > 0 and k + 1 >= FIRST_TEST and (k + 1) % test_every == 0
+        is_test_due = accuracy > 0 and k + 1 >= first_test and (k + 1) % test_every == 0
         if exhausted or is_test_due:
             value, weights = _least_tridiagonal(diagonal[: k + 1], off_diagonal[:k])
             # A Ritz pair's residual is β_k times the last entry of its vector in the Krylov basis.

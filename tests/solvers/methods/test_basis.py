@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from hcsolvers import FunctionObjective, Polyhedron, Problem
+from hcsolvers import FunctionObjective, Polyhedron, Problem, arcopt
 from hcsolvers.parts.arcs import build_arc
 from hcsolvers.parts.basis import BASIC, SUPERBASIC, Basis
 from hcsolvers.parts.curvature import ReducedHessian, downhill
@@ -80,3 +80,29 @@ def test_an_arc_knows_the_curvature_along_its_first_tangent(name, shift, scale):
     arc = build_arc(name, hessian, gradient, least, eigenvector)
     tangent = arc.at(0.0)[1]
     assert arc.tangent_curvature(hessian) == pytest.approx(tangent @ hessian.matrix @ tangent)
+
+
+def test_a_guess_at_the_least_eigenvector_saves_products():
+    size, rng = 500, np.random.default_rng(0)
+    values, axes = np.linspace(-0.5, 5, size), np.eye(size)
+    values[0] = -1
+    problem = quadratic(np.zeros((0, size)), np.diag(values))
+    hessian = ReducedHessian(problem, np.zeros(size), Basis(problem, np.zeros(size)))
+    least, vector = hessian.least_near(axes[0] + 1e-3 * rng.standard_normal(size))
+    warm = problem.counts["nhvp"]
+    assert (least, abs(vector[0])) == pytest.approx((-1, 1), abs=1e-3)
+    hessian.least()
+    assert 2 * warm < problem.counts["nhvp"] - warm
+
+
+def test_a_stale_eigenvector_does_not_hide_a_second_saddle():
+    # From 0, the first variable's curvature is least. Once it is positive, the second's remains.
+    size = 500
+    wells = np.concatenate([[-4.0, -0.1], np.ones(size - 2)])
+    objective = FunctionObjective(
+        lambda x: wells @ x**2 / 2 + (x**4).sum() / 4,
+        lambda x: wells * x + x**3,
+        hessp=lambda x, v: (wells + 3 * x**2) * v,
+    )
+    result = arcopt(Problem(objective, Polyhedron(size)), np.zeros(size))
+    assert abs(result.x) == pytest.approx(np.sqrt(np.maximum(-wells, 0)), abs=1e-4)
