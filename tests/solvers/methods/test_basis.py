@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from hcsolvers import FunctionObjective, Polyhedron, Problem, arcopt
+from hcsolvers.parts import basis_kernels
 from hcsolvers.parts.arcs import build_arc
 from hcsolvers.parts.basis import BASIC, SUPERBASIC, Basis
 from hcsolvers.parts.curvature import ReducedHessian, downhill
@@ -106,3 +107,12 @@ def test_a_stale_eigenvector_does_not_hide_a_second_saddle():
     )
     result = arcopt(Problem(objective, Polyhedron(size)), np.zeros(size))
     assert abs(result.x) == pytest.approx(np.sqrt(np.maximum(-wells, 0)), abs=1e-4)
+
+
+def test_a_run_compiles_nothing_that_loading_has_not():
+    arcopt.load_library()
+    A = np.random.default_rng(0).random((4, 12))
+    objective = FunctionObjective(lambda x: -x @ x, lambda x: -2 * x, lambda x: -2 * np.eye(12))
+    arcopt(Problem(objective, Polyhedron(12, 0, 1, A, 1, 2)), np.zeros(12))
+    used = "append_triangle", "append_exchange", "correct_basics", "price", "choose_entering"
+    assert [len(getattr(basis_kernels, name).signatures) for name in used] == [1] * len(used)
