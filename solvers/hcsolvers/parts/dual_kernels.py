@@ -14,11 +14,10 @@ from hcsolvers.parts.elimination import Links, solve
 
 FEASIBILITY = 1e-11
 ROUNDING = 2e-15  # of a row's sum, relative to the sizes of its terms
-DAMPING = 1e-3
+DAMPING = 1e-4
 LEAST_DAMPING = 1e-10
 MARGIN = 1e-9  # a variable this near to being free counts as free, which saves steps at a vertex
 ROUGH, FINE = 1e-2, 1e-6  # accuracies of a step, while the free variables change and afterwards
-MOST_CG_STEPS = 1000
 LARGEST_MULTIPLIER = 1e3  # relative to the point; a warm start with larger ones would lose digits
 
 
@@ -44,11 +43,14 @@ def _transposed_times(region: Constraints, y: Array) -> Array:
 
 
 @compiled
-def warm_start(region: Constraints, point: Array, y: Array, scale: float) -> tuple[Array, bool]:
-    """Returns p + Aᵀy, and whether y was kept. It is set to 0 unless the dual is higher at y.
+def warm_start(region: Constraints, point: Array, y: Array) -> tuple[Array, float, bool]:
+    """Returns p + Aᵀy, the scale max(1, ‖p‖∞), and whether y was kept rather than set to 0.
 
-    The dual function is ½‖x − p‖² + y·b − x·Aᵀy, at x = x(y).
+    It is kept if the dual function ½‖x − p‖² + y·b − x·Aᵀy, with x = x(y), is higher than at 0.
     """
+    scale = 1.0
+    for j in range(point.size):
+        scale = np.inf if np.isnan(point[j]) else max(scale, abs(point[j]))
     shifted, gain, is_moderate = _transposed_times(region, y), 0.0, True
     for i in range(y.size):
         gain += y[i] * region.right[i]
@@ -59,9 +61,9 @@ def warm_start(region: Constraints, point: Array, y: Array, scale: float) -> tup
         gain += (warm - cold) * ((warm + cold) / 2 - point[j]) - warm * shifted[j]
         shifted[j] += point[j]
     if is_moderate and gain > 0:
-        return shifted, True
+        return shifted, scale, True
     y.fill(0.0)
-    return point.copy(), False
+    return point.copy(), scale, False
 
 
 @compiled
@@ -121,11 +123,17 @@ def advance(region: Constraints, shifted: Array, y: Array, step: Array, residual
 
 @compiled
 def ascend(
-    region: Constraints, links: Links, shifted: Array, y: Array, scale: float, most_steps: int
+    region: Constraints,
+    links: Links,
+    shifted: Array,
+    y: Array,
+    scale: float,
+    most_steps: int,
+    cg_steps: int,
 ) -> tuple[bool, bool]:
     """Takes Newton steps, found by `elimination`.
 
-    Returns whether x(y) became feasible, and whether every step could be found.
+    Returns whether x(y) became feasible, and whether `cg_steps` sufficed for each step.
     """
     rows, columns, values = region.rows, region.columns, region.values
     free, diagonal = np.zeros(shifted.size), np.empty(y.size)
@@ -140,7 +148,7 @@ def ascend(
         for p in range(values.size):
             diagonal[rows[p]] += values[p] ** 2 * free[columns[p]]
         tolerance = max(0.1 * FEASIBILITY, (ROUGH if changes else FINE) * np.sqrt(squared))
-        step, is_found = solve(links, free, diagonal, residual, tolerance, MOST_CG_STEPS)
+        step, is_found = solve(links, free, diagonal, residual, tolerance, cg_steps)
         if not is_found:
             return False, False
         advance(region, shifted, y, step, residual)

@@ -93,7 +93,27 @@ def test_factors_take_over_where_conjugate_gradients_are_too_slow():
     expected = point - A.T @ sparse.linalg.spsolve((A @ A.T).tocsc(), A @ point)
     newton = DualNewton(region, is_sparse=True)
     x = newton.project(point, region.all_lower, region.all_upper)
-    assert x == pytest.approx(expected, abs=1e-7) and newton._links is None
+    assert x == pytest.approx(expected, abs=1e-7) and newton._solve is not None
+
+
+def test_a_walk_from_the_centre_of_a_narrow_graph_to_a_vertex_agrees_with_daqp():
+    region, rng = two_factors(nx.circular_ladder_graph(200)), np.random.default_rng(4)
+    newton, library = DualNewton(region, is_sparse=True), Projector(region, "daqp")
+    x, direction = np.full(600, 2 / 3), rng.standard_normal(600)
+    for length in np.geomspace(1e-3, 10, 25):
+        point = x + length * direction
+        x = newton.project(point, region.all_lower, region.all_upper)
+        assert x == pytest.approx(library.project(point), abs=1e-8)
+    assert newton._solve is not None  # the first steps were found from factors
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_a_point_that_is_not_finite_has_no_projection_and_spoils_no_later_one(bad):
+    region = REGIONS["cubic"]
+    projector, point = Projector(region, "newton"), np.linspace(0, 1, region.size)
+    expected = projector.project_sparsely(point)
+    assert projector.project_sparsely(np.where(point == 0, bad, point)) is None
+    assert projector.project_sparsely(point) == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("share", [0.0, 0.4, 0.7, 1.0])
