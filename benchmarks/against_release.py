@@ -8,6 +8,7 @@ are CPU times, and a speed-up is the other checkout's time over ours. The sectio
     project  `problem.project`, on the points that the README's solver asks for and on far ones
     steps    the time per evaluation of a solver, over its first evaluations
     trials   whole trials, with their starts and rounding; `readme` is the README's solver
+    cubic    `hcbench +sweep=cubic` in wall time, from the command to the report and MLflow's runs
 """
 
 import argparse
@@ -16,10 +17,12 @@ import math
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
@@ -44,6 +47,7 @@ SOLVERS = {
     "steps": ["active_set", "arcopt", "npasa", "npasa_cg", "pasa", "smoothing"],
     "trials": ["readme", "sampling", "logdet"],
 }
+SECTIONS = [*SOLVERS, "cubic"]
 FEW_FAMILIES = ["random_cubic", "random_quartic", "grid_with_holes", "triangulation"]
 Measures = dict[str, float]
 
@@ -176,22 +180,62 @@ def summary(label: str, pairs: list[tuple[Measures, Measures]]) -> str:
     )
 
 
+def run_cubic(python: str, *keys: str) -> tuple[float, Any]:
+    """The wall time of the command in a new folder, and its trials."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [Path(python).absolute(), "-m", "hcbench", "+sweep=cubic", "results_dir=.", *keys]
+        started = time.perf_counter()
+        subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        seconds = time.perf_counter() - started
+        import pandas as pd  # here, so that it adds nothing to the other sections' memory
+
+        return seconds, pd.read_csv(Path(folder, "cubic", "trials.csv"))
+
+
+def compare_cubic(arguments: argparse.Namespace) -> None:
+    """Prints both times, and each solver's cycles, evaluations and seconds on the census."""
+    keys = [f"limit={arguments.limit}"] if arguments.limit else []
+    solvers = [f"solvers=[{','.join(arguments.solvers)}]"] if arguments.solvers else []
+    runs = []
+    for python in (arguments.python, sys.executable):
+        run_cubic(python, *solvers, "limit=1", "report=false", "tracking=false")  # it compiles
+        runs.append(run_cubic(python, *solvers, *keys))
+    (other, _), (ours, _) = runs
+    print(f"cubic: other {other:.1f} s, ours {ours:.1f} s, speed-up {other / ours:.2f}")
+    before, after = (
+        trials[trials["family"] == "cubic_census"]
+        .groupby("solver")[["success", "nfev", "seconds"]]
+        .sum()
+        for _, trials in runs
+    )
+    print(
+        before.join(after, lsuffix=" other", rsuffix=" ours")
+        .sort_index(axis=1)
+        .round(2)
+        .to_string()
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("python", help="the other checkout's Python")
-    parser.add_argument("sections", nargs="*", metavar="SECTION", default=list(SOLVERS))
+    parser.add_argument("sections", nargs="*", metavar="SECTION", default=SECTIONS)
     parser.add_argument("--solvers", nargs="+", help="for project, near or far")
     parser.add_argument("--families", nargs="+")
     parser.add_argument("--sizes", nargs="+", type=int, default=[400], choices=(50, 150, 400))
     parser.add_argument("--constraints", nargs="+", default=FORMULATIONS, choices=FORMULATIONS)
     parser.add_argument("--evaluations", type=int, help="30 by default, and 1000 for trials")
     parser.add_argument("--each", action="store_true", help="print a line for each graph too")
+    parser.add_argument("--limit", type=int, help="for cubic, the graphs per family and size")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(SOLVERS):
-        parser.error(f"no section is named {min(unknown)}; choose from {', '.join(SOLVERS)}")
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section is named {min(unknown)}; choose from {', '.join(SECTIONS)}")
     for section in arguments.sections:
+        if section == "cubic":
+            compare_cubic(arguments)
+            continue
         print(f"{'':34}{'ms':>18}{'speed-up':>23}{'in gradients':>17}{'peak MB':>13}")
         print(
             f"{section:34}    other     ours     mean  least  total    other    ours  other  ours"

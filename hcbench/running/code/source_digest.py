@@ -7,6 +7,7 @@ by `watch.py`. Each module counts whole: a needless rerun is acceptable, and a s
 """
 
 import hashlib
+import os
 import pkgutil
 import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
@@ -162,12 +163,13 @@ class Closure:
         """A module's file, found without importing it: a solver may delay an import on purpose."""
         parent, _, last = name.rpartition(".")
         if parent:
-            stems = [folder / last for folder in self._package_folders(parent)]
-            files = [stem / "__init__.py" for stem in stems]
-            files += [Path(f"{stem}{suffix}") for stem in stems for suffix in all_suffixes()]
+            # Thousands of names are tried, and making a `Path` costs more than looking for it.
+            stems = [os.path.join(folder, last) for folder in self._package_folders(parent)]
+            files = [os.path.join(stem, "__init__.py") for stem in stems]
+            files += [stem + suffix for stem in stems for suffix in all_suffixes()]
         else:
-            files = self._top_level(name)[0]
-        return next((file for file in files if file.is_file()), None)
+            files = list(map(str, self._top_level(name)[0]))
+        return next(map(Path, filter(os.path.isfile, files)), None)
 
     def _package_folders(self, name: str) -> list[Path]:
         if name not in self._folders:
