@@ -13,7 +13,8 @@ Departures:
 - Constraints are deleted at the course report's loose subspace test, but the run ends only once the
   reduced gradient is within `tolerance` and no negative curvature is left.
 - A constraint that blocks at once is added without an evaluation.
-- Beyond 400 variables, Lanczos and conjugate gradients replace the two factorizations.
+- Beyond 400 variables, Lanczos and conjugate gradients replace the two factorizations. Lanczos
+  starts near the last direction of negative curvature, if there is one.
 """
 
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ from hcsolvers.core.result import Result, Status
 from hcsolvers.parts import modified
 from hcsolvers.parts.curvature import Directions, ReducedHessian, downhill, truncated_cg
 from hcsolvers.parts.face import ACTIVE, FREE, LOWER, Face, active_sides
+from hcsolvers.parts.least_curvature import LeastCurvature
 from hcsolvers.parts.search import WolfeSearch, line, sample, sample_finite
 
 SUBSPACE_CONVERGENCE = 1e-2  # ε of §3.3.4
@@ -91,6 +93,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
     face = _independent_face(region, x)
     value, gradient = sample_finite(problem, x)
     search = WolfeSearch(bisect=True)
+    least = LeastCurvature(face, problem.rng, NEGATIVE_CURVATURE)
     reference = norm(face.reduce(gradient))
     deleted: _Deleted | None = None
 
@@ -99,7 +102,7 @@ def _iterate(problem: Problem, x: Array, options: ActiveSetOptions) -> Result:
         reduced = face.reduce(gradient)
         residual = norm(reduced)
         hessian = ReducedHessian(problem, x, face)
-        step, curvature = _reduced_step(hessian, reduced, options)
+        step, curvature = _reduced_step(hessian, reduced, least, options)
         settled = residual <= max(options.tolerance, SUBSPACE_CONVERGENCE * reference)
         if settled and curvature is None and deleted is None:
             multipliers = face.multipliers(gradient)
@@ -163,13 +166,13 @@ def _independent_face(region: Polyhedron, x: Array) -> Face:
 
 
 def _reduced_step(
-    hessian: ReducedHessian, gradient: Array, options: ActiveSetOptions
+    hessian: ReducedHessian, gradient: Array, least: LeastCurvature, options: ActiveSetOptions
 ) -> tuple[Array, float | None]:
     """The search direction p on the face, and pᵀZᵀHZp if it follows negative curvature."""
     if options.direction == "steepest" or gradient.size == 0:
         return -gradient, None
     if hessian.matrix is None:  # the problem is too large for a factorization
-        curvature, vector = hessian.least()
+        curvature, vector = least(hessian)
         wanted = options.direction != "curvature" or curvature >= -NEGATIVE_CURVATURE
         descent = truncated_cg(hessian.times, gradient, 1e-6).descent if wanted else -gradient
         found = Directions(descent, vector, curvature)

@@ -18,6 +18,7 @@ not to hand, so the values are PASA's defaults, and these choices are ours:
 - Five projection steps in a row that are lost in rounding end the run as `stalled`.
 - PASA's face phase is Hager and Zhang's conjugate gradients with a strong Wolfe search, not the
   CG_DESCENT code. DAQP or a dual Newton method stands for PPROJ, and LAPACK or Lanczos for PRIMME.
+  Lanczos starts near the last direction of negative curvature, if there is one.
 """
 
 import math
@@ -34,6 +35,7 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
 from hcsolvers.parts.curvature import ReducedHessian, downhill, truncated_cg
 from hcsolvers.parts.face import ACTIVE, LOWER, UPPER, Face, active_sides
+from hcsolvers.parts.least_curvature import LeastCurvature
 from hcsolvers.parts.projection import Projector
 from hcsolvers.parts.search import ROUNDING, WolfeSearch, backtrack, line, sample, sample_finite
 
@@ -104,6 +106,7 @@ class _Run:
         self.x = self._onto_region.project(x) if self.region.violation(x) > ACTIVE else x
         self.value, self.gradient = sample_finite(problem, self.x)
         self.face = Face(self.region, active_sides(self.region, self.x))
+        self._least = LeastCurvature(self.face, problem.rng, options.curvature_tolerance)
         self.projections = 0  # the projection steps since the last step on a face
         self._null_steps = 0
         self._recent: deque[float] = deque(maxlen=max(options.memory, 1))
@@ -211,7 +214,7 @@ class _Run:
                 step = gradient * (least / norm(gradient) - 1)
                 return step, least * float(step @ step)
         else:
-            least, vector = hessian.least()
+            least, vector = self._least(hessian)
             if least >= -flat:
                 if not gradient.size:  # the face is a vertex
                     return gradient, 0.0

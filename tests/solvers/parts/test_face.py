@@ -7,8 +7,9 @@ from scipy.linalg import null_space
 from scipy.optimize import lsq_linear
 
 from hcsolvers import FunctionObjective, Polyhedron, Problem, npasa, npasa_cg, pasa
-from hcsolvers.parts.curvature import lanczos
+from hcsolvers.parts.curvature import ReducedHessian, lanczos
 from hcsolvers.parts.face import FREE, LOWER, UPPER, Face
+from hcsolvers.parts.least_curvature import LeastCurvature
 
 
 def random_face(size, rows, inequalities):
@@ -81,3 +82,22 @@ def test_lanczos_finds_the_least_eigenpair(size):
     values, vectors = np.linalg.eigh(root + root.T)
     value, vector = lanczos((root + root.T).dot, np.ones(size), size, 1e-9, test_every=1)
     assert value == pytest.approx(values[0]) and abs(vector @ vectors[:, 0]) == pytest.approx(1)
+
+
+def test_following_the_least_eigenpair_saves_products_and_sees_another_take_over():
+    face, x, rng = random_face(410, 110, 0)[0], np.zeros(410), np.random.default_rng(0)
+    basis = null_space(np.vstack([np.eye(410), face.region.A.toarray()])[face.side != FREE])
+    values, least = np.linspace(1, 2, basis.shape[1]), LeastCurvature(face, rng, 1e-4)
+
+    def products(index, value):
+        values[index] = value
+        hessian = basis * values @ basis.T
+        problem = Problem(FunctionObjective(np.sum, np.ones_like, lambda _: hessian), face.region)
+        found, vector = least(ReducedHessian(problem, x, face))
+        assert found == pytest.approx(values.min(), rel=0.01)
+        assert abs(vector @ basis[:, values.argmin()]) > 0.99
+        return problem.counts["nhvp"]
+
+    assert products(0, -1.0) > products(0, -1.1)
+    values[0] = 1.0
+    products(7, -0.5)
