@@ -146,6 +146,8 @@ class Face:
         """Least-squares multipliers, signed so that a negative one asks to leave its constraint."""
         size, (rows, free, solve) = self.region.size, self._factored
         of_rows = solve(rows.matrix @ (free * gradient))
+        # Without this refinement, the regularization can give a wrong sign to a multiplier of 0.
+        of_rows += solve(rows.matrix @ (free * (gradient - rows.transposed @ of_rows)))
         values = np.zeros(self.side.size)
         values[size:][rows.mask] = of_rows
         values[:size] = gradient - rows.transposed @ of_rows

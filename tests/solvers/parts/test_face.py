@@ -101,3 +101,9 @@ def test_following_the_least_eigenpair_saves_products_and_sees_another_take_over
     assert products(0, -1.0) > products(0, -1.1)
     values[0] = 1.0
     products(7, -0.5)
+
+
+def test_a_multiplier_of_zero_keeps_no_trace_of_the_regularization():
+    region = Polyhedron(3, 0, 1, [[1, 1, 1], [1, 1, 1]], 1, 1)
+    face = Face(region, np.array([LOWER, FREE, FREE, LOWER, LOWER]))
+    assert abs(face.multipliers(np.full(3, -1e6))[0]) < 1e-8
