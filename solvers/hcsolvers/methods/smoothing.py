@@ -28,7 +28,7 @@ from hcsolvers.core.arrays import Array, norm, sup_norm
 from hcsolvers.core.method import Method, Options
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status, Stop
-from hcsolvers.parts.barrier import Interior, ScaledSpace
+from hcsolvers.parts.barrier import Interior, ScaledSpace, load_kernels
 from hcsolvers.parts.curvature import Product, coordinate_search, downhill, lanczos, truncated_cg
 from hcsolvers.parts.search import ROUNDING, sample, sample_finite
 
@@ -187,9 +187,12 @@ class _Run:
         length = min(1.0, TO_BOUNDARY * interior.reach(self.z, direction))
         for _ in range(BACKTRACKS):
             z = self.z + length * direction
-            value, gradient = sample(self.problem, interior.point(z))
-            if self._merit(z, value) <= merit + DECREASE * length * slope + ROUNDING * abs(merit):
-                break
+            x = interior.point(z)
+            ceiling = merit + DECREASE * length * slope + ROUNDING * abs(merit)
+            if self._merit(z, self.problem.value(x)) <= ceiling:  # else no gradient is needed
+                value, gradient = sample(self.problem, x)
+                if value < math.inf:
+                    break
             length *= SHRINK
         else:
             return Status.STALLED
@@ -199,7 +202,7 @@ class _Run:
             self._lower_duals = self._next_duals(self._lower_duals, below, step, length)
             self._upper_duals = self._next_duals(self._upper_duals, above, -step, length)
         self.z, self.value, self.gradient = z, value, gradient
-        self.problem.accept(interior.point(z), value=value, barrier=self.mu, penalty=self.gamma)
+        self.problem.accept(x, value=value, barrier=self.mu, penalty=self.gamma)
         return None
 
     def _next_duals(self, duals: Array, gaps: Array, change: Array, length: float) -> Array:
@@ -240,10 +243,12 @@ smoothing = Method(
     SmoothingOptions(),
     name="smoothing",
     summary="Ng's primal smoothing (Algorithm 3.1), for 0/1 variables under linear constraints.",
+    library=load_kernels,
 )
 smoothing_pd = Method(
     _iterate,
     SmoothingOptions(primal_dual=True),
     name="smoothing_pd",
     summary="Ng's primal-dual smoothing (§3.2), for 0/1 variables under linear constraints.",
+    library=load_kernels,
 )

@@ -1,6 +1,7 @@
 """The inside of a polyhedron as barrier methods see it: equalities, and strict bounds."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from hcsolvers.core.arrays import Array, sup_norm
 from hcsolvers.core.polyhedron import Polyhedron
 from hcsolvers.core.problem import Problem
 from hcsolvers.parts.interior import deepest_point, step_to_bounds, tighten
-from hcsolvers.parts.normal import normal_solver
+from hcsolvers.parts.normal import NormalMatrices, chain
 
 INSIDE = 1e-9  # a start nearer than this to a bound is not inside
 NO_INTERIOR = 1e-8
@@ -35,7 +36,7 @@ class Interior:
     def _use(self, region: Polyhedron) -> None:
         self.region = region
         self.standard = standard = region.with_slacks()
-        self.A, self.right = standard.matrix, standard.row_lower
+        self.A, self.transposed, self.right = standard.matrix, standard.matrix.T, standard.row_lower
         self.moves = standard.lower < standard.upper
         self.all_move = bool(self.moves.all())
         self.lower = np.where(self.moves, standard.lower, -np.inf)
@@ -90,12 +91,20 @@ class ScaledSpace:
     """
 
     def __init__(self, interior: Interior, scales: Array) -> None:
-        self.scales = scales * interior.moves
-        self._A, self._transposed = interior.A, interior.A.T
-        self._solve = normal_solver(interior.A, self.scales**2)
+        self.scales = scales = scales * interior.moves
+        self._A, normal = interior.A, interior.standard.normal
+        self._compiled = None
+        if normal.is_dense:
+            self._transposed, self._solve = interior.transposed, normal.solver(scales**2)
+        else:
+            from hcsolvers.parts.scaling import Scaled  # late, since it loads Numba
+
+            self._compiled = Scaled(normal, scales)
 
     def project(self, v: Array) -> Array:
         """v − S Aᵀ (A S² Aᵀ)⁻¹ A S v, with S = diag(scales)."""
+        if self._compiled is not None:
+            return self._compiled.projection(v)
         if not self._A.shape[0]:
             return v * (self.scales > 0)
         return v - self.scales * (self._transposed @ self._solve(self._A @ (self.scales * v)))
@@ -114,3 +123,13 @@ class ScaledSpace:
             self.project(rng.standard_normal(self.scales.size) * (self.scales > 0))
         )
         return vector if sup_norm(vector) > 1e-7 else None
+
+
+@cache
+def load_kernels() -> None:
+    """Loads the kernels of `ScaledSpace`, so that no solver's clock pays for it."""
+    from hcsolvers.parts.scaling import Scaled
+
+    A = chain()
+    ones = np.ones(A.shape[1])
+    Scaled(NormalMatrices(A), ones).projection(ones)

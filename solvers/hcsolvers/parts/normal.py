@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from hcsolvers.parts.cholesky import Factor, Pattern
 
 DENSE_ROWS = 40  # with no more, `solver` uses LAPACK alone
-REGULARIZATIONS = (1e-12, 1e-9, 1e-6)  # of the diagonal, tried in turn: rows may be dependent
+# Shares of the diagonal, tried in turn, since rows may be dependent. A projection errs by about
+# this much, which Lanczos steps amplify: with 1e-12 first, `smoothing` wastes evaluations.
+REGULARIZATIONS = (1e-13, 1e-12, 1e-9, 1e-6)
 FACTORED_CORE = 400  # rows; past this, conjugate gradients cost less than a factor
 FAILURE = "the projection's matrix could not be factored"
 

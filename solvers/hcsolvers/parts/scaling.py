@@ -37,6 +37,12 @@ class Scaled:
         kernels.project(self._space, v)
         return v
 
+    def projection(self, v: Array) -> Array:
+        """A copy of v, projected once."""
+        v = np.array(v, dtype=float)
+        kernels.project(self._space, v)
+        return v
+
     def _lanczos(
         self, hessian: Triangle, shift: Array, start: Array, steps: int
     ) -> tuple[Array, Array, Array]:
