@@ -33,6 +33,7 @@ reference: .venv/run
 # Reruns the standard benchmark's reference, and redraws its leaderboard.
 standard: .venv/run
 	$(BIN)/python benchmarks/standard_reference.py
+	$(BIN)/python benchmarks/reference_openings.py
 
 benchmarks: .venv/dev
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done

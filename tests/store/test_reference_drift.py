@@ -1,23 +1,28 @@
-"""The shipped reference still says what the code does."""
+"""The shipped reference still says what the code does, entrant by entrant.
 
-from collections import defaultdict
+Whole trials differ between processors, so this reruns the openings that rounding does not move.
+benchmarks/reference_openings.py finds them. After a deliberate change to an entrant, rerun that
+entrant with benchmarks/standard_reference.py, and then record the openings again.
+"""
 
+import json
+import runpy
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
 import hcbench
-from hcbench.common.benchmarks import manifest
-from hcbench.config.compose import compose_settings
+from hcbench.common.benchmarks import benchmark_folder, manifest
 from hcbench.graphs.labels import split_labels
 from hcbench.plan import UNCOUNTED_KINDS
-from hcbench.running.jobs import TrialJob
-from hcbench.running.planning import make_plan
-from hcbench.running.progress import Progress
 
-# A descent amplifies the last bits of arithmetic, and those differ between CPUs. So the sample is
-# of short runs, and a few of its rows may differ; a change to a solver or the protocol moves most.
-ROWS_PER_ENTRANT = 2
-MEMORY = 2e9  # bytes
-TRIAL = ["family", "instance", "solver", "constraints"]
+SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "reference_openings.py"))
+OPENINGS = pd.read_csv(SCRIPT["FILE"])
+TRIAL = ["solver", "constraints", "instance"]
+# Noise can miss a tie that rounding breaks, so one opening may differ if this many others agree.
+WITNESSES = 4
 
 
 @pytest.fixture(scope="module")
@@ -25,30 +30,44 @@ def reference():
     return hcbench.load_reference("standard")
 
 
-def rerun(sample, constraints):
-    """Yields each row of the sample with the record that its trial gives now."""
-    keys = {"solvers": list(sample["solver"].unique()), "constraints": [constraints]}
-    keys |= {"families": list(sample["family"].unique()), "sizes": [50], "limit": 1}
-    plan = make_plan(compose_settings(["+sweep=standard"], keys), "")
-    trials = {(trial.case.instance.name, trial.solver.name): trial for trial in plan.trials()}
-    for row in sample.itertuples():
-        yield row, TrialJob(trials[row.instance, row.solver], MEMORY).run(Progress())
+def difference(opening, trial, row):
+    """How the trial now departs from its opening, or from its row of the reference if whole."""
+    steps, outcome = SCRIPT["run"](trial, opening.iterates)
+    if len(steps) < opening.iterates:
+        return f"it ends after {len(steps)} iterates, before iterate {opening.iterates}"
+    nfev, checksum = steps[-1]
+    if nfev != opening.nfev or not abs(checksum - opening.checksum) <= SCRIPT["TOLERANCE"]:
+        return f"evaluations and checksum are {steps[-1]}, not {opening.nfev, opening.checksum}"
+    if opening.whole and outcome != (row.nfev, row.success):
+        return f"evaluations and success are {outcome}, not {row.nfev, row.success}"
+    return None
 
 
-def test_a_sample_of_rows_comes_out_the_same(inside, reference):
+def test_every_entrant_opens_its_trials_as_recorded(inside, reference):
+    trials, rows = SCRIPT["planned_trials"](OPENINGS), reference.set_index(TRIAL)
+    agreed, differences = Counter(), defaultdict(list)
+    # In this order, consecutive trials share the set-up of their graph.
+    for opening in OPENINGS.sort_values(["constraints", "instance"]).itertuples():
+        entrant = opening.solver, opening.constraints
+        key = *entrant, opening.instance
+        if found := difference(opening, trials[key], rows.loc[key]):
+            differences[entrant].append(f"{opening.instance}: {found}")
+        else:
+            agreed[entrant] += 1
     counted = reference[~reference["kind"].isin(UNCOUNTED_KINDS)]
-    firsts = counted[counted["instance"].str.endswith("-50#1") & (counted["status"] != "skipped")]
-    by_cost = firsts.sort_values("nfev", kind="stable")
-    shortest = by_cost.groupby(["solver", "constraints"]).head(ROWS_PER_ENTRANT)
-    agreed = defaultdict(list)
-    for constraints, sample in shortest.groupby("constraints"):
-        for row, record in rerun(sample, constraints):
-            is_same = (row.nfev, row.success) == (record.nfev, record.success)
-            agreed[row.solver, constraints].append(is_same)
-    assert len(agreed) == counted.groupby(["solver", "constraints"]).ngroups
-    everything = [same for own in agreed.values() for same in own]
-    assert sum(everything) >= 0.8 * len(everything), agreed
-    assert sum(not any(own) for own in agreed.values()) <= 1, agreed
+    drifted = {
+        entrant: differences[entrant]
+        for entrant in counted.groupby(["solver", "constraints"]).groups
+        if not agreed[entrant] or (differences[entrant] and agreed[entrant] < WITNESSES)
+    }
+    assert not drifted, "\n".join(f"{entrant}: {found}" for entrant, found in drifted.items())
+
+
+def test_the_protocol_is_that_of_the_reference(inside):
+    """Openings are too short to meet the budget, so the protocol is compared as it is written."""
+    facts = json.loads((benchmark_folder("standard") / "reference.json").read_text())
+    (trial,) = SCRIPT["planned_trials"](OPENINGS.head(1)).values()
+    assert vars(trial.formulation.protocol) | {"time_limit": None} == facts["protocol"]
 
 
 def test_every_row_is_of_a_frozen_graph_and_every_success_visits_all_its_nodes(reference):
