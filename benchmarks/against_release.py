@@ -29,8 +29,8 @@ from typing import Any
 import common  # noqa: F401 (one BLAS thread)
 import numpy as np
 
-import hcsolvers
 from hcbench.common.benchmarks import manifest
+from hcbench.common.targets import load
 from hcbench.families.frozen import frozen_graphs
 from hcbench.problems.cycle.task import CycleTask, Protocol, graph_instance
 from hcsolvers.core.arrays import Array
@@ -48,6 +48,7 @@ SOLVERS = {
     "trials": ["readme", "sampling", "logdet"],
 }
 SECTIONS = [*SOLVERS, "cubic"]
+MODULES = {"npasa": "pasa", "npasa_cg": "pasa"}  # where a module is not named after its solver
 FEW_FAMILIES = ["random_cubic", "random_quartic", "grid_with_holes", "triangulation"]
 Measures = dict[str, float]
 
@@ -85,7 +86,9 @@ def time_projections(task: CycleTask, x0: Array, kind: str, count: int) -> Measu
 
 def time_solver(task: CycleTask, x0: Array, name: str, count: int) -> Measures:
     """The time of a run that may make `count` evaluations."""
-    solver = readme if name == "readme" else getattr(hcsolvers, name)
+    solver = (
+        readme if name == "readme" else load(f"hcsolvers.methods.{MODULES.get(name, name)}:{name}")
+    )
     getattr(solver, "load_library", lambda: None)()
     problem = task.problem(budget=Budget(max_evals=count), monitor=task.stops_at)
     seconds = cpu_seconds(partial(task.solve, solver, problem, x0))
@@ -152,8 +155,9 @@ def table_rows(section: str, name: str, arguments: argparse.Namespace) -> Iterat
         for size in arguments.sizes:
             for formulation in arguments.constraints:
                 rows, pairs = chosen_rows(section, arguments, size), []
+                densest = max(rows, key=lambda row: int(row["edges"]))
                 for side in sides:  # so that neither is timed while it loads its kernels
-                    ask(side, section, name, rows[0], formulation, 2)
+                    ask(side, section, name, densest, formulation, 2)
                 for row in rows:
                     other, ours = (ask(s, section, name, row, formulation, count) for s in sides)
                     if other and ours:

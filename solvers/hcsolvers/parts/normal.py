@@ -4,7 +4,7 @@ The compiled parts are imported late, so that a region with few rows does not lo
 """
 
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,11 +21,9 @@ DENSE_ROWS = 40  # with no more, `solver` uses LAPACK alone
 # Shares of the diagonal, tried in turn, since rows may be dependent. A projection errs by about
 # this much, which Lanczos steps amplify: with 1e-12 first, `smoothing` wastes evaluations.
 REGULARIZATIONS = (1e-13, 1e-12, 1e-9, 1e-6)
-FACTORED_CORE = 400  # rows; past this, conjugate gradients cost less than a factor
 FAILURE = "the projection's matrix could not be factored"
 
 Solve: TypeAlias = Callable[[Array], Array]
-Normal: TypeAlias = Callable[[Array, float], Solve]  # takes the weights and the shift
 
 
 class Analysis(NamedTuple):
@@ -94,17 +92,6 @@ class NormalMatrices:
             return self._dense_solver(weights, shift)
         return self.factor(weights, shift).solve
 
-    def rough_solver(self, weights: Array, shift: float) -> Solve:
-        """Like `solver`, but solves only to 1% where a factor would be costly.
-
-        That suits a matrix that is used once, for a Newton step.
-        """
-        if self.is_dense or self.analysis.pattern.core_size <= FACTORED_CORE:
-            return self.solver(weights, shift)
-        from hcsolvers.parts.normal_kernels import conjugate_gradients
-
-        return partial(conjugate_gradients, *self.rows, weights, shift)
-
     @cached_property
     def _matrix(self) -> Array | Sparse:
         """A, dense unless that would take far more memory."""
@@ -142,11 +129,8 @@ def chain() -> Sparse:
 @cache
 def load_kernels() -> None:
     """Compiles the kernels or reads them from the cache, so that no solver's clock pays for it."""
-    from hcsolvers.parts.normal_kernels import conjugate_gradients
-
     A = chain()
     normal, right, weights = NormalMatrices(A), np.ones(A.shape[0]), np.ones(A.shape[1])
-    conjugate_gradients(*normal.rows, weights, 1.0, right)
     normal.solver(weights)(right)
 
 

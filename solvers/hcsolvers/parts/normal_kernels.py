@@ -20,40 +20,6 @@ def dot(u: Array, v: Array) -> float:
 
 
 @compiled
-def conjugate_gradients(
-    starts: Array, columns: Array, values: Array, weights: Array, shift: float, right: Array
-) -> Array:
-    """Solves (A diag(weights) Aᵀ + shift I) y = right by conjugate gradients.
-
-    It starts from 0, has no preconditioner, and stops when the residual has fallen a hundredfold.
-    """
-    result, residual, direction = np.zeros(right.size), right.copy(), right.copy()
-    image, transposed_product = np.empty(right.size), np.empty(weights.size)
-    square = dot(right, right)
-    goal = 1e-4 * square
-    for _ in range(right.size + 10):
-        transposed_product[:] = 0.0
-        for row in range(right.size):
-            for p in range(starts[row], starts[row + 1]):
-                transposed_product[columns[p]] += values[p] * direction[row]
-        for row in range(right.size):
-            total = shift * direction[row]
-            for p in range(starts[row], starts[row + 1]):
-                total += values[p] * weights[columns[p]] * transposed_product[columns[p]]
-            image[row] = total
-        length, previous = square / dot(direction, image), square
-        for row in range(right.size):
-            result[row] += length * direction[row]
-            residual[row] -= length * image[row]
-        square = dot(residual, residual)
-        if not square > goal:
-            break
-        for row in range(right.size):
-            direction[row] = residual[row] + square / previous * direction[row]
-    return result
-
-
-@compiled
 def normal_terms(starts: Array, columns: Array, values: Array, size: int) -> tuple[Array, ...]:
     """Lists the terms of one triangle of A diag(w) Aᵀ, where A has `size` columns.
 

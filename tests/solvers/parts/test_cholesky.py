@@ -85,17 +85,6 @@ def test_the_ordering_is_that_of_eliminating_least_degrees_by_hand(graph):
         left.remove_node(node)
 
 
-def test_a_large_core_is_solved_to_a_hundredth_without_a_factor(monkeypatch):
-    A = sparse.csr_array(nx.incidence_matrix(GRAPHS[1]), dtype=float)
-    rng, normal = np.random.default_rng(0), NormalMatrices(A)
-    weights, right = rng.random(300), rng.normal(size=200)
-    monkeypatch.setattr("hcsolvers.parts.normal.FACTORED_CORE", 0)
-    monkeypatch.setattr(normal, "factor", None)
-    solution = normal.rough_solver(weights, 0.1)(right)
-    residual = A @ (weights * (A.T @ solution)) + 0.1 * solution - right
-    assert np.linalg.norm(residual) <= 0.01 * np.linalg.norm(right)
-
-
 def test_the_modes_are_the_eigenvectors_on_the_scaled_null_space():
     rng = np.random.default_rng(0)
     A, root, scales = rng.normal(size=(10, 30)), rng.normal(size=(30, 30)), rng.uniform(0.5, 1, 30)
