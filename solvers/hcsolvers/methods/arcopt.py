@@ -42,6 +42,7 @@ from hcsolvers.parts.expand import Expand, phase_one
 from hcsolvers.parts.quasi_newton import bfgs_update, sr1_update
 from hcsolvers.parts.search import Step, WolfeSearch, sample, sample_finite
 
+FEW_SUPERBASICS = 10  # with no more, a guess saves Lanczos less than it wastes when it fails
 FINAL_RESETS = 2  # the most times that a run about to end returns to the true bounds and goes on
 
 
@@ -154,7 +155,8 @@ class _Run:
         if hessian.matrix is not None:
             return hessian, *hessian.least()
         guess = self._concave[basis.superbasic]
-        least, vector = hessian.least_near(guess) if norm(guess) else (0.0, guess)
+        is_useful = guess.size > FEW_SUPERBASICS and norm(guess) > 0
+        least, vector = hessian.least_near(guess) if is_useful else (0.0, guess)
         if least >= negative:
             least, vector = hessian.least()
         self._concave = basis.motion(vector) if least < negative else np.zeros(basis.z.size)
