@@ -132,8 +132,3 @@ def load_kernels() -> None:
     A = chain()
     normal, right, weights = NormalMatrices(A), np.ones(A.shape[0]), np.ones(A.shape[1])
     normal.solver(weights)(right)
-
-
-def normal_solver(A: Array | Sparse, weights: Array) -> Solve:
-    """Solves with A diag(weights) Aᵀ, for an A that is used once."""
-    return NormalMatrices(sparse.csr_array(A)).solver(weights)
