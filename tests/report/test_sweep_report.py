@@ -85,11 +85,11 @@ def test_a_profile_of_trials_shows_every_cost_beside_the_chosen_one(swept, tmp_p
     assert set(pd.read_csv(tmp_path / "profile.csv")["solver"]) == {"npasa", "logdet"}
 
 
-def test_trials_saved_in_a_legacy_encoding_are_refused_with_their_line(swept, tmp_path, capsys):
+def test_trials_saved_by_excel_on_windows_keep_their_names(swept, tmp_path, capsys):
     text = (swept / "trials.csv").read_text().replace("logdet", "lögdet")
     (tmp_path / "t.csv").write_text(text, encoding="cp1252")
-    assert main(["profile", str(tmp_path / "t.csv"), "--cost", "nfev", "--out", str(tmp_path)]) == 2
-    assert ", line " in capsys.readouterr().err
+    assert main(["profile", str(tmp_path / "t.csv"), "--cost", "nfev", "--out", str(tmp_path)]) == 0
+    assert "lögdet" in capsys.readouterr().out
 
 
 def test_a_wrong_solver_is_refused_before_anything_is_written(swept, capsys):

@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import BARE, ROOT, TINY
 
 from hcbench.config.compose import compose_settings
 from hcbench.running.code.source_digest import Closure, source_digest
@@ -13,6 +12,7 @@ from hcbench.running.jobs import TrialJob
 from hcbench.running.planning import make_plan
 from hcbench.running.progress import Progress
 from hcbench.store.differences import differences
+from support import BARE, ROOT, TINY
 
 ARCS, EDGES = "doubly_stochastic", "edges"
 SOLVERS = "npasa", "logdet"

@@ -65,7 +65,7 @@ def test_polytopes_keep_the_cycle_and_have_independent_rows_and_feasible_starts(
         return
     for kind in ("centre", "lp", "perturbed", "random"):
         task = task_for(graph, rules, start=kind)
-        region = task.polytope.region
+        region = task.formulation.polytope.region
         start = task.start(0, np.random.default_rng(0))
         assert region.violation(start) < 1e-9
         assert kind == "random" or (start > 1e-4).all()
@@ -76,20 +76,23 @@ def test_polytopes_keep_the_cycle_and_have_independent_rows_and_feasible_starts(
 
 
 def test_a_bipartite_graph_has_two_dependent_rows():
-    assert task_for(graph_of(nx.heawood_graph())).polytope.region.rows == 2 * 14 - 2
-    assert task_for(PRISM).polytope.region.rows == 2 * 6 - 1
+    assert task_for(graph_of(nx.heawood_graph())).formulation.polytope.region.rows == 2 * 14 - 2
+    assert task_for(PRISM).formulation.polytope.region.rows == 2 * 6 - 1
 
 
 def test_the_centre_of_an_irregular_graph_is_stationary_for_the_barrier():
     task = task_for(graph_of(nx.wheel_graph(7)))
-    rows, slope = task.polytope.region.A.toarray(), 1 / task.start(0, None)
+    rows, slope = task.formulation.polytope.region.A.toarray(), 1 / task.start(0, None)
     assert rows.T @ np.linalg.lstsq(rows.T, slope)[0] == pytest.approx(slope)
 
 
 def test_two_cycle_inequalities_halve_the_weight_that_an_edge_can_take():
     for rules, most in (({}, 2), ({"two_cycles": True}, 1)):
         task = task_for(PRISM, rules)
-        region, on_edge = task.polytope.region, np.sort(task.polytope.arcs) == [0, 3]
+        region, on_edge = (
+            task.formulation.polytope.region,
+            np.sort(task.formulation.polytope.arcs) == [0, 3],
+        )
         equal = region.is_equality[region.size :]
         rows, limits = region.A.toarray(), region.row_upper
         best = linprog(-1.0 * on_edge.all(axis=1), rows, limits, rows[equal], limits[equal])
@@ -106,7 +109,7 @@ def test_assignment_rounding_sees_a_cycle_below_the_threshold():
 
 def test_failures_are_classified_from_the_point():
     task = task_for(graph_of(nx.complete_graph(6)))
-    centre, arcs = task.start(0, None), task.polytope.arcs
+    centre, arcs = task.start(0, None), task.formulation.polytope.arcs
     triangles = (np.array([1, 2, 0, 4, 5, 3])[arcs[:, 0]] == arcs[:, 1]).astype(float)
     assert task.judge(centre, Status.CONVERGED).ending == "saddle"
     assert task.judge(triangles, Status.CONVERGED).ending == "subtours"
