@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from hcbench.cli.arguments import add_folders
 from hcbench.config.checks import data_folder
+from hcbench.config.numbers import whole_number
 from hcbench.paper.book import ITEMS, choose, tally, write_book
 from hcbench.paper.lab import Lab, Scale
 
@@ -19,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=int, help="the number of worker processes; default: one per core"
     )
+    parser.add_argument("--seed", type=int, default=0, help="the random seed; default: 0")
     parser.add_argument("--no-tracking", action="store_true", help="log no sweep to MLflow")
     scale = parser.add_mutually_exclusive_group()
     scale.add_argument(
@@ -40,7 +42,8 @@ def run(options: Namespace) -> int:
         scale = "full"
     command = shlex.join(["hcbench", *options.arguments])
     data_dir, tracking = data_folder(options.data_dir), not options.no_tracking
-    lab = Lab(scale, options.results_dir, data_dir, options.workers, command, tracking)
+    seed = whole_number("--seed", options.seed, least=0)
+    lab = Lab(scale, options.results_dir, data_dir, options.workers, command, tracking, seed)
     path, findings = write_book(lab, items)
     for item, finding in zip(items, findings, strict=True):
         print(f"{item.name:24}{finding.verdict}")

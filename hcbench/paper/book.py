@@ -116,6 +116,7 @@ def _find(lab: Lab, item: Item) -> Finding:
     except Unavailable as error:
         lab.begin_item()  # forget the sweeps of an item that could not be finished
         return not_comparable(str(error))
+    finding = replace(finding, coverage=lab.coverage)
     if lab.reduced:
         detail = finding.verdict.detail + REDUCED
         finding = replace(finding, verdict=Judgement(finding.outcome, detail))
@@ -147,6 +148,7 @@ def _run(lab: Lab, item: Item) -> Entry:
     lab.begin_item()
     finding = _find(lab, item)
     paragraphs = [
+        f"We {finding.coverage}." if finding.coverage else "",
         f"This item counts as reproduced if {finding.rule}." if finding.rule else "",
         finding.remark,
     ]
@@ -176,10 +178,11 @@ def _run(lab: Lab, item: Item) -> Entry:
 
 
 def _in_brief(finding: Finding) -> str:
+    coverage = f"; {finding.coverage}" if finding.coverage else ""
     if finding.cause is None:
-        return finding.verdict.detail
+        return finding.verdict.detail + coverage
     reduced = REDUCED if finding.verdict.detail.endswith(REDUCED) else ""
-    return f"in {failed(finding.checks)}{reduced}. Cause: {finding.cause.summary}"
+    return f"in {failed(finding.checks)}{reduced}{coverage}. Cause: {finding.cause.summary}"
 
 
 def _verdict_table(entries: Sequence[Entry]) -> Table:
@@ -219,6 +222,7 @@ def _outline(entry: Entry) -> dict[str, Any]:
         "title": section.title,
         "outcome": finding.outcome,
         "detail": finding.verdict.detail,
+        "coverage": finding.coverage._asdict() if finding.coverage else None,
         "in_brief": _in_brief(finding),
         "paragraphs": list(section.paragraphs),
         "parts": parts,
@@ -227,7 +231,11 @@ def _outline(entry: Entry) -> dict[str, Any]:
 
 def _write_contents(path: Path, lab: Lab, entries: Sequence[Entry]) -> None:
     """Writes the pages' text and the names of their tables and figures, for programs to read."""
-    contents = {"scale": lab.scale, "items": [_outline(entry) for entry in entries]}
+    contents = {
+        "scale": lab.scale,
+        "seed": lab.seed,
+        "items": [_outline(entry) for entry in entries],
+    }
     replace_file(path, json.dumps(contents, indent=1))
 
 
@@ -245,7 +253,7 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
         "Sources": "\n".join(": ".join(paper) for paper in papers.values()),
     }
     paragraphs = [
-        f"{tally(findings)}, at the {lab.scale} scale.",
+        f"{tally(findings)}, at the {lab.scale} scale and with the seed {lab.seed}.",
         " ".join(f"{outcome.capitalize()}: {meaning}." for outcome, meaning in MEANINGS.items()),
     ]
     overview = Section("verdicts", "Verdicts", items=[_verdict_table(entries)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -15,6 +15,18 @@ Scale: TypeAlias = Literal["quick", "default", "full"]
 Choice = TypeVar("Choice")
 # The papers' budgets count iterations and starts. The clock only ends a run that has hung.
 TIME_LIMIT = "time_limit=36000"
+
+
+class Coverage(NamedTuple):
+    """How many of the paper's problems an item ran."""
+
+    ran: int
+    of: int
+
+    def __str__(self) -> str:
+        if self.ran == self.of:
+            return "ran the paper's one problem" if self.of == 1 else f"ran all {self.of} problems"
+        return f"ran {self.ran} of the paper's {self.of} problems"
 
 
 class Lab:
@@ -31,7 +43,9 @@ class Lab:
         workers: int | None,
         command: str,
         tracking: bool = True,
+        seed: int = 0,
     ) -> None:
+        self.seed = seed  # of every sweep, and of any random numbers that an item draws itself
         self.scale, self.results_dir, self.command = scale, results_dir, command
         self.stores: list[Store] = []
         self.had_errors = False
@@ -44,6 +58,11 @@ class Lab:
         self.used: dict[str, str] = {}  # the overrides of each sweep that the item has used
         self.reduced: dict[str, None] = {}  # an ordered set of choices smaller than the paper's
         self.cut_short: dict[str, int] = {}  # each sweep's number of errors and timeouts
+        self.coverage: Coverage | None = None
+
+    def covers(self, ran: int, of: int) -> None:
+        """Notes that the item ran `ran` of the `of` problems that the paper's item has."""
+        self.coverage = Coverage(int(ran), int(of))
 
     def pick(self, quick: Choice, default: Choice, full: Choice) -> Choice:
         """Returns the choice for this scale. Any choice but `full` marks the item as reduced."""
@@ -55,12 +74,15 @@ class Lab:
     def trials(self, name: str, overrides: Sequence[str]) -> pd.DataFrame:
         """Runs or resumes the sweep `paper-NAME`, and returns the trials that count in its rates.
 
-        Each string in `overrides` may hold several overrides, separated by spaces.
+        Each string in `overrides` may hold several overrides, separated by spaces. Each seed but
+        0 has sweeps of its own, `paper-NAME-seedN`, so that no seed's trials replace another's.
         """
-        name = f"paper-{name}"
+        name = f"paper-{name}-seed{self.seed}" if self.seed else f"paper-{name}"
         words = [word for text in overrides for word in text.split()]
         if not any(word.startswith("time_limit=") for word in words):
             words.append(TIME_LIMIT)
+        if not any(word.startswith("seed=") for word in words):
+            words.append(f"seed={self.seed}")
         if name not in self._tables:
             table = self._run(name, words)
             self.had_errors |= bool((table["status"] == "error").any())

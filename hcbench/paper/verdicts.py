@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scipy import stats
 
 from hcbench.analysis.statistics import mcnemar
-from hcbench.paper.lab import Lab
+from hcbench.paper.lab import Coverage, Lab
 from hcbench.report.render.page import Plot, Table
 
 
@@ -78,6 +78,7 @@ class Finding:
     remark: str = ""
     checks: Sequence[Check] = ()
     cause: Cause | None = None
+    coverage: Coverage | None = None  # as the item gave it to `Lab.covers`
 
     @property
     def outcome(self) -> Outcome:
