@@ -29,8 +29,6 @@ from hcbench.running.trial import Attempt
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Status
-from hcsolvers.parts import basis
-from hcsolvers.parts.dense import independent_columns
 
 FILE = Path(__file__).resolve().parents[1] / "tests" / "data" / "reference_openings.csv"
 ENTRANT = ["solver", "constraints"]
@@ -68,18 +66,11 @@ class _Recorder:
         self.steps.append((self._problem.counts["nfev"], self._checksum))
 
 
-def _columns_without_ties(matrix: Array) -> Array:
-    """ARCOPT picks its basis among columns of equal length, where rounding alone would decide."""
-    return independent_columns(matrix * (1 + 1e-4 * np.cos(np.arange(matrix.shape[1]) ** 2)))
-
-
 def run(trial: Trial, iterates: int) -> Run:
     """Runs a trial as a sweep would, but no further than so many iterates."""
     recorder = _Recorder(iterates)
-    with patch.object(basis, "independent_columns", side_effect=_columns_without_ties) as chooser:
-        record = Attempt(trial, MEMORY, Progress(), recorder).run()
-    is_as_in_sweep = not (recorder.has_cut_off or chooser.called)
-    return Run(recorder.steps, (record.nfev, record.success) if is_as_in_sweep else None)
+    record = Attempt(trial, MEMORY, Progress(), recorder).run()
+    return Run(recorder.steps, None if recorder.has_cut_off else (record.nfev, record.success))
 
 
 def planned_trials(rows: pd.DataFrame) -> dict[tuple[str, str, str], Trial]:

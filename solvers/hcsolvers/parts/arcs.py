@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, minres
 
 from hcsolvers.core.arrays import Array, norm
 from hcsolvers.parts import modified
@@ -15,6 +16,7 @@ from hcsolvers.parts.curvature import ReducedHessian, truncated_cg
 ArcName: TypeAlias = Literal["nem", "line", "more_sorensen", "goldfarb", "gradient_flow"]
 PERTURB_BELOW = 0.2  # δ_M
 SEMIDEFINITE = 1e-7  # δ_V
+MODEL_SEMIDEFINITE = 1e-10  # δ_V in his quasi-Newton code
 REGULARIZATION = 2e-4  # δ_R
 
 
@@ -197,6 +199,25 @@ def build_arc(
     return Parabola(scaled, descent)
 
 
+def build_model_arc(name: ArcName, model: ReducedHessian, gradient: Array) -> Arc:
+    """The arc of that name for a quasi-Newton matrix B, from its step with no regularization.
+
+    No eigenvector is used. A spectral arc lies on the plane of the gradient g and B⁻¹g, even if B
+    is indefinite. The other arcs need a direction of descent, and with no eigenvector are lines.
+    """
+    if name not in ("nem", "gradient_flow"):
+        return Parabola(model.newton(gradient), np.zeros_like(gradient))
+    if model.matrix is None:
+        operator = LinearOperator((gradient.size,) * 2, model.operator, dtype=float)
+        step = minres(operator, -gradient / norm(gradient), rtol=1e-10)[0]
+    else:
+        try:
+            step = np.linalg.solve(model.matrix, -gradient)
+        except np.linalg.LinAlgError:
+            step = -gradient
+    return _spectral_arc(name, model, gradient, step, semidefinite=MODEL_SEMIDEFINITE)
+
+
 def _spectral_arc(
     name: ArcName,
     hessian: ReducedHessian,
@@ -204,6 +225,7 @@ def _spectral_arc(
     second: Array,
     quotient: float | None = None,
     is_perturbed: bool = False,
+    semidefinite: float = SEMIDEFINITE,
 ) -> Arc:
     """On the plane of the gradient and a second direction (Procedure 3.2).
 
@@ -232,7 +254,7 @@ def _spectral_arc(
     b = parts[1] if len(axes) == 2 else np.zeros_like(gradient)
     tangent = plane @ (a + b)
     bending = float(tangent @ on_plane @ tangent)
-    first = 1 / abs(least) if abs(least) >= SEMIDEFINITE else 1.0
+    first = 1 / abs(least) if abs(least) >= semidefinite else 1.0
     if name == "nem":
         return Nem(a, b, first, math.inf, least, other, bending)
     return GradientFlow(a, b, first, 1 / least if least > 0 else math.inf, least, other, bending)

@@ -6,6 +6,8 @@ B is the square matrix of the basic variables' columns, and S holds those of the
 which are free to move. The nonbasic variables are held at bounds.
 """
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 
 from hcsolvers.core.arrays import Array
@@ -13,8 +15,10 @@ from hcsolvers.core.problem import Problem
 from hcsolvers.parts.dense import independent_columns
 from hcsolvers.parts.face import DENSE_VARIABLES
 
+FirstBasis: TypeAlias = Literal["crash", "slack"]
 AT_LOWER, SUPERBASIC, AT_UPPER, BASIC = -1, 0, 1, 2
 LAST_RESORT = 1e-3  # the weight, in a repair, of a slack that is on a bound
+TIE_BREAK = 1e-4  # the most that a weight is changed, in a repair, to set equal columns apart
 CRASH_ENTRIES = 250_000  # up to here a dense QR chooses the first basis
 
 
@@ -28,7 +32,7 @@ def load_kernels() -> None:
 class Basis:
     """The point `z`, each variable's `state`, and Z = [−B⁻¹S; I; 0] as an operator."""
 
-    def __init__(self, problem: Problem, x: Array) -> None:
+    def __init__(self, problem: Problem, x: Array, first: FirstBasis = "crash") -> None:
         from hcsolvers.parts.eta_file import EtaFile  # Numba is slow to import
 
         region = problem.region
@@ -40,13 +44,18 @@ class Basis:
         self.state = self._resting_states()
         self.state[self.basic] = BASIC
         self._note_states()
+        if first == "crash":
+            self._crash()
+        self.recompute_basics()
+
+    def _crash(self) -> None:
+        """Replaces the slacks that would block the first steps by columns of A."""
         if 0 < self.rows * self.z.size <= CRASH_ENTRIES:
             self._repair()
         # A fixed variable in the basis would block every step that moves it.
         room = self._room()
         for slack in self.basic[self.fixed[self.basic]]:
             self._exchange(slack, AT_LOWER, room)
-        self.recompute_basics()
 
     @property
     def basic(self) -> Array:
@@ -147,7 +156,9 @@ class Basis:
         candidates = np.flatnonzero(weights)
         columns = np.hstack([self._A.toarray(), -np.eye(self.rows)])[:, candidates]
         lengths = np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
-        chosen = candidates[independent_columns(columns * (weights[candidates] / lengths))]
+        # Among columns of equal length rounding would choose, and differently on each processor.
+        uneven = 1 + TIE_BREAK * np.cos(np.arange(candidates.size) ** 2)
+        chosen = candidates[independent_columns(columns * (uneven * weights[candidates] / lengths))]
         self.state[self.basic] = resting[self.basic]
         if chosen.size < self.rows or not self._factors.factorize(chosen):
             self._factors.factorize(np.arange(self.size, self.z.size))  # −I is always a basis
