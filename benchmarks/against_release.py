@@ -212,12 +212,8 @@ def compare_cubic(arguments: argparse.Namespace) -> None:
         .sum()
         for _, trials in runs
     )
-    print(
-        before.join(after, lsuffix=" other", rsuffix=" ours")
-        .sort_index(axis=1)
-        .round(2)
-        .to_string()
-    )
+    both = before.add_suffix(" other").join(after.add_suffix(" ours"))
+    print(both.sort_index(axis=1).round(2).to_string())
 
 
 def main() -> None:
