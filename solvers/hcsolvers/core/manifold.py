@@ -23,6 +23,11 @@ class Manifold(ABC):
     shape: tuple[int, ...]
     dtype: type = float
 
+    @property
+    def vector_size(self) -> int:
+        """The entries in each constrained vector: the n of Wen and Yin's stopping rule (5.1)."""
+        return self.shape[0]
+
     @abstractmethod
     def violation(self, x: Array) -> float:
         """How far x is from satisfying the constraints; 0 on the manifold."""

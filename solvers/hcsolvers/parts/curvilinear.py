@@ -100,7 +100,7 @@ def descend(
         weight = FORGETTING * weight + 1
         reference += (value - reference) / weight
 
-        changes.append(_Change(step_norm / math.sqrt(len(x)), value_change))  # (5.1)
+        changes.append(_Change(step_norm / math.sqrt(manifold.vector_size), value_change))  # (5.1)
         if _stagnant(changes, options):
             return Result(x, Status.CONVERGED, "the point and its value have stopped changing")
     return Result(x, Status.MAX_ITERATIONS)

@@ -121,6 +121,11 @@ class Spheres(Manifold):
     def __init__(self, count: int, dimension: int) -> None:
         self.shape = (count, dimension)
 
+    @property
+    def vector_size(self) -> int:
+        """The entries in a row, since the paper's unit vectors are columns and ours are rows."""
+        return self.shape[-1]
+
     def _dots(self, a: Array, b: Array) -> Array:
         """The inner product on each sphere, shaped to multiply a point."""
         return np.einsum("ij,ij->i", a, b)[:, None]
@@ -154,7 +159,11 @@ class Spheres(Manifold):
 
 
 class RaggedSpheres(Spheres):
-    """Vectors whose entries with one value of `group` have unit length together."""
+    """Vectors whose entries with one value of `group` have unit length together.
+
+    The spheres have no common dimension, so `vector_size` counts the entries of them all. On
+    cycles, their mean dimension would cost more evaluations, for about as many successes.
+    """
 
     def __init__(self, group: Array) -> None:
         from hcsolvers.parts import sphere_kernels  # only now, since it loads Numba

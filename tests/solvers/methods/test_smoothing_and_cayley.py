@@ -104,6 +104,23 @@ def test_derivatives_match_finite_differences(instance):
         assert np.vdot(problem.gradient(x), v).real == pytest.approx(difference, rel=1e-5, abs=1e-8)
 
 
+@pytest.mark.parametrize(
+    ("manifold", "n"), [(Spheres(200, 3), 3), (Spheres(1, 200), 200), (Stiefel(200, 2), 200)]
+)
+def test_a_step_is_measured_against_the_root_of_a_vectors_size(manifold, n):
+    """Wen and Yin's (5.1): with the test of the value out of play, ‖step‖ / √n < ε_x ends a run."""
+    slopes, start = RNG(0).standard_normal(manifold.shape), manifold.random_point(RNG(1))
+    linear = FunctionObjective(lambda x: np.vdot(slopes, x), lambda x: slopes)
+
+    def one_step(**options):
+        return hcsolvers.cayley_bb(Problem(linear, manifold), start, max_iterations=1, **options)
+
+    # The mean of the last steps, here of one, is allowed ten times the tolerance.
+    limit = np.linalg.norm(one_step().x - start) / math.sqrt(n) / 10
+    assert one_step(step_tolerance=1.01 * limit, value_tolerance=1e9).status == "converged"
+    assert one_step(step_tolerance=0.99 * limit, value_tolerance=1e9).status == "max_iterations"
+
+
 def test_known_optima_on_spheres():
     assert outcome(next(orthogonal.thomson(12)), "cayley_bb")[0].objective == pytest.approx(
         49.165253
