@@ -110,7 +110,7 @@ def maxcut(
         is_published = published_values("maxcut", "nodes").get(name) == size
         if is_published and name.startswith("torusg"):
             edges = [[i, j, TORUS_SCALE * weight] for i, j, weight in edges]
-        best = published_values("maxcut", "best")[name] if is_published else None
+        best = published_values("maxcut", "best").get(name) if is_published else None
         yield _instance(name, size, "maxcut", {"edges": edges}, best=best, maximize=True)
 
 
