@@ -1,8 +1,9 @@
 """Gathers the papers' items into a table of verdicts, and a page for each paper."""
 
 import json
+import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ import pandas as pd
 from hcbench.common.errors import Unavailable, unknown
 from hcbench.paper import course_report, hager, henderson, ng, wen_yin
 from hcbench.paper.lab import Lab
+from hcbench.paper.needs import Lack
 from hcbench.paper.verdicts import (
     MEANINGS,
     Cause,
@@ -20,7 +22,7 @@ from hcbench.paper.verdicts import (
     Judgement,
     Outcome,
     failed,
-    not_comparable,
+    not_run,
 )
 from hcbench.report.provenance import describe_runs
 from hcbench.report.render.page import Link, Page, Plot, Section, Table, write_pages
@@ -41,6 +43,7 @@ class Entry(NamedTuple):
     item: Item
     finding: Finding
     section: Section
+    seconds: float  # by the clock; a sweep that items share counts for the first of them
 
 
 ITEMS = [*course_report.ITEMS, *henderson.ITEMS, *hager.ITEMS, *ng.ITEMS, *wen_yin.ITEMS]
@@ -86,10 +89,11 @@ def choose(names: Sequence[str]) -> list[Item]:
     return [item for item in ITEMS if not names or any(matches(name, item) for name in names)]
 
 
-def tally(findings: Sequence[Finding]) -> str:
-    """Returns a phrase that gives the number of findings with each outcome."""
-    counts = Counter(finding.outcome for finding in findings)
-    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
+def tally(outcomes: Iterable[str]) -> str:
+    """Returns a phrase that counts each outcome. It leaves out "not run" if every item ran."""
+    counts = Counter(outcomes)
+    shown = [outcome for outcome in Outcome if counts[outcome] or outcome is not Outcome.NOT_RUN]
+    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in shown)
 
 
 def _paper_of(item: Item) -> str:
@@ -109,13 +113,15 @@ def _cause(lab: Lab, item: Item) -> Cause:
         return Cause(f"not investigated, because {error}")
 
 
-def _find(lab: Lab, item: Item) -> Finding:
+def _find(lab: Lab, item: Item, lacks: Sequence[Lack]) -> Finding:
     """Runs an item, marks it if it was reduced, and seeks the cause if it differs."""
+    if barring := [lack for lack in lacks if lack.is_total and item.name in lack.items]:
+        return not_run("; ".join(f"it needs {own.what}: run `{own.command}`" for own in barring))
     try:
         finding = item.find(lab)
     except Unavailable as error:
         lab.begin_item()  # forget the sweeps of an item that could not be finished
-        return not_comparable(str(error))
+        return not_run(str(error))
     finding = replace(finding, coverage=lab.coverage)
     if lab.reduced:
         detail = finding.verdict.detail + REDUCED
@@ -144,9 +150,10 @@ def _supporting_tables(lab: Lab, finding: Finding) -> list[Table]:
     return [table for table in tables if len(table.content)]
 
 
-def _run(lab: Lab, item: Item) -> Entry:
+def _run(lab: Lab, item: Item, lacks: Sequence[Lack]) -> Entry:
+    began = time.perf_counter()
     lab.begin_item()
-    finding = _find(lab, item)
+    finding = _find(lab, item, lacks)
     paragraphs = [
         f"We {finding.coverage}." if finding.coverage else "",
         f"This item counts as reproduced if {finding.rule}." if finding.rule else "",
@@ -174,7 +181,7 @@ def _run(lab: Lab, item: Item) -> Entry:
         [replace(part, name=f"{item.name}-{part.name}") for part in parts],
         str(finding.verdict),
     )
-    return Entry(item, finding, section)
+    return Entry(item, finding, section, time.perf_counter() - began)
 
 
 def _in_brief(finding: Finding) -> str:
@@ -193,20 +200,20 @@ def _verdict_table(entries: Sequence[Entry]) -> Table:
             item.title,
             _in_brief(finding),
         )
-        for item, finding, _ in entries
+        for item, finding, *_ in entries
     ]
     return Table(
         "verdicts",
         "Each row is one table or figure. The note (reduced) marks an item that ran on smaller "
         "problems than the paper's.",
         pd.DataFrame(rows, columns=["item", "verdict", "subject", "detail"]),
-        links={"item": [f"{_paper_of(item)}.html#{item.name}" for item, _, _ in entries]},
+        links={"item": [f"{_paper_of(item)}.html#{item.name}" for item, *_ in entries]},
     )
 
 
 def _outline(entry: Entry) -> dict[str, Any]:
     """Describes an item as `contents.json` holds it."""
-    item, finding, section = entry
+    item, finding, section, seconds = entry
     parts = [
         {
             "kind": "table" if isinstance(part, Table) else "figure",
@@ -223,6 +230,7 @@ def _outline(entry: Entry) -> dict[str, Any]:
         "outcome": finding.outcome,
         "detail": finding.verdict.detail,
         "coverage": finding.coverage._asdict() if finding.coverage else None,
+        "seconds": round(seconds, 1),
         "in_brief": _in_brief(finding),
         "paragraphs": list(section.paragraphs),
         "parts": parts,
@@ -239,10 +247,21 @@ def _write_contents(path: Path, lab: Lab, entries: Sequence[Entry]) -> None:
     replace_file(path, json.dumps(contents, indent=1))
 
 
-def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
-    """Runs the items, and writes `paper/index.html` with a page beside it for each paper."""
+def write_book(
+    lab: Lab,
+    items: Sequence[Item],
+    lacks: Sequence[Lack] = (),
+    announce: Callable[[Entry], None] = lambda entry: None,
+) -> tuple[Path, list[Finding]]:
+    """Runs the items, and writes `paper/index.html` with a page beside it for each paper.
+
+    An item that `lacks` rules out is not begun. `announce` is called as each item ends.
+    """
     refuse_links(folder := lab.results_dir / "paper")
-    entries = [_run(lab, item) for item in items]
+    entries = []
+    for item in items:
+        entries.append(_run(lab, item, lacks))
+        announce(entries[-1])
     findings = [entry.finding for entry in entries]
     papers = {key: paper for key, paper in PAPERS.items() if key in map(_paper_of, items)}
     links = [Link("Verdicts", "index.html")]
@@ -252,8 +271,9 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
         "Versions and machines": describe_runs(lab.stores),
         "Sources": "\n".join(": ".join(paper) for paper in papers.values()),
     }
+    counts = tally(finding.outcome for finding in findings)
     paragraphs = [
-        f"{tally(findings)}, at the {lab.scale} scale and with the seed {lab.seed}.",
+        f"{counts}, at the {lab.scale} scale and with the seed {lab.seed}.",
         " ".join(f"{outcome.capitalize()}: {meaning}." for outcome, meaning in MEANINGS.items()),
     ]
     overview = Section("verdicts", "Verdicts", items=[_verdict_table(entries)])
@@ -263,7 +283,7 @@ def write_book(lab: Lab, items: Sequence[Item]) -> tuple[Path, list[Finding]]:
         own = [entry for entry in entries if _paper_of(entry.item) == key]
         paragraphs = [
             f"{paper.title[0].upper()}{paper.title[1:]}.",
-            f"{tally([entry.finding for entry in own])}. {WHOSE}",
+            f"{tally(entry.finding.outcome for entry in own)}. {WHOSE}",
         ]
         sections = [entry.section for entry in own]
         pages[f"{key}.html"] = Page(f"{paper.authors}, rerun", paragraphs, sections, links=links)

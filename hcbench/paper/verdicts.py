@@ -14,12 +14,13 @@ from hcbench.report.render.page import Plot, Table
 
 
 class Outcome(StrEnum):
-    """The four verdicts that an item can receive. `MEANINGS` defines them."""
+    """The verdicts that an item can receive. `MEANINGS` defines them."""
 
     REPRODUCED = "reproduced"
     DIFFERS = "differs"
     ILLUSTRATED = "illustrated"
     NOT_COMPARABLE = "not comparable"
+    NOT_RUN = "not run"
 
 
 MEANINGS = {
@@ -27,6 +28,7 @@ MEANINGS = {
     Outcome.DIFFERS: "at least one comparison fails",
     Outcome.ILLUSTRATED: "we show the same kind of result, but do not test any published value",
     Outcome.NOT_COMPARABLE: "the paper's data or computer is not available",
+    Outcome.NOT_RUN: "this machine lacks public data or an extra that the item needs",
 }
 REPRODUCED, DIFFERS, NOT_COMPARABLE = Outcome.REPRODUCED, Outcome.DIFFERS, Outcome.NOT_COMPARABLE
 LEVEL, FACTOR = 0.05, 1.5
@@ -127,6 +129,11 @@ def illustrated(reason: str, parts: Sequence[Table | Plot], remark: str = "") ->
 def not_comparable(reason: str, parts: Sequence[Table | Plot] = (), remark: str = "") -> Finding:
     """Returns the finding of an item that cannot be compared with the paper, for `reason`."""
     return Finding(Judgement(NOT_COMPARABLE, reason), "", parts, remark)
+
+
+def not_run(reason: str) -> Finding:
+    """Returns the finding of an item for which this machine lacks public data or an extra."""
+    return Finding(Judgement(Outcome.NOT_RUN, reason))
 
 
 def same_count(what: str, ours: tuple[int, int], published: tuple[int, int]) -> Check:

@@ -1,6 +1,8 @@
 """The command, its pages, and what they show."""
 
+import html
 import inspect
+import json
 import re
 import shutil
 
@@ -8,14 +10,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from mlflow import MlflowClient
 
-import hcbench
 from hcbench.cli.main import main
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.config.compose import compose_settings
-from hcbench.paper.book import ITEMS, choose, write_book
+from hcbench.families.public_data import files_of, public_file
+from hcbench.paper.book import CONTENTS, ITEMS, choose, write_book
+from hcbench.paper.lab import Lab
+from hcbench.paper.needs import advice, find_lacks
+from hcbench.paper.plots import OURS, PUBLISHED, profiles_beside
+from hcbench.paper.verdicts import Check, Item, judged
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import to_latex
 from hcbench.store.outputs import OutputFolder
@@ -26,29 +31,97 @@ CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
-def test_paper_judges_from_data_says_what_it_lacks_and_logs_its_sweeps(
-    tmp_path, monkeypatch, capsys
-):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    only = ["report-iterations", "henderson-table-5.2", "ng-table-6.12"]
-    assert main(["paper", "--quick", "--workers", "1", "--only", *only]) == 0
-    out = capsys.readouterr().out
-    verdicts = dict(line.split(maxsplit=1) for line in out.splitlines()[:3])
-    assert verdicts["report-iterations"] == "reproduced: 3 of 3 comparisons hold"
-    assert verdicts["henderson-table-5.2"].endswith("(reduced)")
-    assert verdicts["ng-table-6.12"].startswith("not comparable") and "data fetch qaplib" in out
+@pytest.fixture
+def sweeps_run(inside, monkeypatch):
+    """The arguments of each sweep that the command runs. The trials are the published ones."""
+    calls = []
 
-    table = pd.read_csv("results/paper/tables/henderson-table-5.2-table.csv", index_col="solver")
-    trials = hcbench.load_trials("paper-henderson-census").query("solver == 'arcopt'")
-    assert list(table.loc["arcopt", ["cycles", "published"]]) == [
-        f"{trials['success'].sum()}/17",
-        "15/17",
-    ]
-    client = MlflowClient(f"sqlite:///{tmp_path}/results/mlflow.db")
-    assert client.search_runs(
-        [client.get_experiment_by_name("paper-henderson-census").experiment_id]
-    )
+    def run_sweep(name, overrides, **keys):
+        calls.append({"name": name, "overrides": overrides, **keys})
+        return PublishedLab()._run(re.sub(r"-seed\d+$", "", name), overrides)
+
+    monkeypatch.setattr("hcbench.paper.lab.run_sweep", run_sweep)
+    monkeypatch.setattr("hcbench.paper.book.describe_runs", lambda stores: "")
+    return calls
+
+
+def test_each_seed_has_its_own_trials_unless_the_item_gives_one(tmp_path):
+    sweep = "families=[random_cubic] sizes=[10] count=2 solvers=[active_set] start=random"
+
+    def run(seed, name, own=""):
+        lab = Lab("quick", tmp_path, None, 1, "hcbench paper", tracking=False, seed=seed)
+        trials = lab.trials(name, [sweep, own])
+        return lab.stores[0].plan(), list(trials["nfev"])
+
+    (first, costs), (second, other_costs) = run(0, "a"), run(7, "a")
+    assert (first.name, second.name) == ("paper-a", "paper-a-seed7")
+    assert (first.protocol.seed, second.protocol.seed) == (0, 7) and costs != other_costs
+    assert run(7, "b", "seed=0")[1] == costs
+
+
+def test_the_command_passes_its_seed_and_tracking_to_the_sweeps(sweeps_run, capsys):
+    assert main(["paper", "--only", "henderson-saddles", "--seed", "3"]) == 0
+    assert main(["paper", "--only", "henderson-saddles", "--no-tracking"]) == 0
+    assert main(["paper", "--only", "henderson-saddles", "--seed", "-1"]) != 0
+    seeded, untracked = sweeps_run
+    assert "seed=3" in seeded["overrides"] and seeded["tracking"]
+    assert "seed=0" in untracked["overrides"] and not untracked["tracking"]
+    assert "--seed" in capsys.readouterr().err
+
+
+def test_what_is_missing_is_said_first_and_each_verdict_as_it_comes(inside, monkeypatch, capsys):
+    printed = []
+
+    def find(lab):
+        printed.append(capsys.readouterr().out)
+        lab.covers(12, 42)
+        lab.pick("small", "small", "large")
+        return judged([Check(True, "1 against 1")], "they are equal", [])
+
+    names = ["henderson-table-a.1", "ng-table-0", "ng-table-6.12", "wen-yin-table-0"]
+    monkeypatch.setattr("hcbench.paper.book.ITEMS", [Item(name, "Title", find) for name in names])
+    monkeypatch.setattr("hcbench.problems.cutest.find_spec", lambda name: None)
+    (data := inside.folder / "my data").mkdir()
+    assert main(["paper", "--data-dir", str(data)]) == 0
+
+    before_any, after_first = printed  # the other two items were never begun
+    commands = f"  pip install '.[cutest]'\n  hcbench data fetch qaplib --data-dir '{data}'\n"
+    assert commands in before_any and "gset" not in before_any
+    verdict = r"reproduced: 1 of 1 comparisons hold \(reduced\); ran 12 of the paper's 42 problems"
+    assert re.match(rf"ng-table-0 +\d+ s  {verdict}\nng-table-6.12 +\d+ s  not run: ", after_first)
+    assert "0 not comparable, 2 not run" in capsys.readouterr().out
+    folder = inside.folder / "results" / "paper"
+    items = json.loads((folder / CONTENTS).read_text())["items"]
+    assert [item["outcome"] for item in items] == ["not run", "reproduced"] * 2
+    assert [item["coverage"] for item in items] == [None, {"ran": 12, "of": 42}] * 2
+    assert all(item["seconds"] >= 0 for item in items)
+    for page in ("index.html", "ng.html"):
+        assert "ran 12 of the paper's 42" in html.unescape((folder / page).read_text())
+
+
+def test_an_item_is_tried_on_part_of_a_data_set_and_not_run_if_that_is_too_little(tmp_path):
+    def find(lab):
+        public_file("qaplib", "nug12.dat", tmp_path)
+
+    (tmp_path / "qaplib").mkdir()
+    (tmp_path / "qaplib" / "had12.dat").touch()
+    item, files = Item("ng-table-6.12", "Title", find), files_of("qaplib")
+    lacks = find_lacks([item.name], tmp_path)
+    assert f"{len(files) - 1} of the {len(files)} files of qaplib" in advice(lacks)
+    _, (finding,) = write_book(PublishedLab(folder=tmp_path), [item], lacks)
+    assert finding.outcome == "not run" and "nug12.dat" in finding.verdict.detail
+    for file in files:
+        (tmp_path / "qaplib" / file).touch()
+    assert find_lacks([item.name], tmp_path) == []
+
+
+def test_a_legend_has_the_papers_names_and_its_rivals():
+    ours = pd.DataFrame({"arcopt": [1.0, 4.0]})
+    costs = {OURS: ours, PUBLISHED: ours.assign(snopt=2.0)}
+    plot = profiles_beside(costs, "", names={"arcopt": "ARCOPT", "snopt": "SNOPT"})
+    plot.draw(figure := Figure())
+    labels = [label.get_text() for label in figure.legends[0].get_texts()]
+    assert labels == ["ARCOPT, ours", "ARCOPT, published", "SNOPT, published"]
 
 
 def test_the_verdicts_link_to_a_page_for_each_paper_that_gives_the_cause(tmp_path):
