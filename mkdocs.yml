@@ -42,6 +42,8 @@ extra_css: [manual.css]
 
 markdown_extensions:
   - attr_list
+  - md_in_html  # for the gallery's folded tables
+  - pymdownx.escapeall  # a backslash escapes <, $, & and ~ too, as on git hosts
   - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight: {noclasses: true, pygments_style: friendly}
   - pymdownx.superfences

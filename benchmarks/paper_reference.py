@@ -12,7 +12,6 @@ import re
 import shutil
 import sys
 from argparse import ArgumentParser
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +20,7 @@ from typing import Any
 import pandas as pd
 from PIL import Image
 
-from hcbench.paper.book import CONTENTS, ITEMS, PAPERS, WHOSE
+from hcbench.paper.book import CONTENTS, ITEMS, PAPERS, WHOSE, tally
 from hcbench.paper.verdicts import MEANINGS, Outcome
 from hcbench.report.render.tables import MARKDOWN
 
@@ -49,8 +48,7 @@ def _prose(text: str) -> str:
 
 
 def _tally(items: Sequence[Outline]) -> str:
-    counts = Counter(item["outcome"] for item in items)
-    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
+    return tally(item["outcome"] for item in items)
 
 
 def _anchor(heading: str) -> str:
@@ -89,7 +87,8 @@ def _part(part: Outline, run: Path, gallery: Path) -> str:
         folded = folded or len(body.splitlines()) > LONG_TABLE
     if folded:  # a summary is HTML, and not Markdown
         summary = html.escape(part["caption"], quote=False)
-        return f"<details>\n<summary>{summary}</summary>\n\n{body}\n\n</details>"
+        # Without the attribute, MkDocs leaves the body as raw text. Git hosts ignore it.
+        return f'<details markdown="1">\n<summary>{summary}</summary>\n\n{body}\n\n</details>'
     return f"*{_prose(part['caption'])}*\n\n{body}"
 
 
@@ -139,6 +138,8 @@ def main(run: Path, preview: Path | None = None) -> None:
             f"{run} holds {len(contents['items'])} of {len(ITEMS)} items at the "
             f"{contents['scale']} scale; run without --only and --quick, or use --preview"
         )
+    if absent := [item["name"] for item in contents["items"] if item["outcome"] == Outcome.NOT_RUN]:
+        sys.exit(f"{', '.join(absent)} did not run; supply what is missing, or use --preview")
     # Delete the old gallery only once the new one is complete.
     with TemporaryDirectory() as temporary:
         write_gallery(contents, run, new := Path(temporary) / "paper")

@@ -5,6 +5,8 @@ import re
 import runpy
 
 import pytest
+from markdown import markdown
+from mkdocs.config import load_config
 from PIL import Image
 
 from hcbench.paper.book import CONTENTS, choose, write_book
@@ -62,6 +64,33 @@ def test_a_whole_run_replaces_all_of_the_old_gallery(run, tmp_path, monkeypatch)
     SCRIPT["main"](run)
     names = {path.name for path in tmp_path.iterdir()}
     assert names == {"README.md", "report.md", "ng.md", "figures"}
+
+
+def test_a_run_that_lacked_data_never_replaces_the_gallery(run, tmp_path, monkeypatch):
+    monkeypatch.setitem(SCRIPT["main"].__globals__, "REFERENCE", gallery := tmp_path / "gallery")
+    monkeypatch.setitem(SCRIPT["main"].__globals__, "ITEMS", choose(NAMES))
+    contents = json.loads((run / CONTENTS).read_text())
+    contents["items"][-1]["outcome"] = "not run"
+    (tmp_path / CONTENTS).write_text(json.dumps(contents))
+    with pytest.raises(SystemExit, match=f"{NAMES[-1]} did not run"):
+        SCRIPT["main"](tmp_path)
+    assert not gallery.exists()
+
+
+def test_the_manual_draws_every_table_and_shows_no_escape(run, tmp_path):
+    config = load_config(str(ROOT / "mkdocs.yml"))
+
+    def as_in_the_manual(text):
+        extensions, options = config.markdown_extensions, config.mdx_configs
+        return markdown(text, extensions=extensions, extension_configs=options)
+
+    SCRIPT["main"](run, gallery := tmp_path / "gallery")
+    source = (gallery / "ng.md").read_text(encoding="utf-8")
+    page = as_in_the_manual(source)
+    assert page.count("<table>") == len(re.findall(r"(?m)^\|:?--", source))
+    assert re.search(r"</summary>\s*<table>", page) and "```" not in page
+    escaped = SCRIPT["_prose"]("a < b & $5 ~ $6")
+    assert as_in_the_manual(escaped) == "<p>a &lt; b &amp; $5 ~ $6</p>"
 
 
 def test_prose_is_not_taken_for_markup_but_code_stays_code():
