@@ -11,6 +11,7 @@ from hcsolvers.core.arrays import Array
 from hcsolvers.parts.compiling import kernel
 
 Columns: TypeAlias = tuple[Array, Array, Array]  # where each column starts; rows; values
+SAME_PIVOT = 1e-9  # pivots this close, relatively, are equal, so that rounding breaks no tie
 FAIR_PIVOT = 0.1  # of the largest
 
 _kernel = kernel(error_model="numpy")
@@ -126,7 +127,11 @@ def price(etas: Columns, matrix: Columns, basic: Array, costs: Array) -> None:
 def choose_entering(
     etas: Columns, matrix: Columns, order: int, place: int, candidates: Array, room: Array
 ) -> tuple[int, float]:
-    """The candidate with the most room among those with a fair pivot, and the largest pivot."""
+    """The candidate with the most room among those with a fair pivot, and the largest pivot.
+
+    Of two with equal room, such as two with no bounds, the one with the larger pivot is chosen.
+    Otherwise the losses of many fair pivots multiply, and B becomes ill-conditioned.
+    """
     row = np.zeros(order)
     row[place] = 1.0
     solve_transposed(etas, row)
@@ -134,8 +139,10 @@ def choose_entering(
     for k in range(candidates.size):
         pivots[k] = abs(_dot(matrix, candidates[k], row))
         largest = max(largest, pivots[k])
-    best = -1
+    best, most_room, to_beat = -1, -np.inf, 0.0
     for k in range(candidates.size):
-        if pivots[k] >= FAIR_PIVOT * largest and (best < 0 or room[candidates[k]] > room[best]):
-            best = candidates[k]
+        own = room[candidates[k]]
+        is_better = own > most_room or (own == most_room and pivots[k] > to_beat)
+        if is_better and pivots[k] >= FAIR_PIVOT * largest:
+            best, most_room, to_beat = candidates[k], own, (1 + SAME_PIVOT) * pivots[k]
     return best, largest

@@ -74,3 +74,13 @@ def test_a_model_too_large_to_reduce_finds_the_nearest_point_of_a_box(name):
     target = np.concatenate([[-1, 2], np.linspace(0.1, 0.9, 400)])
     result = getattr(hcsolvers, name)(distance_to(target, Polyhedron(402, 0, 1)), np.zeros(402))
     assert result.x == pytest.approx(target.clip(0, 1), abs=1e-5)
+
+
+def test_a_large_first_basis_solves_for_the_states_of_a_control_problem_and_not_its_controls():
+    # state[t + 1] = 0.6 state[t] + 0.5 control[t]. Solved backwards in time, errors grow.
+    steps = 400
+    shift = np.eye(steps, steps + 1, 1)
+    A = np.hstack([0.6 * np.eye(steps, steps + 1) - shift, 0.5 * np.eye(steps)])
+    size = A.shape[1]
+    basis = Basis(distance_to(0, Polyhedron(size, A=A, row_lower=0, row_upper=0)), np.zeros(size))
+    assert abs(basis.motion(np.eye(size - steps))).max() == pytest.approx(1)
