@@ -3,6 +3,7 @@
 It minimizes f + μΦ + γ Σ x(1 − x), where Φ is the bounds' logarithmic barrier, as μ falls and γ
 grows. The penalty covers `problem.binary`; other variables, and the slacks of inequalities, have
 the barrier alone (§7.1). It returns the end of the trajectory, which `round_feasibly` rounds.
+The result's message gives the number of conjugate-gradient iterations, Ng's measure of work.
 
 Paper: Ng, "A Continuation Approach for Solving Nonlinear Optimization Problems with Discrete
 Variables", PhD thesis, Stanford University (2002).
@@ -111,6 +112,7 @@ class _Run:
         self.mu, self.gamma = max(options.barrier, options.tolerance), options.penalty
         self.value, self.gradient = sample_finite(problem, self.interior.point(self.z))
         self._unscaled = ScaledSpace(self.interior, np.ones(self.z.size))
+        self.cg_iterations = 0
         self._reset_duals()
 
     def _reset_duals(self) -> None:
@@ -151,13 +153,17 @@ class _Run:
                 raise Stop(Status.NOT_FINITE, "the Hessian is NaN or infinite")
             return space.project(space.scales * (interior.padded(image) + diagonal * v))
 
+        def cg_product(reduced: Array) -> Array:
+            self.cg_iterations += 1
+            return product(reduced)
+
         if stationary:
             descent, concave = np.zeros(z.size), space.random_vector(self.problem.rng)
             concave = self._refined(product, space, concave, probing=True)
             if concave is None:
                 return Status.CONVERGED
         else:
-            descent, concave, _ = truncated_cg(product, space.reduce(gradient), options.accuracy)
+            descent, concave, _ = truncated_cg(cg_product, space.reduce(gradient), options.accuracy)
             concave = self._refined(product, space, concave)
         direction = space.expand(descent)
         if concave is not None:  # (5.4)
@@ -178,7 +184,7 @@ class _Run:
         if kind == "coordinate" and not probing:
             curvature, vector = coordinate_search(product, vector, steps, space.project)
         else:
-            curvature, vector = lanczos(product, vector, steps, accuracy=0.1)
+            curvature, vector = lanczos(product, vector, steps, accuracy=0.1, project=space.project)
         return vector if curvature < -NEGATIVE_CURVATURE else None
 
     def _search(self, direction: Array, slope: float) -> Status | None:
@@ -219,6 +225,11 @@ class _Run:
         x = self.interior.point(self.z)
         return bool(self.binary[: x.size].all()) and sup_norm(x - np.round(x)) <= NEARLY_BINARY
 
+    def result(self, status: Status) -> Result:
+        """The result of a run that ends here."""
+        work = f"{self.cg_iterations} conjugate-gradient iterations"
+        return Result(self.interior.point(self.z), status, work)
+
 
 def _iterate(problem: Problem, x: Array, options: SmoothingOptions) -> Result:
     """Solves one subproblem after another, with μ ← θ_μ μ and γ ← θ_γ γ between them."""
@@ -226,14 +237,14 @@ def _iterate(problem: Problem, x: Array, options: SmoothingOptions) -> Result:
     while True:
         for _ in range(max(options.newton_steps, 1)):
             if steps >= options.max_iterations:
-                return Result(run.interior.point(run.z), Status.MAX_ITERATIONS)
+                return run.result(Status.MAX_ITERATIONS)
             if (status := run.newton_step()) is not None:
                 break
             steps += 1
         if run.is_decided():
-            return Result(run.interior.point(run.z), Status.CONVERGED)
+            return run.result(Status.CONVERGED)
         if run.mu <= options.tolerance:
-            return Result(run.interior.point(run.z), status or Status.MAX_ITERATIONS)
+            return run.result(status or Status.MAX_ITERATIONS)
         run.mu *= options.barrier_ratio
         run.gamma = min(run.gamma * options.penalty_growth, LARGEST_PENALTY)
 

@@ -107,10 +107,14 @@ def lanczos(
     accuracy: float = 0.0,
     test_every: int = 5,
     first_test: int = FIRST_TEST,
+    project: Product | None = None,
 ) -> tuple[float, Array]:
     """The least Ritz pair from `start`, ending early once its residual is relatively small.
 
     Unlike ARPACK it answers after a fixed number of products, and never worse than `start`.
+
+    If `product` is symmetric only on a subspace, `project` must be the projector on it. Each step
+    magnifies any rounding error outside that subspace, which would end as a false Ritz value.
     """
     steps = min(steps, start.size)
     vectors = np.empty((steps, start.size))
@@ -123,6 +127,8 @@ def lanczos(
         # Full reorthogonalization, done twice so that it holds to rounding error.
         for _ in range(2):
             image = image - (vectors[: k + 1] @ image) @ vectors[: k + 1]
+        if project is not None:
+            image = project(image)
         off_diagonal[k] = norm(image)
         exhausted = k + 1 == steps or off_diagonal[k] <= 1e-8 * scale
         is_test_due = accuracy > 0 and k + 1 >= first_test and (k + 1) % test_every == 0
