@@ -175,7 +175,7 @@ def build_arc(
     """
     # A gradient that is nearly orthogonal to the eigenvector would not lead the arc along it.
     threshold = PERTURB_BELOW * abs(least)
-    needs_perturbation = eigenvector is not None and abs(gradient @ eigenvector) <= threshold
+    needs_perturbation = eigenvector is not None and abs(float(gradient @ eigenvector)) <= threshold
     if eigenvector is None:
         shift = min(REGULARIZATION, norm(gradient)) + max(-least, 0.0)
         descent = hessian.newton(gradient, shift)

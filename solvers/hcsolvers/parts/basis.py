@@ -32,6 +32,8 @@ def load_kernels() -> None:
 class Basis:
     """The point `z`, each variable's `state`, and Z = [−B⁻¹S; I; 0] as an operator."""
 
+    _dense: Array | None  # Z, if it has been formed
+
     def __init__(self, problem: Problem, x: Array, first: FirstBasis = "crash") -> None:
         from hcsolvers.parts.eta_file import EtaFile  # Numba is slow to import
 
@@ -128,7 +130,7 @@ class Basis:
     def _note_states(self) -> None:
         """Lists the superbasic variables, in the order of reduced vectors, and forgets Z."""
         self.superbasic = (self.state == SUPERBASIC).nonzero()[0]
-        self._dense: Array | None = None
+        self._dense = None
 
     def _room(self) -> Array:
         """Each variable's distance from its nearer bound."""

@@ -190,7 +190,8 @@ class Face:
         size = self.region.size
         if size > DENSE_VARIABLES:
             return
-        free, rows = self.side[:size] == FREE, self._held_rows().matrix
+        free = self.side[:size] == FREE
+        rows: Sparse = self._held_rows().matrix
         inner = null_space((rows.toarray() if sparse.issparse(rows) else rows)[:, free])
         self.basis = np.zeros((size, inner.shape[1]))
         self.basis[free] = inner

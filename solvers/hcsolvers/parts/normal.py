@@ -46,7 +46,8 @@ class NormalMatrices:
     """
 
     def __init__(self, A: Array | Sparse) -> None:
-        self._A, self.is_dense = A, True
+        self._A: Sparse = A
+        self.is_dense = True
         if sparse.issparse(A):
             self._A = sparse.csr_array(A, copy=True)
             self._A.sum_duplicates()

@@ -55,7 +55,9 @@ class Projector:
         region = self._region
         if not region.rows:
             return self.project(point)
-        return self._newton and self._newton.project(point, region.all_lower, region.all_upper)
+        if self._newton is None:
+            return None
+        return self._newton.project(point, region.all_lower, region.all_upper)
 
     def project_within(self, point: Array, lower: Array, upper: Array) -> Array:
         """Project with other limits on (x, Ax); the equalities must stay equalities."""
