@@ -5,6 +5,7 @@ import inspect
 import json
 import re
 import shutil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,20 +14,22 @@ from matplotlib.figure import Figure
 
 from hcbench.cli.main import main
 from hcbench.common.targets import load
-from hcbench.config.catalog import load_catalog, resolve
+from hcbench.config.catalog import resolve
 from hcbench.config.compose import compose_settings
 from hcbench.families.public_data import files_of, public_file
 from hcbench.paper.book import CONTENTS, ITEMS, choose, write_book
 from hcbench.paper.lab import Lab
-from hcbench.paper.needs import advice, find_lacks
+from hcbench.paper.needs import CUTEST, NEEDED_BY, advice, find_lacks
 from hcbench.paper.plots import OURS, PUBLISHED, profiles_beside
 from hcbench.paper.verdicts import Check, Item, judged
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import to_latex
 from hcbench.store.outputs import OutputFolder
+from hcbench.store.store import Store
 from paper_lab import PublishedLab
 from typesetting import needs_latex, typeset
 
+WITHOUT_SWEEPS = ("report-figure", "report-iterations", "ng-figure-5.1", "wen-yin-figure")
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -45,18 +48,16 @@ def sweeps_run(inside, monkeypatch):
     return calls
 
 
-def test_each_seed_has_its_own_trials_unless_the_item_gives_one(tmp_path):
-    sweep = "families=[random_cubic] sizes=[10] count=2 solvers=[active_set] start=random"
+def test_a_sweep_runs_with_the_labs_seed_and_apart_from_those_of_other_seeds(tmp_path):
+    lab = Lab("quick", tmp_path, None, 1, "hcbench paper", tracking=False, seed=7)
+    trials = lab.trials("a", ["families=[cubic_census] sizes=[6]", "solvers=[active_set]"])
+    assert len(trials) == 2 and not lab.had_errors
+    assert Store(tmp_path / "paper-a-seed7").plan().protocol.seed == 7
 
-    def run(seed, name, own=""):
-        lab = Lab("quick", tmp_path, None, 1, "hcbench paper", tracking=False, seed=seed)
-        trials = lab.trials(name, [sweep, own])
-        return lab.stores[0].plan(), list(trials["nfev"])
 
-    (first, costs), (second, other_costs) = run(0, "a"), run(7, "a")
-    assert (first.name, second.name) == ("paper-a", "paper-a-seed7")
-    assert (first.protocol.seed, second.protocol.seed) == (0, 7) and costs != other_costs
-    assert run(7, "b", "seed=0")[1] == costs
+def test_an_items_own_seed_is_kept(sweeps_run, tmp_path):
+    Lab("quick", tmp_path, None, 1, "hcbench paper", seed=7).trials("saddle", ["seed=1"])
+    assert [word for word in sweeps_run[0]["overrides"] if "seed" in word] == ["seed=1"]
 
 
 def test_the_command_passes_its_seed_and_tracking_to_the_sweeps(sweeps_run, capsys):
@@ -173,37 +174,77 @@ def test_a_published_point_is_drawn_beside_ours_even_where_we_solved_none():
     assert lines["ipopt, ours"][38] == pytest.approx(643.8)
 
 
+class Survey(NamedTuple):
+    parts: list  # of the item and of its cause
+    needed: dict  # the overrides of each sweep behind its verdict
+    sweeps: dict  # and of those behind its cause too
+
+
 @pytest.fixture(scope="module")
-def every_table_item():
-    """The parts of each item and of its cause, and each sweep's overrides."""
+def surveys():
+    """What each item shows and runs, except for the figures that call a solver themselves."""
 
     def one_qap_missed(trials):
         return trials.assign(success=trials["success"] & (trials["instance"] != "had20"))
 
-    parts, sweeps = [], {}
+    found = {}
     for item in ITEMS:
-        if "figure" not in item.name:
+        if not item.name.startswith(WITHOUT_SWEEPS):
             lab = PublishedLab(item.name, one_qap_missed)
-            parts += [*item.find(lab).parts, *(item.explain(lab).evidence if item.explain else ())]
-            sweeps |= lab.used
-    return parts, sweeps
+            parts, needed = list(item.find(lab).parts), dict(lab.used)
+            if item.explain and "figure" not in item.name:  # a figure shares its table's cause
+                parts += item.explain(lab).evidence
+            found[item.name] = Survey(parts, needed, lab.used)
+    return found
+
+
+@pytest.fixture(scope="module")
+def families_of(surveys):
+    """For each sweep's overrides, the entries of the families that they choose.
+
+    Hydra is slow, so the sweeps on the same families are composed as one, with all of their keys.
+    """
+    groups = {}
+    for words in (words for survey in surveys.values() for words in survey.sweeps.values()):
+        choice = tuple(re.findall(r"(?:\+sweep|\bfamilies)=\S+", words))
+        groups.setdefault(choice, []).append(words)
+    found = {}
+    for group in groups.values():
+        by_key = {word.partition("=")[0]: word for word in " ".join(group).split()}
+        settings = compose_settings(list(by_key.values()))
+        catalog = settings.catalog["family"]
+        entries = {name: resolve("family", name, catalog) for name in settings.families}
+        found |= dict.fromkeys(group, entries)
+    return found
 
 
 @needs_latex
-def test_every_table_and_every_causes_evidence_fits_a_latex_page(every_table_item, tmp_path):
-    tables = [to_latex(part.content) for part in every_table_item[0] if isinstance(part, Table)]
+def test_every_table_and_every_causes_evidence_fits_a_latex_page(surveys, tmp_path):
+    parts = [part for survey in surveys.values() for part in survey.parts]
+    tables = {to_latex(part.content): None for part in parts if isinstance(part, Table)}
     assert len(tables) > 50 and typeset(tmp_path, tables) == []
 
 
-def test_every_sweep_names_real_options_and_one_on_graphs_names_its_start(every_table_item):
-    sweeps, catalog = every_table_item[1], load_catalog([])
+def test_every_sweep_names_real_options_and_one_on_graphs_names_its_start(surveys, families_of):
+    sweeps = {name: words for own in surveys.values() for name, words in own.sweeps.items()}
     for words in sweeps.values():
-        settings = compose_settings(words.split(), entered=catalog)
-        for name in settings.families:
-            entry = resolve("family", name, settings.catalog["family"])
-            takes = inspect.signature(load(entry.pop("target"))).parameters
-            assert entry.keys() <= {*takes, "description", "sizes"}, words
-        if {"cubic_census", "haythorpe", "nonregular"} & set(settings.families):
+        for entry in families_of[words].values():
+            takes = inspect.signature(load(entry["target"])).parameters
+            assert entry.keys() <= {*takes, "target", "description", "sizes"}, words
+        if {"cubic_census", "haythorpe", "nonregular"} & families_of[words].keys():
             assert " start=" in words
     assert " start=centre " in sweeps["paper-henderson-census"]
     assert " start=null " in sweeps["paper-henderson-haythorpe"]  # the family holds his own
+
+
+def test_each_item_is_listed_under_just_what_its_sweeps_need(surveys, families_of):
+    data_sets = {"qap": "qaplib", "maxcut": "gset", "sparse_eigen": "spd"}  # the rest share a name
+    users = {}
+    for item, survey in surveys.items():
+        for words in survey.needed.values():
+            for name, entry in families_of[words].items():
+                if entry["target"].endswith(":cutest"):
+                    users.setdefault(CUTEST, set()).add(item)
+                elif "data_dir" in inspect.signature(load(entry["target"])).parameters:
+                    users.setdefault(data_sets.get(name, name), set()).add(item)
+    assert {need: set(items) for need, items in NEEDED_BY.items()} == users
