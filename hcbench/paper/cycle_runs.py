@@ -6,7 +6,9 @@ from hcbench.paper.cycle_tables import census_sizes, published_starts
 from hcbench.paper.lab import Lab
 
 TO_CONVERGENCE = "objective=minor stop=converged max_iterations=1000"
-PROTOCOL = f"solvers=[arcopt,ipopt] {TO_CONVERGENCE}"
+BOTH = "solvers=[arcopt,ipopt]"
+HIS_STARTS = 20  # on each of Haythorpe's graphs
+SAMPLED_STARTS = 50  # with the random ones after his, so that Ipopt succeeds a few times
 # Three of the four centres that Henderson stored, which a convex solver computed, are about 2e-6
 # from the exact centre. This perturbation moves our starts by a similar distance.
 NEAR_CENTRE = "start=perturbed perturbation=1e-5"
@@ -19,17 +21,15 @@ def on_census(lab: Lab, name: str, protocol: str, start: str = NEAR_CENTRE) -> p
     return lab.trials(name, [graphs, start, protocol, census_sizes(lab)])
 
 
-def on_haythorpe(
-    lab: Lab, name: str, protocol: str, constraints: str = "doubly_stochastic"
-) -> pd.DataFrame:
+def on_haythorpe(lab: Lab, name: str, protocol: str) -> pd.DataFrame:
     """Runs `protocol` on Haythorpe's graphs. With `start=null`, the starts are Henderson's 20."""
-    graphs = f"families=[haythorpe] constraints=[{constraints}] start=null"
+    graphs = "families=[haythorpe] constraints=[doubly_stochastic] start=null"
     return lab.trials(name, [graphs, protocol, published_starts(lab)])
 
 
 def henderson_census(lab: Lab) -> pd.DataFrame:
     """Returns the trials for Henderson's Table 5.2: ARCOPT and Ipopt from the exact centre."""
-    return on_census(lab, "henderson-census", PROTOCOL, "start=centre")
+    return on_census(lab, "henderson-census", f"{BOTH} {TO_CONVERGENCE}", "start=centre")
 
 
 def ipopt_near_centre(lab: Lab) -> pd.DataFrame:
@@ -37,17 +37,28 @@ def ipopt_near_centre(lab: Lab) -> pd.DataFrame:
     return on_census(lab, "ipopt-near-centre", f"solvers=[ipopt] {TO_CONVERGENCE}")
 
 
-def henderson_haythorpe(lab: Lab) -> pd.DataFrame:
-    """Returns the trials for Henderson's Table 5.3: ARCOPT and Ipopt on Haythorpe's graphs."""
-    return on_haythorpe(lab, "henderson-haythorpe", PROTOCOL)
-
-
-def ipopt_on_his_problem(lab: Lab, dependent_row: bool) -> pd.DataFrame:
-    """Ipopt at its default tolerance, on Haythorpe's graphs as his program posed them."""
-    name = "henderson-dependent-row" if dependent_row else "henderson-full-rank"
-    protocol = (
-        f"solvers=[ipopt] solver.ipopt.tolerance=1e-8 stop=converged max_iterations=1000 "
-        f"constraint_set.henderson.target={HIS_PROBLEM} "
-        f"constraint_set.henderson.dependent_row={str(dependent_row).lower()}"
+def _on_his_problem(lab: Lab, name: str, overrides: str) -> pd.DataFrame:
+    """Runs on Haythorpe's graphs as Henderson's program posed them."""
+    posed = (
+        "families=[haythorpe] constraints=[henderson] stop=converged max_iterations=1000 "
+        f"constraint_set.henderson.target={HIS_PROBLEM} solver.ipopt.tolerance=1e-8"
     )
-    return on_haythorpe(lab, name, protocol, "henderson").assign(constraints="doubly_stochastic")
+    return lab.trials(name, [posed, overrides]).assign(constraints="doubly_stochastic")
+
+
+def henderson_haythorpe(lab: Lab) -> pd.DataFrame:
+    """Returns the trials for Henderson's Table 5.3: from his starts, and then from random ones."""
+    starts = lab.pick(3, SAMPLED_STARTS, SAMPLED_STARTS)
+    return _on_his_problem(lab, "henderson-haythorpe", f"{BOTH} start=null starts={starts}")
+
+
+def henderson_centres(lab: Lab) -> pd.DataFrame:
+    """Returns the trials for Henderson's §5.2.2, from centres with errors like those of his."""
+    starts = lab.pick("starts=1", "starts=8", "starts=8")
+    return _on_his_problem(lab, "henderson-centres", f"{BOTH} {NEAR_CENTRE} {starts}")
+
+
+def ipopt_at_full_rank(lab: Lab) -> pd.DataFrame:
+    """Returns Ipopt's trials from Henderson's starts, with his dependent constraint removed."""
+    control = "solvers=[ipopt] start=null constraint_set.henderson.dependent_row=false"
+    return _on_his_problem(lab, "henderson-full-rank", f"{control} {published_starts(lab)}")

@@ -1,15 +1,19 @@
 """Our counts of cycles beside a published table of them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import (
     COST_RULE,
     COUNTS_RULE,
+    FACTOR,
+    LEVEL,
     Check,
     Finding,
     judged,
@@ -19,6 +23,13 @@ from hcbench.paper.verdicts import (
 from hcbench.report.published import published
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import number
+
+CENSUS, HAYTHORPE = 571, 4  # graphs in the published experiments
+SAMPLED_COST_RULE = (
+    f"each published mean cost is within a factor of {FACTOR} of ours, or within the range that "
+    f"chance gives a mean of so few of our runs (by a t test at the {LEVEL} significance level, "
+    "shared among a solver's graphs)"
+)
 
 
 class Cell(NamedTuple):
@@ -91,19 +102,62 @@ def compared(
         yield Cell(label, row, found, len(own), costs, count_check, cost_check)
 
 
+def _chance_factor(own: Cell, same_solver: list[Cell]) -> float:
+    """The factor by which chance alone may part our mean cost from the published one.
+
+    With s the deviation of log(cost), pooled over the graphs, and with j successes of ours and k
+    published ones, it is exp(t s √(1/j + 1/k)). Student's quantile t has Bonferroni's correction.
+    """
+    logs = [np.log(cell.costs) for cell in same_solver if len(cell.costs)]
+    freedom = sum(len(values) - 1 for values in logs)
+    if not freedom or own.costs.empty:
+        return 1.0
+    deviation = math.sqrt(sum(len(values) * np.var(values) for values in logs) / freedom)
+    quantile = stats.t.isf(LEVEL / 2 / len(same_solver), freedom)
+    return math.exp(quantile * deviation * math.sqrt(1 / len(own.costs) + 1 / own.row.successes))
+
+
+def compared_on_successes(trials: pd.DataFrame, source: str, table: str, starts: int) -> list[Cell]:
+    """Compares with a table whose means are over a few successful runs, by `SAMPLED_COST_RULE`.
+
+    Successes are counted on the first `starts` starts, which are the paper's. Costs are taken from
+    all. Where no run of ours succeeded, the comparison of costs fails.
+    """
+    sampled = list(compared(trials, source, table, successes_only=True))
+    counted = compared(trials[trials["start"] < starts], source, table)
+    result = []
+    for cell, count in zip(sampled, counted, strict=True):
+        row = cell.row
+        same_solver = [other for other in sampled if other.row.solver == row.solver]
+        factor = max(FACTOR, _chance_factor(cell, same_solver))
+        what = (
+            f"{row.solver} ({cell.label}), allowed a factor of {factor:.2g} with "
+            f"{len(cell.costs)} successes, has a mean evaluation count of"
+        )
+        check = same_cost(what, cell.costs.mean(), row.mean_evaluations, factor)
+        result.append(count._replace(costs=cell.costs, cost_check=check))
+    return result
+
+
 def _names(cell: Cell) -> dict[str, str]:
     if math.isnan(cell.row.mean_evaluations):
         return {"graphs": f"{cell.row.family}, {cell.label}", "constraints": cell.row.constraints}
     return {"graphs": cell.label, "solver": cell.row.solver}
 
 
-def cycle_table(
-    trials: pd.DataFrame, source: str, table: str, remark: str, successes_only: bool = False
-) -> Finding:
-    """Judges our trials against a published table. `successes_only` is as in `compared`."""
+def cycle_table(trials: pd.DataFrame, source: str, table: str, remark: str) -> Finding:
+    """Judges our trials against a published table whose means are over all runs."""
+    return judged_cells(compared(trials, source, table), remark, with_totals=True)
+
+
+def judged_cells(compared_cells: Iterable[Cell], remark: str, with_totals: bool) -> Finding:
+    """Judges the cells' checks, and shows the cells as a table.
+
+    Totals of evaluations are worth showing only if we made as many runs as the paper.
+    """
     checks: list[Check] = []
     rows, misses = [], set()
-    for place, cell in enumerate(compared(trials, source, table, successes_only)):
+    for place, cell in enumerate(compared_cells):
         row = cell.row
         checks += cell.checks
         shown = _names(cell) | {
@@ -111,9 +165,12 @@ def cycle_table(
             "published": f"{row.successes}/{row.trials}",
         }
         if not math.isnan(row.mean_evaluations):
+            if with_totals:
+                shown["evaluations"] = str(cell.costs.sum())
+                shown["published total"] = f"{row.total_evaluations:.0f}"
+            else:
+                shown["runs averaged"] = str(len(cell.costs))
             shown |= {
-                "evaluations": str(cell.costs.sum()),
-                "published total": f"{row.total_evaluations:.0f}",
                 "mean": number(cell.costs.mean()),
                 "published mean": f"{row.mean_evaluations:g}",
             }
@@ -123,6 +180,8 @@ def cycle_table(
                 misses.add((place, column))
     rule = f"{COUNTS_RULE}, and {COST_RULE}" if rows and "mean" in rows[0] else COUNTS_RULE
     caption = "Runs that found a cycle, out of those tried, in our experiment and in the paper."
+    if rows and "mean" in rows[0]:
+        caption += " The means are numbers of evaluations."
     if misses:
         caption += " Bold cells fail their comparison."
     return judged(

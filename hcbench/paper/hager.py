@@ -8,22 +8,24 @@ from hcbench.paper.cutest_tables import (
     QUICK_CUTEST,
     cheapest_shares,
     costs_by_his_test,
-    profile_plot,
 )
 from hcbench.paper.cycle_runs import (
+    HIS_STARTS,
     TO_CONVERGENCE,
     henderson_haythorpe,
     ipopt_near_centre,
     on_census,
     on_haythorpe,
 )
-from hcbench.paper.cycle_tables import Cell, compared, control_table, cycle_table
+from hcbench.paper.cycle_tables import CENSUS, HAYTHORPE, Cell, compared, control_table, cycle_table
 from hcbench.paper.lab import Lab
+from hcbench.paper.plots import HOW_TO_READ, OURS, profiles_beside
 from hcbench.paper.verdicts import Cause, Finding, Item, failed, illustrated, same_cost
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import number
 
 SOURCE = "Hager and Tarzanagh"
+NAMES = {"npasa": "NPASA", "npasa_cg": "NPASA-CG", "pasa": "PASA", "ipopt": "IPOPT"}
 SOLVERS = "solvers=[npasa,npasa_cg,pasa,ipopt]"
 THEIR_SOLVERS = "solvers=[npasa,npasa_cg,pasa]"  # Ipopt's runs are those of Henderson's tables
 RECONSTRUCTED = (
@@ -43,7 +45,9 @@ def _census(lab: Lab) -> pd.DataFrame:
 
 def _haythorpe(lab: Lab) -> pd.DataFrame:
     theirs = on_haythorpe(lab, "hager-haythorpe", f"{THEIR_SOLVERS} {TO_CONVERGENCE}")
-    return _with_ipopt(theirs, henderson_haythorpe(lab))
+    his = henderson_haythorpe(lab)
+    his = his[his["start"] < HIS_STARTS]
+    return _with_ipopt(theirs, his.assign(nfev=his["nfev"].where(his["success"], 0)))
 
 
 def _table_1(lab: Lab) -> Finding:
@@ -54,7 +58,9 @@ def _table_1(lab: Lab) -> Finding:
         "as printed, although its totals (468, 440, 409) are not the sums of their parts (467, "
         "436, 406)."
     )
-    return cycle_table(_census(lab), SOURCE, "1", RECONSTRUCTED + remark)
+    trials = _census(lab)
+    lab.covers(trials["instance"].nunique(), CENSUS)
+    return cycle_table(trials, SOURCE, "1", RECONSTRUCTED + remark)
 
 
 def _cells(trials: pd.DataFrame) -> list[Cell]:
@@ -70,7 +76,7 @@ def _misses(trials: pd.DataFrame) -> str:
 
 
 def _table_1_cause(lab: Lab) -> Cause:
-    first_cycle = f"{THEIR_SOLVERS} objective=minor stop=first_cycle max_iterations=1000"
+    first_cycle = "solvers=[pasa] objective=minor stop=first_cycle max_iterations=1000"
     near_centre = _census(lab)
     at_random = on_census(lab, "hager-random", f"{SOLVERS} {TO_CONVERGENCE}", "start=random")
     runs = {
@@ -104,8 +110,15 @@ def _table_1_cause(lab: Lab) -> Cause:
 
 
 def _table_2(lab: Lab) -> Finding:
-    remark = "The starts are Henderson's. Means are over all 20 runs, as the paper prints them."
-    return cycle_table(_haythorpe(lab), SOURCE, "2", RECONSTRUCTED + remark)
+    remark = (
+        "The starts are Henderson's. Means are over all 20 runs, as the paper prints them. Its "
+        "counts and totals for Ipopt are, digit for digit, those of Henderson's Table 5.3, which "
+        "totals the successful runs only. So our Ipopt runs on his formulation, and its failed "
+        "runs add nothing to its totals."
+    )
+    trials = _haythorpe(lab)
+    lab.covers(trials["instance"].nunique(), HAYTHORPE)
+    return cycle_table(trials, SOURCE, "2", RECONSTRUCTED + remark)
 
 
 def _table_2_cause(lab: Lab) -> Cause:
@@ -121,10 +134,8 @@ def _table_2_cause(lab: Lab) -> Cause:
         over_successes.append(same_cost("", solved.costs.mean(), theirs))
         rows.append((every.label, every.row.solver, number(solved.costs.mean()), number(theirs)))
     paragraphs = [
-        "The paper's counts and totals for Ipopt are, digit for digit, those of Henderson's "
-        "Table 5.3. They therefore differ from ours for the same reason, a dependent constraint "
-        "row. It also follows that they total the evaluations of the successful runs only, "
-        "although the paper divides them by all 20 runs.",
+        "The paper's costs for Ipopt rest on three to eight successful runs, so chance alone "
+        "can part them from ours.",
         "The paper does not say whether its other three columns also total only the successful "
         f"runs. If they do, our costs fail {failed(over_successes)}, whereas with the means as "
         f"printed they fail {failed(as_printed)}. The paper's random starts may also differ from "
@@ -137,7 +148,7 @@ def _table_2_cause(lab: Lab) -> Cause:
         marked={(place, "ours") for place, check in enumerate(over_successes) if not check.holds},
     )
     summary = (
-        "the paper's Ipopt results are those of Henderson, whose totals leave out the failed runs"
+        "not established; the paper's totals may leave out the failed runs, as those for Ipopt do"
     )
     return Cause(summary, paragraphs, [table])
 
@@ -147,15 +158,20 @@ def _figure_1(lab: Lab) -> Finding:
     trials = lab.trials("hager-cutest", ["+sweep=cutest_linear", SOLVERS, HIS_SIZES, scale])
     costs = costs_by_his_test(trials)
     costs = costs[np.isfinite(costs).all(axis=1)]
+    shares = cheapest_shares(costs)
     remark = (
         "These are Henderson's linearly constrained problems. As in the paper, we keep only "
-        "those on which all solvers reach the same value. NPASA needs the fewest evaluations on "
-        f"{cheapest_shares(costs)['npasa']:.0%} of them. On its own problems, the paper reports "
-        "70%."
+        "those on which all solvers reach the same value. The shares of them on which each solver "
+        "needs the fewest evaluations, ties included, are "
+        + ", ".join(f"{share:.0%} for {NAMES[str(name)]}" for name, share in shares.items())
+        + ". On its own 55 problems, the paper reports about 70% for NPASA, with NPASA-CG second."
     )
-    plot = profile_plot(costs, "Performance profile")
+    caption = f"The performance profile on {len(costs)} problems. {HOW_TO_READ}"
+    plot = profiles_beside({OURS: costs}, caption, names=NAMES)
     return illustrated(
-        "the paper does not list its 55 problems, so we use a different set", [plot], remark
+        f"the paper does not list its 55 problems, so we compare on {len(costs)} of Henderson's",
+        [plot],
+        remark,
     )
 
 

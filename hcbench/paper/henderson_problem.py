@@ -1,4 +1,4 @@
-"""The cycle problem as Henderson's program posed it (github.com/nwh/hcp), for controls."""
+"""The cycle problem as Henderson's program posed it (github.com/nwh/hcp)."""
 
 from functools import cached_property
 

@@ -17,7 +17,12 @@ NEEDED_BY = {
         *(f"henderson-table-a.{k}" for k in range(1, 6)),
         "hager-figure-1",
     ],
-    "haythorpe": ["henderson-table-5.3", "henderson-figure-5.2", "hager-table-2"],
+    "haythorpe": [
+        "henderson-table-5.3",
+        "henderson-centres",
+        "henderson-figure-5.2",
+        "hager-table-2",
+    ],
     "bqp": [*(f"ng-table-6.{k}" for k in (2, 3, 4, 5, 6, 8, 9)), "ng-figure-6.1", "ng-figure-6.2"],
     "qaplib": ["ng-table-6.12", "ng-table-6.13", "wen-yin-table-5.11", "wen-yin-table-5.12"],
     "gset": ["wen-yin-table-5.5"],
