@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from hcbench.families.public_data import files_of
 from hcbench.paper.lab import Lab
 from hcbench.paper.value_tables import NG, WEN_YIN, printed
+from hcbench.paper.wen_yin_qap import LARGE, OPTIMA
 from hcbench.report.published import published
 
 TRIAL = {
@@ -85,11 +87,24 @@ def _polynomials(*numbers):
     ]
 
 
-def _gaps(**gaps):
+def _assignments(group):
+    """Starts on each problem of a group, with gaps that agree with the paper's."""
+    listed = printed(WEN_YIN, "5.11")["best"]
+    if group == "recovered":
+        rows = published("assignment_gaps").query("table == '5.11'").set_index("instance")
+        gaps = {name: row.tolist() for name, row in rows.filter(like="gap").iterrows()}
+    elif group == "large":
+        rest = [name for name in LARGE if name not in listed]
+        gaps = {name: [0.9 if k >= 6 else 2.0] for k, name in enumerate(rest)}
+    else:
+        names = [file[:-4] for file in files_of("qaplib") if file.endswith(".dat")]
+        gaps = {name: [2.0] for name in names if name not in {*listed.index, *LARGE}}
+    costs = dict(listed) | OPTIMA
     return [
-        {"instance": name, "solver": solver, "gap": gap}
-        for name, gap in gaps.items()
-        for solver in ("cayley_bb", "scipy_faq")
+        {"instance": name, "solver": "cayley_bb", "start": start, "best": costs.get(name, 100)}
+        | {"objective": costs.get(name, 100) * (1 + gap / 100)}
+        for name, own in gaps.items()
+        for start, gap in enumerate(own)
     ]
 
 
@@ -156,12 +171,8 @@ def _published_rows(name, hagers):
             return _values(WEN_YIN, "5.6", "cayley_bb")
         case ["eigen", table]:
             return _values(WEN_YIN, table, "cayley_bb", "eigsh", column="cayley_bb")
-        case ["qap", "small", *_]:
-            return _values(WEN_YIN, "5.11", "cayley_bb", "scipy_faq", column="best")
-        case ["qap", "large"]:
-            return _gaps(sko100a=0.01)
-        case ["qap", "largest"]:
-            return _gaps(tai256c=0.00842)
+        case ["qap", group, _]:
+            return _assignments(group)
         case ["ng", "frequency" | "biopsy"] | ["kohn", "sham"]:
             return [{"instance": "generated", "solver": "smoothing"}]
     raise AssertionError(f"no made-up trials for {name}")

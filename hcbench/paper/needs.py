@@ -24,7 +24,13 @@ NEEDED_BY = {
         "hager-table-2",
     ],
     "bqp": [*(f"ng-table-6.{k}" for k in (2, 3, 4, 5, 6, 8, 9)), "ng-figure-6.1", "ng-figure-6.2"],
-    "qaplib": ["ng-table-6.12", "ng-table-6.13", "wen-yin-table-5.11", "wen-yin-table-5.12"],
+    "qaplib": [
+        "ng-table-6.12",
+        "ng-table-6.13",
+        "wen-yin-table-5.11",
+        "wen-yin-table-5.12",
+        "wen-yin-section-5.8",
+    ],
     "gset": ["wen-yin-table-5.5"],
     "spd": ["wen-yin-table-5.9"],
 }

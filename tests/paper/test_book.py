@@ -184,13 +184,10 @@ class Survey(NamedTuple):
 def surveys():
     """What each item shows and runs, except for the figures that call a solver themselves."""
 
-    def one_qap_missed(trials):
-        return trials.assign(success=trials["success"] & (trials["instance"] != "had20"))
-
     found = {}
     for item in ITEMS:
         if not item.name.startswith(WITHOUT_SWEEPS):
-            lab = PublishedLab(item.name, one_qap_missed)
+            lab = PublishedLab(item.name)
             parts, needed = list(item.find(lab).parts), dict(lab.used)
             if item.explain and "figure" not in item.name:  # a figure shares its table's cause
                 parts += item.explain(lab).evidence

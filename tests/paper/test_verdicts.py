@@ -64,7 +64,10 @@ def losses(most, where):
 
 
 def gaps(name, limit):
-    return tuple(put("gap", (limit + off) / 100, f"instance == '{name}'") for off in (-0.01, 0.01))
+    """The made-up best cost is 100."""
+    return tuple(
+        put("objective", 100 + limit + off, f"instance == '{name}'") for off in (-0.1, 0.1)
+    )
 
 
 ARCOPT, IPOPT, SR1 = "solver == 'arcopt'", "solver == 'ipopt'", "solver == 'sr1_arc'"
@@ -114,12 +117,10 @@ EDGES = [
     ("wen-yin-table-5.6", *values(0.01, "instance == 'n500-rank20'")),
     ("wen-yin-table-5.9", *values(1e-6)),
     ("wen-yin-table-5.9", *costs("cayley_bb")),
-    (
-        "wen-yin-table-5.11",
-        *(put("objective", v, "instance == 'lipa90b'") for v in (12490441, 12490442)),
-    ),
+    # Every start is better than the published median; and only a few problems are recovered.
+    ("wen-yin-table-5.11", *(scaled("objective", 0.4, f"start >= {k}") for k in (3, 1))),
+    ("wen-yin-table-5.11", *(scaled("objective", 1.00001, f"best > {v}") for v in (5000, 100))),
     ("wen-yin-table-5.12", *gaps("sko100a", 3)),
-    ("wen-yin-table-5.12", *gaps("tai256c", 1.342)),
 ]
 WITHOUT_SWEEPS = ["report-iterations", "report-figure-1", "report-figure-2", "report-figure-5"]
 

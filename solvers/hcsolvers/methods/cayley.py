@@ -20,6 +20,11 @@ Departures:
   graphs with 10 to 14 nodes.
 - The penalty is relative to the size of the gradient at the start, so that one range of μ₀ serves
   objectives of any scale. Restarts take μ₀ times 1, 10 and 0.1 in turn, as §5.8 does.
+- On permutation matrices, a descent starts near the given point, and ends as soon as Y∘Y is nearly
+  a permutation matrix, whatever the signs in Y.
+
+`authors_settings` removes the last two departures on permutation matrices. It follows the authors'
+package OptM (github.com/optsuite/OptM), which also allows 100 subproblems of 100 iterations.
 """
 
 import math
@@ -42,6 +47,7 @@ from hcsolvers.parts.search import sample, sample_finite
 
 FEASIBILITY = 1e-6  # how far the limits that the Lagrangian handles may be broken at the end
 NEARLY_BINARY = 0.05  # a matrix this near a permutation matrix is rounded to it
+NEARLY_NONNEGATIVE = 1e-3  # OptM's limit on the matrix norm ‖min(Y, 0)‖₁
 RESTART_PENALTIES = (1, 10, 0.1)  # these multiply μ₀ in turn
 # The penalty that μ₀ = 1 stands for, as a multiple of the gradient's root mean square at the start.
 UNIT_FOR_SIGNS, UNIT_FOR_ROWS = 0.005, 10.0
@@ -57,12 +63,19 @@ class CayleyOptions(CurvilinearOptions):
         penalty_growth: Multiplies the penalty after each subproblem.
         subproblems: The most subproblems, with the multipliers updated between them.
         subproblem_iterations: The most iterations in each.
+        authors_settings: On permutation matrices, starts from a random orthogonal matrix, takes
+            the penalty in the objective's own units, and goes on until ‖min(Y, 0)‖₁ ≤ 0.001.
     """
 
     penalty: float = 1.0
     penalty_growth: float = 1.2
     subproblems: int = 40
     subproblem_iterations: int = 20
+    authors_settings: bool = False
+
+    def not_worth_tuning(self, problem: Problem) -> tuple[str, ...]:
+        """The switch that changes the meaning of `penalty`."""
+        return ("authors_settings",)
 
     def for_descent(self, descent: int) -> Self:
         """The options of one descent among restarts, which differ in their first penalty."""
@@ -83,14 +96,18 @@ class _Lifted:
 
     manifold: Manifold
 
-    def __init__(self, problem: Problem, x: Array, penalty: float) -> None:
-        self.problem, self.penalty, region = problem, float(penalty), problem.region
+    def __init__(self, problem: Problem, x: Array, options: CayleyOptions) -> None:
+        self.problem, self.penalty, region = problem, float(options.penalty), problem.region
         self._rows = None
+        self._follows_authors = options.authors_settings and bool(problem.permutation_order)
         if order := problem.permutation_order:
             self.manifold = Stiefel(order, order)
             self._lower, self._upper = np.zeros(x.size), np.full(x.size, np.inf)
-            # Most doubly stochastic matrices have no orthogonal root; random signs come near one.
-            root = np.sqrt(np.abs(x)) * problem.rng.choice([-1.0, 1.0], x.size)
+            if self._follows_authors:
+                root = problem.rng.standard_normal(x.size)
+            else:
+                # Few doubly stochastic matrices have an orthogonal root; random signs come near.
+                root = np.sqrt(np.abs(x)) * problem.rng.choice([-1.0, 1.0], x.size)
             left, _, right = np.linalg.svd(root.reshape(order, order))
             self.y: Array = left @ right
         else:
@@ -106,11 +123,18 @@ class _Lifted:
         gradient = sample_finite(problem, self.point(self.y))[1]
         unit = UNIT_FOR_SIGNS if order else UNIT_FOR_ROWS
         typical = norm(gradient) / math.sqrt(x.size) or 1.0
-        self._scale = unit * typical if self._lower.size else 1.0
+        self._scale = unit * typical if self._lower.size and not self._follows_authors else 1.0
 
     def point(self, y: Array) -> Array:
         """The polyhedron's point x = Y∘Y, as a vector."""
         return (y * y).ravel()
+
+    def is_at_permutation(self) -> bool:
+        """Whether Y is near enough to a permutation matrix to be rounded to it."""
+        if self._follows_authors:
+            return bool(np.linalg.norm(np.minimum(self.y, 0.0), 1) <= NEARLY_NONNEGATIVE)
+        x = self.point(self.y)
+        return sup_norm(x - np.round(x)) <= NEARLY_BINARY
 
     def excess(self, y: Array, shift: Array) -> Array:
         """How far c(Y) + shift lies beyond its limits. With the shift λ/μ, this is e."""
@@ -191,13 +215,13 @@ def _iterate(problem: Problem, x: Array, options: CayleyOptions) -> Result:
             options,
             lambda point, value: problem.accept(point, value=value),
         )
-    lifted = _Lifted(problem, x, options.penalty)
+    lifted = _Lifted(problem, x, options)
     if lifted.multipliers.size:
         options = replace(options, max_iterations=options.subproblem_iterations)
     for _ in range(options.subproblems):
         result = descend(lifted.sample, lifted.manifold, lifted.y, options, lifted.accept)
         lifted.y, x = result.x, lifted.point(result.x)
-        if problem.permutation_order and sup_norm(x - np.round(x)) <= NEARLY_BINARY:
+        if problem.permutation_order and lifted.is_at_permutation():
             return Result(np.round(x), Status.CONVERGED)
         if not lifted.multipliers.size:
             return replace(result, x=x)
