@@ -17,9 +17,9 @@ from hcbench.paper.course_problem import EPSILON, ReportArcs
 from hcbench.paper.lab import Lab
 from hcbench.paper.verdicts import Check, Finding, illustrated, judged, not_comparable
 from hcbench.problems.cycle.task import CycleTask, graph_instance
-from hcbench.problems.protocol import Protocol, StartKind
+from hcbench.problems.protocol import Protocol
 from hcbench.problems.task import Instance
-from hcbench.report.drawing.drawings import draw_graph, positions
+from hcbench.report.drawing.drawings import draw_graph
 from hcbench.report.render.page import Plot, Table
 from hcbench.report.render.tables import number, rounded
 from hcsolvers import active_set
@@ -65,8 +65,8 @@ def _instance(figure: int) -> Instance:
     return graph_instance(f"figure {figure}", Graph(int(edges.max()), edges - 1))
 
 
-def _descend(instance: Instance, options: Mapping[str, Any], start: StartKind) -> Descent:
-    task = CycleTask(instance, options, Protocol(start=start), math.inf)
+def _descend(instance: Instance, options: Mapping[str, Any]) -> Descent:
+    task = CycleTask(instance, options, Protocol(start="centre"), math.inf)
     log: list[dict[str, Any]] = []
 
     def record(x: Array, notes: Any) -> bool:
@@ -80,15 +80,23 @@ def _descend(instance: Instance, options: Mapping[str, Any], start: StartKind) -
 def descend_as_printed(figure: int, columns: bool, epsilon: float = EPSILON) -> Descent:
     """The report's run on the graph of a figure: from 1/3 on every arc, with weights ≥ ε."""
     options = {"target": ReportArcs, "columns": columns, "epsilon": epsilon}
-    return _descend(_instance(figure), options, "centre")
+    return _descend(_instance(figure), options)
 
 
 def _descent_parts(descent: Descent, caption: str) -> list[Table | Plot]:
     graph, formulation = descent.task.graph, descent.task.formulation
     heavy = np.vstack([formulation.pairs[descent.x > 0.5], formulation.forced])
 
+    # On a circle, no arc can run through a third node. The heavy arcs set the nodes' order.
+    paths = nx.empty_graph(graph.n, nx.DiGraph)
+    paths.add_edges_from(heavy.tolist())
+    order = list(nx.dfs_preorder_nodes(paths))
+    angles = 2 * np.pi * np.argsort(order) / graph.n
+    places = np.column_stack([np.sin(angles), np.cos(angles)])
+
     def draw(figure: Figure) -> None:
-        places, (left, right) = positions(graph), figure.subplots(1, 2)
+        figure.set_size_inches(9, 4.8)  # so that the shortest chords clear the nodes
+        left, right = figure.subplots(1, 2)
         no_arcs = heavy[:0]
         draw_graph(left, graph, places, no_arcs, "The graph")
         draw_graph(right, graph, places, heavy, "Arcs of weight above 1/2 at the end")
@@ -149,11 +157,12 @@ def _values_table(printed: "pd.Series[float]", runs: Mapping[float, Descent]) ->
     return Table("table", caption, pd.DataFrame(shown), marked=misses)
 
 
-def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
+def recovered_figure(lab: Lab, *, figure: int, columns: bool) -> Finding:
     """Judges Figure 2 or 5 against the values of φ printed under it.
 
     The rows of the weight matrix sum to 1. With `columns`, its columns do too.
     """
+    lab.covers(1, 1)
     printed = _printed_values(figure)
     runs = {
         epsilon: descend_as_printed(figure, columns, epsilon)
@@ -184,11 +193,12 @@ def recovered_figure(_: Lab, *, figure: int, columns: bool) -> Finding:
     return judged(checks, rule, [plot, _values_table(printed, runs), iterations], remark)
 
 
-def figure_3(_: Lab) -> Finding:
-    # The numbers of its printed arcs show that the report's graph is undirected.
+def figure_3(lab: Lab) -> Finding:
     """Illustrates Figure 3 with the first random graph of the same size that we solve."""
-    for place, instance in enumerate(nonregular(14, GRAPHS, 0, directed=False), 1):
-        descent = _descend(instance, {"columns": True}, "lp")
+    lab.covers(0, 1)
+    # The numbers of its printed arcs show that the report's graph is undirected.
+    for place, instance in enumerate(nonregular(14, GRAPHS, lab.seed, directed=False), 1):
+        descent = _descend(instance, {"columns": True})
         if descent.succeeds:
             parts = _descent_parts(
                 descent, f"Random undirected graph number {place}, the first one that we solved."
@@ -202,8 +212,9 @@ def figure_3(_: Lab) -> Finding:
     )
 
 
-def figure_4(_: Lab) -> Finding:
+def figure_4(lab: Lab) -> Finding:
     """Illustrates Figure 4, a failed descent, on the report's own graph."""
+    lab.covers(1, 1)
     descent = descend_as_printed(4, columns=False)
     # The report gives φ at the rounded point, since no weight can reach 0.
     value = descent.task.evaluate(descent.x.round()).value

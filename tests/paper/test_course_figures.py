@@ -1,12 +1,14 @@
 """The recovered graphs of the course report's Figures 2 and 5, and the rule that judges them."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from hcbench.paper import course_figures
 from hcbench.paper.book import choose
 from hcbench.paper.course_figures import PRINTED_CYCLES, edges_of, is_printed_cycle
 from hcbench.paper.verdicts import Outcome
+from hcbench.report.render.figures import make_figure
 from paper_lab import PublishedLab
 
 # Each figure's list of arcs, as printed: the arc's number, its tail and its head.
@@ -67,3 +69,17 @@ def test_the_printed_cycle_is_told_from_another_of_the_same_graph():
         for symmetry in nx.vf2pp_all_isomorphisms(graph, graph)
     }
     assert sum(is_printed_cycle(5, cycle) for cycle in cycles) == len(images) < len(cycles)
+
+
+@pytest.mark.parametrize("figure", [2, 3, 4, 5])
+def test_no_arc_is_drawn_through_a_third_node(figure):
+    drawn = make_figure(finding_of(figure).parts[0].draw)
+    drawn.draw_without_rendering()
+    axes = drawn.axes[0]
+    edges, nodes = axes.collections[0], axes.collections[-1]
+    centres = axes.transData.transform(nodes.get_offsets())
+    radius = np.sqrt(nodes.get_sizes()[0]) / 2 * drawn.dpi / 72
+    for tail, head in map(axes.transData.transform, edges.get_segments()):
+        line = np.linspace(tail, head, 500)
+        distances = np.linalg.norm(line[:, None] - centres, axis=2).min(axis=0)
+        assert np.count_nonzero(distances <= radius) == 2

@@ -37,8 +37,8 @@ def spy_on(name, monkeypatch):
 
 @pytest.mark.parametrize("precondition", [True, False])
 def test_no_false_curvature_is_found_on_a_convex_problem(precondition, monkeypatch):
-    (problem, A), calls = convex_problem(0), spy_on("lanczos", monkeypatch)
-    smoothing(problem, np.full(SIZE, 0.5), precondition=precondition)
+    (problem, A), calls = convex_problem(3), spy_on("lanczos", monkeypatch)
+    smoothing(problem, np.full(SIZE, 0.5), precondition=precondition, refinement_steps=40)
     # The Hessian is at least I, and the preconditioner scales the barrier's part of it to I.
     assert min(curvature for (curvature, _), _ in calls) >= 1 - 1e-6
     if not precondition:
