@@ -68,7 +68,9 @@ def _values(source, table, *solvers, column=None):
 def _bqp():
     work = printed(NG, "6.8")
     return [
-        row | {"solver": solver, "n": int(size), "nhvp": work.at[size, f"{kind}_cg"]}
+        row
+        | {"solver": solver, "n": int(size)}
+        | {"reason": f"{work.at[size, f'{kind}_cg']:.0f} conjugate-gradient iterations"}
         for table in ("6.2", "6.3", "6.4", "6.5", "6.6")
         for row in _values(NG, table, "smoothing")
         for size in [row["instance"].removeprefix("bqp").partition("#")[0]]
@@ -125,14 +127,12 @@ def _published_rows(name, hagers):
         return [row for row in rows if (row["solver"] == "ipopt") == wanted]
 
     match name.removeprefix("paper-").split("-"):
-        case ["report", *_, "lp"]:
-            rows = _cycles("Course report", "1")
-            return [r for r in rows if r["n"] == 16 and r["constraints"] != "stochastic_centered"]
         case ["report", "figure" | "no" | "newton" | "combined", *_]:
             rows = _cycles("Course report", "1")
             return [r for r in rows if r["n"] != 16 and r["constraints"] == "stochastic"]
         case ["report", *_]:
-            return _cycles("Course report", "1")
+            rows = _cycles("Course report", "1")
+            return [r for r in rows if r["constraints"] != "stochastic_centered"]
         case ["henderson", "census"]:
             return _cycles(*census)
         case ["ipopt", "near", "centre"]:

@@ -24,8 +24,10 @@ class Coverage(NamedTuple):
     of: int
 
     def __str__(self) -> str:
+        if self.of == 1:
+            return f"{'ran' if self.ran else 'did not run'} the paper's one problem"
         if self.ran == self.of:
-            return "ran the paper's one problem" if self.of == 1 else f"ran all {self.of} problems"
+            return f"ran all {self.of} problems"
         return f"ran {self.ran} of the paper's {self.of} problems"
 
 

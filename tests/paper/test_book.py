@@ -29,7 +29,14 @@ from hcbench.store.store import Store
 from paper_lab import PublishedLab
 from typesetting import needs_latex, typeset
 
-WITHOUT_SWEEPS = ("report-figure", "report-iterations", "ng-figure-5.1", "wen-yin-figure")
+WITHOUT_SWEEPS = (
+    "report-figure",
+    "report-iterations",
+    "report-steepest",
+    "report-working",
+    "ng-figure-5.1",
+    "wen-yin-figure",
+)
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

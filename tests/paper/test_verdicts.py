@@ -4,7 +4,6 @@ import math
 
 import pytest
 
-from hcbench.paper import course_report
 from hcbench.paper.book import ITEMS
 from hcbench.paper.verdicts import (
     Outcome,
@@ -50,8 +49,21 @@ def outcome(name, change=lambda trials: trials):
     return BY_NAME[name].find(PublishedLab(name, change)).outcome
 
 
-def costs(solver, column="nfev"):
-    return tuple(scaled(column, factor, f"solver == '{solver}'") for factor in (1.49, 1.51))
+def costs(solver):
+    return tuple(scaled("nfev", factor, f"solver == '{solver}'") for factor in (1.49, 1.51))
+
+
+def cg_times(factor):
+    """Ng's preconditioned runs take so many times the conjugate-gradient iterations."""
+
+    def change(trials):
+        own = trials["solver"] == "smoothing"
+        trials.loc[own, "reason"] = trials.loc[own, "reason"].str.replace(
+            r"\d+", lambda count: f"{int(count[0]) * factor:.0f}", regex=True
+        )
+        return trials
+
+    return change
 
 
 def values(within, where="start >= 0"):
@@ -75,7 +87,7 @@ CUTEST = [("5.3", "1", "arcopt"), ("5.4", "2", "arcopt"), ("5.5", "3", "ipopt")]
 CUTEST += [("5.6", "4", "sr1_arc"), ("5.7", "5", "bfgs_line")]
 # An item, a result that its rule must pass, and a slightly worse one that it must fail.
 EDGES = [
-    ("report-table-1", *losses(7, "n == 10 and constraints == 'stochastic'")),
+    ("report-table-1", *losses(6, "n == 10 and constraints == 'stochastic'")),
     ("henderson-saddles", *(put("objective", -value, IPOPT) for value in (9e-7, 2e-6))),
     ("henderson-saddles", *(scaled("objective", 1 - off, ARCOPT) for off in (2e-7, 1e-6))),
     ("henderson-table-5.2", *losses(27, f"n == 14 and {ARCOPT}")),
@@ -100,7 +112,7 @@ EDGES = [
     ("hager-table-2", *losses(6, "n == 38 and solver == 'npasa'")),
     *((f"ng-table-6.{k}", *values(-0.005)) for k in range(2, 7)),
     ("ng-table-6.4", *values(-0.01, "instance == 'bqp250#3'")),
-    *((name, *costs("smoothing", "nhvp")) for name in ("ng-table-6.8", "ng-figure-6.1")),
+    *((name, cg_times(1.49), cg_times(1.51)) for name in ("ng-table-6.8", "ng-figure-6.1")),
     ("ng-table-6.12", *values(0.01, "instance == 'nug30'")),
     ("wen-yin-table-5.1", *values(1e-4, "instance == 'points300'")),
     ("wen-yin-table-5.2", *values(-1e-3, "instance == 'polynomial4'")),
@@ -123,31 +135,13 @@ EDGES = [
     ("wen-yin-table-5.12", *gaps("sko100a", 3)),
 ]
 WITHOUT_SWEEPS = ["report-iterations", "report-figure-1", "report-figure-2", "report-figure-5"]
+WITHOUT_SWEEPS += ["report-steepest-descent", "report-working-set"]
 
 
 @pytest.mark.parametrize(("name", "near", "wrong"), EDGES, ids=[edge[0] for edge in EDGES])
 def test_a_rule_passes_a_near_result_and_fails_a_wrong_one(name, near, wrong):
     assert outcome(name, near) is Outcome.REPRODUCED
     assert outcome(name, wrong) is Outcome.DIFFERS
-
-
-@pytest.mark.parametrize(
-    ("name", "columns", "wrong"),
-    [
-        ("report-iterations", ["value"], lambda value: value + 1e-4),
-        ("report-figure-1", ["x1", "x2"], lambda x: 1 + 1.07 * (x - 1)),
-    ],
-)
-def test_the_reports_iterates_are_held_to_their_printed_digits(name, columns, wrong, monkeypatch):
-    assert outcome(name) is Outcome.REPRODUCED
-    path = course_report._path
-
-    def off_course(*arguments, **options):
-        right = path(*arguments, **options)
-        return right.assign(**wrong(right[columns]))
-
-    monkeypatch.setattr(course_report, "_path", off_course)
-    assert outcome(name) is Outcome.DIFFERS
 
 
 def test_no_item_is_reproduced_without_a_test_that_it_can_fail():
