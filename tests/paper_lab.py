@@ -151,10 +151,11 @@ def _published_rows(name, hagers):
             return with_ipopt(_cycles(*census), False)
         case ["saddle"]:
             return _saddles()
-        case ["cutest", kind]:
-            return _cutest({"unconstrained": "A.1", "bound": "A.2", "linear": "A.3"}[kind])
-        case ["quasi", "newton"]:
-            return _cutest("A.4", "A.5")
+        case ["cutest", kind, solver]:
+            rows = _cutest({"unconstrained": "A.1", "bound": "A.2", "linear": "A.3"}[kind])
+            return [row for row in rows if row["solver"] == solver]
+        case ["quasi", "newton", table]:
+            return _cutest(f"A.{table[-1]}")
         case ["ng", "bqp", *_]:
             return _bqp()
         case ["ng", "qap"]:

@@ -29,6 +29,8 @@ PAIRED_ARGUMENTS = {
     },
     "QUDLIN": {n: [float(n), n / 2] for n in (12, 120, 1200, 5000)},
 }
+# His sizes that the list omits, for problems whose argument is not seen to be the size itself.
+UNLISTED_SIZES = {"EG2": {1000: [1000.0]}, "LINVERSE": {1999: [1000.0]}}
 
 
 class Choice(NamedTuple):
@@ -59,6 +61,15 @@ def _sizes() -> dict[str, dict[int, list[float]]]:
     } | PAIRED_ARGUMENTS
 
 
+def _sizes_of(name: str, wanted: int) -> dict[int, list[float]]:
+    """A problem's listed sizes, and `wanted` too if an argument is known to give it."""
+    sizes = _sizes().get(RENAMED.get(name, name), {})
+    is_size = [arguments == [n] for n, arguments in sizes.items() if arguments]
+    if is_size and all(is_size):
+        return {wanted: [float(wanted)]} | sizes
+    return sizes | UNLISTED_SIZES.get(name, {})
+
+
 def choices(tables: Sequence[str], largest: int, published_sizes: bool = False) -> list[Choice]:
     """Each problem at the size nearest to his that has at most `largest` variables.
 
@@ -70,7 +81,7 @@ def choices(tables: Sequence[str], largest: int, published_sizes: bool = False) 
     rows = dict.fromkeys((r["problem"], int(r["n"])) for r in published if r["table"] in tables)
     made: list[Choice] = []
     for name, wanted in rows:
-        sizes = _sizes().get(RENAMED.get(name, name), {})
+        sizes = _sizes_of(name, wanted)
         allowed = [n for n in sizes if n <= largest]
         n = min(allowed, key=lambda size: abs(math.log(size / wanted)), default=0)
         reason = ""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hcbench.analysis import profiles
 from hcbench.paper.lab import Lab
-from hcbench.paper.plots import HOW_TO_READ, OURS, PUBLISHED, profiles_beside
+from hcbench.paper.plots import HOW_TO_READ, OURS, profiles_beside
 from hcbench.paper.verdicts import (
     FACTOR,
     PAIRED_RULE,
@@ -22,33 +22,60 @@ from hcbench.report.published import published
 from hcbench.report.render.page import Plot, Table
 
 CUTEST_SWEEPS = {"A.1": "cutest_unconstrained", "A.2": "cutest_bound", "A.3": "cutest_linear"}
+NAMES = {"arcopt": "ARCOPT", "ipopt": "IPOPT", "snopt": "SNOPT"}
+NAMES |= {"bfgs_line": "BFGS-LINE", "bfgs_arc": "BFGS-ARC", "sr1_arc": "SR1-ARC"}
 QUICK_CUTEST = "family.cutest.largest=2 limit=3"
-FULL_CUTEST = "family.cutest.largest=20000"
-# In S2MPJ's Python, one evaluation of either takes 0.15 s.
-DEFAULT_CUTEST = "family.cutest.largest=130 family.cutest.without=[S368,SENSORS]"
+# Our Ipopt takes a dense Hessian, which rules out three problems of 5,000 variables or more.
+FULL_CUTEST = "family.cutest.largest=2000"
+# In S2MPJ's Python each of these would take a minute or more, mostly at 0.1 s an evaluation.
+NOT_THE_SLOWEST = "family.cutest.without=[CHEBYQAD,HYDC20LS,S368,SENSORS,SPECAN]"
+DEFAULT_CUTEST = f"family.cutest.largest=130 {NOT_THE_SLOWEST}"
+# With at most 50 variables, SR1 does not win in his own Table A.4.
+DEFAULT_QUASI_NEWTON = f"family.cutest.largest=100 {NOT_THE_SLOWEST}"
 HIS_SIZES = "family.cutest.published_sizes=true"
-SHARE_POINTS = 15  # allowed difference in the percentage of problems where a solver is cheapest
+# The limits on evaluations and the first basis are those of his program, github.com/nwh/arcopt.
+HIS_SETTINGS = {
+    "arcopt": "max_evals=1000 solver.arcopt.first_basis=slack",
+    # Before version 3.14, Ipopt moved its final point into the bounds by default.
+    "ipopt": "solver.ipopt.settings.honor_original_bounds=yes",
+}
+HIS_QUASI_NEWTON = "max_evals=10000"
 
 
 class Costs(NamedTuple):
     """Evaluations, as tables of problems by solvers. A failure costs infinity."""
 
     ours: pd.DataFrame
-    theirs: pd.DataFrame  # on the same problems; it has SNOPT too
-    listed: int  # problems in his table
+    printed: pd.DataFrame  # his whole table, which may have SNOPT too
+
+    @property
+    def theirs(self) -> pd.DataFrame:
+        """His costs on the problems that we ran."""
+        return self.printed.loc[self.ours.index]
+
+    @property
+    def ours_with_snopt(self) -> pd.DataFrame:
+        """Our costs, with his for SNOPT, so that our ratios have the same rivals as his."""
+        return self.ours.join(self.theirs.drop(columns=self.ours.columns))
 
 
 def cutest_trials(lab: Lab, table: str) -> pd.DataFrame:
     """Returns our trials on the problems of one of Henderson's Tables A.1 to A.5."""
-    if table in CUTEST_SWEEPS:
-        sweep = CUTEST_SWEEPS[table]
-        default = FULL_CUTEST if table == "A.3" else DEFAULT_CUTEST
-        scale = lab.pick(QUICK_CUTEST, default, FULL_CUTEST)
-        overrides = [f"+sweep={sweep} solvers=[arcopt,ipopt]", HIS_SIZES, scale]
-        return lab.trials(sweep.replace("_", "-"), overrides)
-    scale = lab.pick(QUICK_CUTEST, "family.cutest.largest=50", FULL_CUTEST)
-    trials = lab.trials("quasi-newton", ["+sweep=quasi_newton", HIS_SIZES, scale])
-    return trials[trials["family"] == f"cutest_a{table[-1]}"]
+    if table not in CUTEST_SWEEPS:
+        family = f"cutest_a{table[-1]}"
+        scale = lab.pick(QUICK_CUTEST, DEFAULT_QUASI_NEWTON, FULL_CUTEST)
+        overrides = [f"+sweep=quasi_newton families=[{family}]", HIS_QUASI_NEWTON, HIS_SIZES, scale]
+        return lab.trials(f"quasi-newton-a{table[-1]}", overrides)
+    sweep = CUTEST_SWEEPS[table]
+    scale = lab.pick(QUICK_CUTEST, FULL_CUTEST if table == "A.3" else DEFAULT_CUTEST, FULL_CUTEST)
+    runs = [
+        lab.trials(
+            f"{sweep.replace('_', '-')}-{solver}",
+            [f"+sweep={sweep} solvers=[{solver}]", settings, HIS_SIZES, scale],
+        )
+        for solver, settings in HIS_SETTINGS.items()
+    ]
+    return pd.concat(runs, ignore_index=True)
 
 
 def costs_by_his_test(trials: pd.DataFrame, least_value: bool = True) -> pd.DataFrame:
@@ -69,12 +96,16 @@ def costs_by_his_test(trials: pd.DataFrame, least_value: bool = True) -> pd.Data
     ).pivot(index=["problem", "n"], columns="solver", values="cost")
 
 
-def cutest_costs(trials: pd.DataFrame, table: str) -> Costs:
-    """Returns our costs and those of Henderson's table, on the problems that we ran."""
+def printed_costs(table: str) -> pd.DataFrame:
+    """Returns the evaluations in one of Henderson's tables, with infinity for a failure."""
     rows = published("cutest").query("table == @table").fillna({"evaluations": np.inf})
-    theirs = rows.pivot(index=["problem", "n"], columns="solver", values="evaluations")
+    return rows.pivot(index=["problem", "n"], columns="solver", values="evaluations")
+
+
+def cutest_costs(trials: pd.DataFrame, table: str) -> Costs:
+    """Returns our costs and those of Henderson's table."""
     ours = costs_by_his_test(trials, least_value=table in CUTEST_SWEEPS)
-    return Costs(ours, theirs.loc[ours.index], len(theirs))
+    return Costs(ours, printed_costs(table))
 
 
 def cheapest_shares(costs: pd.DataFrame) -> "pd.Series[float]":
@@ -88,12 +119,14 @@ def profile_plot(costs: pd.DataFrame, caption: str, name: str = "profile") -> Pl
     return Plot(name, plot.caption, plot.draw, plot.data)
 
 
-def _solved_checks(costs: Costs) -> list[Check]:
+def solved_checks(costs: Costs) -> list[Check]:
+    """Compares the problems that each solver solves with those that it solved for Henderson."""
+
     def solved(own: "pd.Series[float]") -> list[bool]:
         return np.isfinite(own).tolist()
 
     return [
-        same_solved(str(name), solved(costs.ours[name]), solved(costs.theirs[name]))
+        same_solved(NAMES[name], solved(costs.ours[name]), solved(costs.theirs[name]))
         for name in costs.ours
     ]
 
@@ -105,25 +138,34 @@ def _cost_ratio(costs: Costs, solver: str) -> float:
     return float(np.exp(np.log(ours[both] / theirs[both]).mean()))
 
 
-def _remark(costs: Costs, table: str) -> str:
-    test = "converges within 1,000 iterations from the problem's own start"
+def how_run(costs: Costs, table: str) -> str:
+    """Says which problems we ran, and with which settings and test of success."""
+    test = ". As in his program (github.com/nwh/arcopt), each run has at most 10,000 evaluations"
     if table in CUTEST_SWEEPS:
+        test = (
+            ", and ends within 1e-4 of the least value that any of the solvers reached. For us "
+            "that leaves out SNOPT, which is commercial. As in his program "
+            "(github.com/nwh/arcopt), ARCOPT has at most 1,000 evaluations, and its first basis "
+            "consists of the slack variables. IPOPT moves its final point into the bounds, as the "
+            "versions of his time did by default"
+        )
+    if table == "A.3":
         test += (
-            ", and ends within 1e-4 of the least value that any of the compared solvers reached. "
-            "Henderson also compared SNOPT, which is commercial"
+            ". The first basis matters here: with the one that `arcopt` takes by default, it needs "
+            "more steps on the quadratic program HAGER2, and no longer ties with IPOPT"
         )
     return (
-        f"We ran {len(costs.ours)} of Henderson's {costs.listed} problems, each at the size that "
-        "he used, and we count his results on those problems only. As in the thesis, a run "
-        f"succeeds if it {test}."
+        f"We ran {len(costs.ours)} of Henderson's {len(costs.printed)} problems, each at the size "
+        "that he used, and we compare with his results on those problems. As in the thesis, a run "
+        f"succeeds if it converges within 1,000 iterations from the problem's own start{test}."
     )
 
 
 def table_checks(costs: Costs) -> list[Check]:
     """Compares each solver's successes, and its geometric mean cost, with Henderson's."""
-    return _solved_checks(costs) + [
+    return solved_checks(costs) + [
         same_cost(
-            f"the mean ratio of our evaluations to Henderson's for {name} is",
+            f"the mean ratio of our evaluations to Henderson's for {NAMES[name]} is",
             _cost_ratio(costs, str(name)),
             1,
         )
@@ -131,26 +173,15 @@ def table_checks(costs: Costs) -> list[Check]:
     ]
 
 
-def figure_checks(costs: Costs) -> list[Check]:
-    """Compares each solver's successes, and how often it is cheapest, with Henderson's."""
-    shares, his = cheapest_shares(costs.ours), cheapest_shares(costs.theirs[costs.ours.columns])
-    return _solved_checks(costs) + [
-        Check(
-            bool(100 * abs(shares[name] - his[name]) <= SHARE_POINTS),
-            f"{name} is cheapest on {shares[name]:.0%} of the problems against {his[name]:.0%}",
-        )
-        for name in costs.ours
-    ]
-
-
 def _totals(costs: Costs, trials: pd.DataFrame) -> Table:
+    at_best = trials[trials["success"] & trials["best"].notna()]
     rows = [
         {
-            "solver": name,
+            "solver": NAMES[name],
             "problems": len(costs.ours),
             "solved": np.isfinite(costs.ours[name]).sum(),
             "published solved": np.isfinite(costs.theirs[name]).sum(),
-            "at the best known value": trials.loc[trials["solver"] == name, "success"].sum(),
+            "at the best known value": (at_best["solver"] == name).sum(),
             "evaluations over his": f"{_cost_ratio(costs, str(name)):.2f}",
         }
         for name in costs.ours
@@ -166,7 +197,9 @@ def cutest_table(table: str, lab: Lab) -> Finding:
     """Judges one of Henderson's Tables A.1 to A.5."""
     trials = cutest_trials(lab, table)
     costs = cutest_costs(trials, table)
-    shown = pd.concat([costs.ours, costs.theirs.add_prefix("published ")], axis=1)
+    lab.covers(len(costs.ours), len(costs.printed))
+    ours, theirs = (own.rename(columns=NAMES) for own in (costs.ours, costs.theirs))
+    shown = pd.concat([ours, theirs.add_prefix("published ")], axis=1)
     shown = shown.map(lambda cost: f"{cost:.0f}" if np.isfinite(cost) else "")
     caption = "The number of evaluations on each problem. An empty cell is a failure."
     parts = [_totals(costs, trials), Table("table", caption, shown.reset_index(), folded=True)]
@@ -174,19 +207,4 @@ def cutest_table(table: str, lab: Lab) -> Finding:
         f"{PAIRED_RULE}, and the geometric mean of each solver's evaluations is within a factor "
         f"of {FACTOR} of Henderson's"
     )
-    return judged(table_checks(costs), rule, parts, _remark(costs, table))
-
-
-def cutest_figure(table: str, lab: Lab) -> Finding:
-    """Judges the performance profile that Henderson draws from one of those tables."""
-    costs = cutest_costs(cutest_trials(lab, table), table)
-    plot = profiles_beside(
-        {OURS: costs.ours, PUBLISHED: costs.theirs[costs.ours.columns]},
-        f"Performance profiles on {len(costs.ours)} problems. {HOW_TO_READ} Henderson's curves "
-        f"are computed from his Table {table}, for the same problems and solvers.",
-    )
-    rule = (
-        f"{PAIRED_RULE}, and the percentage of problems on which each solver is cheapest is "
-        f"within {SHARE_POINTS} points of Henderson's"
-    )
-    return judged(figure_checks(costs), rule, [plot], _remark(costs, table))
+    return judged(table_checks(costs), rule, parts, how_run(costs, table))

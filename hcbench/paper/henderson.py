@@ -4,12 +4,8 @@ from functools import partial
 
 from hcbench.paper import henderson_cycles
 from hcbench.paper.cutest_causes import cutest_cause
-from hcbench.paper.cutest_tables import (
-    cutest_figure,
-    cutest_table,
-    figure_checks,
-    table_checks,
-)
+from hcbench.paper.cutest_figures import cutest_figure, figure_checks
+from hcbench.paper.cutest_tables import cutest_table, table_checks
 from hcbench.paper.verdicts import Item
 
 _CUTEST_TITLES = {
@@ -26,7 +22,7 @@ ITEMS = [
             f"henderson-figure-5.{k}",
             title,
             partial(cutest_figure, table),
-            partial(cutest_cause, table, figure_checks),
+            partial(cutest_cause, table, partial(figure_checks, table)),
         )
         for k, (table, title) in enumerate(_CUTEST_TITLES.items(), 3)
     ),

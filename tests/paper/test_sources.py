@@ -18,7 +18,6 @@ from hcbench.problems.protocol import Protocol
 from hcbench.problems.task import build_task
 from hcbench.report.published import published
 from hcsolvers import arcopt, npasa
-from hcsolvers.parts import arcs
 from support import graph_of
 
 
@@ -92,16 +91,14 @@ def test_a_grid_problem_of_100_variables_has_the_optimum_stated_for_10_by_10(nam
     assert instance.best == pytest.approx(stated, abs=1e-5)
 
 
-def test_regularization_is_what_costs_arcopt_its_tie_on_hager2(monkeypatch):
-    def evaluations():
+def test_the_first_basis_decides_whether_arcopt_ties_with_ipopt_on_hager2():
+    def evaluations(first_basis):
         (instance,) = cutest(["A.3"], 21, ["HAGER2"], published_sizes=True)
         task = build_task(instance, {}, Protocol(), math.inf)
-        arcopt(problem := task.problem(), task.start(0, None))
+        arcopt(problem := task.problem(), task.start(0, None), first_basis=first_basis)
         return problem.counts["nfev"]
 
-    assert evaluations() > 2
-    monkeypatch.setattr(arcs, "REGULARIZATION", 1e-14)
-    assert evaluations() == 2  # as in his Table A.3
+    assert evaluations("crash") > evaluations("slack") == 2  # as in his Table A.3
 
 
 def test_published_sizes_lets_no_other_size_stand_in():

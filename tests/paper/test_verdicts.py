@@ -104,7 +104,9 @@ EDGES = [
         (name, *losses(5, f"solver == '{solver}' and family == 'cutest_a{table}'"))
         for figure, table, solver in CUTEST
         for name in (f"henderson-figure-{figure}", f"henderson-table-a.{table}")
+        if name != "henderson-figure-5.5"  # its conclusion fails sooner
     ),
+    ("henderson-figure-5.5", *losses(1, IPOPT)),
     ("henderson-figure-5.6", *(scaled("nfev", factor, SR1) for factor in (1.04, 1.08))),
     ("hager-table-1", *(scaled("nfev", f, "solver == 'pasa' and n == 10") for f in (1.49, 1.51))),
     ("hager-table-1", *losses(26, "n == 14 and solver == 'npasa'")),
