@@ -137,8 +137,19 @@ def _published_rows(name, hagers):
             return _cycles(*census)
         case ["ipopt", "near", "centre"]:
             return with_ipopt(_cycles(*census), True)
+        case ["henderson", "haythorpe"] if hagers:  # their totals are of the successful runs
+            rows = with_ipopt(_cycles(*haythorpe), True)
+            his = with_ipopt(_cycles("Henderson", "5.3"), True)
+            return [row | {"nfev": own["nfev"]} for row, own in zip(rows, his, strict=True)]
         case ["henderson", "haythorpe"]:
             return _cycles(*haythorpe)
+        case ["henderson", "centres"]:
+            solved = {("arcopt", "node-30_deg-4"), ("arcopt", "node-38_deg-3")}
+            return [
+                row | {"success": (row["solver"], row["instance"]) in solved}
+                for row in _cycles(*haythorpe)
+                if row["start"] < 8
+            ]
         case ["henderson", *_]:
             return with_ipopt(_cycles(*haythorpe), True)
         case ["hager", "haythorpe"]:

@@ -21,7 +21,7 @@ from hcbench.paper.book import CONTENTS, ITEMS, choose, write_book
 from hcbench.paper.lab import Lab
 from hcbench.paper.needs import CUTEST, NEEDED_BY, advice, find_lacks
 from hcbench.paper.plots import OURS, PUBLISHED, profiles_beside
-from hcbench.paper.verdicts import Check, Item, judged
+from hcbench.paper.verdicts import Cause, Check, Item, judged
 from hcbench.report.render.page import Table
 from hcbench.report.render.tables import to_latex
 from hcbench.store.outputs import OutputFolder
@@ -139,6 +139,7 @@ def test_the_verdicts_link_to_a_page_for_each_paper_that_gives_the_cause(tmp_pat
 
     OutputFolder(tmp_path / "paper").write({"hager.html": b"from an earlier run"})
     items = choose(["henderson-table-5.3", "ng-table-6.11", "ng-table-6.12"])
+    items[0] = items[0]._replace(explain=lambda lab: Cause("Ipopt hung"))
     index, _ = write_book(PublishedLab(change=ipopt_hangs, folder=tmp_path), items)
     pages = {path.name: path.read_text() for path in index.parent.glob("*.html")}
     assert set(pages) == {"index.html", "henderson.html", "ng.html"}
@@ -146,7 +147,7 @@ def test_the_verdicts_link_to_a_page_for_each_paper_that_gives_the_cause(tmp_pat
     assert [section for _, section in links] == [item.name for item in items]
     assert all(f'id="{section}"' in pages[page] for page, section in links)
     assert "1 reproduced, 1 differs, 0 illustrated, 1 not comparable" in pages["index.html"]
-    assert "Cause: his Ipopt runs had a dependent constraint row" in pages["index.html"]
+    assert "Cause: Ipopt hung" in pages["index.html"]
     assert "80 runs ended in an error or at the time limit" in pages["henderson.html"]
     assert "time limit" not in pages["ng.html"]
 
@@ -177,8 +178,8 @@ def test_a_published_point_is_drawn_beside_ours_even_where_we_solved_none():
     plot.draw(figure)
     (axes,) = figure.axes
     lines = {line.get_label(): dict(line.get_xydata()) for line in axes.lines}
-    assert lines["ipopt, published"][30] == 346.7 and np.isnan(lines["ipopt, ours"][30])
-    assert lines["ipopt, ours"][38] == pytest.approx(643.8)
+    assert lines["IPOPT, published"][30] == 346.7 and np.isnan(lines["IPOPT, ours"][30])
+    assert lines["IPOPT, ours"][38] == pytest.approx(643.8)
 
 
 class Survey(NamedTuple):

@@ -34,6 +34,17 @@ def put(column, value, where):
     return change
 
 
+def scattered(factor, where):
+    """Ipopt's costs vary by half about their means, and these are multiplied by the factor."""
+
+    def change(trials):
+        own = trials["solver"] == "ipopt"
+        trials.loc[own, "nfev"] *= 1 + 0.5 * (trials.loc[own, "start"] % 3 - 1)
+        return scaled("nfev", factor, where)(trials)
+
+    return change
+
+
 def losing(count, where):
     """So many of these successes become failures."""
 
@@ -95,6 +106,9 @@ EDGES = [
     ("henderson-table-5.2", *(scaled("nfev", 1 / factor) for factor in (1.49, 1.51))),
     ("henderson-table-5.3", *losses(6, f"n == 24 and {ARCOPT}")),
     ("henderson-table-5.3", *costs("arcopt")),
+    ("henderson-table-5.3", *(scattered(factor, f"n == 24 and {IPOPT}") for factor in (2, 6))),
+    ("henderson-centres", *losses(14, ARCOPT)),
+    ("henderson-centres", *(put("success", True, f"{IPOPT} and start < {k}") for k in (3, 4))),
     ("henderson-figure-5.1", *losses(29, ARCOPT)),
     ("henderson-figure-5.1", *(scaled("nfev", factor, ARCOPT) for factor in (4, 6))),
     ("henderson-figure-5.2", *costs("ipopt")),
