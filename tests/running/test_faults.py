@@ -152,7 +152,9 @@ def test_sweeps_that_start_together_share_a_folder_which_may_then_move(bench):
 
 def test_results_outlast_a_tracking_server_that_is_down_or_a_kill_while_logging(bench):
     bench.env["MLFLOW_TRACKING_URI"] = f"http://127.0.0.1:{free_port()}"
-    arguments = (*TINY, "sizes=[4,6,8,10]", "solvers=[npasa,arcopt,cpsat]", "report=false")
+    arguments = (*TINY, "sizes=[4,6,8,10]", "solvers=[mine:lies,mine:raises,mine:good]")
+    arguments += ("limit=1", "workers=1", "report=false")
+    bench.write("mended", "")
     assert "results are kept" in bench.run(*arguments).stderr
     del bench.env["MLFLOW_TRACKING_URI"]
     sweep = bench.start(*arguments)

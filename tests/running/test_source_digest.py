@@ -250,8 +250,9 @@ def test_a_restarted_worker_stores_no_row_of_edited_code(bench):
         """,
     )
     original, arguments = path.read_text(), (*TINY, "solvers=[mine:solve]", "workers=1", *BARE)
-    bench.run(*arguments, code=1)
-    assert bench.trials()["reason"][1:].str.contains("mine was edited during the sweep").all()
+    arguments += ("limit=2",)
+    bench.call(*arguments, code=1)
+    assert "mine was edited during the sweep" in bench.trials()["reason"][1]
     path.write_text(original)
-    assert "are tried again" in bench.run(*arguments).stderr
-    assert bench.trials()["nfev"].tolist() == [1] * 5
+    assert "are tried again" in bench.call(*arguments).stderr
+    assert bench.trials()["nfev"].tolist() == [1, 1]

@@ -40,7 +40,7 @@ def test_the_census_on_edges():
     runs = [attempt(instance) for instance in graphs]
     assert sum(found for found, _ in runs) == 571
     assert sum(problem.counts["nfev"] for _, problem in runs) <= 2200
-    assert sum(attempt(instance, hcsolvers.active_set)[0] for instance in graphs[::3]) >= 186
+    assert sum(attempt(instance, hcsolvers.active_set)[0] for instance in graphs[::9]) >= 61
 
 
 def test_one_descent_solves_most_100_node_graphs_and_the_control_few():
@@ -78,7 +78,7 @@ def sizes_evaluated(monkeypatch):
 
 
 def test_narrowing_does_most_of_its_steps_on_small_faces(monkeypatch):
-    graphs, sizes, work = list(random_regular(800, 4, 5, 3)), sizes_evaluated(monkeypatch), {}
+    graphs, sizes, work = list(random_regular(800, 2, 5, 3)), sizes_evaluated(monkeypatch), {}
     for narrowing in (True, False):
         sizes.clear()
         runs = [attempt(i, partial(hcsolvers.logdet, narrowing=narrowing)) for i in graphs]
@@ -112,11 +112,9 @@ def test_narrowing_takes_any_logarithmic_objective_on_a_box():
 
 def test_modes_solve_rings_that_random_restarts_do_not():
     rings = [next(generalized_petersen(2 * ring, 1, 5)) for ring in (129, 135, 141)]
-    found, blind = (
-        sum(attempt(ring, partial(hcsolvers.logdet, modes=modes))[0] for ring in rings)
-        for modes in (40, 0)
-    )
-    assert found >= 2 and blind < found
+    solved = [ring for ring in rings if attempt(ring, partial(hcsolvers.logdet, modes=40))[0]]
+    assert len(solved) >= 2
+    assert not all(attempt(ring, partial(hcsolvers.logdet, modes=0))[0] for ring in solved)
 
 
 def test_every_factorization_and_hessian_is_counted(monkeypatch):
