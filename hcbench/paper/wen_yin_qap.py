@@ -65,7 +65,7 @@ class _Plan(NamedTuple):
     def __str__(self) -> str:
         starts = sum(count for _, count in self.rounds)
         until = f", until a gap is at most {self.goal:g}%" if self.goal else ""
-        return f"up to {starts} starts on each of {', '.join(self.problems)}{until}"
+        return f"a limit of {starts} starts on each of {', '.join(self.problems)}{until}"
 
 
 def _run(lab: Lab, name: str, plan: _Plan) -> pd.DataFrame:
@@ -89,7 +89,8 @@ def _run(lab: Lab, name: str, plan: _Plan) -> pd.DataFrame:
 def _recovered(lab: Lab) -> pd.DataFrame:
     every = _Plan(list(printed(WEN_YIN, "5.11").index), ALL_ROUNDS)
     quick = _Plan(["esc16c", "esc16i", "nug12"], [(1, 6)])
-    return _run(lab, "recovered", lab.pick(quick, _Plan(SMALL_RECOVERED, ALL_ROUNDS[:1]), every))
+    some = _Plan(SMALL_RECOVERED, [(1, 12), (1, 16)])
+    return _run(lab, "recovered", lab.pick(quick, some, every))
 
 
 def _large(lab: Lab) -> pd.DataFrame:
