@@ -13,7 +13,8 @@ thesis leaves out are from his code, github.com/nwh/arcopt. With M the quasi-New
 - BFGS updates only the free variables' block. A line search that meets a bound resets that
   variable's row and column to the identity's.
 
-On his cycle problems it matches his totals, but not his individual runs: see docs/papers.md.
+On his cycle problems it matches his totals, but not his individual runs: the gallery of
+`hcbench paper` gives the counts, under his Table 5.2.
 
 Departures:
 
