@@ -12,7 +12,7 @@ import numpy as np
 
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.edges.blossoms import violated_blossoms
-from hcbench.problems.cycle.edges.polytope import edge_polytope
+from hcbench.problems.cycle.edges.polytope import EdgePolytope, edge_polytope, equal_shares
 from hcbench.problems.cycle.edges.rounding import round_to_order
 from hcbench.problems.cycle.edges.spanning import SpanningTrees
 from hcbench.problems.cycle.formulation import Formulation
@@ -57,10 +57,13 @@ class Edges(Formulation):
             raise ValueError(f"slack must be a number between 0 and 3, not {slack!r}")
         if graph.directed:
             raise Unsupported("the edge formulation is for undirected graphs")
-        self.polytope = polytope = edge_polytope(graph)
+        self.polytope = polytope = self._make_polytope()
         self.region, self.pairs, self.forced = polytope.region, polytope.edges, polytope.forced
         self._trees = SpanningTrees(graph.n, self.pairs, self.forced, keep=1 - slack / graph.n)
         self._blossom_cuts = blossom_cuts
+
+    def _make_polytope(self) -> EdgePolytope:
+        return edge_polytope(self.graph)
 
     @cached_property
     def memory_needed(self) -> float:  # type: ignore[override]
@@ -91,10 +94,7 @@ class Edges(Formulation):
 
     @cached_property
     def centre(self) -> Array:
-        # Newton's method starts with each node's demand shared equally among its edges.
-        degrees = np.bincount(self.pairs.ravel(), minlength=self.graph.n)
-        shares = self.polytope.demand[self.pairs] / degrees[self.pairs]
-        return analytic_centre(self.region, shares.mean(axis=1))
+        return analytic_centre(self.region, equal_shares(self.polytope))
 
     def cuts(self, x: Array) -> list[tuple[Array, float]]:
         return violated_blossoms(self.polytope, x) if self._blossom_cuts else []

@@ -43,6 +43,12 @@ def edge_polytope(graph: Graph) -> EdgePolytope:
     return EdgePolytope(edges, forced, demand, region)
 
 
+def equal_shares(polytope: EdgePolytope) -> Array:
+    """A start for Newton's method, which shares each node's demand equally among its edges."""
+    edges, demand = polytope.edges, polytope.demand
+    return (demand[edges] / _degrees(edges, demand.size)[edges]).mean(axis=1)
+
+
 def _degrees(edges: Array, nodes: int) -> Array:
     return np.bincount(edges.ravel(), minlength=nodes)
 

@@ -18,7 +18,7 @@ CYCLES_PER_PIECE = 4
 
 
 def short_cycles(polytope: EdgePolytope) -> Sparse:
-    """A row for each short cycle, which marks the nodes of its pieces. None marks every node.
+    """A row for each short cycle, which marks the nodes of its pieces, unless that is all nodes.
 
     Of too many cycles, the shorter are kept, and then those whose pieces have fewest neighbours.
     """
