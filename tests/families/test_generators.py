@@ -9,6 +9,7 @@ from hcbench.config.compose import compose_settings
 from hcbench.families.boards import grid_with_holes, leaper
 from hcbench.families.collect import collect_instances
 from hcbench.families.draws import nearest_size
+from hcbench.families.gadgets import gadgets
 from hcbench.families.hard_graphs import flower_snark, petersen_plus_edge
 from hcbench.families.sparse_graphs import (
     bipartite_cubic,
@@ -113,6 +114,32 @@ def test_the_smallest_petersen_graph_is_petersens():
         assert nx.is_isomorphic(network, nx.petersen_graph())
 
 
+@pytest.mark.parametrize(
+    ("size", "per_port", "ports"),
+    [(184, 3.5, [3] * 40 + [4] * 40), (360, 2.25, [2] * 120 + [3] * 40), (180, 4, [4] * 80)],
+)
+def test_gadgets_are_joined_at_their_ports_and_at_most_once(size, per_port, ports):
+    gadget = nx.path_graph(range(1, 10))
+    gadget.add_edges_from([(1, 6), (4, 9)])
+    for network in networks(gadgets, size, edges_per_port=per_port):
+        # Only the ports have a degree above 3, and no edge within a gadget joins two of them.
+        middles = [node for node, degree in network.degree if degree == 2]
+        port_nodes = {node for node, degree in network.degree if degree > 3}
+        inside = nx.Graph(edge for edge in network.edges if not port_nodes.issuperset(edge))
+        parts = list(nx.connected_components(inside))
+        assert len(middles) == 3 * len(parts) == len(network) // 3
+        assert all(nx.is_isomorphic(network.subgraph(part), gadget) for part in parts)
+        outside = nx.difference(network, inside)
+        assert degrees(outside.degree(port_nodes)) == ports
+        part_of = {node: k for k, part in enumerate(parts) for node in part}
+        links = {frozenset(map(part_of.get, edge)) for edge in outside.edges}
+        assert len(links) == len(outside.edges)
+
+
+def test_gadgets_depend_on_the_seed_but_not_on_the_count():
+    assert list(gadgets(180, 1, 0)) == list(gadgets(180, 2, 0))[:1] != list(gadgets(180, 1, 1))
+
+
 def test_sizes_are_rounded_to_the_nearest_and_down_in_a_tie():
     rounded = [nearest_size("f", size, least=10, step=4) for size in range(10, 17)]
     assert rounded == [10, 10, 10, 14, 14, 14, 14]
@@ -126,6 +153,9 @@ def test_sizes_are_rounded_to_the_nearest_and_down_in_a_tie():
         (regular_digraph, 50, {"degree": 20}, "at most 8"),
         (degree_2_3, 50, {"cubic_share": 85}, "from 0 to 1"),
         (leaper, 50, {"removed": 1}, "at most 0.5"),
+        (gadgets, 171, {}, "size of 180 or more"),
+        (gadgets, 180, {"edges_per_port": 0}, "from 1 to 8"),
+        (gadgets, 180, {"edges_per_port": "many"}, "from 1 to 8"),
     ],
 )
 def test_bad_options_are_refused(family, size, options, message):
