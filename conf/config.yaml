@@ -11,6 +11,7 @@ benchmark: null   # standard or standard-v1: families, sizes and limit then sele
 families: [files]
 solvers: [active_set]
 constraints: [doubly_stochastic]
+controls: null    # further formulations, on which neither direct searches nor the chance level run
 sizes: null
 count: null       # instances of each size, from families that generate them
 limit: null       # keep only this many instances, the first ones, of each family and size
@@ -30,6 +31,7 @@ stop: first_cycle     # first_cycle or converged
 max_evals: 5000
 max_iterations: null  # accepted iterates per trial
 time_limit: 60        # seconds per trial
+count_setup: false    # true puts a formulation's set-up on the clock of each solver that uses it
 
 # Limits that suit the machine. They can change a row: a trial that exceeds one fails or is
 # skipped, and the next run tries it again. A graph is left out of the success rates once it is proved

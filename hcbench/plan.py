@@ -67,6 +67,11 @@ class FormulationSpec:
     code: dict[str, Code] = field(default_factory=dict)
     base: str = ""  # the formulation on whose grid of options this is a point
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
+    is_control: bool = False  # only solvers that use the objective run on it
+
+    def admits(self, solver: "SolverSpec") -> bool:
+        """Whether the solver has trials under this formulation."""
+        return not (self.is_control and solver.kind in (*UNCOUNTED_KINDS, "chance"))
 
     def key(self, kind: str) -> str:
         """The formulation's part of a trial's key, for one kind of problem."""
@@ -153,7 +158,7 @@ class Plan:
         for case in self.cases:
             for formulation in self.formulations_of(case):
                 for start in range(self.starts):
-                    for solver in self.solvers:
+                    for solver in filter(formulation.admits, self.solvers):
                         yield Trial(case, formulation, start, solver)
 
     def formulations_of(self, case: Case) -> list[FormulationSpec]:
@@ -163,8 +168,12 @@ class Plan:
 
     def part_names(self) -> dict[str, set[str]]:
         """The names of the solvers, formulations and problems, by their targets."""
-        trials = dataclasses.replace(self, starts=1, solvers=self.solvers[:1]).trials()
-        parts = {trial.parts["task"] for trial in trials}
+        parts = {
+            Trial(case, formulation, 0, solver).parts["task"]
+            for case in self.cases
+            for formulation in self.formulations_of(case)
+            for solver in self.solvers[:1]
+        }
         names: dict[str, set[str]] = {}
         for name, target in parts | {Part(own.name, own.target) for own in self.solvers}:
             names.setdefault(target, set()).add(name)

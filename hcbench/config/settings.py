@@ -55,6 +55,7 @@ class Settings:
     families: Names
     solvers: Names
     constraints: Names
+    controls: Names | None
     sizes: Annotated[list[Size], LISTED] | None
     count: Annotated[Count, _at_most(limits.MOST_INSTANCES)] | None
     limit: Count | None
@@ -74,6 +75,7 @@ class Settings:
     max_evals: Count | None
     max_iterations: Count | None
     time_limit: Positive | None
+    count_setup: StrictBool
 
     # Limits that suit the machine.
     setup_limit: Positive | None

@@ -6,7 +6,7 @@ from typing import Any
 
 from hcbench.common.errors import UsageError
 
-LIST_KEYS = ("solvers", "families", "constraints", "sizes", "files")
+LIST_KEYS = ("solvers", "families", "constraints", "controls", "sizes", "files")
 SYNONYMS = {
     "solver": "solvers",
     "family": "families",

@@ -61,6 +61,6 @@ def _targets(settings: Settings) -> list[str]:
     """The solvers and formulations that workers will load."""
     solvers, formulations = settings.catalog["solver"], settings.catalog["constraint_set"]
     entries = [resolve("solver", name, solvers) for name in settings.solvers]
-    for name in settings.constraints:
+    for name in [*settings.constraints, *(settings.controls or ())]:
         entries.append(resolve("formulation", name, formulations, needs_target=False))
     return [str(entry.get("target", ARCS)) for entry in entries]

@@ -23,6 +23,7 @@ class Protocol:
     max_iterations: int | None = None
     time_limit: float | None = None
     perturbation: float = 0.01  # the share of the way from the centre to a random start
+    count_setup: bool = False  # whether a formulation's set-up is on its solver's clock
 
     @property
     def seconds(self) -> float:

@@ -178,7 +178,9 @@ def _protocol(config: Mapping[str, Any]) -> str:
     units = {"max_evals": "evaluations", "max_iterations": "iterations", "time_limit": "s"}
     limits = [f"{config[key]:,.9g} {unit}" for key, unit in units.items() if config.get(key)]
     start = f"Start: {config['start']}. " if config.get("start") else ""
-    return start + (f"Budget: {', '.join(limits)}." if limits else "")
+    budget = f"Budget: {', '.join(limits)}." if limits else ""
+    setup = " Times include the formulation's set-up." if config.get("count_setup") else ""
+    return start + budget + setup
 
 
 def _summary_text(contest: Contest) -> str:

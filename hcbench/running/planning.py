@@ -59,7 +59,9 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     sets = settings.catalog["constraint_set"]
     refuse_misspelt_sets(sets)
     chosen = [SolverEntry(name, entries) for name in settings.solvers]
-    posed = [FormulationEntry(own, sets, settings.protocol) for own in settings.constraints]
+    controls = [name for name in settings.controls or () if name not in settings.constraints]
+    names = [*settings.constraints, *controls]
+    posed = [FormulationEntry(name, sets, settings.protocol) for name in names]
     # Counted before the grids and the instances are made, which may take long.
     factors = {
         "solvers": sum(grids.grid_size(entry.axes()) for entry in chosen),
@@ -68,7 +70,11 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     }
     check_trial_count(instances=max(expected_instances(settings), 1), **factors)
     solvers = [spec for entry in chosen for spec in entry.grid()]
-    formulations = [own for entry in posed for own in entry.grid()]
+    formulations = [
+        dataclasses.replace(own, is_control=entry.name in controls)
+        for entry in posed
+        for own in entry.grid()
+    ]
     formulations.append(
         FormulationSpec(digest(settings.protocol.keyed), NATIVE, {}, settings.protocol)
     )

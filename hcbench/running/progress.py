@@ -6,8 +6,8 @@ from typing import Any
 
 from hcsolvers.core.problem import COUNTERS
 
-# The slots are 64-bit integers: three times in nanoseconds, and then the counters.
-_JOB_BEGAN, _SOLVER_BEGAN, _SOLVER_ENDED, _CLOCKS = range(4)
+# The slots are 64-bit integers: four times in nanoseconds, and then the counters.
+_JOB_BEGAN, _SOLVER_BEGAN, _SOLVER_ENDED, _POSING, _CLOCKS = range(5)
 SIZE = 8 * (_CLOCKS + len(COUNTERS))
 
 
@@ -38,6 +38,10 @@ class Progress:
     def stop_clock(self) -> None:
         """Notes that the solver has ended."""
         self._slots[_SOLVER_ENDED] = time.monotonic_ns()
+
+    def note_posing(self, seconds: float) -> None:
+        """Notes what the formulation's set-up cost off the clock, in this trial or an earlier."""
+        self._slots[_POSING] = round(1e9 * seconds)
 
     @property
     def is_solving(self) -> bool:
@@ -70,4 +74,5 @@ class Progress:
     def measurements(self) -> dict[str, Any]:
         """The counts and times so far, by the names of their fields in a `TrialRecord`."""
         times = {"seconds": self.seconds, "setup_seconds": self.setup_seconds}
+        times["total_seconds"] = times["seconds"] + self._slots[_POSING] / 1e9
         return dict(zip(COUNTERS, self.counters, strict=True)) | times

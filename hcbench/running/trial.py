@@ -15,16 +15,15 @@ import numpy as np
 from hcbench.common.identity import digest, stream
 from hcbench.common.targets import load
 from hcbench.plan import UNCOUNTED_KINDS, Trial
-from hcbench.problems.task import Task, build_task
+from hcbench.problems.task import CYCLE, Task
 from hcbench.running.ending import Ending
+from hcbench.running.posing import pose, pose_shared, rehearse
 from hcbench.running.progress import Progress
 from hcbench.running.records import TrialRecord
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
-
-_latest_task: dict[tuple[str, str], Task] = {}  # consecutive trials mostly share one
 
 
 class Watcher(typing.Protocol):
@@ -134,19 +133,33 @@ class Attempt:
             "differences": "+".join(sorted(self._problem.differenced)),
         }
 
-    def _shared_task(self) -> Task:
-        """The trial's task, which is built anew only if the previous trial had another."""
-        case, formulation = self._trial.case, self._trial.formulation
-        key = case.id, formulation.id
-        if key not in _latest_task:
-            _latest_task.clear()
-            _latest_task[key] = build_task(
-                case.instance,
-                copy.deepcopy(formulation.options),
-                formulation.protocol,
-                self._memory,
-            )
-        return _latest_task[key]
+    def _set_up(self, ignores_start: bool, rng: np.random.Generator) -> tuple[Task, Array]:
+        """Poses the problem and finds the start. With `count_setup`, that is on the clock.
+
+        Only a graph's formulation is the entrant's own, and a search of the graph does not use it.
+        """
+        trial, progress = self._trial, self._progress
+        instance, formulation = trial.case.instance, trial.formulation
+        is_counted = instance.kind == CYCLE and formulation.protocol.count_setup
+        is_search = ignores_start and trial.solver.kind in UNCOUNTED_KINDS
+        uses_formulation = instance.kind == CYCLE and not is_search
+        if uses_formulation:
+            rehearse(formulation, instance.data["graph"]["directed"])
+        if is_counted and uses_formulation:
+            progress.start_clock()
+        if is_counted:
+            posed = pose(trial, self._memory, is_plain=is_search)
+        else:
+            posed = pose_shared(trial, self._memory)
+        task = self.task = posed.task
+        if ignores_start:
+            x0 = task.placeholder_start(trial.start, rng)
+            task.warm_up(x0)
+        else:
+            x0 = posed.start(trial.start, rng)
+        if uses_formulation and not is_counted:
+            progress.note_posing(posed.seconds)
+        return task, x0
 
     def _budget(self) -> Budget:
         protocol = self._trial.formulation.protocol
@@ -162,15 +175,13 @@ class Attempt:
         """Sets the trial up and times its solver. Returns the task, the start and the result."""
         case, formulation, start, solver = self._trial
         protocol, progress, watcher = formulation.protocol, self._progress, self._watcher
-        task = self.task = self._shared_task()
         solve = load(solver.target)
         if hasattr(solve, "load_library"):  # before the clock starts
             solve.load_library()
         # The solver is no part of the identity: all in a cell draw the same random numbers.
         identity = protocol.seed, case.family, case.instance.name, start
-        begin = task.placeholder_start if getattr(solve, "ignores_start", False) else task.start
-        x0 = begin(start, stream("start", *identity))
-        task.warm_up(x0)
+        ignores_start = getattr(solve, "ignores_start", False)
+        task, x0 = self._set_up(ignores_start, stream("start", *identity))
         # For solvers that draw from the global generators, and not from `problem.rng`.
         global_seed = int(digest("global", *identity), 16) % 2**32
         random.seed(global_seed)
@@ -195,7 +206,10 @@ class Attempt:
         solve = partial(ending.call, partial(solve, **options))
         if solver.kind not in UNCOUNTED_KINDS:
             solve = partial(_paying_for_answer, solve)
-        progress.start_clock()
+        if progress.is_solving:
+            problem._deadline -= progress.seconds  # the set-up has used part of the time
+        else:
+            progress.start_clock()
         try:
             if x0.size:
                 result = task.solve(solve, problem, x0)

@@ -37,4 +37,5 @@ def layout_of(plan: Plan) -> str:
     formulations = [own.key(kind) for own in plan.formulations for kind in kinds]
     solvers = [(solver.id, solver.name, solver.kind, solver.grid) for solver in plan.solvers]
     formulations += [own.name for own in plan.formulations if own.grid]  # ids ignore these names
+    formulations += [f"control {own.name}" for own in plan.formulations if own.is_control]
     return digest(cases, formulations, plan.starts, solvers, plan.protocol.time_limit)

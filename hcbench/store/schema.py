@@ -48,6 +48,7 @@ class Measurement:
     setup_seconds: float = 0.0
     traceback: str = ""
     differences: str = ""
+    total_seconds: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ ROW_DEFAULTS = {
     "setup_seconds": math.nan,
     "traceback": "",
     "differences": "",
+    "total_seconds": math.nan,
     # Before format 3 nothing that a trial loaded was recorded, and its key covered the time limit.
     "loads": {},
     "time_limit": math.nan,

@@ -78,7 +78,7 @@ def test_every_module_that_runs_in_a_trial_is_in_its_key(plan):
     for trial in plan.trials():
         job, ran = TrialJob(trial, 2**30), set()
         job.run(Progress())  # an import runs code that the trial does not
-        sys.modules["hcbench.running.trial"]._latest_task.clear()
+        sys.modules["hcbench.running.posing"]._latest.clear()
         sys.setprofile(lambda frame, *_, ran=ran: ran.add(frame.f_globals.get("__name__", "")))
         try:
             record = job.run(Progress())
