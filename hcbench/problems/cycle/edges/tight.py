@@ -19,6 +19,7 @@ from hcsolvers.parts.pinned import PINNED, independent_rows, pinned_bounds
 
 MOST_ROUNDS = 10  # of fixing edges, each of which may make further cycles short
 NEARLY_BROKEN = 0.4  # a constraint with more slack is left out until a point breaks it
+LARGEST_CORE = 10_000  # rows of a factor's dense part; the objective would then need 4 GB
 NO_POINT = "no weights on the edges meet the subtour constraints of the short cycles"
 
 
@@ -29,6 +30,8 @@ def tight_polytope(graph: Graph) -> tuple[EdgePolytope, int]:
     `infeasible` where it proves that there is no cycle.
     """
     polytope = edge_polytope(graph)
+    if _is_too_large(polytope):
+        return polytope, 0
     for _ in range(MOST_ROUNDS):
         sets = short_cycles(polytope)
         is_tight, at_zero, at_one = _tight_and_pinned(polytope, sets)
@@ -43,7 +46,17 @@ def tight_polytope(graph: Graph) -> tuple[EdgePolytope, int]:
     kept = independent_rows(both.A)
     right = both.row_lower[kept]
     region = Polyhedron(both.size, 0.0, 1.0, both.A[kept], right, right)
-    return replace(polytope, region=region), np.count_nonzero(np.diff(rows.indptr))
+    return replace(polytope, region=region), int(np.count_nonzero(np.diff(rows.indptr)))
+
+
+def _is_too_large(polytope: EdgePolytope) -> bool:
+    """Whether factoring might exhaust the memory, before the trial can check that it has enough."""
+    nodes = polytope.demand.size
+    if nodes <= LARGEST_CORE:
+        return False
+    from hcsolvers.parts.cholesky import core_bound  # it loads Numba
+
+    return core_bound(nodes, polytope.edges) > LARGEST_CORE
 
 
 def _tight_and_pinned(polytope: EdgePolytope, sets: Sparse) -> tuple[Array, Array, Array]:
