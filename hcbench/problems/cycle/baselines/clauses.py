@@ -8,6 +8,7 @@ from pysat.solvers import Cadical195
 
 from hcbench.graphs.graph import Graph
 from hcbench.problems.cycle.baselines.backtracking import GaveUp
+from hcbench.problems.cycle.baselines.subtours import EdgeLimit
 
 CONFLICTS_PER_CALL = 500  # CaDiCaL cannot be interrupted, so the clock is read between calls
 FEW_LITERALS = 6  # up to here a count is written out as subsets, with no further variables
@@ -28,7 +29,7 @@ class CoverFormula:
         self._solver, self._covers = Cadical195(), 0
         pairs = (graph.edges if on_edges else graph.arcs).tolist()
         variables = {(tail, head): k for k, (tail, head) in enumerate(pairs, 1)}
-        self._last_variable = len(pairs)
+        self._variables, self._last_variable = variables, len(pairs)
         self._leaving: Links = [[] for _ in range(graph.n)]
         self._entering: Links = self._leaving if on_edges else [[] for _ in range(graph.n)]
         self._sides = [self._leaving] if on_edges else [self._leaving, self._entering]
@@ -83,10 +84,18 @@ class CoverFormula:
             cut = [k for node in nodes for other, k in side[node] if other not in inside]
             self._at_least_one_way(cut, SHORT_CUT)
 
+    def require_limits(self, limits: list[EdgeLimit]) -> None:
+        """Adds each limit on the number of edges."""
+        variables = self._variables
+        for arcs, most in limits:
+            self._at_most([variables[arc] for arc in arcs if arc in variables], most)
+
     def _one_way_in_and_out(self, literals: list[int]) -> None:
         """Exactly two of a node's edges, or exactly one of its arcs on one side."""
         self._at_least_one_way(literals, FEW_LITERALS)
-        most = 2 if self._on_edges else 1
+        self._at_most(literals, 2 if self._on_edges else 1)
+
+    def _at_most(self, literals: list[int], most: int) -> None:
         if len(literals) <= FEW_LITERALS:
             self._solver.append_formula(combinations([-k for k in literals], most + 1))
         else:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from ortools.sat.python import cp_model
@@ -9,12 +10,13 @@ from ortools.sat.python import cp_model
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.walks import follow_successors
 from hcbench.problems.cycle.baselines.backtracking import GaveUp
+from hcbench.problems.cycle.baselines.subtours import EdgeLimit
 
 ARCS_PER_LOOK = 10_000  # written into the model between two looks at the clock
 STOP_SECONDS = 0.05  # between requests to stop
 
 
-def cpsat_cycle(graph: Graph, seconds: float) -> list[int] | None:
+def cpsat_cycle(graph: Graph, seconds: float, limits: Iterable[EdgeLimit] = ()) -> list[int] | None:
     """A Hamiltonian cycle, or None if there is none. One thread, so that runs repeat.
 
     It raises `GaveUp` after `seconds`, which include the writing of the model.
@@ -30,6 +32,8 @@ def cpsat_cycle(graph: Graph, seconds: float) -> list[int] | None:
     for tail, head in graph.fixed.tolist():
         ways = [(tail, head)] if graph.directed else [(tail, head), (head, tail)]
         model.add_bool_or([used[way] for way in ways])
+    for arcs, most in limits:
+        model.add(sum(used[arc] for arc in arcs) <= most)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     if math.isfinite(seconds):

@@ -14,6 +14,7 @@ from hcbench.problems.cycle.baselines.search import (
     rehearsed,
     search_graph,
 )
+from hcbench.problems.cycle.baselines.subtours import short_subtour_limits
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.problem import Problem
 from hcsolvers.core.result import Result, Status
@@ -21,10 +22,19 @@ from hcsolvers.parts.foreign import optional_library
 
 
 @ignores_start
-@rehearsed(lambda graph: cpsat_cycle(graph, math.inf))
-def cpsat(problem: Problem, x0: Array) -> Result:
-    """OR-Tools' CP-SAT with its circuit constraint, on one thread. `infeasible` is a proof."""
-    return search_graph(problem, x0, lambda graph: cpsat_cycle(graph, problem.seconds_left))
+@rehearsed(lambda graph: cpsat_cycle(graph, math.inf, short_subtour_limits(graph)))
+def cpsat(problem: Problem, x0: Array, short_cycles: bool = False) -> Result:
+    """OR-Tools' CP-SAT with its circuit constraint, on one thread. `infeasible` is a proof.
+
+    Args:
+        short_cycles: Whether to add the subtour constraints of short cycles, as `sat` does.
+    """
+
+    def find(graph: Graph) -> list[int] | None:
+        limits = short_subtour_limits(graph) if short_cycles else []
+        return cpsat_cycle(graph, problem.seconds_left, limits)
+
+    return search_graph(problem, x0, find)
 
 
 @ignores_start

@@ -13,11 +13,13 @@ from hcbench import Graph, is_hamiltonian_cycle
 from hcbench.problems.cycle.baselines.asp import asp_cycle, clingo
 from hcbench.problems.cycle.baselines.backtracking import GaveUp
 from hcbench.problems.cycle.baselines.clauses import CoverFormula
+from hcbench.problems.cycle.baselines.cpsat import cpsat_cycle
 from hcbench.problems.cycle.baselines.decomposition import decomposed_cycle
 from hcbench.problems.cycle.baselines.merging import Merger
 from hcbench.problems.cycle.baselines.rotations import posa_cycle, rotations
 from hcbench.problems.cycle.baselines.sat import sat, sat_cycle
 from hcbench.problems.cycle.baselines.solvers import backtracking, cpsat, lkh
+from hcbench.problems.cycle.baselines.subtours import short_subtour_limits
 from hcbench.problems.cycle.baselines.treewidth import treewidth
 from hcbench.problems.cycle.task import CycleTask, graph_instance
 from hcbench.problems.protocol import Protocol
@@ -216,3 +218,26 @@ def test_bad_options_are_named():
 
 def test_lkh_needs_no_start_either():
     assert lkh.ignores_start
+
+
+def test_short_subtour_constraints_lose_no_cycle(settled, monkeypatch):
+    monkeypatch.setattr(sys.modules[sat_cycle.__module__], "SET_UP_COST", -1)  # adds them at once
+    limited = [(graph, truth) for graph, truth in settled if short_subtour_limits(graph)]
+    assert len(limited) > 20
+    for graph, truth in limited:
+        assert agrees(graph, sat_cycle(graph, always, "edges"), truth)
+        assert agrees(graph, sat_cycle(graph, always, "arcs"), truth)
+        assert agrees(graph, asp_cycle(graph, always, short_cycles=True), truth)
+        assert agrees(graph, cpsat_cycle(graph, 60, short_subtour_limits(graph)), truth)
+
+
+@pytest.mark.parametrize("on_edges", [True, False])
+def test_short_subtour_constraints_leave_only_the_long_covers_of_a_prism(on_edges):
+    prism = graph_of(nx.circular_ladder_graph(3))
+    formula = CoverFormula(prism, on_edges, always)
+    formula.require_limits(short_subtour_limits(prism))
+    covers = [
+        [abs(literal) for literal in model[: len(formula._variables)] if literal > 0]
+        for model in formula._solver.enum_models()
+    ]
+    assert len(set(map(tuple, covers))) == (3 if on_edges else 6)  # and not the two triangles
