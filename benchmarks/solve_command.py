@@ -1,11 +1,12 @@
 """The whole command `hcbench solve`, from the start of its process to the end, on FHCP's graphs.
 
     python benchmarks/solve_command.py startup OTHER_CHECKOUT --data-dir DIR
-    python benchmarks/solve_command.py fhcp --data-dir DIR [--numbers N ...] [--csv FILE]
+    python benchmarks/solve_command.py fhcp --data-dir DIR [--other CHECKOUT] [--numbers N ...]
 
 `startup` times graph 13 in this checkout and in another, by turns. `fhcp` runs the 100 graphs whose
 numbers end in 5. It counts a graph as solved only if the command printed a cycle that passes a
-check made here, and had ended within the time limit, start-up included.
+check made here, and had ended within the time limit, start-up included. With `--other`, both
+checkouts run each graph, and take turns at going first.
 """
 
 import argparse
@@ -27,6 +28,7 @@ import hcbench
 HERE = Path(__file__).resolve().parents[1]
 COMMAND = "import sys; from hcbench.cli.main import main; sys.exit(main())"
 STARTUP_GRAPH = 13
+WARM_UP_GRAPH = 74  # it has triangles and tight subtour constraints
 SAMPLE = range(5, 1000, 10)
 
 
@@ -49,11 +51,16 @@ def solve(checkout: Path, file: Path, *flags: str) -> dict[str, Any]:
     return {"status": answer["status"], "solver": answer["solver"] or "none", "seconds": seconds}
 
 
+def checkout_at(text: str) -> Path:
+    """The folder of a checkout. With any other, Python would fall back on this checkout."""
+    if not (Path(text) / "hcbench/cli/main.py").is_file():
+        raise argparse.ArgumentTypeError(f"{text} is not a checkout of hcbench")
+    return Path(text).resolve()
+
+
 def startup(options: argparse.Namespace) -> None:
     """Prints the median time of the command in this checkout and in the other, and their ratio."""
-    other = options.other.resolve()
-    if not (other / "hcbench/cli/main.py").is_file():  # Python would fall back on this checkout
-        sys.exit(f"{other} is not a checkout of hcbench")
+    other = options.other
     file = options.data_dir / f"fhcp/graph{STARTUP_GRAPH}.hcp"
     times: dict[str, list[float]] = {"this": [], "other": []}
     # Both get a cache of bytecode, as an installation has, even if a checkout is read-only.
@@ -79,31 +86,43 @@ def fhcp(options: argparse.Namespace) -> None:
     with (folder / "categories.csv").open(encoding="utf-8") as lines:
         family = {int(Path(row[0]).stem.removeprefix("graph")): row[3] for row in csv.reader(lines)}
     flags = ["--time-limit", str(options.seconds), "--cores", str(options.cores)]
-    for solver in ("rotations", "logdet"):  # a new installation compiles their kernels once
-        solve(HERE, folder / "graph1.hcp", "--solver", solver, "--time-limit", "60")
+    checkouts = [("this", HERE), *([("other", options.other)] if options.other else [])]
+    for _, checkout in checkouts:
+        # A new installation compiles its kernels once, and each of these graphs needs others.
+        for solver, number in (("rotations", 1), ("logdet", 1), ("logdet", WARM_UP_GRAPH)):
+            solve(checkout, folder / f"graph{number}.hcp", "--solver", solver, "--time-limit", "30")
     rows = []
     for number in options.numbers:
-        row = {"graph": number, "family": family[number]}
-        row |= solve(HERE, folder / f"graph{number}.hcp", *flags)
-        row["solved"] = row["status"] == "found" and row["seconds"] <= options.seconds
-        rows.append(row)
-        print(*row.values(), file=sys.stderr, flush=True)
+        for name, checkout in checkouts:
+            row = {"checkout": name, "graph": number, "family": family[number]}
+            row |= solve(checkout, folder / f"graph{number}.hcp", *flags)
+            row["solved"] = row["status"] == "found" and row["seconds"] <= options.seconds
+            rows.append(row)
+            print(*row.values(), file=sys.stderr, flush=True)
+        checkouts.reverse()
         if options.csv:
             pd.DataFrame(rows).to_csv(options.csv, index=False)
-    table = pd.DataFrame(rows)
+    for name, table in pd.DataFrame(rows).groupby("checkout", sort=False):
+        print(f"\n{name} checkout")
+        summarize(table, options.seconds)
+
+
+def summarize(table: pd.DataFrame, seconds: float) -> None:
+    """Prints one checkout's results."""
     solved = table[table["solved"]]
     print(table.groupby("family")["solved"].agg(solved="sum", of="size"), end="\n\n")
     print(solved.groupby("solver")["seconds"].agg(["size", "median", "max"]).round(2), end="\n\n")
     late = (table["status"] == "found").sum() - len(solved)
-    print(f"solved {len(solved)} of {len(table)} in {options.seconds:g} s each; {late} more late")
+    print(f"solved {len(solved)} of {len(table)} in {seconds:g} s each; {late} more late")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     modes = parser.add_subparsers(required=True)
     timing, counting = modes.add_parser("startup"), modes.add_parser("fhcp")
-    timing.add_argument("other", type=Path, help="the checkout to compare with")
+    timing.add_argument("other", type=checkout_at, help="the checkout to compare with")
     timing.add_argument("--repeats", type=int, default=7)
+    counting.add_argument("--other", type=checkout_at, help="a checkout to compare with")
     counting.add_argument("--numbers", type=int, nargs="+", default=SAMPLE)
     counting.add_argument("--seconds", type=float, default=10.0)
     counting.add_argument("--cores", type=int, default=2)

@@ -142,7 +142,8 @@ def solve_graph(
             reason = obstruction(graph)
             answer = Answer("no_cycle", reason=reason) if reason else race.run([stage], 1)
         else:
-            answer = race.run(portfolio(graph), cores or machine.cores())
+            cores = cores or machine.cores()
+            answer = race.run(portfolio(graph, cores), cores)
         if answer is None:
             answer = race.failure(seconds)
     evaluations = sum(record.nfev for record in answer.attempts.values())

@@ -3,13 +3,13 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import cache, partial
 from importlib.util import find_spec
 from typing import NamedTuple
-
-import numpy as np
 
 from hcbench.config.catalog import load_catalog, resolve
 from hcbench.graphs.graph import Graph
@@ -17,6 +17,7 @@ from hcbench.graphs.labels import split_labels
 from hcbench.plan import Case, FormulationSpec, SolverSpec, Trial
 from hcbench.problems.cycle.baselines.backtracking import SEARCHED_ALL
 from hcbench.problems.cycle.baselines.exact import cover_obstruction
+from hcbench.problems.cycle.edges.tight_estimate import estimated_tight_constraints
 from hcbench.problems.cycle.task import graph_instance
 from hcbench.problems.protocol import Protocol
 from hcbench.running.answer import Answer
@@ -37,8 +38,8 @@ EXHAUSTIVE = {
 }
 LOGDET = "hcsolvers.methods.logdet:logdet"
 WORKER_BYTES = 1e9  # the memory is shared equally, and fewer workers run if each would get less
-RICH_IN_TRIANGLES = 1 / 20  # with this many triangles per node, `logdet` gets the parity term
-TRIANGLE_WORK = 10**7  # paths of two edges; with more, triangles are counted at a sample of nodes
+MANY_TIGHT = 1 / 20  # with this many tight constraints per node, `logdet` gets an early turn
+MOST_ESTIMATED = 100_000  # edges; the estimate runs outside the workers, and must be brief
 FEW_ARCS = 2.5  # with fewer arcs per node, `logdet` gets the doubly stochastic formulation
 
 
@@ -49,40 +50,34 @@ class Stage(NamedTuple):
     share: float  # of the time that is left when it begins, on one core
     most_seconds: float = math.inf
     is_users: bool = False  # the user named it, so its names and options must be checked
+    is_wanted: Callable[[], bool] = lambda: True  # asked only once its turn has come
 
 
-def portfolio(graph: Graph) -> list[Stage]:
+def portfolio(graph: Graph, cores: int) -> list[Stage]:
     """The solvers to try on a graph, in order. docs/solve.md gives the reasons for the order."""
     stages = []
     if not graph.directed:
         # Rotations finish a random graph in some tens of microseconds per node, or are unlikely to.
         stages.append(Stage("rotations", 0.3, 0.1 + 3e-4 * graph.n))
-    stages += [Stage("treewidth", 0.4), Stage("sat", 0.6)]
+    is_tight = cache(partial(_has_many_tight_constraints, graph))
+    early, sat = Stage("logdet", 0.5, is_wanted=is_tight), Stage("sat", 0.6)
+    # With a second core, `sat` starts first and keeps its own, so the early turn costs it nothing.
+    stages += [Stage("treewidth", 0.4), *([early, sat] if cores == 1 else [sat, early])]
     if find_spec("clingo"):
         stages.append(Stage("clingo", 0.6))
-    return [*stages, Stage("logdet", 0.5), Stage("cpsat", 1.0)]
+    return [*stages, Stage("logdet", 0.5, is_wanted=lambda: not is_tight()), Stage("cpsat", 1.0)]
+
+
+def _has_many_tight_constraints(graph: Graph) -> bool:
+    if graph.directed or len(graph.edges) > MOST_ESTIMATED:
+        return False
+    return estimated_tight_constraints(graph) >= MANY_TIGHT * graph.n
 
 
 def formulation_for_logdet(graph: Graph) -> str:
     """The name of the formulation on which `logdet` does best with graphs of this kind."""
-    if graph.directed:
-        return "doubly_stochastic" if len(graph.arcs) < FEW_ARCS * graph.n else "arc_trees"
-    return "edges_parity" if _triangles_per_node(graph) >= RICH_IN_TRIANGLES else "edges"
-
-
-def _triangles_per_node(graph: Graph) -> float:
-    """trace(A³) / 6n for the adjacency matrix A, since each triangle gives 6 closed walks.
-
-    The diagonal entry (A³)ᵢᵢ is Σⱼ (A²)ᵢⱼ Aᵢⱼ. Forming A² takes Σᵢ degree(i)² products; if that
-    exceeds `TRIANGLE_WORK`, the mean is estimated from evenly spaced rows.
-    """
-    if not len(graph.edges):
-        return 0.0
-    adjacency = graph.adjacency()
-    paths = int(np.square(adjacency.sum(axis=1)).sum())
-    stride = 1 + paths // TRIANGLE_WORK
-    rows = adjacency[::stride]
-    return float((rows @ adjacency).multiply(rows).sum()) / (6 * rows.shape[0])
+    is_sparse_digraph = graph.directed and len(graph.arcs) < FEW_ARCS * graph.n
+    return "doubly_stochastic" if is_sparse_digraph else "trees"
 
 
 class _Turn(NamedTuple):
@@ -119,7 +114,7 @@ class Race:
     def run(self, stages: list[Stage], cores: int) -> Answer | None:
         """Returns the first cycle or proof, or None. However this ends, no worker is left."""
         fit_in_memory = int(self._memory // WORKER_BYTES)
-        workers = max(1, min(cores, len(stages), fit_in_memory))
+        workers = max(1, min(cores, len({stage.solver for stage in stages}), fit_in_memory))
         running: dict[Future[TrialRecord], _Turn] = {}
         # On leaving, the stack interrupts the sandboxes, waits for the threads, and then closes
         # the sandboxes.
@@ -151,7 +146,9 @@ class Race:
         idle, memory = list(sandboxes), self._memory / len(sandboxes)
         while True:
             while idle and waiting and (left := self._deadline - time.monotonic()) > 0:
-                stage, sandbox = waiting.popleft(), idle.pop()
+                if not (stage := waiting.popleft()).is_wanted():
+                    continue
+                sandbox = idle.pop()
                 # A share grows with the number of workers that the later stages can still use.
                 usable = len(sandboxes) - sum(turn.lasts_to_the_end for turn in running.values())
                 seconds = min(stage.share * usable * left, stage.most_seconds, left)
@@ -182,7 +179,9 @@ class Race:
             name = formulation_for_logdet(self._graph)
         else:
             name = "doubly_stochastic"
-        protocol = Protocol(self._seed, time_limit=seconds)
+        # A long set-up must not take the time of the stages that follow.
+        count_setup = is_logdet and not stage.is_users
+        protocol = Protocol(self._seed, time_limit=seconds, count_setup=count_setup)
         # A catalog entry without a class of its own is a variant of the formulation on arcs.
         has_class = ":" in name or "target" in sets.get(name, {})
         if is_logdet and not has_class:

@@ -206,8 +206,9 @@ class Attempt:
         solve = partial(ending.call, partial(solve, **options))
         if solver.kind not in UNCOUNTED_KINDS:
             solve = partial(_paying_for_answer, solve)
-        if progress.is_solving:
-            problem._deadline -= progress.seconds  # the set-up has used part of the time
+        if progress.is_solving:  # the set-up has used part of the time
+            left = protocol.seconds - progress.seconds
+            problem._deadline = min(problem._deadline, time.monotonic() + left)
         else:
             progress.start_clock()
         try:

@@ -14,6 +14,7 @@ import hcbench
 from hcbench.cli import solve as solve_command
 from hcbench.common.errors import UsageError
 from hcbench.experiments import solve
+from hcbench.families.gadgets import gadgets
 from hcbench.families.hard_graphs import snark_edges
 from hcbench.graphs.labels import split_labels
 from hcbench.plan import Case
@@ -134,7 +135,7 @@ def test_workers_race_and_none_outlives_the_answer(inside, monkeypatch, no_quick
     inside.write("trouble.py", TROUBLE)
     monkeypatch.syspath_prepend(inside.folder)
     stages = [portfolio.Stage("trouble:asleep", 1.0), portfolio.Stage("clingo", 1.0)]
-    monkeypatch.setattr(portfolio, "portfolio", lambda _: stages)
+    monkeypatch.setattr(portfolio, "portfolio", lambda *_: stages)
     before = set(psutil.Process().children(recursive=True))
     outcome = solve.solve_graph(
         graph_of(nx.petersen_graph()), None, 60, 0, False, memory=4e9, cores=2
@@ -157,19 +158,15 @@ def test_the_workers_share_the_memory(monkeypatch, no_quick_answer, cores, memor
     hcbench.solve(nx.cubical_graph(), cores=cores, memory_limit=memory / 1e9)
     assert len({sandbox for sandbox, _ in seen}) == workers
     assert {job.memory for _, job in seen} == {memory / workers}
-    names = {job.trial.solver.name for _, job in seen}
-    assert names == {"rotations", "treewidth", "sat", "logdet", "cpsat"}
+    names = sorted(job.trial.solver.name for _, job in seen)
+    assert names == ["cpsat", "logdet", "rotations", "sat", "treewidth"]
 
 
 @pytest.mark.parametrize(
     ("graph", "name"),
     [
-        (nx.dodecahedral_graph(), "edges"),
-        (nx.complete_bipartite_graph(200, 200), "edges"),
-        (nx.Graph([*nx.cycle_graph(21).edges, (0, 2)]), "edges"),
-        (nx.Graph([*nx.cycle_graph(19).edges, (0, 2)]), "edges_parity"),
-        (nx.complete_graph(300), "edges_parity"),
-        (nx.cubical_graph().to_directed(), "arc_trees"),
+        (nx.dodecahedral_graph(), "trees"),
+        (nx.cubical_graph().to_directed(), "trees"),
         (nx.cycle_graph(9).to_directed(), "doubly_stochastic"),
     ],
 )
@@ -179,6 +176,23 @@ def test_logdet_gets_the_formulation_that_suits_the_graph(graph, name):
     assert ours.formulation.name == name
     assert ours.formulation.options == checked.formulation.options
     assert (ours.formulation.protocol.objective == "logdet") == (name == "doubly_stochastic")
+
+
+@pytest.mark.parametrize(
+    ("is_tight", "cores", "order"),
+    [
+        (True, 1, "logdet sat clingo"),
+        (True, 2, "sat logdet clingo"),
+        (False, 1, "sat clingo logdet"),
+        (False, 2, "sat clingo logdet"),
+    ],
+)
+def test_logdet_comes_early_only_where_many_constraints_are_tight(is_tight, cores, order):
+    graph = hcbench.Graph.from_json(next(gadgets(180, 1, 101)).data["graph"])
+    if not is_tight:  # it is as rich in short cycles, but they all have room
+        graph = graph_of(nx.line_graph(nx.dodecahedral_graph()))
+    stages = [stage.solver for stage in portfolio.portfolio(graph, cores) if stage.is_wanted()]
+    assert stages == ["rotations", "treewidth", *order.split(), "cpsat"]
 
 
 def test_the_cycle_holds_the_users_own_nodes_and_follows_arcs():
