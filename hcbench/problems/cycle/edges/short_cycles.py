@@ -23,7 +23,8 @@ def short_cycles(polytope: EdgePolytope) -> Sparse:
     Of too many cycles, the shorter are kept, and then those whose pieces have fewest neighbours.
     """
     nodes, forced = polytope.demand.size, polytope.forced
-    pieces, piece_of = connected_components(_pattern(*forced.T, (nodes, nodes)), directed=False)
+    paths = _pattern(forced[:, 0], forced[:, 1], (nodes, nodes))
+    pieces, piece_of = connected_components(paths, directed=False)
     low, high = np.sort(piece_of[polytope.edges], axis=1).T
     joins = _pattern(low[low < high], high[low < high], (pieces, pieces))
     neighbours = (joins + joins.T).tocsr()

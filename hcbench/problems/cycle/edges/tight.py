@@ -68,7 +68,7 @@ def _tight_and_pinned(polytope: EdgePolytope, sets: Sparse) -> tuple[Array, Arra
     size, (rows, limits) = polytope.region.size, subtour_constraints(polytope, sets)
     is_tight, is_posed = np.zeros((2, limits.size), dtype=bool)
     if not limits.size:
-        return is_tight, *np.zeros((2, size), dtype=bool)
+        return is_tight, np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
     guess = equal_shares(polytope)
     slack = limits - rows @ guess
     while True:
@@ -78,9 +78,9 @@ def _tight_and_pinned(polytope: EdgePolytope, sets: Sparse) -> tuple[Array, Arra
         try:
             at_lower, at_upper, x = pinned_bounds(region, start)
         except Stop as stop:
-            raise (
-                Stop(stop.status, NO_POINT) if stop.status == Status.INFEASIBLE else stop
-            ) from None
+            if stop.status == Status.INFEASIBLE:
+                raise Stop(Status.INFEASIBLE, NO_POINT) from None
+            raise
         slack = limits - rows @ x[:size]
         if (slack[~is_posed] > PINNED).all():
             is_tight[is_posed] = at_lower[size:]
