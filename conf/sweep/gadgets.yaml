@@ -4,10 +4,10 @@ families: [gadgets]
 sizes: [720, 1440, 2880]
 count: 6
 constraints: [trees]
-controls: [trees_no_equations, trees_no_determinant]
+controls: [no_equations, no_determinant]
 constraint_set:
-  trees_no_equations: {base: trees, tight: false}
-  trees_no_determinant: {base: trees, determinant: false}
+  no_equations: {base: trees, tight: false}
+  no_determinant: {base: trees, determinant: false}
 solvers: [logdet, sat, cpsat, clingo, lkh, rotations, treewidth, sampling]
 solver:  # the searches get the subtour constraints from which trees takes its equations
   sat: {encoding: edges}  # its second formula, on arcs, only slows it down on these graphs

@@ -59,7 +59,7 @@ def _by_size(contest: Contest, width: float) -> Iterator[Plot]:
         caption = (
             f"Time per {contest.goal} against size, on log axes: the total time divided by the "
             "number of successes. A hollow mark means that some trials failed, and no mark that "
-            "all did. Setting up the problem and its start is not timed."
+            "all did. Set-up is timed only in a sweep with count_setup=true."
         )
         for suffix, plot in drawings(times, f"Seconds per {contest.goal}", log=True):
             yield Plot(f"time_by_size{suffix}", caption, plot, times.drop(columns="hollow"))
