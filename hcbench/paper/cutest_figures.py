@@ -181,5 +181,5 @@ def cutest_figure(table: str, lab: Lab) -> Finding:
         "and the percentage of problems on which each solver is cheapest is within "
         f"{SHARE_POINTS} points of his"
     )
-    parts = [_profiles(costs, table), _measures_table(costs)]
+    parts: list[Table | Plot] = [_profiles(costs, table), _measures_table(costs)]
     return judged(figure_checks(table, costs), rule, parts, how_run(costs, table))

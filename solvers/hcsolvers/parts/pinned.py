@@ -34,10 +34,12 @@ def pinned_bounds(region: Polyhedron, x: Array) -> tuple[Array, Array, Array]:
         Ax = b,    Aᵀy + z − w = 0,    (x − l) z = 1,    (u − x) w = 1.
 
     If some variables are pinned there is no solution, and y runs off in a direction that proves it.
+    Now and then that proves only some of them, and the rest show once those have been removed.
     """
     A, lower, upper = region.A, region.lower, region.upper
     z, w = 1 / (x - lower), 1 / (upper - x)
     y, nothing = np.zeros(region.rows), np.zeros(region.size, dtype=bool)
+    at_lower = at_upper = nothing
     for _ in range(MOST_STEPS):
         below, above, residual = x - lower, upper - x, region.row_lower - A @ x
         scale, pull = 1 / (z / below + w / above), A.T @ y + 1 / below - 1 / above
@@ -45,7 +47,9 @@ def pinned_bounds(region: Polyhedron, x: Array) -> tuple[Array, Array, Array]:
         dx = scale * (pull + A.T @ dy)
         if np.minimum(below + dx, above - dx).min() > INSIDE:
             return nothing, nothing, x + dx
-        at_lower, at_upper = _proven_pinned(region, dy)
+        # Proofs are kept, since the last steps are too inexact to repeat them.
+        lower_now, upper_now = _proven_pinned(region, dy)
+        at_lower, at_upper = at_lower | lower_now, at_upper | upper_now
         if sup_norm(residual) < FEASIBLE and (at_lower | at_upper).any():
             is_near = np.minimum(below, above) < INSIDE
             if (at_lower | at_upper)[is_near].all():
@@ -56,6 +60,8 @@ def pinned_bounds(region: Polyhedron, x: Array) -> tuple[Array, Array, Array]:
         y, z, w = y + length * dy, z + length * dz, w + length * dw
         if not np.minimum(x - lower, upper - x).min() > 0:
             break
+    if (at_lower | at_upper).any():
+        return at_lower, at_upper, x
     tight = tighten(region)  # much slower, but it always decides
     return tight.upper == lower, tight.lower == upper, x
 

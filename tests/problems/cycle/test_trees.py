@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 import hcsolvers
 from hcbench import Graph, cycle_problem
 from hcbench.families.gadgets import gadgets
+from hcbench.families.public_graphs import fhcp
 from hcbench.problems.cycle.arcs.trees import ArcControl, ArcTrees
 from hcbench.problems.cycle.edges import tight
 from hcbench.problems.cycle.edges.polytope import edge_polytope
@@ -129,6 +130,13 @@ def test_each_gadget_has_two_tight_constraints_of_which_one_is_dependent(disguis
     trees = Trees(graph)
     assert trees.tight_constraints == 2 * 20
     assert trees.region.rows == edge_polytope(graph).region.rows + 20
+
+
+@pytest.mark.parametrize("number", [765, 825])
+def test_thousands_of_pinned_edges_need_no_linear_program(number, public_data, monkeypatch):
+    monkeypatch.delattr(pinned, "tighten")
+    graph = Graph.from_json(next(fhcp(public_data, [number])).data["graph"])
+    assert Trees(graph).region.size < edge_polytope(graph).region.size / 2
 
 
 @pytest.mark.parametrize("module, limit", [(pinned, "MOST_STEPS"), (tight, "MOST_ROUNDS")])

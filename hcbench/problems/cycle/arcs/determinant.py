@@ -55,13 +55,6 @@ class Determinant:
                 is_sparse = pattern.symmetric.core_size < SPARSE_CORE * nodes
                 self._pattern = pattern if is_sparse else None
 
-    @cached_property
-    def _without_weights(self) -> Array:
-        matrix = np.full((self.nodes, self.nodes), self._uniform)
-        matrix.flat[:: self.nodes + 1] += 1
-        matrix[self._forced[:, 0], self._forced[:, 1]] -= 1
-        return matrix
-
     def factor(self, x: Array) -> "DenseFactors | SparseFactors":
         """The factors of M at x: sparse where that is quicker and safe, and otherwise dense."""
         sparse = None if self._pattern is None else self._pattern.factor(np.array(x, float))
@@ -80,7 +73,9 @@ class Determinant:
 
     def matrix(self, x: Array) -> Array:
         """M at x, as a new dense matrix."""
-        full = self._without_weights.copy()
+        full = np.full((self.nodes, self.nodes), self._uniform)
+        full.flat[:: self.nodes + 1] += 1
+        full[self._forced[:, 0], self._forced[:, 1]] -= 1
         full.put(self._places, self._uniform - x)
         return full if self.order == self.nodes else full[:-1, :-1]
 
