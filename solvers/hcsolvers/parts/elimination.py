@@ -80,6 +80,12 @@ def solve(
         for slot in range(starts[row], starts[row + 1]):
             slots[count] = slot
             count += weights[slot] != 0
+        if count == 2 and others[slots[0]] == others[slots[1]]:
+            # Links to one row may cancel, and leave a pivot far below either. Taken one by one,
+            # their huge terms would then wipe out the digits of that row's diagonal.
+            u, v = weights[slots[0]], weights[slots[1]]
+            if abs(u) + abs(v) > 2 * diagonal[row]:
+                weights[slots[0]], weights[slots[1]] = u + v, 0.0
         for k in range(count):
             other, weight = others[slots[k]], weights[slots[k]]
             multiplier = weight / diagonal[row]

@@ -1,5 +1,6 @@
-"""Restarts that explore on arcs, and repairs on edges."""
+"""Restarts that explore on arcs, and repairs and reopening on edges."""
 
+import itertools
 import math
 
 import networkx as nx
@@ -10,11 +11,14 @@ import hcbench
 import hcsolvers
 from hcbench.common.targets import load
 from hcbench.config.catalog import load_catalog, resolve
+from hcbench.families.gadgets import gadgets
 from hcbench.problems.cycle.edges.with_parity import EdgesWithParity
 from hcbench.problems.cycle.task import CycleTask, graph_instance
+from hcbench.problems.cycle.trees import Trees
 from hcbench.problems.protocol import Protocol
-from hcsolvers.methods.logdet import barrier
+from hcsolvers.methods.logdet import LogdetOptions, barrier, reopening
 from hcsolvers.methods.logdet.repair import neighbourhood
+from hcsolvers.methods.logdet.search import ScalingSearch
 from support import graph_of
 
 
@@ -41,6 +45,41 @@ def test_parity_with_repairs_solves_line_graphs_that_edges_does_not():
     lines = [graph_instance("", graph_of(nx.line_graph(drawn))) for drawn in cubic]
     assert solved(lines, EdgesWithParity, 500) == 3
     assert solved(lines, hcbench.Edges, 150) == 0
+
+
+def test_reopening_is_chosen_only_where_the_equations_are_coupled():
+    (instance,) = gadgets(size=720, count=1, seed=101)
+    tight, loose = (
+        CycleTask(instance, {"target": Trees, "tight": tight}, Protocol(), math.inf).problem()
+        for tight in (True, False)
+    )
+    assert LogdetOptions().reopens(tight) and not LogdetOptions().reopens(loose)
+    for off in ({"narrowing": False}, {"restarts": 0}, {"repair": True}):
+        assert not LogdetOptions(**off).reopens(tight)
+
+
+def test_reopened_faces_finish_what_one_whole_descent_began(monkeypatch):
+    graphs = list(gadgets(size=720, count=8, seed=101))
+    monkeypatch.setattr(reopening, "FREEDOM_PER_FACE", 10)  # so the first round has 32 faces
+    assert solved(graphs, Trees, 20) <= 3
+    assert solved(graphs, Trees, 1000, restarts=30) >= 6
+
+
+def test_reopening_gives_the_usual_search_its_turns(monkeypatch):
+    (instance,) = gadgets(size=450, count=1, seed=101)
+    task = CycleTask(instance, {"target": Trees}, Protocol(), math.inf)
+    problem, turns = task.problem(budget=hcsolvers.Budget(500)), []  # no monitor stops at a cycle
+    monkeypatch.setattr(reopening, "OWN_ROUNDS", 1)
+    for kind, name in ((ScalingSearch, "descend"), (reopening.ReopeningSearch, "_descend_whole")):
+
+        def noted(self, z, kind=kind, method=getattr(kind, name)):  # noqa: B008
+            turns.append(kind)
+            return method(self, z)
+
+        monkeypatch.setattr(kind, name, noted)
+    hcsolvers.logdet(problem, task.start(0, np.random.default_rng(0)))
+    order = [kind for kind, _ in itertools.groupby(turns)]
+    assert order[:4] == [reopening.ReopeningSearch, ScalingSearch] * 2
 
 
 def test_a_neighbourhood_grows_around_its_seeds_until_it_has_the_freedom():

@@ -130,6 +130,17 @@ def test_elimination_agrees_with_a_dense_solve(share):
         assert is_solved and y == pytest.approx(np.linalg.solve(matrix, right), abs=1e-8)
 
 
+def test_elimination_survives_two_links_that_cancel():
+    # Row 0 has links of weights 1 and −1 to row 1, and a tiny pivot, as earlier eliminations leave.
+    A = sparse.csc_array([[1.0, 1.0], [1.0, -1.0]])
+    links = elimination.find_links(
+        A.indptr.astype(np.int64), A.indices.astype(np.uint32), A.data, 2
+    )
+    diagonal = np.array([1e-10, 1e-10])
+    y, is_solved = elimination.solve(links, np.ones(2), diagonal.copy(), diagonal.copy(), 1e-11, 9)
+    assert is_solved and y == pytest.approx([1, 1])
+
+
 def test_an_empty_region_is_reported_as_infeasible():
     projector = Projector(two_factors(nx.complete_bipartite_graph(20, 22)))
     assert projector.project_sparsely(np.zeros(440)) is None

@@ -13,8 +13,9 @@ barrier. It scales each variable by its distance from the bounds and gives the g
 weight, so that it follows the curvature. It asks for the objective's approximate Hessian. On a
 large problem it jumps to ever smaller faces of the region, and restarts inside them first. Late
 restarts go along eigenvectors of the Hessian too. Where the objective has ridges it does not jump,
-and instead repairs the few places where a descent has failed. Barrier descents that keep ending at
-one minimum are followed by some that begin near random vertices.
+and instead repairs the few places where a descent has failed. Where many variables are in three or
+more equations, it first makes the latest choices of a descent again. Barrier descents that keep
+ending at one minimum are followed by some that begin near random vertices.
 """
 
 import math
@@ -27,6 +28,7 @@ from hcsolvers.core.result import OUT_OF_BUDGET, Result, Status, Stop, Unsupport
 from hcsolvers.methods.logdet.barrier import BarrierDescent
 from hcsolvers.methods.logdet.interface import Search
 from hcsolvers.methods.logdet.options import LogdetOptions, scaling_obstacle
+from hcsolvers.methods.logdet.reopening import ReopeningSearch
 from hcsolvers.methods.logdet.repair import RepairSearch
 from hcsolvers.methods.logdet.search import ScalingSearch
 from hcsolvers.parts.projection import load_kernels
@@ -45,8 +47,8 @@ def _choose_search(problem: Problem, x: Array, options: LogdetOptions) -> Search
     if options.descent_for(problem) == "scaling":
         if obstacle:
             raise Unsupported(f"the scaling descent needs {obstacle}")
-        search = RepairSearch if options.repairs(problem) else ScalingSearch
-        return search(problem, x, options)
+        usual = (RepairSearch if options.repairs(problem) else ScalingSearch)(problem, x, options)
+        return ReopeningSearch(problem, usual, options) if options.reopens(problem) else usual
     if not obstacle:
         for implied in options.implications():
             warnings.warn(f"logdet uses the barrier descent: {implied.reason}", stacklevel=2)

@@ -1,12 +1,13 @@
 """What the restart loop of `logdet` requires of a kind of descent.
 
-A `Search` is a kind of descent together with its rule for restarts. There are three:
+A `Search` is a kind of descent together with its rule for restarts. There are four:
 
     barrier.BarrierDescent    the barrier descent
     search.ScalingSearch      the scaling descent, with narrowing
     repair.RepairSearch       the scaling descent, with repairs
+    reopening.ReopeningSearch the scaling descent, with reopening; it wraps one of the last two
 
-Each is built as `search = Class(problem, x0, options)`, which does not evaluate the objective.
+Building a search does not evaluate the objective.
 The loop then makes these calls, in this order:
 
     end = search.descend(search.start)

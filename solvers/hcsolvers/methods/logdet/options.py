@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from hcsolvers.core.method import Implication, Options
 from hcsolvers.core.problem import Problem
 
@@ -14,6 +16,8 @@ SCALING_ONLY = (
     *("gradient_weight", "convexity", "stride", "reach", "scale_power"),
     *("exact_hessian", "narrowing", "face_restarts", "modes", "repair"),
 )
+# Reopening needs this share of the variables to be in three or more equations, and this freedom.
+COUPLED_SHARE, LEAST_REOPENED_FREEDOM = 0.05, 200
 
 
 def scaling_obstacle(problem: Problem) -> str | None:
@@ -53,7 +57,8 @@ class LogdetOptions(Options):
         reach: *Scaling:* the trust region grows as this share of the root of Σ 4x(1 − x).
         scale_power: *Scaling:* a variable's scale is this power of 4x(1 − x).
         exact_hessian: *Scaling:* use the whole Hessian, in place of the approximate one.
-        narrowing: *Scaling:* with restarts, a large problem jumps to ever smaller faces.
+        narrowing: *Scaling:* with restarts, a large problem jumps to ever smaller faces. If
+            many variables are in three or more equations, it first reopens its latest choices.
         face_restarts: *Scaling:* restarts inside each face, before the face around it gets one.
         modes: *Scaling:* the eigenvectors of the Hessian that late restarts try; 0 for none.
         repair: *Scaling:* restart on a face around the places where the last descent failed, and
@@ -118,6 +123,15 @@ class LogdetOptions(Options):
         """Whether failed descents are repaired. Faces need a region without inequality rows."""
         is_wanted = problem.has_ridges if self.repair is None else self.repair
         return is_wanted and not problem.region.has_inequality_rows
+
+    def reopens(self, problem: Problem) -> bool:
+        """Whether restarts reopen the latest choices of a descent, which is a kind of narrowing."""
+        region = problem.region
+        if not (self.narrowing and self.restarts) or self.repair or region.has_inequality_rows:
+            return False
+        coupled = np.count_nonzero(np.bincount(region.A.indices) > 2)
+        is_large = region.size - region.rows >= LEAST_REOPENED_FREEDOM
+        return bool(is_large and coupled >= COUPLED_SHARE * region.size)
 
     def not_worth_tuning(self, problem: Problem) -> tuple[str, ...]:
         """The choice of descent, and the options of the descent that does not run."""

@@ -30,6 +30,7 @@ inequality row is one more variable, with no gradient and no convex term.
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -80,6 +81,7 @@ class Style(NamedTuple):
     convexity: float = 1.0
     tilt: float = 1.0
     scale_power: float = 1.0
+    reach: float = 1.0
     is_hasty: bool = False  # it ends as soon as it slows down, since a repair will follow
 
 
@@ -128,8 +130,13 @@ class ScalingDescent:
         self._stride = options.stride + min(few + many, 1) * max(BOLD_STRIDE - options.stride, 0)
         self._convexity = (1 + few * (FEW_CONVEXITY - 1)) * (1 - many) * options.convexity
 
-    def descend(self, z: Array, style: Style, steps: int) -> End:
-        """Takes at most so many steps from z, and stops early at a vertex or when it stalls."""
+    def descend(
+        self, z: Array, style: Style, steps: int, note: Callable[[Array], None] = lambda _: None
+    ) -> End:
+        """Takes at most so many steps from z, and stops early at a vertex or when it stalls.
+
+        `note` is given the point x after each step.
+        """
         problem, interior = self.problem, self.interior
         x = interior.point(z)
         end = End(x, problem.value(x))
@@ -157,6 +164,7 @@ class ScalingDescent:
                 break
             end = End(x, value)
             problem.accept(x, value=value)
+            note(x)
             convexity, tilt = FADE * convexity, 0.0
         return end
 
@@ -192,7 +200,8 @@ class ScalingDescent:
             gradient += (tilt * norm(gradient) + 1e-6) / max(norm(noise), 1e-6) * noise
         if norm(gradient) <= 1e-12:
             return None
-        radius = math.hypot(self._least_radius, options.reach * math.sqrt(undecided))  # Δ
+        reach = style.reach * options.reach  # r
+        radius = math.hypot(self._least_radius, reach * math.sqrt(undecided))  # Δ
         vectors = style.krylov_steps * max(options.krylov_steps, 1)
         step = space.trust_region_step(self.hessian(x), 2 * convexity, gradient, radius, vectors)
         return space.within(step, *interior.gaps(z), style.stride * self._stride, 2 * options.bends)
