@@ -8,7 +8,7 @@ from hcbench.paper.lab import Lab
 TO_CONVERGENCE = "objective=minor stop=converged max_iterations=1000"
 BOTH = "solvers=[arcopt,ipopt]"
 HIS_STARTS = 20  # on each of Haythorpe's graphs
-SAMPLED_STARTS = 50  # with the random ones after his, so that Ipopt succeeds a few times
+SAMPLED_STARTS = 200  # with random ones after his; Ipopt seldom succeeds, and its costs vary widely
 # Three of the four centres that Henderson stored, which a convex solver computed, are about 2e-6
 # from the exact centre. This perturbation moves our starts by a similar distance.
 NEAR_CENTRE = "start=perturbed perturbation=1e-5"
