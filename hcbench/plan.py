@@ -53,6 +53,7 @@ class Case:
     id: str
     family: str
     instance: Instance
+    is_blinded: bool = False  # whether it is in a benchmark's sample for blind runs
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class FormulationSpec:
 
     def admits(self, solver: "SolverSpec") -> bool:
         """Whether the solver has trials under this formulation."""
-        return not (self.is_control and solver.kind in (*UNCOUNTED_KINDS, "chance"))
+        return solver.uses_objective or not self.is_control
 
     def key(self, kind: str) -> str:
         """The formulation's part of a trial's key, for one kind of problem."""
@@ -92,6 +93,11 @@ class SolverSpec:
     base: str = ""  # the solver on whose grid of options this is a point
     grid: dict[str, Any] = field(default_factory=dict)  # the options that the grid varies
 
+    @property
+    def uses_objective(self) -> bool:
+        """Whether the solver is neither a search of the graph nor the chance level."""
+        return self.kind not in (*UNCOUNTED_KINDS, "chance")
+
 
 class Part(NamedTuple):
     """The solver, formulation or problem of a trial, for which a store records what it loads."""
@@ -107,12 +113,14 @@ class Trial(NamedTuple):
     formulation: FormulationSpec
     start: int
     solver: SolverSpec
+    is_blind: bool = False  # whether the objective is replaced by one that ignores the graph
 
     @property
     def key(self) -> str:
         """What identifies the trial's row in a store. A trial with a new key is run anew."""
         formulation = self.formulation.key(self.case.instance.kind)
-        return f"{self.case.id}/{formulation}/{self.start}/{self.solver.id}"
+        key = f"{self.case.id}/{formulation}/{self.start}/{self.solver.id}"
+        return f"{key}/blind" if self.is_blind else key
 
     @property
     def parts(self) -> dict[str, Part]:
@@ -160,6 +168,17 @@ class Plan:
                 for start in range(self.starts):
                     for solver in filter(formulation.admits, self.solvers):
                         yield Trial(case, formulation, start, solver)
+
+    def blind_trials(self) -> Iterator[Trial]:
+        """Yields the blind runs of a benchmark, which are no part of the sweep's table."""
+        return (trial for trial in self.all_trials() if trial.is_blind)
+
+    def all_trials(self) -> Iterator[Trial]:
+        """Yields all that the sweep runs and stores: each trial, and then its blind run if any."""
+        for trial in self.trials():
+            yield trial
+            if trial.case.is_blinded and trial.solver.uses_objective:
+                yield trial._replace(is_blind=True)
 
     def formulations_of(self, case: Case) -> list[FormulationSpec]:
         """Each formulation if the case is a graph, and else the native one."""

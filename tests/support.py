@@ -91,7 +91,7 @@ class Bench:
 
 
 def without_times(trials):
-    return trials.drop(columns=["seconds", "setup_seconds", "total_seconds"])
+    return trials.drop(columns=[name for name in trials if name.endswith("seconds")])
 
 
 def wait_for(condition, seconds=90):

@@ -249,7 +249,8 @@ def _joined_plan(sources: Sequence[_Source], solvers: Solvers, name: str, comman
     specs = list({solver.id: solver for solver in solvers.values()}.values())
     cases: dict[str, Case] = {}
     for case in (case for plan in plans for case in plan.cases):
-        cases.setdefault(case.id, case)
+        if case.is_blinded or case.id not in cases:
+            cases[case.id] = case
     formulations, starts = _joined_formulations(sources), max(plan.starts for plan in plans)
     options = {own.name: own.options for own in formulations if own.name != NATIVE}
     # A key on which the sweeps disagree, such as `sizes`, is true of no part of the whole.
@@ -288,10 +289,11 @@ def _joined_rows(
                 formulations[t.formulation.name],
                 t.start,
                 solvers[source.label, t.solver.id],
+                t.is_blind,
             ).key
-            for t in source.plan.trials()
+            for t in source.plan.all_trials()
         }
-        for row in source.store.latest_rows(source.plan.trials()):
+        for row in source.store.latest_rows(source.plan.all_trials()):
             key = keys[row["key"]]
             row |= {"key": key, "time_limit": source.plan.protocol.time_limit}
             if earlier := rows.get(key):

@@ -112,6 +112,8 @@ def run_plan(settings: Settings, store: Store, plan: Plan) -> pd.DataFrame:
                 export_table(store, read_table(store, plan)[0])
             raise
         table, missing = read_table(store, plan)
-        note(f"{plan.name}: {added} trials run, {len(table) - added} already in the store")
+        blind = sum(1 for _ in plan.blind_trials())
+        counts = f"{added} trials run, {len(table) + blind - added} already in the store"
+        note(f"{plan.name}: {counts}" + (f"; {blind} of them all are blind runs" if blind else ""))
         publish(store, plan, table, missing, report=settings.report, tracking=settings.tracking)
     return table

@@ -21,6 +21,7 @@ from hcbench.problems.task import Instance
 
 Row = Mapping[str, str]  # of a manifest
 NO_FAMILY_CHOSEN = ["files"]  # the default of `families`
+BLIND_SAMPLE = 2  # graphs of each family and size
 
 
 def edge_digest(graph: Graph) -> str:
@@ -87,6 +88,14 @@ def frozen_instances(benchmark: str, settings: Settings) -> dict[str, list[Insta
     for row, graph in zip(chosen, frozen_graphs(benchmark, chosen), strict=True):
         found[row["family"]].append(graph_instance(row["instance"], graph, hamiltonian=True))
     return found
+
+
+def blind_sample(benchmark: str) -> set[tuple[str, str]]:
+    """The family and name of each graph for blind runs. Being the first, they survive `limit`."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for row in manifest(benchmark):
+        groups.setdefault((row["family"], row["size"]), []).append(row["instance"])
+    return {(own, name) for (own, _), names in groups.items() for name in names[:BLIND_SAMPLE]}
 
 
 def _refuse_ignored_keys(benchmark: str, families: Sequence[str], settings: Settings) -> None:

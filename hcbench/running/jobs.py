@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol, TypeAlias, TypeVar
 
+from hcbench.common.calibration import calibration
 from hcbench.common.privacy import without_private_names
 from hcbench.common.targets import load
 from hcbench.graphs.graph import Graph
@@ -73,6 +74,7 @@ class TrialJob:
     setup_limit: float = SETUP_SECONDS
     deadline: float = math.inf
     keep_point: bool = False  # return the last point too, laid on the graph
+    calibrates: bool = False  # time the calibration workload too
 
     @property
     def seconds(self) -> float:
@@ -91,7 +93,7 @@ class TrialJob:
         try:
             self._load_planned_code()
             with program_ready(self.trial.solver):
-                record = attempt.run()
+                record = _calibrated(attempt) if self.calibrates else attempt.run()
             require_planned_code(self.trial)  # the trial may have imported more
         except (EditedDuringSweep, ProgramError) as error:
             record = attempt.failed(Status.ERROR, str(error))
@@ -156,6 +158,13 @@ class SettleJob:
         if _status == Status.TIMEOUT:  # only a higher limit is worth another search
             return SettleRecord(self.case.id, None, f"not settled in {self.limit:g} s", self.limit)
         return SettleRecord(self.case.id, None, without_private_names(reason), 0.0)
+
+
+def _calibrated(attempt: Attempt) -> TrialRecord:
+    """Runs the attempt, and adds the mean of the workload's times before and after it."""
+    before = calibration().workload_seconds()
+    record = attempt.run()
+    return replace(record, workload_seconds=(before + calibration().workload_seconds()) / 2)
 
 
 def _without_private_names(record: TrialRecord) -> TrialRecord:

@@ -50,6 +50,7 @@ def make_plan(settings: "Settings", command: str) -> Plan:
     """The plan that the settings describe. `command` is kept for the sweep's history."""
     # Imported here because it loads Hydra, which `solve` does not need.
     from hcbench.families.collect import collect_instances, expected_instances
+    from hcbench.families.frozen import blind_sample
 
     entries = settings.catalog["solver"]
     for name in entries:
@@ -79,10 +80,13 @@ def make_plan(settings: "Settings", command: str) -> Plan:
         FormulationSpec(digest(settings.protocol.keyed), NATIVE, {}, settings.protocol)
     )
     instances, families = collect_instances(settings)
+    blinded = blind_sample(settings.benchmark) if settings.benchmark else set()
     cases = [
-        Case(digest(family, instance.name, instance.kind, instance.data), family, instance)
+        Case(
+            digest(family, own.name, own.kind, own.data), family, own, (family, own.name) in blinded
+        )
         for family, members in instances.items()
-        for instance in members
+        for own in members
     ]
     check_trial_count(instances=len(cases), **factors)
     for own in formulations:

@@ -3,12 +3,13 @@
 import contextlib
 import copy
 import math
-import time
-from dataclasses import dataclass
+import operator
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
+from hcbench.common.stopwatch import Spent, Stopwatch
 from hcbench.graphs.graph import Graph
 from hcbench.plan import FormulationSpec, Trial
 from hcbench.problems.cycle.task import CycleTask, graph_instance
@@ -24,22 +25,22 @@ class Posed:
     """A task, with the time that it would take a trial which had it alone to get ready."""
 
     task: Task
-    building_seconds: float
-    starting_seconds: float = 0.0
+    building: Spent
+    starting: Spent = field(default_factory=Spent)
 
-    def start(self, index: int, rng: np.random.Generator) -> Array:
+    def start(self, index: int, rng: np.random.Generator, is_ignored: bool) -> Array:
         """The start with this index, after which the task is ready for a solver."""
-        began = time.monotonic()
-        x0 = self.task.start(index, rng)
+        stopwatch = Stopwatch()
+        x0 = (self.task.placeholder_start if is_ignored else self.task.start)(index, rng)
         self.task.warm_up(x0)
         # The first start does work that later ones reuse, and all of them owe it.
-        self.starting_seconds = max(self.starting_seconds, time.monotonic() - began)
+        self.starting = Spent(*map(max, self.starting, stopwatch.read()))
         return x0
 
     @property
-    def seconds(self) -> float:
+    def spent(self) -> Spent:
         """The whole cost of the set-up."""
-        return self.building_seconds + self.starting_seconds
+        return Spent(*map(operator.add, self.building, self.starting))
 
 
 _latest: dict[tuple[str, str], Posed] = {}  # consecutive trials mostly share one
@@ -51,9 +52,9 @@ def pose(trial: Trial, memory: float, is_plain: bool = False) -> Posed:
     _latest.clear()  # two tasks may not fit in memory
     formulation = trial.formulation
     options = {} if is_plain else copy.deepcopy(formulation.options)
-    began = time.monotonic()
+    stopwatch = Stopwatch()
     task = build_task(trial.case.instance, options, formulation.protocol, memory)
-    return Posed(task, time.monotonic() - began)
+    return Posed(task, stopwatch.read())
 
 
 def pose_shared(trial: Trial, memory: float) -> Posed:

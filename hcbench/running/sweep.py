@@ -72,7 +72,13 @@ class Runner:
             missing = self._missing(plan, recorder)
         disproved, runnable, skipped = recorder.disproved(), [], []
         for trial in in_running_order(missing):
-            job = TrialJob(trial, settings.memory_bytes, settings.trace, settings.setup_seconds)
+            job = TrialJob(
+                trial,
+                settings.memory_bytes,
+                settings.trace and not trial.is_blind,
+                settings.setup_seconds,
+                calibrates=bool(settings.benchmark),
+            )
             if reason := disproved.get(trial.case.id):
                 skipped.append(job.failed(Status.SKIPPED, reason))
             else:
@@ -136,7 +142,7 @@ class Runner:
         if untraced := untraced - {trial.key for trial in missing}:
             note(f"trace=true: {len(untraced)} stored trials have no trace, and are run again")
         wanted = untraced | {trial.key for trial in missing}
-        return [trial for trial in plan.trials() if trial.key in wanted]
+        return [trial for trial in plan.all_trials() if trial.key in wanted]
 
     def _searches(self, plan: Plan, recorder: Recorder) -> list[SettleJob]:
         """Jobs for the graphs whose Hamiltonicity is open, or was disproved by other code."""

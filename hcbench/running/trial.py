@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from hcbench.common.identity import digest, stream
+from hcbench.common.stopwatch import Spent, Stopwatch
 from hcbench.common.targets import load
 from hcbench.plan import UNCOUNTED_KINDS, Trial
+from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import CYCLE, Task
 from hcbench.running.ending import Ending
 from hcbench.running.posing import pose, pose_shared, rehearse
@@ -24,6 +26,8 @@ from hcsolvers.core.arrays import Array
 from hcsolvers.core.method import run
 from hcsolvers.core.problem import Budget, Problem
 from hcsolvers.core.result import Result, Status, Stop, TooLarge, Unsupported
+
+OUR_FORMULATIONS = "hcbench.problems."  # how their targets begin
 
 
 class Watcher(typing.Protocol):
@@ -95,6 +99,7 @@ class Attempt:
         self.task: Task | None = None
         self.result: Result | None = None
         self._problem: Problem | None = None
+        self._posing = Spent()  # the entrant's set-up, where that is off the solver's clock
 
     def run(self) -> TrialRecord:
         """Returns the trial's record. An exception is passed on, unless it refuses the problem."""
@@ -136,30 +141,33 @@ class Attempt:
     def _set_up(self, ignores_start: bool, rng: np.random.Generator) -> tuple[Task, Array]:
         """Poses the problem and finds the start. With `count_setup`, that is on the clock.
 
-        Only a graph's formulation is the entrant's own, and a search of the graph does not use it.
+        Only a graph's formulation is the entrant's own, and a search of the graph uses none. But
+        a user's formulation could do the searching, so its set-up is never free.
         """
         trial, progress = self._trial, self._progress
         instance, formulation = trial.case.instance, trial.formulation
         is_counted = instance.kind == CYCLE and formulation.protocol.count_setup
         is_search = ignores_start and trial.solver.kind in UNCOUNTED_KINDS
-        uses_formulation = instance.kind == CYCLE and not is_search
+        is_ours = is_counted or formulation.options.get("target", ARCS).startswith(OUR_FORMULATIONS)
+        uses_formulation = instance.kind == CYCLE and not (is_search and is_ours)
         if uses_formulation:
             rehearse(formulation, instance.data["graph"]["directed"])
         if is_counted and uses_formulation:
-            progress.start_clock()
+            self._start_clocks()
         if is_counted:
             posed = pose(trial, self._memory, is_plain=is_search)
         else:
             posed = pose_shared(trial, self._memory)
         task = self.task = posed.task
-        if ignores_start:
-            x0 = task.placeholder_start(trial.start, rng)
-            task.warm_up(x0)
-        else:
-            x0 = posed.start(trial.start, rng)
+        x0 = posed.start(trial.start, rng, ignores_start)
         if uses_formulation and not is_counted:
-            progress.note_posing(posed.seconds)
+            self._posing = posed.spent
+            progress.note_posing(self._posing.clock)
         return task, x0
+
+    def _start_clocks(self) -> None:
+        self._stopwatch = Stopwatch()
+        self._progress.start_clock()
 
     def _budget(self) -> Budget:
         protocol = self._trial.formulation.protocol
@@ -173,7 +181,7 @@ class Attempt:
 
     def _solve(self) -> tuple[Task, Array, Result]:
         """Sets the trial up and times its solver. Returns the task, the start and the result."""
-        case, formulation, start, solver = self._trial
+        case, formulation, start, solver, is_blind = self._trial
         protocol, progress, watcher = formulation.protocol, self._progress, self._watcher
         solve = load(solver.target)
         if hasattr(solve, "load_library"):  # before the clock starts
@@ -197,6 +205,7 @@ class Attempt:
             monitor=monitor,
             rng=stream("solver", *identity),
             counters=progress.counters,
+            **({"is_blind": True} if is_blind else {}),
         )
         problem.region = problem.region.copy()  # the task's own is shared with other trials
         if watcher is not None:
@@ -210,7 +219,7 @@ class Attempt:
             left = protocol.seconds - progress.seconds
             problem._deadline = min(problem._deadline, time.monotonic() + left)
         else:
-            progress.start_clock()
+            self._start_clocks()
         try:
             if x0.size:
                 result = task.solve(solve, problem, x0)
@@ -230,7 +239,13 @@ class Attempt:
             return self._refused(str(result.message))
         if result.status == Status.ERROR:
             return self.failed(Status.ERROR, str(result.message))
+        # A formulation's rounding could find the cycle at this last call, so it is timed too.
+        began = time.monotonic()
         verdict = task.judge(result.x, result.status)
+        judging = time.monotonic() - began
+        work_seconds = self._posing.work + self._stopwatch.read().work
+        measured = progress.measurements()
+        measured["total_seconds"] += judging
         return TrialRecord(
             self._trial.key,
             Status(result.status),
@@ -239,5 +254,6 @@ class Attempt:
             **self._caveats(),
             **verdict._asdict(),
             start_value=task.start_value(x0) if verdict.success else None,
-            **progress.measurements(),
+            work_seconds=work_seconds,
+            **measured,
         )

@@ -98,9 +98,9 @@ class Recorder:
     def missing_trials(self) -> list[Trial]:
         """The trials that have no row, are to be retried, or were skipped on a withdrawn proof."""
         if self._force:
-            return list(self._plan.trials())
+            return list(self._plan.all_trials())
         done, disproved = set(), self.disproved()
-        for row in self._store.latest_rows(self._plan.trials()):
+        for row in self._store.latest_rows(self._plan.all_trials()):
             was_disproved = row["status"] == "skipped" and row["reason"].startswith(DISPROVED)
             case_id = row["key"].partition("/")[0]
             if row.get("retry"):
@@ -109,7 +109,7 @@ class Recorder:
                 done.add(row["key"])
         if self._retried and RETRYING not in self.changes:
             self.changes.append(RETRYING)
-        return [trial for trial in self._plan.trials() if trial.key not in done]
+        return [trial for trial in self._plan.all_trials() if trial.key not in done]
 
     def disproved(self) -> dict[str, str]:
         """For each graph proved non-Hamiltonian, the reason to give in its rows."""
@@ -158,7 +158,7 @@ class Recorder:
     ) -> None:
         """Takes rows of other stores, with the runs that made them and what they loaded."""
         origin = itemgetter("run", "time_limit")
-        kept = {row["key"]: origin(row) for row in self._store.latest_rows(self._plan.trials())}
+        kept = {row["key"]: origin(row) for row in self._store.latest_rows(self._plan.all_trials())}
         fresh = [row for row in rows if kept.get(row["key"]) != origin(row)]
         if fresh and not self._is_open:
             self._open_revision(["the merged sweeps have other rows"])

@@ -1,7 +1,8 @@
 """The trials that ship with a benchmark, and whether a sweep may be compared with them.
 
-A benchmark's folder holds `reference.csv.gz`, with the columns of `trials.csv`, and
-`reference.json`, which says under which protocol, and where, each entrant was run.
+A benchmark's folder holds `reference.csv.gz`, with the columns of `trials.csv`, its blind runs
+in `reference.blind.csv.gz`, and `reference.json`, which says under which protocol, and where,
+each entrant was run.
 """
 
 import hashlib
@@ -19,9 +20,11 @@ from hcbench.common.errors import Unavailable
 from hcbench.plan import Plan
 from hcbench.problems.protocol import Protocol
 from hcbench.store.csv_text import unescape_formula
-from hcbench.store.schema import TYPES
+from hcbench.store.schema import MEASURED, TYPES
+from hcbench.store.upgrade import ROW_DEFAULTS
 
 TRIALS_FILE, DESCRIPTION_FILE = "reference.csv.gz", "reference.json"
+BLIND_FILE = "reference.blind.csv.gz"
 
 
 class Origin(NamedTuple):
@@ -34,10 +37,11 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True)
 class Reference:
-    """A benchmark's shipped trials, and the content of its `reference.json`."""
+    """A benchmark's shipped trials, the content of its `reference.json`, and its blind runs."""
 
     trials: pd.DataFrame
     description: dict[str, Any]
+    blind: pd.DataFrame
 
     def origins(self) -> dict[tuple[str, str], Origin]:
         """The origin of each entrant, by solver and formulation. The last run to list it counts."""
@@ -83,7 +87,9 @@ def read_reference(benchmark: str) -> Reference:
         if not (folder / name).exists():
             raise Unavailable(f"the reference results are missing: there is no {folder / name}")
     description = json.loads((folder / DESCRIPTION_FILE).read_text(encoding="utf-8"))
-    return Reference(_read_trials(folder / TRIALS_FILE), description)
+    trials = _read_trials(folder / TRIALS_FILE)
+    blind = _read_trials(folder / BLIND_FILE) if (folder / BLIND_FILE).exists() else trials[:0]
+    return Reference(trials, description, blind)
 
 
 def reference_digest(benchmark: str) -> str:
@@ -102,7 +108,7 @@ def _read_trials(path: Path) -> pd.DataFrame:
     )
     for column in table.columns.difference(list(TYPES)):
         table[column] = table[column].map(unescape_formula).astype(str)
-    return table
+    return table.assign(**{name: ROW_DEFAULTS[name] for name in MEASURED if name not in table})
 
 
 def load_reference(benchmark: str = "standard") -> pd.DataFrame:

@@ -38,4 +38,5 @@ def layout_of(plan: Plan) -> str:
     solvers = [(solver.id, solver.name, solver.kind, solver.grid) for solver in plan.solvers]
     formulations += [own.name for own in plan.formulations if own.grid]  # ids ignore these names
     formulations += [f"control {own.name}" for own in plan.formulations if own.is_control]
+    formulations += [f"blind {case.id}" for case in plan.cases if case.is_blinded]
     return digest(cases, formulations, plan.starts, solvers, plan.protocol.time_limit)

@@ -49,6 +49,8 @@ class Measurement:
     traceback: str = ""
     differences: str = ""
     total_seconds: float = 0.0
+    work_seconds: float = math.nan
+    workload_seconds: float = math.nan
 
 
 @dataclass(frozen=True)

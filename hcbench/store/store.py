@@ -95,7 +95,7 @@ class Store:
 
     def loaded(self, plan: Plan) -> dict[str, Loads]:
         """All that the plan's rows have loaded, by the name of each solver and task."""
-        trials, records = {trial.key: trial for trial in plan.trials()}, self.latest_loads()
+        trials, records = {trial.key: trial for trial in plan.all_trials()}, self.latest_loads()
         used = {
             (trials[row["key"]].parts[role].name, key)
             for row in self.latest_rows(trials.values())

@@ -28,9 +28,12 @@ def identity_of(trial: Trial) -> list[Any]:
     return [*names, trial.solver.name, trial.start]
 
 
-def read_table(store: Store, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Two tables: the planned trials that have ended, and the names of those that have not."""
-    ended, missing = _ended_and_missing(store, plan)
+def read_table(store: Store, plan: Plan, blind: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Two tables: the planned trials that have ended, and the names of those that have not.
+
+    With `blind`, they hold a benchmark's blind runs in place of the ordinary trials.
+    """
+    ended, missing = _ended_and_missing(store, plan, blind)
     table = _with_copies(with_kinds(_judged(ended, plan)), plan)
     solvers = {own.name: (own.base, own.grid) for own in plan.solvers}
     formulations = {own.name: (own.base, own.grid) for own in plan.formulations}
@@ -49,13 +52,16 @@ def judge_row(store: Store, plan: Plan, trial: Trial, row: Mapping[str, Any]) ->
     return bool(judged["success"]), str(judged["ending"])
 
 
-def _ended_and_missing(store: Store, plan: Plan) -> tuple[list[list[Any]], list[list[Any]]]:
+def _ended_and_missing(
+    store: Store, plan: Plan, blind: bool = False
+) -> tuple[list[list[Any]], list[list[Any]]]:
     """The cells of each trial that has a row, and the identity of each that has none."""
-    stored = store.latest_rows(plan.trials())
+    trials = plan.blind_trials if blind else plan.trials
+    stored = store.latest_rows(trials())
     rows = {row["key"]: _measured(row) for row in stored}
     settled = {key: answer["hamiltonian"] for key, answer in store.answers(plan).items()}
     ended, missing = [], []
-    for trial in plan.trials():
+    for trial in trials():
         if (row := rows.get(trial.key)) is None:
             missing.append(identity_of(trial))
         else:

@@ -25,6 +25,8 @@ ROW_DEFAULTS = {
     "traceback": "",
     "differences": "",
     "total_seconds": math.nan,
+    "work_seconds": math.nan,
+    "workload_seconds": math.nan,
     # Before format 3 nothing that a trial loaded was recorded, and its key covered the time limit.
     "loads": {},
     "time_limit": math.nan,

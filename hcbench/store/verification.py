@@ -23,8 +23,10 @@ def verify(store: Store) -> tuple[int, list[str]]:
     """How many stored solutions were checked, and what is wrong with any."""
     plan = store.plan()
     stored = read_table(store, plan)[0].to_dict("records")
+    blind = read_table(store, plan, blind=True)[0].to_dict("records")
+    places = {"the store": stored, "its blind run": blind, "trials.csv": _exported(store)}
     claims = defaultdict(list)
-    for place, rows in (("the store", stored), ("trials.csv", _exported(store))):
+    for place, rows in places.items():
         for row in rows:
             claims[row["family"], row["instance"]].append((place, row))
     faults = []
@@ -46,7 +48,7 @@ def verify(store: Store) -> tuple[int, list[str]]:
             except ValueError as fault:
                 trial = f"{instance.name}, {row['solver']}, start {row['start']}"
                 faults.append(f"{trial}, in {place}: {fault}")
-    return sum(bool(row["solution"]) for row in stored), faults
+    return sum(bool(row["solution"]) for row in stored + blind), faults
 
 
 def _exported(store: Store) -> Iterator[dict[Any, Any]]:

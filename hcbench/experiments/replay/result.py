@@ -36,7 +36,7 @@ class Replay:
     @property
     def row(self) -> dict[str, Any]:
         """What names the trial and how it ended, under the names of `trials.csv`'s columns."""
-        case, formulation, start, solver = self.trial
+        case, formulation, start, solver, _ = self.trial
         row = self.record.to_row()
         for bookkeeping in ("key", "retry", "traced"):
             del row[bookkeeping]
@@ -107,7 +107,7 @@ class Replay:
                 save_figure(descent_figure(descent), [draft])
 
     def _heading(self) -> str:
-        case, formulation, start, solver = self.trial
+        case, formulation, start, solver, _ = self.trial
         where = f"{case.instance.name} ({case.family}, {formulation.name}, start {start})"
         return f"{solver.name} on {where}"
 

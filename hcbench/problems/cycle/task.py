@@ -12,6 +12,7 @@ from hcbench.common.targets import load
 from hcbench.graphs.cycles import is_hamiltonian_cycle
 from hcbench.graphs.graph import Graph
 from hcbench.graphs.labels import join_cycle
+from hcbench.problems.cycle.blind import blind_objective
 from hcbench.problems.cycle.endings import cycle_ending
 from hcbench.problems.cycle.formulation import Formulation
 from hcbench.problems.protocol import Protocol
@@ -40,16 +41,20 @@ class CycleProblem(Problem):
     """A formulation as a solver meets it.
 
     `graph`, `arcs` and `point_of` let a solver search the graph for free, so using any of them
-    sets `read_graph`, and the solver is ranked with the hybrids.
+    sets `read_graph`, and the solver is ranked with the hybrids. A problem that `is_blind`
+    has the formulation's region, cuts and rounding, but not its objective.
     """
 
-    def __init__(self, task: "CycleTask", **keywords: Any) -> None:
+    def __init__(self, task: "CycleTask", is_blind: bool = False, **keywords: Any) -> None:
         formulation = self._formulation = task.formulation
         self._has_start = task._has_start
         # A formulation's own variables, unlike weights on node pairs, need not end at 0 or 1.
         binary = True if len(formulation.pairs) == formulation.region.size else None
-        super().__init__(task.evaluate, formulation.region, binary=binary, **keywords)
-        self.is_logarithmic, self.has_ridges = formulation.is_logarithmic, formulation.has_ridges
+        objective = blind_objective(formulation.region) if is_blind else task.evaluate
+        super().__init__(objective, formulation.region, binary=binary, **keywords)
+        # The blind objective is positive, so −log(−f) would leave a solver nothing to minimize.
+        self.is_logarithmic = is_blind or formulation.is_logarithmic
+        self.has_ridges = formulation.has_ridges
         self.read_graph = False
         self._cuts_left = CUTS_PER_NODE * task.graph.n
 
