@@ -91,7 +91,8 @@ def test_each_user_of_a_shared_formulation_owes_its_whole_set_up_once(run_slowly
     records, _ = run_slowly(["logdet", "sampling", "sat"], 1, count_setup=False)
     assert all(record.success for record in records)
     assert hours_of(records, "seconds") == [0, 0, 0]
-    assert hours_of(records, "total_seconds") == [2, 2, 0]
+    # Even a search pays for a user's formulation, which could do the searching in its place.
+    assert hours_of(records, "total_seconds") == [2, 2, 2]
 
 
 def test_a_counted_set_up_is_in_the_time_and_in_its_limit(run_slowly):
