@@ -31,7 +31,7 @@ COMMANDS = {
     "tune": "search the options of a solver or a formulation",
     "paper": "regenerate the papers' tables and figures",
     "profile": "draw performance profiles of any table of costs",
-    "verify": "recheck stored solutions against their instances",
+    "verify": "recheck stored solutions and counts, or rerun a sample of trials",
     "data": "download public data",
     "ui": "start the MLflow dashboard on 127.0.0.1",
 }

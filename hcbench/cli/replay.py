@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--trust",
         action="store_true",
-        help="run the code that the sweep names, even if somebody else wrote the sweep",
+        help="run the sweep's code as it was stored, even if somebody else wrote the sweep",
     )
     add_results_dir(parser)
 

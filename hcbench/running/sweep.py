@@ -23,6 +23,7 @@ from hcbench.running.local import Executor, LocalExecutor
 from hcbench.running.objects import packed_for, save_objects, sources_for
 from hcbench.running.order import in_running_order
 from hcbench.running.records import TrialRecord
+from hcbench.running.trust import sign_source
 from hcbench.store.loads import Loads
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
@@ -119,6 +120,7 @@ class Runner:
             if own.key not in self._recorded:
                 self._recorded.add(own.key)
                 self._store.keep_sources(self._inputs.sources)
+                sign_source(self._store, [own])
                 for name in _unsteady(own):
                     note(f"the {name} changed during the sweep, so its trials will run again")
         return loads

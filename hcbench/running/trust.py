@@ -4,6 +4,7 @@ A trial has three parts: a solver, a formulation and an instance. A part that hc
 always trusted. Any other is *signed* when this user runs a sweep, as Jupyter signs notebooks: the
 store gets an HMAC of all that the part runs, under a secret that stays in the user's home folder.
 So a signature holds in a copy of the store, but not after an edit, and nobody else can make one.
+The store's copies of the user's source are signed apart, since only some reruns use them.
 """
 
 import hashlib
@@ -11,9 +12,9 @@ import hmac
 import json
 import os
 import secrets
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,8 +29,12 @@ from hcbench.common.resources import resource
 from hcbench.plan import OBJECT_PREFIX, Code, Plan, Trial
 from hcbench.problems.cycle.task import ARCS
 from hcbench.problems.task import OWN
+from hcbench.running.code.source_digest import stored_source
 from hcbench.running.objects import object_file, packed_for
+from hcbench.running.stored_code import Input, Inventory, inventory_of, stored_text
+from hcbench.store.differences import some
 from hcbench.store.files import replace_file
+from hcbench.store.loads import Loads
 from hcbench.store.store import Store
 
 SECRET_BYTES = 32
@@ -66,11 +71,24 @@ def require_trust(store: Store, plan: Plan, trial: Trial) -> None:
         if secret is None or _signature(secret, part, stored_object) not in signatures
     ]
     if foreign:
-        raise UsageError(
-            f"this trial can run any code, through {' and '.join(foreign)}, and {store.folder} "
-            "does not show that you ran it in this form. If you trust the folder's author, pass "
-            "--trust (trust=True in Python). Nothing was run."
-        )
+        raise _refusal(store, " and ".join(foreign))
+
+
+def require_signed_source(store: Store, inventories: Iterable[Inventory]) -> None:
+    """Raises `UsageError` unless the store's copies of these files are as this user stored them."""
+    secret, signatures = _existing_secret(), _signatures_in(store)
+    for inventory in inventories:
+        signature = secret and _source_signature(secret, inventory, partial(stored_text, store))
+        if signature not in signatures:
+            raise _refusal(store, f"the stored copy of {some([own.name for own in inventory])}")
+
+
+def _refusal(store: Store, through: str) -> UsageError:
+    return UsageError(
+        f"a stored trial can run any code, through {through}, and {store.folder} "
+        "does not show that you ran it in this form. If you trust the folder's author, pass "
+        "--trust (trust=True in Python). Nothing was run."
+    )
 
 
 def sign(store: Store, plan: Plan) -> None:
@@ -89,6 +107,21 @@ def sign(store: Store, plan: Plan) -> None:
         note(f"replaying your own code will need --trust, as no secret can be kept: {error}")
         return
     signatures = {_signature(secret, part, lambda own: packed.get(own, {})) for part in parts}
+    _add_signatures(store, signatures)
+    sign_source(store, plan.codes())
+
+
+def sign_source(store: Store, records: Iterable[Code | Loads]) -> None:
+    """Signs the user's files in records that this process has made, as it has read them."""
+    if secret := _existing_secret():
+        signatures = {
+            _source_signature(secret, inventory, lambda own: stored_source(own.text))
+            for inventory in filter(None, map(inventory_of, records))
+        }
+        _add_signatures(store, signatures)
+
+
+def _add_signatures(store: Store, signatures: set[str]) -> None:
     if new := sorted(signatures - _signatures_in(store)):
         replace_file(store.signatures / f"{digest(new)}.txt", "\n".join(new) + "\n")
 
@@ -156,6 +189,13 @@ def _signature(secret: bytes, part: _Part, object_of: Callable[[str], Mapping[st
     # Read back first, since only then are all keys texts that sort as they do in a stored plan.
     canonical = json.dumps(json.loads(content), sort_keys=True)
     return hmac.new(secret, canonical.encode(), hashlib.sha256).hexdigest()
+
+
+def _source_signature(
+    secret: bytes, inventory: Inventory, text_of: Callable[[Input], bytes | None]
+) -> str:
+    content = [[*own, hashlib.sha256(text_of(own) or b"").hexdigest()] for own in inventory]
+    return hmac.new(secret, json.dumps(content).encode(), hashlib.sha256).hexdigest()
 
 
 def _signatures_in(store: Store) -> set[str]:

@@ -13,7 +13,7 @@ from hcbench.common.targets import load
 from hcbench.experiments.replay.diagnosis import possible_causes, row_differences
 from hcbench.experiments.replay.observer import Observer
 from hcbench.experiments.replay.result import Replay
-from hcbench.experiments.user_imports import imports_afresh
+from hcbench.experiments.replay.stored_source import users_code
 from hcbench.plan import Plan, Trial
 from hcbench.running.jobs import error_record
 from hcbench.running.objects import restore_objects
@@ -39,9 +39,9 @@ def replay(
 ) -> Replay:
     """Rerun one stored trial in this process, as `hcbench replay` does.
 
-    It has the stored instance, options and random streams, and the code as it is now. A module
-    that you have imported yourself is used as it is loaded, so reload it after an edit. Nothing
-    is stored.
+    It has the stored instance, options and random streams, and your code as it is now, or as it was
+    stored if it is gone. A module that you have imported yourself is used as it is loaded, so
+    reload it after an edit. Nothing is stored.
 
     Args:
         sweep: A sweep's name or the path of its folder. Add `@N` for revision N.
@@ -51,8 +51,9 @@ def replay(
         constraints: The formulation. The default is the sweep's first.
         family: Needed only if two families have an instance of that name.
         timed: False lifts the time limit.
-        trust: True runs whatever code the sweep names. Otherwise the trial may use only what
-            hcbench ships and what you ran in this sweep yourself.
+        trust: True runs whatever code the sweep names, from the stored source if the files here
+            differ. Otherwise the trial may use only what hcbench ships and what you ran in this
+            sweep yourself.
         results_dir: The folder that holds the sweeps.
 
     Returns:
@@ -64,7 +65,7 @@ def replay(
         - `plot(path)` and `to_json()`, which do what `--plot` and `--json` do.
 
     Raises:
-        UsageError: There is no such trial, its solver is gone, or it needs `trust`. For a wrong
+        UsageError: There is no such trial, its code is lost, or it needs `trust`. For a wrong
             name, the message gives the nearest right ones.
 
     Example:
@@ -79,12 +80,13 @@ def replay(
         (True, 'found')
     """
     store = open_store(str(sweep), Path(results_dir).expanduser())
+    store = Store(store.folder.absolute(), store.pinned)  # stored source runs in another folder
     plan = store.plan()
     trial = find_trial(plan, instance, solver, start, constraints, family)
     if not trust:
         require_trust(store, plan, trial)
     # Shipped code needs nothing from the working folder, which may be the one that was received.
-    with contextlib.nullcontext() if is_shipped(plan, trial) else imports_afresh():
+    with contextlib.nullcontext() if is_shipped(plan, trial) else users_code(store, trial, trust):
         return rerun(store, plan, trial, is_timed=timed)
 
 
@@ -129,7 +131,7 @@ def find_trial(
 
 
 def rerun(store: Store, plan: Plan, trial: Trial, is_timed: bool = True) -> Replay:
-    """Runs today's code on the stored instance, options, protocol and random streams.
+    """Runs the importable code on the stored instance, options, protocol and random streams.
 
     It runs whatever the trial names, so call `require_trust` first.
     """
