@@ -1,4 +1,5 @@
 from .experiments.compare import compare as compare
+from .experiments.leaderboard import leaderboard as leaderboard
 from .experiments.merge import merge as merge
 from .experiments.replay import replay as replay
 from .experiments.solve import solve as solve

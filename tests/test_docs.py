@@ -165,6 +165,10 @@ def other_languages(desk, _printed):
     assert desk.trials("steps").groupby("solver")["nfev"].sum().nunique() == 2
 
 
+def standard(desk, _printed):
+    assert desk.trials("search")["success"].tolist() == [True]
+
+
 NEEDS = {"other-languages.md": ("cc", "octave-cli")}
 OUTCOMES = {
     "derivatives.md": derivatives,
@@ -174,6 +178,7 @@ OUTCOMES = {
 }
 OUTCOMES["own-formulation.md"] = own_formulation
 OUTCOMES["own-problems.md"] = own_problems
+OUTCOMES["standard.md"] = standard
 OUTCOMES["depends-on.md"] = depends_on
 OUTCOMES["other-languages.md"] = other_languages
 

@@ -2,14 +2,19 @@
 
 import gzip
 import json
+from functools import cache
 
 import pandas as pd
 
 import hcbench
 from hcbench.common import benchmarks, machine
+from hcbench.config.compose import compose_settings
 from hcbench.families.frozen import edge_digest
 from hcbench.graphs.graph import Graph
+from hcbench.running.planning import make_plan
 from hcbench.store.csv_text import to_csv
+from hcbench.store.reference import BLIND_FILE
+from hcbench.store.table import read_table
 
 KEYS = {"benchmark": "toy-v1", "max_evals": 50, "start": "perturbed", "sizes": [6, 8]}
 KEYS |= {"name": "smoke", "families": ["cubic_census"], "report": False, "tracking": False}
@@ -23,20 +28,27 @@ def sweep(*solvers, **keys):
 
 def install(desk, monkeypatch):
     """Makes `toy-v1` a benchmark, in the desk's folder. Returns its reference trials."""
-    if not _made:
-        trials = sweep(*SOLVERS, benchmark=None, name="made")
-        _made.update(trials=trials, plan=desk.store("made").plan())
     folder = desk.folder / "toy"
     folder.mkdir()
     monkeypatch.setitem(benchmarks.FOLDERS, "toy-v1", str(folder))
-    _freeze(folder, _made["plan"])
+    _freeze(folder)
+    if not _made:
+        trials, store = sweep(*SOLVERS, name="made"), desk.store("made")
+        blind = read_table(store, store.plan(), blind=True)[0]
+        _made.update(trials=trials, blind=blind, plan=store.plan())
     _write_reference(folder, **_made)
     return _made["trials"]
 
 
-def _freeze(folder, plan):
+@cache
+def _cases():
+    overrides = ["families=[cubic_census]", "sizes=[6,8]", "solvers=[npasa]"]
+    return make_plan(compose_settings(overrides), "").cases
+
+
+def _freeze(folder):
     rows, lines = [], []
-    for case in plan.cases:
+    for case in _cases():
         name, graph = case.instance.name, Graph.from_json(case.instance.data["graph"])
         rows.append([case.family, name, graph.n, graph.n, "false", edge_digest(graph)])
         lines.append(" ".join([name, *(f"{tail}-{head}" for tail, head in graph.edges)]))
@@ -45,7 +57,8 @@ def _freeze(folder, plan):
     (folder / "cubic_census.txt").write_text("\n".join(lines))
 
 
-def _write_reference(folder, trials, plan):
+def _write_reference(folder, trials, blind, plan):
+    (folder / BLIND_FILE).write_bytes(gzip.compress(to_csv(blind).encode()))
     (folder / "reference.csv.gz").write_bytes(gzip.compress(to_csv(trials).encode()))
     run = {
         "entrants": trials[["solver", "constraints"]].drop_duplicates().to_numpy().tolist(),

@@ -1,73 +1,45 @@
 """The entrants of a benchmark, scored and ranked on the graphs that a sweep selected."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum, auto
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from hcbench.analysis import score
-from hcbench.analysis.selection import Choice, labels_of, refuse_doubles
-from hcbench.analysis.summary import CHANCE, GRAPH, PROBLEM
+from hcbench.analysis.entrants import VIRTUAL, Entrant, entrants_in, with_blind_costs
+from hcbench.analysis.score_difference import Difference, score_difference
+from hcbench.analysis.selection import Choice, chosen_rows, labels_of, refuse_doubles
+from hcbench.analysis.summary import CHANCE, GRAPH
 from hcbench.common.benchmarks import manifest, versioned_name
 from hcbench.common.errors import Unavailable
-from hcbench.plan import FULLY_COUNTED_KINDS, UNCOUNTED_KINDS, Plan
-from hcbench.store.reference import Origin, Reference, read_reference
+from hcbench.families.frozen import blind_sample
+from hcbench.plan import FULLY_COUNTED_KINDS, Plan
+from hcbench.store.reference import Reference, read_reference
+from hcbench.store.store import Store
+from hcbench.store.table import read_table
 from hcsolvers.core.arrays import Array
 
-VIRTUAL = "virtual"  # the kind of the virtual best solver
-RANKED_KINDS = ("restarting", "descent", "hybrid")
+RANKED_KINDS = ("restarting", "descent", "hybrid")  # they share one ranking, by earned score
 SCORE_ROUNDING = 1e-9  # scores that differ by less are equal
-KIND_ORDER = (VIRTUAL, *RANKED_KINDS, CHANCE, *UNCOUNTED_KINDS)
 
 
-@dataclass(frozen=True, eq=False)
-class Entrant:
-    """A solver under a formulation. Its arrays have a row per graph and a column per start."""
+class Group(IntEnum):
+    """The parts of a leaderboard, in order."""
 
-    solver: str
-    formulation: str
-    kind: str
-    costs: Array  # the evaluations of a success, and infinity for anything else
-    statuses: Array  # empty text for a trial that was not run
-    origin: Origin | None = None  # where reference results were made; None for others
-
-    @property
-    def is_own(self) -> bool:
-        """Whether the sweep itself ran it."""
-        return self.origin is None and self.kind != VIRTUAL
-
-    @property
-    def name(self) -> str:
-        """The solver's name, with its formulation if it has one."""
-        return f"{self.solver} / {self.formulation}" if self.formulation else self.solver
-
-    @property
-    def label(self) -> str:
-        """The name, marked if the entrant is the sweep's own, as a reference may have the same."""
-        return f"{self.name} (yours)" if self.is_own else self.name
-
-    @property
-    def has_score(self) -> bool:
-        """Whether its evaluations are counted, without which it cannot be scored."""
-        return self.kind not in UNCOUNTED_KINDS
-
-    @property
-    def solved(self) -> int:
-        """The number of trials that succeeded."""
-        return int(np.isfinite(self.costs).sum())
-
-    @cached_property
-    def attempted(self) -> Array:
-        """For each graph, whether any trial on it was run and not skipped."""
-        return ((self.statuses != "") & (self.statuses != "skipped")).any(axis=1)
+    VIRTUAL_BEST = auto()
+    RANKED = auto()
+    CHANCE_LEVELS = auto()
+    SEARCHES = auto()
+    UNRANKED = auto()  # they lack trials, blind trials or a chance level
 
 
 @dataclass(frozen=True, eq=False)
 class Board:
-    """All that a leaderboard shows. It holds no times, which do not carry between machines."""
+    """All that a leaderboard shows. Its only times are calibrated ones."""
 
     benchmark: str  # with its version
     graphs: pd.DataFrame  # the selected rows of the manifest
@@ -114,14 +86,79 @@ class Board:
         return score.points(entrant.costs, self.budget).mean(axis=1)
 
     def score(self, entrant: Entrant) -> float:
-        """The score Σ w_i points_i, from 0 to 100, or NaN if evaluations are not counted."""
-        return float(self.weights @ self.points(entrant)) if entrant.has_score else math.nan
+        """The score Σ w_i points_i, or NaN if evaluations are not counted or trials are lacking."""
+        if not (entrant.has_score and entrant.is_complete):
+            return math.nan
+        return float(self.weights @ self.points(entrant))
 
     def interval(self, entrant: Entrant) -> tuple[float, float]:
         """The 95% interval of the entrant's score."""
-        if not entrant.has_score:
+        if math.isnan(self.score(entrant)):
             return math.nan, math.nan
         return score.score_interval(self.points(entrant), self.weights, self._strata)
+
+    def difference(self, first: Entrant, second: Entrant) -> Difference:
+        """The first entrant's score minus the second's, by a test that pairs them on each graph."""
+        gains = self.points(first) - self.points(second)
+        return score_difference(gains, self.weights, self._strata)
+
+    @cached_property
+    def _sample(self) -> Array:
+        """For each graph, whether entrants are also run blind on it."""
+        return self.graphs["is_blinded"].to_numpy(bool)
+
+    @cached_property
+    def _sample_weights(self) -> Array:
+        return score.weights(self._columns["family"][self._sample])
+
+    def _sample_points(self, costs: Array) -> Array:
+        assert self.budget is not None
+        return score.points(costs[self._sample], self.budget).mean(axis=1)
+
+    def _sample_score(self, costs: Array | None) -> float:
+        if costs is None or not self._sample.any() or np.isnan(costs[self._sample]).any():
+            return math.nan
+        return float(self._sample_weights @ self._sample_points(costs))
+
+    def blind(self, entrant: Entrant) -> float:
+        """The score of the entrant's blind run, or NaN unless all its blind trials have ended."""
+        return self._sample_score(entrant.blind_costs) if entrant.is_complete else math.nan
+
+    @cached_property
+    def chance_level(self) -> Entrant | None:
+        """The reference's chance level that scores most on the graphs of the blind run.
+
+        A user's formulation could lift guessing by its rounding, so the sweep's own chance levels
+        count only where the reference has none.
+        """
+        levels = [own for own in self.entrants if own.kind == CHANCE and own.is_complete]
+        shipped = [level for level in levels if not level.is_own]
+        return max(shipped or levels, key=lambda own: self._sample_score(own.costs), default=None)
+
+    @cached_property
+    def chance(self) -> float:
+        """The chance level's score on the graphs of the blind run, or NaN if there is none."""
+        return self._sample_score(self.chance_level and self.chance_level.costs)
+
+    def earned(self, entrant: Entrant) -> float:
+        """score − max(0, blind − chance), or NaN if any of the three is."""
+        return self.score(entrant) - float(np.maximum(self.blind(entrant) - self.chance, 0.0))
+
+    def earned_interval(self, entrant: Entrant) -> tuple[float, float]:
+        """The 95% interval of the earned score, which allows for the error of the deduction."""
+        if math.isnan(self.earned(entrant)):
+            return math.nan, math.nan
+        assert entrant.blind_costs is not None and self.chance_level is not None
+        blind, chance = map(self._sample_points, (entrant.blind_costs, self.chance_level.costs))
+        return score.earned_interval(
+            self.interval(entrant), blind - chance, self._sample_weights, self._strata[self._sample]
+        )
+
+    def time_score(self, entrant: Entrant) -> float:
+        """The score for calibrated time, or NaN if trials or their calibration are lacking."""
+        if entrant.seconds is None or not entrant.is_complete:
+            return math.nan
+        return float(self.weights @ score.time_points(entrant.seconds).mean(axis=1))
 
     def score_on(self, entrant: Entrant, column: str, value: str | int) -> float:
         """The score on one `family` or `size`; NaN if the entrant attempted none of its graphs."""
@@ -136,13 +173,22 @@ class Board:
         weight = np.repeat(self.weights, starts) / starts
         return score.share_solved(entrant.costs.ravel(), weight, budgets)
 
+    def group(self, entrant: Entrant) -> Group:
+        """The part of the leaderboard in which the entrant stands."""
+        if entrant.kind == VIRTUAL:
+            return Group.VIRTUAL_BEST
+        if entrant.kind in RANKED_KINDS or not entrant.is_complete:
+            return Group.RANKED if entrant in self.ranks else Group.UNRANKED
+        return Group.CHANCE_LEVELS if entrant.kind == CHANCE else Group.SEARCHES
+
     @cached_property
     def rows(self) -> list[Entrant]:
-        """The entrants and the virtual best solver, by kind and then from the best down."""
+        """The entrants and the virtual best solver, by group and then from the best down."""
 
-        def place(entrant: Entrant) -> tuple[int, float, bool]:
-            merit = self.score(entrant) if entrant.has_score else entrant.solved
-            return KIND_ORDER.index(entrant.kind), -merit, not entrant.is_own
+        def place(entrant: Entrant) -> tuple[float, ...]:
+            merits = self.earned(entrant), self.score(entrant), self.time_score(entrant)
+            order = np.nan_to_num(np.negative(merits), nan=math.inf)
+            return self.group(entrant), *order, -entrant.solved, not entrant.is_own
 
         return sorted([*self._virtual_best(), *self.entrants], key=place)
 
@@ -156,21 +202,24 @@ class Board:
         """The entrants of these kinds, in the order of `rows`."""
         return [entrant for entrant in self.rows if entrant.kind in kinds]
 
-    def rank(self, entrant: Entrant) -> int | None:
-        """The entrant's rank within its kind. Equal scores share a rank; baselines have none."""
-        if entrant.kind not in RANKED_KINDS:
-            return None
-        own = self.score(entrant)
-        return 1 + sum(
-            self.score(rival) > own + SCORE_ROUNDING for rival in self.of_kinds(entrant.kind)
-        )
+    @cached_property
+    def ranks(self) -> dict[Entrant, int]:
+        """The rank of each entrant that has an earned score."""
+        return self._ranks_by(self.earned)
 
-    def chance_level(self, entrant: Entrant) -> Entrant | None:
-        """The chance level on a ranked entrant's formulation that attempted the most graphs."""
-        if entrant.kind not in RANKED_KINDS:
-            return None
-        levels = [own for own in self.of_kinds(CHANCE) if own.formulation == entrant.formulation]
-        return max(levels, key=lambda level: int(level.attempted.sum()), default=None)
+    @cached_property
+    def time_ranks(self) -> dict[Entrant, int]:
+        """The rank of each entrant that has a time score, whatever its kind."""
+        return self._ranks_by(self.time_score)
+
+    def _ranks_by(self, merit: Callable[[Entrant], float]) -> dict[Entrant, int]:
+        """Equal merits share a rank."""
+        merits = np.array([merit(entrant) for entrant in self.entrants])
+        return {
+            entrant: 1 + int((merits > own + SCORE_ROUNDING).sum())
+            for entrant, own in zip(self.entrants, merits, strict=True)
+            if not math.isnan(own)
+        }
 
     @cached_property
     def formulations(self) -> dict[str, str]:
@@ -189,12 +238,7 @@ class Board:
         refuse_doubles([labels.get(name, name) for name in self.formulations], "formulation")
         rows = np.concatenate([np.flatnonzero(self._columns["family"] == name) for name in names])
         entrants = [
-            replace(
-                own,
-                formulation=labels.get(own.formulation, own.formulation),
-                costs=own.costs[rows],
-                statuses=own.statuses[rows],
-            )
+            replace(own.on(rows), formulation=labels.get(own.formulation, own.formulation))
             for own in self.entrants
             if own.formulation in labels or not own.is_own
         ]
@@ -208,40 +252,23 @@ class Board:
         if len(rivals) > 1:
             costs = np.min([own.costs for own in rivals], axis=0)
             attempted = np.any([own.attempted for own in rivals], axis=0)
-            statuses = np.broadcast_to(np.where(attempted, "run", "")[:, None], costs.shape)
+            ended = np.any([own.statuses != "" for own in rivals], axis=0)
+            statuses = np.where(ended, np.where(attempted, "run", "skipped")[:, None], "")
             yield Entrant("virtual best", "", VIRTUAL, costs, statuses)
 
 
 def benchmark_graphs(benchmark: str) -> pd.DataFrame:
     """The benchmark's manifest as a table, with its sizes and flags converted from text."""
     graphs = pd.DataFrame(manifest(benchmark)).astype({"size": int, "n": int})
-    return graphs.assign(directed=graphs["directed"] == "true")
-
-
-def _entrants(trials: pd.DataFrame, graphs: pd.DataFrame, starts: int) -> Iterator[Entrant]:
-    """The entrants in a table of trials.
-
-    Trials on other graphs are ignored, and a graph without a trial is unsolved.
-    """
-    problems = graphs[GRAPH].merge(pd.DataFrame({"start": range(starts)}), how="cross")
-    shape = len(graphs), starts
-    for (solver, formulation), rows in trials.groupby(["solver", "constraints"], sort=False):
-        costs = rows["nfev"].astype(float).where(rows["success"], math.inf)
-        own = problems.merge(rows[[*PROBLEM, "status"]].assign(cost=costs), "left", on=PROBLEM)
-        yield Entrant(
-            str(solver),
-            str(formulation),
-            rows["kind"].iloc[0],
-            own["cost"].fillna(math.inf).to_numpy(float).reshape(shape),
-            own["status"].fillna("").to_numpy(str).reshape(shape),
-        )
+    is_blinded = graphs.set_index(GRAPH).index.isin(blind_sample(benchmark))
+    return graphs.assign(directed=graphs["directed"] == "true", is_blinded=is_blinded)
 
 
 def _reference_entrants(reference: Reference, graphs: pd.DataFrame) -> list[Entrant]:
-    origins = reference.origins()
+    origins, trials = reference.origins(), with_blind_costs(reference.trials, reference.blind)
     return [
         replace(entrant, origin=origins[entrant.solver, entrant.formulation])
-        for entrant in _entrants(reference.trials, graphs, reference.description["starts"])
+        for entrant in entrants_in(trials, graphs, reference.description["starts"])
     ]
 
 
@@ -252,8 +279,21 @@ def reference_board(benchmark: str) -> Board:
     return Board(versioned_name(benchmark), graphs, budget, _reference_entrants(reference, graphs))
 
 
+def stored_board(
+    store: Store, plan: Plan, table: pd.DataFrame, labels: Mapping[str, str] | None = None
+) -> Board | None:
+    """`sweep_board` with the store's blind trials, and only the solvers that have `labels`."""
+    if not plan.config.get("benchmark"):
+        return None
+    table = with_blind_costs(table, read_table(store, plan, blind=True)[0])
+    return sweep_board(plan, table if labels is None else chosen_rows(table, "solver", labels))
+
+
 def sweep_board(plan: Plan, table: pd.DataFrame) -> Board | None:
-    """The board of a sweep's trials and the reference's, or None if it names no benchmark."""
+    """The board of a sweep's trials and the reference's, or None if it names no benchmark.
+
+    The sweep's entrants have no earned score unless the table comes from `with_blind_costs`.
+    """
     if not plan.config.get("benchmark"):
         return None
     benchmark = versioned_name(plan.config["benchmark"])
@@ -261,7 +301,7 @@ def sweep_board(plan: Plan, table: pd.DataFrame) -> Board | None:
     # A benchmark's sweep checks its graphs against their digests, so their names are enough here.
     planned = {(case.family, case.instance.name) for case in plan.cases}
     graphs = graphs[graphs.set_index(GRAPH).index.isin(planned)].reset_index(drop=True)
-    own = list(_entrants(table, graphs, plan.starts))
+    own = list(entrants_in(table, graphs, plan.starts))
     board = Board(benchmark, graphs, plan.protocol.max_evals, own)
     try:
         reference = read_reference(benchmark)

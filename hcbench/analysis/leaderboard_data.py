@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hcbench.analysis.leaderboard import Board, Entrant
+from hcbench.analysis.entrants import Entrant
+from hcbench.analysis.leaderboard import RANKED_KINDS, Board
 from hcbench.analysis.selection import listed
 from hcsolvers.core.arrays import Array
 
@@ -19,7 +20,7 @@ def source(entrant: Entrant) -> str:
 
 
 def shortfalls(board: Board, entrant: Entrant) -> str:
-    """A note on what lowers an entrant's score, other than failing within its budget."""
+    """A note on what lowers or withholds a score, other than failing within the budget."""
     sizes, is_directed = board.graphs["size"].to_numpy(), board.graphs["directed"].to_numpy()
     was_run = (entrant.statuses != "").any(axis=1)
     notes = []
@@ -34,22 +35,35 @@ def shortfalls(board: Board, entrant: Entrant) -> str:
     for status, word in words.items():
         if count := int((entrant.statuses[unexplained] == status).sum()):
             notes.append(f"{count} {word}")
+    if lacks_blind_run(board, entrant):
+        notes.append("no blind run; rerun it" if entrant.is_own else "no blind run")
     return "; ".join(notes)
+
+
+def lacks_blind_run(board: Board, entrant: Entrant) -> bool:
+    """Whether the entrant has all its ordinary trials, but not all the blind ones that it needs."""
+    return entrant.kind in RANKED_KINDS and entrant.is_complete and math.isnan(board.blind(entrant))
 
 
 def _figures(board: Board, entrant: Entrant) -> dict[str, Any]:
     low, high = board.interval(entrant)
-    level = board.chance_level(entrant)
+    earned_low, earned_high = board.earned_interval(entrant)
     return {
         "kind": entrant.kind,
-        "rank": board.rank(entrant),
+        "rank": board.ranks.get(entrant),
         "solver": entrant.solver,
         "formulation": entrant.formulation,
         "source": source(entrant),
+        "earned": board.earned(entrant),
+        "earned_low": earned_low,
+        "earned_high": earned_high,
         "score": board.score(entrant),
         "score_low": low,
         "score_high": high,
-        "chance": math.nan if level is None else board.score(level),
+        "blind": board.blind(entrant),
+        "chance": board.chance if entrant.kind in RANKED_KINDS else math.nan,
+        "time_score": board.time_score(entrant),
+        "time_rank": board.time_ranks.get(entrant),
         "solved": entrant.solved,
         "of": entrant.costs.size,
         **{f"size_{size}": board.score_on(entrant, "size", size) for size in board.sizes},
@@ -60,7 +74,8 @@ def _figures(board: Board, entrant: Entrant) -> dict[str, Any]:
 
 def leaderboard_data(board: Board) -> pd.DataFrame:
     """The table in tables/leaderboard.csv: a row for each of `board.rows`, with no rounding."""
-    return pd.DataFrame([_figures(board, row) for row in board.rows]).astype({"rank": "Int64"})
+    data = pd.DataFrame([_figures(board, row) for row in board.rows])
+    return data.astype({"rank": "Int64", "time_rank": "Int64"})
 
 
 def curve_corners(board: Board, entrant: Entrant) -> Array:
@@ -72,7 +87,7 @@ def curve_corners(board: Board, entrant: Entrant) -> Array:
 def curve_data(board: Board) -> pd.DataFrame:
     """The corners of every scored entrant's curve, whether it is drawn or not."""
     parts = []
-    for entrant in (row for row in board.rows if row.has_score):
+    for entrant in (row for row in board.rows if row.has_score and row.is_complete):
         budgets = curve_corners(board, entrant)
         names = {"solver": entrant.solver, "formulation": entrant.formulation}
         curve = {"budget": budgets.astype(int), "share": board.share_solved(entrant, budgets)}

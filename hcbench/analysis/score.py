@@ -1,4 +1,4 @@
-"""The score of a benchmark, which rewards both success and economy, and its interval.
+"""The scores of a benchmark, which reward both success and economy, and their intervals.
 
 With a budget of B evaluations, a graph that is solved at a cost of c evaluations earns
 
@@ -11,6 +11,12 @@ B + 1 so that a success at the last evaluation earns more than a failure.
 An entrant's score is the mean over the families of its mean points in each. That is a weighted sum
 over graphs, Σ w_i points_i, with w_i = 1 / (number of families × graphs in the family of i), and
 it equals the area under the curve of the weighted share of graphs solved.
+
+The time score is the same mean of points for calibrated seconds. The earned score is
+
+    earned = score - max(0, blind - chance),
+
+where `blind` is the entrant's score without its objective, and `chance` is that of guessing.
 """
 
 import math
@@ -23,6 +29,7 @@ from hcsolvers.core.arrays import Array
 
 FULL_MARKS = 100.0
 LARGEST_VARIANCE = FULL_MARKS**2 / 4  # of any quantity between 0 and full marks
+FULL_MARKS_SECONDS, POINTS_PER_DECADE = 1e-3, 20.0
 
 
 def points(costs: Array, budget: int) -> Array:
@@ -34,6 +41,12 @@ def points(costs: Array, budget: int) -> Array:
     return np.where(costs <= budget, earned, 0.0)
 
 
+def time_points(seconds: Array) -> Array:
+    """The points 100 - 20 log10(t / 1 ms), kept from 0 to 100. A failure's t is infinite."""
+    decades = np.log10(np.maximum(seconds / FULL_MARKS_SECONDS, 1))
+    return np.maximum(FULL_MARKS - POINTS_PER_DECADE * decades, 0.0)
+
+
 def weights(families: Array) -> Array:
     """The weight w_i of each graph, given its family. Each family gets an equal share of 1."""
     _, family_of, members = np.unique(families, return_inverse=True, return_counts=True)
@@ -41,9 +54,27 @@ def weights(families: Array) -> Array:
 
 
 def score_interval(earned: Array, weight: Array, strata: Array) -> tuple[float, float]:
-    """A confidence interval for the mean score on all graphs of the same families and sizes.
+    """A confidence interval for the mean score on all graphs of the same families and sizes."""
+    score, margin = float(weight @ earned), half_width(earned, weight, strata)
+    return max(score - margin, 0.0), min(score + margin, FULL_MARKS)
 
-    Each argument has an entry for each graph, and `strata` numbers its family and size from 0.
+
+def earned_interval(
+    interval: tuple[float, float], leads: Array, weight: Array, strata: Array
+) -> tuple[float, float]:
+    """The interval of an earned score, from that of the score and the blind run's leads on chance.
+
+    The arrays are over the blind sample. Each end pairs the score's end with the deduction's
+    opposite end, so it holds however the two errors are correlated.
+    """
+    (low, high), lead, margin = interval, float(weight @ leads), half_width(leads, weight, strata)
+    return low - max(lead + margin, 0.0), high - max(lead - margin, 0.0)
+
+
+def half_width(earned: Array, weight: Array, strata: Array) -> float:
+    """The half-width of a confidence interval for Σ w_i points_i.
+
+    Each argument has an entry for each graph, and `strata` numbers its family and size.
     The graphs of a stratum are independent draws, so the variance of the score is estimated as
 
         v = Σ w_i² s²(i),
@@ -60,6 +91,7 @@ def score_interval(earned: Array, weight: Array, strata: Array) -> tuple[float, 
 
     For no success on N equal graphs, this gives about the same upper end as Wilson's, 384 / N.
     """
+    strata = np.unique(strata, return_inverse=True)[1]
     sizes = np.bincount(strata)
     means = np.bincount(strata, earned) / sizes
     squares = np.bincount(strata, (earned - means[strata]) ** 2)
@@ -68,9 +100,7 @@ def score_interval(earned: Array, weight: Array, strata: Array) -> tuple[float, 
 
     z = float(special.ndtri((1 + CONFIDENCE) / 2))
     allowance = z**2 * FULL_MARKS * float(weight.max()) / 2
-    half_width = allowance + math.sqrt(allowance**2 + z**2 * variance)
-    score = float(weight @ earned)
-    return max(score - half_width, 0.0), min(score + half_width, FULL_MARKS)
+    return allowance + math.sqrt(allowance**2 + z**2 * variance)
 
 
 def share_solved(costs: Array, weight: Array, budgets: Array) -> Array:

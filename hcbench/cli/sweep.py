@@ -10,7 +10,7 @@ def run(arguments: Sequence[str]) -> int:
     """Runs the sweeps and prints their summaries. Returns 1 if a trial ended in error."""
     sweeps = settings_from_command_line(arguments)
     # Loaded only now, so that a bad key is refused sooner.
-    from hcbench.analysis.leaderboard import sweep_board
+    from hcbench.analysis.leaderboard import stored_board
     from hcbench.experiments.sweep import run_sweeps
     from hcbench.report.sections.leaderboard.text import terminal_leaderboard
     from hcbench.report.sections.sweep_tables import terminal_summary
@@ -19,7 +19,7 @@ def run(arguments: Sequence[str]) -> int:
     had_errors = False
     for settings, store, table in run_sweeps(sweeps, command):
         print(f"\n{terminal_summary(table)}")
-        if settings.benchmark and (board := sweep_board(store.plan(), table)):
+        if settings.benchmark and (board := stored_board(store, store.plan(), table)):
             print(f"\n{terminal_leaderboard(board)}")
         print(f"Trials: {store.folder / 'trials.csv'}")
         if settings.report:

@@ -9,7 +9,7 @@ from hcbench.common.machine import version
 from hcbench.plan import Plan
 from hcbench.store.reference import reference_digest
 from hcbench.store.store import Store
-from hcbench.store.table import export_table
+from hcbench.store.table import export_table, read_table
 from hcbench.tracking.aside import mirroring
 from hcbench.tracking.mirror import mirror
 
@@ -35,8 +35,9 @@ def publish(
 def _refresh_report(store: Store, plan: Plan, table: pd.DataFrame, missing: pd.DataFrame) -> None:
     """Drawing takes seconds, so a report that is up to date is left alone."""
     report = store.folder / "report"
-    rows = int(pd.util.hash_pandas_object(table).sum())
     benchmark = plan.config.get("benchmark")
+    tables = [table, read_table(store, plan, blind=True)[0]] if benchmark else [table]
+    rows = [int(pd.util.hash_pandas_object(own).sum()) for own in tables]
     reference = reference_digest(benchmark) if benchmark else ""
     inputs = digest(rows, plan.command, plan.config, version("hcbench"), reference)
     stamp = report / ".inputs"

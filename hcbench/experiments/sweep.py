@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from hcbench.analysis.leaderboard import Board, sweep_board
+from hcbench.analysis.leaderboard import Board, stored_board
 from hcbench.common.log import note
 from hcbench.config.settings import Settings
 from hcbench.experiments.calls import as_arguments, call_text, sweep_of_call
@@ -73,7 +73,7 @@ def run_sweep(
     errors = table[table["status"] == "error"]
     for solver, rows in errors.groupby("solver", sort=False):
         note(f"{solver}: {len(rows)} trials ended in error, first: {rows['reason'].iloc[0]}")
-    if settings.benchmark and (board := sweep_board(store.plan(), table)):
+    if settings.benchmark and (board := stored_board(store, store.plan(), table)):
         _note_standings(board)
     if settings.report:
         note(f"report: {store.folder / 'report' / 'index.html'}")

@@ -1,22 +1,24 @@
 """What a benchmark adds to a sweep's MLflow runs: scores, and a total for each reference entrant.
 
-A reference run holds no time, so that the dashboard cannot rank one against a local time.
+A reference run holds no seconds, so that the dashboard cannot rank one against a local time.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from hcbench.analysis.contest import CHANCE_MARK
-from hcbench.analysis.leaderboard import Board, Entrant
+from hcbench.analysis.entrants import Entrant
+from hcbench.analysis.leaderboard import Board
 from hcbench.analysis.leaderboard_data import shortfalls, source
 from hcbench.analysis.summary import CHANCE
 from hcbench.common.identity import digest
 from hcbench.report.render.style import CHANCE_COLOUR, styles
 from hcbench.tracking.content import ALL, POINTS, Level, RunContent
 
-SCORE, CURVE = "score", "solved_by_budget"
+EARNED, SCORE, TIME_SCORE, CURVE = "earned", "score", "time_score", "solved_by_budget"
 
 
 def with_leaderboard(runs: Iterable[RunContent], board: Board) -> Iterator[RunContent]:
@@ -43,17 +45,19 @@ def _reference_run(entrant: Entrant) -> RunContent:
 
 
 def _scored(run: RunContent, board: Board, entrant: Entrant) -> RunContent:
-    """Adds an entrant's score and its curve to a run.
+    """Adds an entrant's scores and its curve to a run.
 
     The rank is left out, since every reference run would be replaced whenever a local score moved.
     """
     assert board.budget is not None
     params = {"kind": entrant.kind, "source": source(entrant), "benchmark": board.benchmark}
     params |= {"graphs": str(len(board.graphs)), "note": shortfalls(board, entrant)}
-    metrics, series = {"successes": float(entrant.solved)}, {}
-    if entrant.has_score:
-        low, high = board.interval(entrant)
-        metrics |= {SCORE: board.score(entrant), "score_low": low, "score_high": high}
+    low, high = board.interval(entrant)
+    scores = {EARNED: board.earned(entrant), "blind": board.blind(entrant)}
+    scores |= {SCORE: board.score(entrant), "score_low": low, "score_high": high}
+    scores |= {TIME_SCORE: board.time_score(entrant), "successes": float(entrant.solved)}
+    metrics, series = {name: value for name, value in scores.items() if not math.isnan(value)}, {}
+    if SCORE in metrics:
         budgets = np.unique(np.geomspace(1, board.budget, POINTS).round().astype(int))
         shares = board.share_solved(entrant, budgets)
         series[CURVE] = list(zip(budgets.tolist(), shares.tolist(), strict=True))

@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from hcbench.analysis.leaderboard import sweep_board
+from hcbench.analysis.leaderboard import stored_board
 from hcbench.common.identity import digest
 from hcbench.common.log import note
 from hcbench.common.privacy import without_login, without_private_names
@@ -152,7 +152,7 @@ class _Mirror:
         tags = made_with | {"command": self._revision.command[:LONGEST_VALUE]}
         tags["mlflow.source.git.commit"] = made_with.get("git_commit", "unknown")
         parent = self._put(sweep_run(plan, self._revision, table), tags)
-        runs, board = solver_runs(plan, table), sweep_board(plan, table)
+        runs, board = solver_runs(plan, table), stored_board(self._store, plan, table)
         is_scored = board is not None and not board.is_empty
         if board is not None and is_scored:
             runs = with_leaderboard(runs, board)

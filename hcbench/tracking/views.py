@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from hcbench.tracking.benchmark import CURVE, SCORE
+from hcbench.tracking.benchmark import CURVE, EARNED, SCORE, TIME_SCORE
 from hcbench.tracking.content import ENTRANT, METRICS, OVERALL, ROUNDED, Level
 
 VIEW, TOTALS_VIEW = "hcbench", "hcbench-totals"
@@ -18,7 +18,6 @@ SHOWN_METRICS = ["solved_percent", "mean_evals", "evals_per_cycle", "ms_per_cycl
 SECTION = "Share solved (profiles: ratio in %)"
 CHARTS = ["profile_evaluations", "profile_time", "success_by_evaluations", "success_by_size"]
 LEADERBOARD_PARAMS = ["solver", "constraints", "source", "kind", "note"]
-KIND_VIEWS = {"descent": "Single descents", "restarting": "Restarting solvers"}
 # In pixels. MLflow prints every digit of a value, and gives each column 100 unless told otherwise.
 CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, ROUNDED_WIDTH = 7, 40, 180, 90
 PARAM_WIDTH, SIZE_WIDTH = 135, 70
@@ -47,18 +46,17 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
         "compareRunCharts": list(map(_line_chart, CHARTS)),
     }
     only_totals = f"{CURRENT} and tags.`{LEVEL_TAG}` = '{Level.TOTAL}'"
-    by_kind = {}
+    by_time = {}
     if is_scored:
-        state |= _columns([SCORE, "successes"], LEADERBOARD_PARAMS)
+        state |= _columns([EARNED, SCORE, TIME_SCORE, "successes"], LEADERBOARD_PARAMS)
         state |= {
-            "orderByKey": f"metrics.`{SCORE}`",
+            "orderByKey": f"metrics.`{EARNED}`",
             "runsHiddenMode": "SHOW_ALL",  # or a solver that ranks low would not be drawn
             "compareRunCharts": list(map(_line_chart, [CURVE, *CHARTS])),
         }
-        for kind, title in KIND_VIEWS.items():
-            search = {"searchFilter": f"{only_totals} and params.kind = '{kind}'"}
-            by_kind[f"{VIEW_TAG}-{kind}"] = _saved(title, state | search)
-    return by_kind | {
+        timed = {"searchFilter": only_totals, "orderByKey": f"metrics.`{TIME_SCORE}`"}
+        by_time[f"{VIEW_TAG}-time"] = _saved("By time score", state | timed)
+    return by_time | {
         "mlflow.experimentKind": "custom_model_development",
         VIEW_TAG: _saved("Current runs", state | {"searchFilter": CURRENT}),
         VIEW_PREFIX + TOTALS_VIEW: _saved("Totals", state | {"searchFilter": only_totals}),

@@ -5,7 +5,7 @@ import pytest
 
 import hcbench
 import toy_benchmark
-from hcbench.analysis.leaderboard import sweep_board
+from hcbench.analysis.leaderboard import stored_board
 from hcbench.analysis.leaderboard_data import leaderboard_data
 from hcbench.common.errors import UsageError
 from toy_benchmark import KEYS
@@ -24,7 +24,7 @@ def board_after(desk, reference, capsys):
 
     def run(*solvers, **keys):
         table = toy_benchmark.sweep(*solvers, **keys)
-        return sweep_board(desk.store().plan(), table), capsys.readouterr().err
+        return stored_board(desk.store(), desk.store().plan(), table), capsys.readouterr().err
 
     return run
 
@@ -39,15 +39,19 @@ def test_the_reference_reads_back_as_the_table_that_made_it(reference):
 
 def test_a_solver_is_ranked_beside_its_namesake_and_the_store_stays_its_own(desk, reference):
     printed = desk.run(*COMMAND, "solvers=[npasa]", "time_limit=77")
-    rows = [line.split() for line in printed.splitlines() if line.startswith("descent")]
-    assert [row.pop(4) for row in rows] == ["yours", "reference"] and rows[0] == rows[1]
+    rows = [line.split() for line in printed.splitlines() if " descent " in line][-2:]
+    assert {row[-1] for row in rows} == {"yours", "reference"} and rows[0][:9] == rows[1][:9]
+    assert "of 3 among the continuous solvers" in printed and "of 5 among all methods" in printed
     assert "hcbench 0.0.7 on Abacus 9" in printed and "cited" not in printed
     assert set(desk.trials()["solver"]) == {"npasa"} and len(desk.trials()) == 7
 
     desk.run("report", "smoke", "--solvers", "npasa=<i>Ours")
     report = desk.results / "smoke/report"
     table = pd.read_csv(report / "tables/leaderboard.csv").set_index("solver")
-    assert table.loc["<i>Ours", "score"] == table.loc["npasa", "score"] > 0
+    assert table.loc["<i>Ours", "earned"] == table.loc["npasa", "earned"] > 0
+    returned = hcbench.leaderboard("smoke")
+    assert list(returned) == list(pd.read_csv(report / "tables/leaderboard.csv"))
+    assert returned["time_score"].tolist() == pytest.approx(list(table["time_score"]), nan_ok=True)
     assert table.loc["npasa", "date"] == "2001-02-03"
     page = (report / "index.html").read_text()
     assert "<i>" not in page and page.index('id="scoreboard"') < page.index('id="overview"')
@@ -78,6 +82,12 @@ def test_another_protocol_is_named_and_leaves_the_reference_out(board_after, key
     board, said = board_after("mine:idle", **keys)
     assert f"the protocol differs: {reason}." in said
     assert [entrant.solver for entrant in board.entrants] == ["mine:idle"]
+
+
+def test_a_sweep_without_a_benchmark_has_no_leaderboard(desk):
+    toy_benchmark.sweep("backtracking", benchmark=None, sizes=[6])
+    with pytest.raises(UsageError, match="not run on a benchmark"):
+        hcbench.leaderboard("smoke")
 
 
 def test_the_reference_alone_has_a_report(desk, reference):

@@ -131,14 +131,15 @@ def test_a_benchmark_adds_one_timeless_total_for_each_reference_entrant(desk, se
     assert len(theirs) == len(toy_benchmark.SOLVERS)
     for run in theirs.values():
         assert run.data.params["version"] == "0.0.7" and "Abacus 9" in run.data.params["machine"]
-        assert not [key for key in run.data.metrics if "seconds" in key or "time" in key]
+        assert not [key for key in run.data.metrics if "seconds" in key or "ms_" in key]
     own, namesake = shown["npasa"], theirs["npasa doubly_stochastic (reference)"]
-    assert own.data.metrics["score"] == namesake.data.metrics["score"] > 0
+    for metric in ("score", "earned"):
+        assert own.data.metrics[metric] == namesake.data.metrics[metric] > 0
     assert server.curve(own, "solved_by_budget") == server.curve(namesake, "solved_by_budget")
-    view = json.loads(json.loads(server.experiment.tags[f"{VIEW_TAG}-descent"])["state"])
-    assert view["orderByKey"] == "metrics.`score`"
-    descents = {run.info.run_id for run in server.runs(view["searchFilter"])}
-    assert descents == {own.info.run_id, namesake.info.run_id}
+    view = json.loads(json.loads(server.experiment.tags[f"{VIEW_TAG}-time"])["state"])
+    assert view["orderByKey"] == "metrics.`time_score`"
+    timed = [run for run in server.runs(view["searchFilter"]) if "time_score" in run.data.metrics]
+    assert len(timed) == 1 + len(theirs)
 
     toy_benchmark.sweep("mine:idle", tracking=True)
     assert all(server.shown()[name].info.run_id == run.info.run_id for name, run in theirs.items())

@@ -10,7 +10,8 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
-from hcbench.analysis.leaderboard import RANKED_KINDS, VIRTUAL, Board, Entrant
+from hcbench.analysis.entrants import VIRTUAL, Entrant
+from hcbench.analysis.leaderboard import RANKED_KINDS, Board
 from hcbench.analysis.leaderboard_data import curve_corners
 from hcbench.analysis.score import FULL_MARKS
 from hcbench.analysis.summary import CHANCE
@@ -23,7 +24,7 @@ SHADES = matplotlib.colormaps["YlGnBu"]
 WHITE_TEXT_ABOVE = 55  # a score whose shade is too dark for black
 OWN_COLOUR = COLOURS[1]
 LONGEST_LABEL = 44  # characters
-CURVES_PER_KIND = 3  # of the reference's best, and again of the sweep's own
+OWN_CURVES, REFERENCE_CURVES = 3, 5
 
 
 def shade(score: float) -> tuple[str, str]:
@@ -45,7 +46,7 @@ def _heat_lines(board: Board, is_narrow: bool) -> list[str | Entrant]:
     """
     groups: dict[str, list[Entrant]] = {}
     for entrant in (row for row in board.rows if row.has_score):
-        title = GROUPS[entrant.kind]
+        title = GROUPS[board.group(entrant)]
         if is_narrow and entrant.formulation:
             title += f", {entrant.formulation}"
         groups.setdefault(title, []).append(entrant)
@@ -116,22 +117,14 @@ def _heat_label(entrant: Entrant, is_narrow: bool) -> str:
 
 
 def curve_entrants(board: Board) -> list[Entrant]:
-    """The entrants whose curves are drawn.
-
-    They are the virtual best, the best few of each kind from the sweep and from the reference, and
-    the chance levels that concern them.
-    """
-    chosen = []
-    for kind in RANKED_KINDS:
-        for is_own in (True, False):
-            same = [entrant for entrant in board.of_kinds(kind) if entrant.is_own == is_own]
-            chosen += same[:CURVES_PER_KIND]
-    chosen.sort(key=lambda entrant: not entrant.is_own)
-    own_levels = [board.chance_level(entrant) for entrant in chosen if entrant.is_own]
-    levels = [
-        level for k, level in enumerate(board.of_kinds(CHANCE)) if k == 0 or level in own_levels
+    """The entrants whose curves are drawn: the best few, the virtual best and the chance level."""
+    scored = [entrant for entrant in board.of_kinds(*RANKED_KINDS) if entrant.is_complete]
+    return [
+        *(entrant for entrant in board.of_kinds(VIRTUAL) if entrant.is_complete),
+        *[entrant for entrant in scored if entrant.is_own][:OWN_CURVES],
+        *[entrant for entrant in scored if not entrant.is_own][:REFERENCE_CURVES],
+        *filter(None, [board.chance_level]),
     ]
-    return [*board.of_kinds(VIRTUAL), *chosen, *levels]
 
 
 def _looks(entrants: Sequence[Entrant]) -> dict[str, Look]:

@@ -5,37 +5,38 @@ from pathlib import Path
 
 import pandas as pd
 
-from hcbench.analysis.leaderboard import RANKED_KINDS, VIRTUAL, Board, Entrant
+from hcbench.analysis.entrants import Entrant
+from hcbench.analysis.leaderboard import Board, Group
 from hcbench.analysis.leaderboard_data import curve_data, leaderboard_data
-from hcbench.analysis.summary import CHANCE
 from hcbench.report.render.page import BoardRow, Page, Plot, Scoreboard, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle
-from hcbench.report.render.tables import number
+from hcbench.report.render.tables import Cells, number
 from hcbench.report.sections.leaderboard import plots, text
 
-# The first screen shows this many of each kind's best, and as many of the sweep's own.
-UNFOLDED = dict.fromkeys(RANKED_KINDS, 4) | {CHANCE: 2, VIRTUAL: 1}
-UNFOLDED_OTHERS = 1
+# The first screen shows this many of each group's best, and as many of the sweep's own.
+UNFOLDED = {Group.RANKED: 8, Group.SEARCHES: 3, Group.UNRANKED: 2}
 SCORE = (
     "A graph solved with c of the budget's B evaluations earns 100 (1 − log c / log(B + 1)) "
-    "points. One that is unsolved, skipped or not run earns 0. The score is the mean over the "
-    "families of the mean points in each, and its interval takes a graph as one observation. Each "
-    "kind of solver is ranked separately. The column “chance” is the score of random guessing on "
-    "the same formulation, and each size's column is the score on the graphs of that size alone."
+    "points, and one that is unsolved or skipped earns 0. The score is the mean over the families "
+    "of the mean points in each. “Blind” is the score on a sample of the graphs when the objective "
+    "says nothing of them. Continuous solvers are ranked by earned = score − max(0, blind − "
+    "chance), and the interval is that of the earned score. An entrant that lacks trials has no "
+    "overall score."
 )
 CONTEXT = (
-    "The virtual best solver takes, on each graph, the cheapest of all the single descents and "
-    "restarting solvers here, including yours. Searches of the graph make no evaluations, so they "
-    "have no score."
+    "The time score gives a graph 100 points if it is solved within 1 ms of calibrated time, and "
+    "20 fewer for each factor of ten. It ranks all methods together. The virtual best solver "
+    "takes, on each graph, the cheapest of all the single descents and restarting solvers here."
 )
+TIMES = "All methods, ranked by their time score."
 HEAT_MAP = (
     "The score on each family. A 0 means that no graph was solved, and a dash that none was "
-    "attempted."
+    "attempted. Graphs that an unranked entrant lacks count as unsolved here."
 )
 CURVES = (
     "Graphs solved within each budget, with the families weighted equally. The area under a curve "
-    "is its score. Only the best solvers of each kind are drawn; the CSV file has them all."
+    "is its score. Only the best solvers are drawn; the CSV file has them all."
 )
 
 
@@ -45,9 +46,8 @@ def with_leaderboard(page: Page, board: Board | None) -> Page:
         return page
     if board.is_empty:
         return replace(page, paragraphs=[*page.paragraphs, *text.warnings(board)])
-    table = text.leaderboard_table(board)
-    sections = [_section(board, table), *page.sections]
-    return replace(page, scoreboard=_first_screen(board, table), sections=sections)
+    sections = [_section(board), *page.sections]
+    return replace(page, scoreboard=_first_screen(board), sections=sections)
 
 
 def write_reference_report(board: Board, folder: Path, style: ProfileStyle) -> Path:
@@ -60,22 +60,36 @@ def _caption(board: Board) -> str:
     return f"{text.scope(board)} {text.provenance(board)}".strip()
 
 
-def _section(board: Board, table: pd.DataFrame) -> Section:
-    data = leaderboard_data(board)
-    own = {(k, "solver") for k, entrant in enumerate(board.rows) if entrant.is_own}
+def _own_names(data: pd.DataFrame) -> Cells:
+    return {(k, "solver") for k, source in enumerate(data["source"]) if source == "yours"}
+
+
+def _time_ranking(table: pd.DataFrame, data: pd.DataFrame) -> Table:
+    order = data["time_rank"].dropna().sort_values(kind="stable").index
+    columns = ["time rank", "solver", "formulation", "time score", "solved", "kind", "source"]
+    shown, exact = table.loc[order].filter(columns), data.loc[order]
+    return Table("time_ranking", TIMES, shown, exact, _own_names(exact), folded=True)
+
+
+def _section(board: Board) -> Section:
+    table, data = text.leaderboard_table(board), leaderboard_data(board)
     caption = " ".join([_caption(board), *text.warnings(board)])
-    items: list[Table | Plot] = [Table("leaderboard", caption, table, data, own)]
-    if any(entrant.has_score for entrant in board.rows):
+    items: list[Table | Plot] = [Table("leaderboard", caption, table, data, _own_names(data))]
+    if board.time_ranks:
+        items.append(_time_ranking(table, data))
+    if any(is_scored := [entrant.has_score for entrant in board.rows]):
         names, scores = data[["kind", "solver", "formulation", "source"]], board.family_scores
-        is_scored = data["score"].notna()
         exact = pd.concat([names, scores], axis=1)[is_scored]
         shown = pd.concat([names, scores.map(number)], axis=1)[is_scored]
+        own = _own_names(exact)
         items = [
-            Plot("solved_by_budget", CURVES, plots.budget_curves(board), curve_data(board)),
             Plot("family_scores", HEAT_MAP, plots.family_heat_map(board), exact),
             *items,
             Table("family_scores", "The heat map as a table.", shown, exact, own, folded=True),
         ]
+    if plots.curve_entrants(board):
+        curves = Plot("solved_by_budget", CURVES, plots.budget_curves(board), curve_data(board))
+        items.insert(0, curves)
     # The sweep's best entrant is described on the first screen, and the next few here.
     others = [
         f"{text.standing(board, entrant)} {text.weaknesses(board, entrant)}"
@@ -86,15 +100,17 @@ def _section(board: Board, table: pd.DataFrame) -> Section:
 
 def _is_folded(board: Board, entrant: Entrant) -> bool:
     """Whether the first screen hides this row until the reader asks for all rows."""
-    if any(board.chance_level(own) is entrant for own in text.diagnosed(board)):
+    if entrant is board.chance_level:
         return False
-    peers = [row for row in board.of_kinds(entrant.kind) if row.is_own or not entrant.is_own]
-    return peers.index(entrant) >= UNFOLDED.get(entrant.kind, UNFOLDED_OTHERS)
+    group = board.group(entrant)
+    members = [row for row in board.rows if board.group(row) == group]
+    peers = [row for row in members if row.is_own or not entrant.is_own]
+    return peers.index(entrant) >= UNFOLDED.get(group, 1)
 
 
-def _first_screen(board: Board, table: pd.DataFrame) -> Scoreboard:
+def _first_screen(board: Board) -> Scoreboard:
     """The first screen's table, in which each leaderboard row continues into the heat map."""
-    table, scores = table.drop(columns="kind").astype(str), board.family_scores
+    table, scores = text.leaderboard_table(board, brief=True).astype(str), board.family_scores
     groups: dict[str, list[BoardRow]] = {}
     for k, entrant in enumerate(board.rows):
         heat = [(plots.cell_text(score), *plots.shade(score)) for score in scores.iloc[k]]
@@ -104,7 +120,7 @@ def _first_screen(board: Board, table: pd.DataFrame) -> Scoreboard:
             entrant.is_own,
             _is_folded(board, entrant),
         )
-        groups.setdefault(text.GROUPS[entrant.kind], []).append(row)
+        groups.setdefault(text.GROUPS[board.group(entrant)], []).append(row)
     findings = [
         (text.standing(board, entrant), text.weaknesses(board, entrant))
         for entrant in text.diagnosed(board)[:1]

@@ -1,29 +1,24 @@
 """A leaderboard as tables and sentences. The terminal shows these too, so nothing here draws."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
 
-from hcbench.analysis.leaderboard import (
-    RANKED_KINDS,
-    VIRTUAL,
-    Board,
-    Entrant,
-)
-from hcbench.analysis.leaderboard_data import leaderboard_data
+from hcbench.analysis.entrants import Entrant
+from hcbench.analysis.leaderboard import RANKED_KINDS, Board, Group
+from hcbench.analysis.leaderboard_data import lacks_blind_run, leaderboard_data
 from hcbench.analysis.selection import listed
 from hcbench.common.benchmarks import manifest
-from hcbench.plan import FULLY_COUNTED_KINDS
+from hcbench.plan import FULLY_COUNTED_KINDS, UNCOUNTED_KINDS
 from hcbench.report.render.tables import counting, interval, number, to_terminal
 
 GROUPS = {
-    VIRTUAL: "",  # a single row needs no title
-    "restarting": "Restarting solvers",
-    "descent": "Single descents",
-    "hybrid": "Hybrids",
-    "chance": "Chance level",
-    "combinatorial": "Searches of the graph",
-    "reference": "Solvers with uncounted evaluations",
+    Group.VIRTUAL_BEST: "",  # a single row needs no title
+    Group.RANKED: "Continuous solvers",
+    Group.CHANCE_LEVELS: "Chance level",
+    Group.SEARCHES: "Solvers without evaluations",
+    Group.UNRANKED: "Not ranked",
 }
 NAMED_FAMILIES = 3  # in a sentence
 DIAGNOSED = 3  # how many of a sweep's own entrants are described in sentences
@@ -35,32 +30,44 @@ def benchmark_title(board: Board) -> str:
     return f"hcbench's {name} benchmark, version {version}"
 
 
-def leaderboard_table(board: Board) -> pd.DataFrame:
-    """The rows of `leaderboard_data`, rounded and labelled for reading."""
+def leaderboard_table(board: Board, brief: bool = False) -> pd.DataFrame:
+    """The rows of `leaderboard_data`, rounded and labelled. A brief table fits a screen."""
     data = leaderboard_data(board)
-    ends = zip(data["score_low"], data["score_high"], strict=True)
-    columns = {
-        "rank": data["rank"].astype("string").fillna(""),
-        **{name: data[name] for name in ("solver", "formulation", "source")},
-        "score": data["score"].map(number),
-        "95% interval": list(map(interval, ends)),
-        "chance": data["chance"].map(number),
-        "solved": data["solved"],
-        **{f"size {size}": data[f"size_{size}"].map(number) for size in board.sizes},
-        "note": data["note"],
-    }
-    table = data[["kind"]].assign(**columns)
+    ends = zip(data["earned_low"], data["earned_high"], strict=True)
     has_own = any(entrant.is_own for entrant in board.rows)
-    return table if has_own else table.drop(columns="source")
+    sizes = {f"size {size}": data[f"size_{size}"].map(number) for size in board.sizes}
+    return pd.DataFrame(
+        {
+            "rank": data["rank"].astype("string").fillna(""),
+            "solver": data["solver"],
+            "formulation": data["formulation"],
+            "earned": data["earned"].map(number),
+            "95% interval": list(map(interval, ends)),
+            "score": data["score"].map(number),
+            "blind": data["blind"].map(number),
+            "time score": data["time_score"].map(number),
+            "time rank": data["time_rank"].astype("string").fillna(""),
+            **({} if brief else {"solved": data["solved"], **sizes}),
+            "kind": data["kind"],
+            **({"source": data["source"]} if has_own else {}),
+            "note": data["note"],
+        }
+    )
 
 
 def scope(board: Board) -> str:
-    """A sentence that says which graphs were scored, and with what budget."""
+    """Sentences that say which graphs were scored, with what budget and against what chance."""
     families = "1 family" if len(board.families) == 1 else f"{len(board.families)} families"
-    return (
+    text = (
         f"Scores from 0 to 100 on {counting(len(board.graphs), 'graph')} in {families} of "
         f"{benchmark_title(board)}, with a budget of {board.budget:,} evaluations."
     )
+    if (level := board.chance_level) is not None:
+        text += (
+            f" The chance level on the graphs of the blind run is {number(board.chance)}, "
+            f"by {level.name}."
+        )
+    return text
 
 
 def provenance(board: Board) -> str:
@@ -69,7 +76,7 @@ def provenance(board: Board) -> str:
     places = list(dict.fromkeys(f"hcbench {one.version} on {one.machine}" for one in origins))
     if not places:
         return ""
-    return f"The reference rows were made by {listed(places)}. Their times are not compared."
+    return f"The reference rows were made by {listed(places)}. Times are calibrated."
 
 
 def warnings(board: Board) -> Iterator[str]:
@@ -93,25 +100,57 @@ def warnings(board: Board) -> Iterator[str]:
             f"Some trials of {listed(cut)} hit the time limit, so the result depends on this "
             "machine. Raise time_limit before you cite it."
         )
-    if unfinished := [entrant.name for entrant in own if (entrant.statuses == "").any()]:
-        yield f"Some trials of {listed(unfinished)} have not been run, and count as unsolved."
+    if unfinished := [entrant.name for entrant in own if not entrant.is_complete]:
+        yield f"Some trials of {listed(unfinished)} have not run, so there is no overall score."
+    if board.is_empty:
+        return
+    if unblinded := [entrant.name for entrant in own if lacks_blind_run(board, entrant)]:
+        yield (
+            f"Blind trials of {listed(unblinded)} are lacking, so there is no earned score or "
+            "rank. Rerun the sweep to add them."
+        )
+    if board.chance_level is None and any(entrant.kind in RANKED_KINDS for entrant in own):
+        yield "An earned score and a rank need a chance level; add sampling to the solvers."
 
 
 def standing(board: Board, entrant: Entrant) -> str:
-    """An entrant's score and rank, in a sentence."""
-    rivals = len(board.of_kinds(entrant.kind))
-    text = (
-        f"{entrant.name} scores {number(board.score(entrant))} "
-        f"({interval(board.interval(entrant))}), and ranks {board.rank(entrant)} of {rivals} "
-        f"among the {GROUPS[entrant.kind].lower()}."
-    )
-    if (level := board.chance_level(entrant)) is not None:
-        text += f" Guessing on the same formulation scores {number(board.score(level))}."
+    """An entrant's scores and ranks, in a few sentences."""
+    score = number(board.score(entrant))
+    if entrant in board.ranks:
+        text = (
+            f"{entrant.name} earns {number(board.earned(entrant))} "
+            f"({interval(board.earned_interval(entrant))}), and ranks {board.ranks[entrant]} of "
+            f"{len(board.ranks)} among the continuous solvers. It scores {score}, and "
+            f"{number(board.blind(entrant))} blind, against a chance level of "
+            f"{number(board.chance)}.{_against_neighbours(board, entrant)}"
+        )
+    elif not math.isnan(board.score(entrant)):
+        text = f"{entrant.name} scores {score} ({interval(board.interval(entrant))}), unranked."
+    else:
+        text = f"{entrant.name} solves {entrant.solved:,} of {entrant.costs.size:,} trials."
+    if entrant in board.time_ranks:
+        text += (
+            f" Its time score of {number(board.time_score(entrant))} ranks "
+            f"{board.time_ranks[entrant]} of {len(board.time_ranks)} among all methods."
+        )
     return text
+
+
+def _against_neighbours(board: Board, entrant: Entrant) -> str:
+    """A sentence on the paired tests against the next ranks, or empty text if there are none."""
+    ranked = [row for row in board.rows if row in board.ranks]
+    place, clauses = ranked.index(entrant), []
+    for rival in ranked[max(place - 1, 0) : place + 2]:
+        if rival is not entrant:
+            lead, low, high, _ = board.difference(entrant, rival)
+            clauses.append(f"{lead:+z.1f} ({interval((low, high))}) from that of {rival.label}")
+    return f" Paired by graph, its score differs by {listed(clauses)}." if clauses else ""
 
 
 def weaknesses(board: Board, entrant: Entrant) -> str:
     """Where an entrant fails: against the best other continuous solver, and against chance."""
+    if not (entrant.has_score and entrant.is_complete):
+        return ""
     scores = board.family_scores
     own = scores.loc[board.rows.index(entrant)].dropna()
     if own.empty:
@@ -135,7 +174,7 @@ def weaknesses(board: Board, entrant: Entrant) -> str:
     elif others:
         sentences.append("No continuous solver is ahead of it on a family that it attempts.")
 
-    if (level := board.chance_level(entrant)) is not None:
+    if (level := board.chance_level) is not None:
         margins = (own - scores.loc[board.rows.index(level), own.index]).sort_values(kind="stable")
         if below := list(margins.index[margins < 0]):
             sentences.append(f"It is below the chance level in {_some_families(below)}.")
@@ -152,16 +191,16 @@ def _some_families(names: list[str]) -> str:
 
 def diagnosed(board: Board) -> list[Entrant]:
     """The sweep's own entrants that are described in sentences, the best first."""
-    own = [entrant for entrant in board.of_kinds(*RANKED_KINDS) if entrant.is_own]
-    return sorted(own, key=board.score, reverse=True)[:DIAGNOSED]
+    methods = board.of_kinds(*RANKED_KINDS, *UNCOUNTED_KINDS)
+    return [entrant for entrant in methods if entrant.is_own][:DIAGNOSED]
 
 
 def terminal_leaderboard(board: Board) -> str:
     """What a benchmark's sweep prints as it ends."""
     if board.is_empty:
         return "\n".join(warnings(board))
-    lines = [scope(board), "", to_terminal(leaderboard_table(board)), ""]
+    lines = [scope(board), "", to_terminal(leaderboard_table(board, brief=True)), ""]
     lines += filter(None, [provenance(board)])
     for entrant in diagnosed(board):
-        lines += [standing(board, entrant), weaknesses(board, entrant)]
+        lines += filter(None, [standing(board, entrant), weaknesses(board, entrant)])
     return "\n".join([*lines, *warnings(board)])
