@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis import score
+from hcbench.analysis.score_difference import Difference, score_difference
 from hcbench.analysis.statistics import Totals, holm, paired_cost_test, sign_flip_test
-from hcbench.analysis.summary import PROBLEM, graph_numbers, is_impossible
+from hcbench.analysis.summary import GRAPH, PROBLEM, graph_numbers, is_impossible
 from hcbench.plan import UNCOUNTED_KINDS
 
 LEVEL = 0.05  # of significance
@@ -71,6 +73,21 @@ class PairedResult:
         return Verdict.UNCLEAR
 
 
+class PairedScores(NamedTuple):
+    """The scores of A and B on the graphs that both have, and the test of B's minus A's."""
+
+    graphs: int
+    scores: tuple[float, float]
+    difference: Difference
+
+    @property
+    def verdict(self) -> Verdict:
+        """How B's score stands against A's."""
+        if self.difference.p >= LEVEL:
+            return Verdict.UNCLEAR
+        return Verdict.BETTER if self.difference.value > 0 else Verdict.WORSE
+
+
 class Match(NamedTuple):
     """An entrant of A, its counterpart in B, and the result of their tests."""
 
@@ -101,8 +118,9 @@ def compare_trials(
         units = units.groupby(trials["graph"]).sum()
     margin = TIME_MARGIN_BETWEEN_RUNS if cost == "seconds" else 1.0
     a, b = (Totals(units[f"cost_{s}"].to_numpy(), units[f"success_{s}"].to_numpy()) for s in "ab")
-    is_uncounted = cost != "seconds" and any(
-        own["kind"].isin(UNCOUNTED_KINDS).any() for own in (first, second)
+    has_no_cost = any(
+        own[cost].isna().any() if cost == "seconds" else own["kind"].isin(UNCOUNTED_KINDS).any()
+        for own in (first, second)
     )
     return PairedResult(
         trials,
@@ -110,9 +128,34 @@ def compare_trials(
         gained=int((trials["success_b"] & ~trials["success_a"]).sum()),
         lost=int((trials["success_a"] & ~trials["success_b"]).sum()),
         success_p=sign_flip_test(b.successes - a.successes),
-        cost=(math.nan, math.nan) if is_uncounted else (a.cost_per_success, b.cost_per_success),
-        cost_p=math.nan if is_uncounted else paired_cost_test(a, b, margin),
+        cost=(math.nan, math.nan) if has_no_cost else (a.cost_per_success, b.cost_per_success),
+        cost_p=math.nan if has_no_cost else paired_cost_test(a, b, margin),
     )
+
+
+def graph_points(rows: pd.DataFrame, budget: int) -> pd.DataFrame:
+    """One entrant's mean `points` on each graph that may have a cycle, with its `size`."""
+    rows = rows[~is_impossible(rows)]
+    costs = rows["nfev"].astype(float).where(rows["success"], math.inf).to_numpy()
+    rows = rows.assign(points=score.points(costs, budget), size=rows.get("size", rows["n"]))
+    return rows.groupby(GRAPH).agg({"points": "mean", "size": "first"})
+
+
+def compare_scores(first: pd.DataFrame, second: pd.DataFrame, budget: int) -> PairedScores:
+    """Scores two entrants' rows on the trials that both have. A skipped trial earns nothing.
+
+    The strata are by family and by the column `size`, or else by the number of nodes.
+    """
+    a, b = (
+        graph_points(own.merge(other[PROBLEM]), budget)
+        for own, other in ((first, second), (second, first))
+    )
+    graphs = a.join(b["points"].rename("rival"), how="inner").reset_index()
+    weight = score.weights(graphs["family"].to_numpy(str))
+    strata = graphs.groupby(["family", "size"]).ngroup().to_numpy()
+    one, other = graphs["points"].to_numpy(), graphs["rival"].to_numpy()
+    scores = float(weight @ one), float(weight @ other)
+    return PairedScores(len(graphs), scores, score_difference(other - one, weight, strata))
 
 
 def _outcomes(rows: pd.DataFrame, cost: str) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """The solvers that a report compares, with their labels and ranks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.clocks import TIMES, comparable_times
 from hcbench.analysis.profiles import cost_table
 from hcbench.analysis.selection import AS_TYPED, Choice, bases_of, chosen_rows, labels_of, listed
 from hcbench.analysis.summary import CHANCE, rated_trials, shared, summarize
@@ -67,6 +68,7 @@ class Contest:
 
     table: pd.DataFrame  # `solver` holds the labels, and `stored_solver` the names
     keeps_order: bool = False  # whether the user chose the order of the solvers
+    time_remark: str = ""  # why `seconds` is calibrated or empty, if it is
 
     @classmethod
     def of(cls, table: pd.DataFrame, solvers: Choice = None) -> "Contest":
@@ -75,10 +77,10 @@ class Contest:
             table = table.assign(stored_solver=table["solver"])
         else:
             table = chosen_rows(table, "solver", labels_of(solvers, bases_of(table, "solver")))
-        table = with_entrants(table).reset_index(drop=True)
+        table, time_remark = comparable_times(with_entrants(table).reset_index(drop=True))
         table.loc[table["solver"].isin(graph_readers(table)), "entrant"] += READER_MARK
         table.loc[table["kind"] == CHANCE, "entrant"] += CHANCE_MARK
-        return cls(table, solvers is not None)
+        return cls(table, solvers is not None, time_remark)
 
     def on_shared_problems(self) -> "Contest":
         """The contest on the problems that all contestants ran, for ranks, profiles and tests.
@@ -86,7 +88,12 @@ class Contest:
         A merged or unfinished sweep has other problems too.
         """
         common = shared(self.table)
-        return self if len(common) == len(self.table) else Contest(common, self.keeps_order)
+        return self if len(common) == len(self.table) else replace(self, table=common)
+
+    @cached_property
+    def has_times(self) -> bool:
+        """Whether the trials' times can be compared."""
+        return bool(self.table["seconds"].notna().any())
 
     @cached_property
     def trials(self) -> pd.DataFrame:
@@ -169,6 +176,10 @@ def fair_costs(contest: Contest, cost: str) -> pd.DataFrame:
     """The table of costs for the entrants that this cost can rank. It logs who is left out."""
     if not len(contest.trials):
         raise UsageError("no trial counts: each was skipped, or its graph has no cycle")
+    if cost in TIMES and contest.time_remark:
+        if cost != "seconds" or not contest.has_times:
+            raise UsageError(f"there is no profile by {cost}: {contest.time_remark}")
+        note(contest.time_remark)
     contestants = contest.fair_by_evaluations if cost in COUNTERS else contest.contestants
     entrants = contest.with_chance(contestants)
     if left_out := [name for name in contest.entrants if name not in entrants]:

@@ -99,4 +99,5 @@ def _grid(contest: Contest, name: str, series: str, trials: pd.DataFrame, prefix
     evaluates = best["kind"] not in UNCOUNTED_KINDS
     counts = [count for count in ("nfev", "nhvp", "nhev") if evaluates and trials[count].any()]
     best_setting = {column: best[column] for column in values}
-    return Grid(name, trials, values, best_setting, ["success", *counts, "seconds"], series)
+    times = ["seconds"] if contest.has_times else []
+    return Grid(name, trials, values, best_setting, ["success", *counts, *times], series)

@@ -41,7 +41,7 @@ class Duels:
         return cls(
             success_duels(solved),
             cost_duels(counts[fair], solved[fair]),
-            cost_duels(seconds, solved, TIME_MARGIN),
+            cost_duels(seconds, solved, TIME_MARGIN) if contest.has_times else [],
             gap_duels(gaps) if contest.trials["gap"].notna().any() else [],
             against_chance(contest),
         )

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_folders(parser)
     parser.add_argument("first", metavar="A", help="SWEEP, SWEEP@REVISION or a sweep's folder")
     parser.add_argument(
-        "second", metavar="B", help="the sweep to compare with A, in the same forms"
+        "second", metavar="B", help="the sweep to compare with A; either may be `reference`"
     )
     parser.add_argument(
         "--check",

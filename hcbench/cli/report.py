@@ -2,12 +2,16 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
+
 from hcbench.analysis.leaderboard import reference_board
+from hcbench.analysis.rivals import chosen_rivals, rival_names
 from hcbench.analysis.selection import Choice, names_in
 from hcbench.cli.arguments import add_folders, add_profile_style
-from hcbench.common.errors import UsageError
+from hcbench.common.errors import Unavailable, UsageError
 from hcbench.config.checks import data_folder
 from hcbench.report.labels import parse_choice, with_math
 from hcbench.report.render.style import ProfileStyle, widths
@@ -117,10 +121,16 @@ def run(options: Namespace) -> int:
     for store in stores:
         plan = store.plan()
         table, missing = read_table(store, plan)
-        known = {name for spec in plan.solvers for name in (spec.name, spec.base) if name}
+        own = {name for spec in plan.solvers for name in (spec.name, spec.base) if name}
+        known = set(own)
+        if options.solvers:
+            with suppress(Unavailable):
+                known |= rival_names(plan).keys()
         solvers = chosen(options, "solvers", known)
+        rivals = chosen_rivals(plan, solvers) if set(solvers or ()) - own else None
         families = chosen(options, "families", names_in(table, "family"))
-        formulations = chosen(options, "formulations", names_in(table, "constraints"))
+        posed = names_in(pd.concat([table, rivals]), "constraints")
+        formulations = chosen(options, "formulations", posed)
         export_table(store, table)
         if choices and not out:  # so that the sweep's next run brings everything back
             (store.outputs / "report" / ".inputs").unlink(missing_ok=True)
@@ -135,6 +145,7 @@ def run(options: Namespace) -> int:
             families=families,
             formulations=formulations,
             data_dir=data_dir,
+            rivals=rivals,
         )
         print(page)
     repoint_artifacts(options.results_dir)

@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--goal",
         choices=get_args(Goal),
         default="evaluations",
-        help="the fewest evaluations per cycle (default), or the highest success rate",
+        help="the fewest evaluations per cycle (default), or the highest success rate or score",
     )
     parser.add_argument(
         "--trials",

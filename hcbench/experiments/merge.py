@@ -25,13 +25,13 @@ from hcbench.store.differences import (
     task_code_differences,
 )
 from hcbench.store.loads import Loads, code_changes, loads_differences
+from hcbench.store.machines import machine_of
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store, open_store
 from hcbench.store.table import read_table
 from hcbench.store.time_limits import joint_limit, limit_of, reached_limit, under_limit
 
 MERGE_COMMAND = "hcbench merge "
-MACHINE = ("cpu", "cores", "system")
 OUTCOME = ("status", "success", "nfev", "solution")  # the same wherever a trial runs
 # The folders of a store whose files' names are unique.
 ATTACHMENTS = ("traces", "objects", "sources", "signatures")
@@ -326,13 +326,11 @@ def _joined_answers(sources: Sequence[_Source]) -> dict[str, dict[str, Any]]:
 
 
 def _warn_of_machines(runs: Sequence[Mapping[str, Any]]) -> None:
-    machines = dict.fromkeys(
-        "{}, {} cores, {}".format(*map(run["environment"].get, MACHINE)) for run in runs
-    )
+    machines = dict.fromkeys(map(machine_of, runs))
     if len(machines) > 1:
         note(
             f"warning: times come from different machines ({'; '.join(machines)}), "
-            "so compare evaluations, not seconds"
+            "so reports compare them only if all are calibrated"
         )
     else:
         note(

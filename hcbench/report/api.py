@@ -7,12 +7,14 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hcbench.analysis.clocks import comparable_times
 from hcbench.analysis.contest import Contest, fair_costs
 from hcbench.analysis.convergence import TRACE_COLUMNS
 from hcbench.analysis.frames import as_trials, with_all_costs
 from hcbench.analysis.ranking import ranked_summary
 from hcbench.analysis.selection import relabelled
 from hcbench.common.errors import UsageError, unknown
+from hcbench.common.log import note
 from hcbench.common.machine import environment
 from hcbench.report.labels import with_math
 from hcbench.report.provenance import describe_environment
@@ -44,7 +46,8 @@ def performance_profile(
     cost on each. A problem is an instance and a start; a failed or skipped trial is unsolved,
     and a problem that some solver has no row for is left out.
     Counts do not measure the work of a solver that searches the graph, so a profile by `nfev`,
-    `nhvp` or `nhev` leaves such solvers out, and says so.
+    `nhvp` or `nhev` leaves such solvers out, and says so. Times from different machines are
+    compared only if all are calibrated, here and in `summarize` and `write_report`.
 
     Args:
         table: Trials, as from `run_sweep` or `load_trials`. It needs the columns `instance`,
@@ -112,6 +115,9 @@ def summarize(table: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame
     for column in groups:
         if column not in trials:
             raise unknown("column", column, map(str, table.columns))
+    trials, time_remark = comparable_times(trials)
+    if time_remark:
+        note(time_remark)
     return ranked_summary(trials, groups).rename(columns={"seconds": "total_seconds"})
 
 

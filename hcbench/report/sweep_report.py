@@ -11,7 +11,8 @@ import yaml
 from hcbench.analysis.contest import Contest
 from hcbench.analysis.leaderboard import sweep_board
 from hcbench.analysis.ranking import Duels
-from hcbench.analysis.selection import Choice, listed, relabelled
+from hcbench.analysis.rivals import nearest_formulations
+from hcbench.analysis.selection import Choice, bases_of, chosen_rows, labels_of, listed, relabelled
 from hcbench.analysis.summary import CHANCE, GRAPH, graph_numbers, is_impossible
 from hcbench.plan import NATIVE, Plan
 from hcbench.report.provenance import Citation, describe_runs, requirements
@@ -61,19 +62,30 @@ def write_report(
     families: Choice = None,
     formulations: Choice = None,
     data_dir: Path | None = None,
+    rivals: pd.DataFrame | None = None,
 ) -> Path:
     """Writes a sweep's report to `folder`, or else to its `report/`, and returns the page's path.
 
     Published times are looked for in the sweep's own data folder, and then in `data_dir`.
+    `rivals` holds the trials of the reference solvers that `solvers` names.
     """
     replays = Replays(store.label, store.folder.parent)
     traces = read_traces(store, plan, notes=False)
-    shown = relabelled(table, families, formulations)
+    joined = table
+    if rivals is not None:
+        if formulations is None:
+            rivals = nearest_formulations(rivals, table["constraints"].unique())
+        joined = pd.concat([table, rivals], ignore_index=True)
+    labels = labels_of(solvers, bases_of(joined, "solver")) if solvers else None
+    shown = relabelled(joined, families, formulations)
     page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir)
     paragraphs = [" ".join([*page.paragraphs, _protocol(plan.config)])]
     # The description is of the whole sweep, under the names that it was run with.
     if (text := plan.config["description"]) and not (solvers or families or formulations):
         paragraphs.insert(0, f"{text[:1].upper()}{text[1:].rstrip('.')}.")
+    if labels and rivals is not None:
+        names = [labels[name] for name in rivals["solver"].unique()]
+        paragraphs.append(f"From the benchmark's reference results: {listed(names, len(names))}.")
     sections = list(page.sections)
     if len(missing):
         planned = len(table) + len(missing)
@@ -96,7 +108,7 @@ def write_report(
         downloads=[store.outputs / "trials.csv"],
         citation=Citation(environment.get("hcbench", page.citation.version)),
     )
-    labelled = table if solvers is None else Contest.of(table, solvers).table
+    labelled = table if labels is None else chosen_rows(table, "solver", labels)
     if (board := sweep_board(plan, labelled)) is not None:
         page = with_leaderboard(page, board.relabelled(families, formulations))
     page = presented(page, style)

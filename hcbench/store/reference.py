@@ -25,6 +25,8 @@ from hcbench.store.upgrade import ROW_DEFAULTS
 
 TRIALS_FILE, DESCRIPTION_FILE = "reference.csv.gz", "reference.json"
 BLIND_FILE = "reference.blind.csv.gz"
+# It begins the column `machine`, so that a user's machine of the same model counts as another.
+MARK = "reference: "
 
 
 class Origin(NamedTuple):
@@ -88,8 +90,20 @@ def read_reference(benchmark: str) -> Reference:
             raise Unavailable(f"the reference results are missing: there is no {folder / name}")
     description = json.loads((folder / DESCRIPTION_FILE).read_text(encoding="utf-8"))
     trials = _read_trials(folder / TRIALS_FILE)
-    blind = _read_trials(folder / BLIND_FILE) if (folder / BLIND_FILE).exists() else trials[:0]
-    return Reference(trials, description, blind)
+    blind = (
+        _read_trials(folder / BLIND_FILE) if (folder / BLIND_FILE).exists() else trials[:0].copy()
+    )
+    reference = Reference(trials, description, blind)
+    machines = {entrant: origin.machine for entrant, origin in reference.origins().items()}
+    for table in (trials, blind):
+        entrants = zip(table["solver"], table["constraints"], strict=True)
+        table["machine"] = pd.Series([MARK + machines.get(own, "") for own in entrants], dtype=str)
+    return reference
+
+
+def is_reference(trials: pd.DataFrame) -> "pd.Series[bool]":
+    """For each row, whether it is one of a benchmark's reference results."""
+    return trials["machine"].str.startswith(MARK)
 
 
 def reference_digest(benchmark: str) -> str:
@@ -115,7 +129,8 @@ def load_reference(benchmark: str = "standard") -> pd.DataFrame:
     """Read the trials that ship with a benchmark.
 
     Their evaluations can be compared with yours, if you kept the benchmark's protocol. Their
-    times come from another machine, and cannot. Nothing is run, written or downloaded.
+    times come from another machine, so reports use them only if yours are calibrated too.
+    Nothing is run, written or downloaded.
 
     Args:
         benchmark: A benchmark's name. `"standard"` is its latest version, and `"standard-v1"`

@@ -62,6 +62,7 @@ class Context:
     best: float
     gap: float
     copy_of: str
+    machine: str
 
 
 def _names(record: type) -> list[str]:
@@ -85,7 +86,7 @@ def column_order(solver_grid: Iterable[str], formulation_grid: Iterable[str]) ->
     Users' scripts may count on the places of the columns, so they stand in order of release.
     """
     second, third = MEASURED.index("read_graph"), MEASURED.index("differences")
-    *ratings, copy_of = CONTEXT
+    *ratings, copy_of, machine = CONTEXT
     return [
         *IDENTITY,
         *MEASURED[:second],
@@ -95,4 +96,5 @@ def column_order(solver_grid: Iterable[str], formulation_grid: Iterable[str]) ->
         copy_of,
         *formulation_grid,
         *MEASURED[third:],
+        machine,
     ]

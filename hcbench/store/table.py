@@ -14,6 +14,7 @@ from hcbench.store.copies import originals
 from hcbench.store.csv_text import to_csv
 from hcbench.store.files import replace_file
 from hcbench.store.judging import with_kinds, with_success
+from hcbench.store.machines import machine_of
 from hcbench.store.schema import IDENTITY, MEASURED, TYPES, column_order
 from hcbench.store.store import Store, open_store
 
@@ -58,7 +59,8 @@ def _ended_and_missing(
     """The cells of each trial that has a row, and the identity of each that has none."""
     trials = plan.blind_trials if blind else plan.trials
     stored = store.latest_rows(trials())
-    rows = {row["key"]: _measured(row) for row in stored}
+    machines = {run["key"]: machine_of(run) for run in store.runs}
+    rows = {row["key"]: _measured(row, machines.get(row.get("run"), "")) for row in stored}
     settled = {key: answer["hamiltonian"] for key, answer in store.answers(plan).items()}
     ended, missing = [], []
     for trial in trials():
@@ -70,8 +72,8 @@ def _ended_and_missing(
     return ended, missing
 
 
-def _measured(row: Mapping[str, Any]) -> list[Any]:
-    return [*map(row.__getitem__, MEASURED), row.get("start_value")]
+def _measured(row: Mapping[str, Any], machine: str = "") -> list[Any]:
+    return [*map(row.__getitem__, MEASURED), row.get("start_value"), machine]
 
 
 def _cells(trial: Trial, measured: list[Any], hamiltonian: bool | None) -> list[Any]:
@@ -81,7 +83,7 @@ def _cells(trial: Trial, measured: list[Any], hamiltonian: bool | None) -> list[
 def _judged(cells: Iterable[list[Any]], plan: Plan) -> pd.DataFrame:
     """The table of some trials' `_cells`, with `best`, `gap` and the final `success`."""
     table = pd.DataFrame(
-        cells, columns=[*IDENTITY, *MEASURED, "start_value", "kind", "hamiltonian"]
+        cells, columns=[*IDENTITY, *MEASURED, "start_value", "machine", "kind", "hamiltonian"]
     )
     types = {name: TYPES[name] for name in table.columns if name in TYPES}
     return with_success(table.astype(types | {"start_value": float}), plan)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.analysis import profiles
+from hcbench.analysis.clocks import comparable_times
 from hcbench.analysis.contest import CHANCE_MARK
 from hcbench.analysis.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
 from hcbench.common.identity import digest
@@ -94,6 +95,7 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
     formulations = {own.name: own for own in plan.formulations}
     code_keys = {own.name: [own.id, *map(own.key, own.code)] for own in plan.formulations}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
+    table = comparable_times(table)[0]
     trials, common = rated_trials(table), rated_trials(shared(table))
     series = _series(trials, common)
     overall = common.groupby(ENTRANT)["success"].mean().to_dict()
@@ -168,6 +170,8 @@ def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[EntrantKey, dict
         "profile_evaluations": PERCENT * profiles.performance_ratios(evaluations, baselines=chance),
         "profile_time": PERCENT * profiles.performance_ratios(seconds, baselines=chance),
     }
+    if common["seconds"].isna().any():
+        del measures["profile_time"]
     for name, values in measures.items():
         is_profile = values is not evaluations
         steps = _steps(values, first=PERCENT if is_profile else 1)

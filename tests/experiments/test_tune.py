@@ -6,10 +6,14 @@ import pandas as pd
 import pytest
 import yaml
 
-from hcbench import load_trials
+from hcbench import Graph, load_trials
+from hcbench.common.benchmarks import manifest
 from hcbench.config.catalog import load_catalog
-from hcbench.experiments.tune.search import loss
+from hcbench.experiments.tune.search import frozen_copies, loss
 from hcbench.experiments.tune.search_space import Choice, Interval, parse_range, search_space
+from hcbench.families.frozen import frozen_graphs
+from hcbench.plan import Case
+from hcbench.problems.cycle.task import graph_instance
 from hcbench.running.planning import SolverEntry
 from support import Bench
 
@@ -48,6 +52,32 @@ def test_it_finds_the_best_setting_that_refuses_nothing_and_writes_a_solver(tune
     assert "2 are ruled out" in tuned.result.stdout
     catalog = load_catalog([tuned.folder / "results/smoke-tuned"])
     assert catalog["solver"]["solve_tuned"]["target"] == "knobbed:solve"
+
+
+def test_the_score_weighs_families_equally_and_gives_a_skipped_graph_nothing():
+    rows = pd.DataFrame({"family": [*"aaab"], "instance": [*"wxyz"], "nfev": [1, 1, 0, 10]})
+    rows = rows.assign(n=9, hamiltonian=True, success=[True, True, False, True])
+    rows["status"] = ["found", "found", "skipped", "found"]
+    assert loss(rows, "score", 99) == pytest.approx(100 - (200 / 3 + 50) / 2)
+
+
+def test_it_tunes_for_the_score(tuned):
+    arguments = (*KEYS, *SPACE, "--trials", 20, "tracking=false", "max_evals=999", "name=scored")
+    printed = tuned.call("tune", "--goal", "score", *arguments).stdout
+    trials = tuned.trials("scored")
+    points = 100 * (1 - trials["nfev"].map(math.log10) / 3) * trials["success"]
+    scores = points.groupby(trials["solver"]).mean()
+    assert f"Score: {scores['solve_tuned'] - scores['knobbed:solve']:+.1f} (95%" in printed
+    assert "knob: 7" in (tuned.folder / "results/scored/solver/solve_tuned.yaml").read_text()
+
+
+def test_a_renumbered_graph_of_the_benchmark_is_recognized():
+    row = next(row for row in manifest("standard") if row["family"] == "random_cubic")
+    (frozen,) = frozen_graphs("standard", [row])
+    ring = [(k, (k + 1) % frozen.n) for k in range(frozen.n)]
+    graphs = {"ring": Graph(frozen.n, ring), "copy": Graph(frozen.n, (frozen.edges + 7) % frozen.n)}
+    cases = [Case(name, "random_cubic", graph_instance(name, own)) for name, own in graphs.items()]
+    assert frozen_copies(cases) == ["copy"]
 
 
 def test_it_reports_on_other_instances_of_each_size_beside_the_defaults(tuned):

@@ -96,7 +96,7 @@ def test_new_columns_follow_the_released_ones(desk):
     released = "family instance n constraints solver start status success nfev ngev nhev nhvp nit"
     released += " seconds objective solution reason ending violation variables kind hamiltonian"
     later = "best gap read_graph setup_seconds traceback base_solver option.waste copy_of"
-    later += " differences total_seconds work_seconds workload_seconds"
+    later += " differences total_seconds work_seconds workload_seconds machine"
     assert list(desk.trials()) == [*released.split(), *later.split()]
     assert desk.table["option.waste"].fillna(0).tolist() == [1, 2, 0]
     assert (desk.table["setup_seconds"] > 0).all()

@@ -2,7 +2,6 @@
 
 import difflib
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,14 +9,16 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hcbench.analysis import profiles
-from hcbench.analysis.comparisons import LEVEL, EntrantName, Match, Verdict
+from hcbench.analysis.comparisons import LEVEL, EntrantName, Match, PairedScores, Verdict
+from hcbench.analysis.summary import shared
 from hcbench.experiments.compare.pairing import Side
 from hcbench.plan import NATIVE
-from hcbench.report.render.tables import to_terminal
+from hcbench.report.render.tables import number, to_terminal
 from hcbench.store.differences import changed_values, differences, solver_differences
 from hcbench.store.links import refuse_links
 from hcbench.store.loads import loads_differences
 from hcbench.store.machines import trials_environment
+from hcbench.store.reference import read_reference
 
 if TYPE_CHECKING:
     from hcbench.report.render.page import Page
@@ -35,6 +36,10 @@ METHOD = (
     "observation, adjusted by Holm's method. B is "
     f"better or worse if p is below {LEVEL} on success, or else on cost."
 )
+SCORES = (
+    "Scores on the graphs that both have, before any deduction for the blind run. The 95% interval "
+    "is for one pair, and p is adjusted for all pairs by Holm's method."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,6 +50,7 @@ class Comparison:
     second: Side
     cost: str
     matches: list[Match]  # their p-values are adjusted together, by Holm's method
+    scores: dict[int, PairedScores]  # by place in `matches`; only on a benchmark
     remarks: list[str]  # what was assumed or left out
     faults: list[str]  # why the check fails, even if B is not significantly worse
     results_dir: Path
@@ -52,7 +58,7 @@ class Comparison:
     @property
     def table(self) -> pd.DataFrame:
         """A row for each pair of entrants, with unrounded numbers."""
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "solver_a": first.solver,
                 "solver_b": second.solver,
@@ -71,6 +77,11 @@ class Comparison:
             }
             for first, second, result in self.matches
         )
+        names = ["a", "b", "difference", "low", "high", "p", "verdict"]
+        scores = [[*own.scores, *own.difference, own.verdict.value] for own in self.scores.values()]
+        if not scores:
+            return table
+        return table.join(pd.DataFrame(scores, list(self.scores), names).add_prefix("score_"))
 
     @property
     def flips(self) -> pd.DataFrame:
@@ -89,6 +100,10 @@ class Comparison:
     def differences(self) -> list[str]:
         """What differs in config, source, files and versions."""
         first, second = self.first, self.second
+        if first.is_reference or second.is_reference:
+            origins = read_reference(first.plan.config["benchmark"]).origins().values()
+            made = (f"the reference ran hcbench {own.version} on {own.machine}" for own in origins)
+            return list(dict.fromkeys(made))
         found = differences(first.plan, second.plan)
         found += loads_differences(*(side.store.loaded(side.plan) for side in (first, second)))
         plans = first.plan, second.plan
@@ -107,7 +122,8 @@ class Comparison:
     @property
     def is_worse(self) -> bool:
         """Whether B is significantly worse in any match."""
-        return any(match.result.verdict == Verdict.WORSE for match in self.matches)
+        verdicts = [match.result.verdict for match in self.matches]
+        return Verdict.WORSE in [*verdicts, *(own.verdict for own in self.scores.values())]
 
     @property
     def passes(self) -> bool:
@@ -117,6 +133,8 @@ class Comparison:
     def __repr__(self) -> str:
         """The command's text, with long lists cut short."""
         blocks = [self._heading(), to_terminal(self._rounded_table())]
+        if self.scores:
+            blocks += [SCORES, to_terminal(self._rounded_scores())]
         if len(flips := self._flips_for_reading()):
             blocks.append(_cut(to_terminal(flips).splitlines(), 1 + SHOWN_FLIPS))
         changes = self.differences or ["nothing in config or source"]
@@ -134,7 +152,7 @@ class Comparison:
         if folder is not None:
             return write_pages(Path(folder).expanduser(), {"index.html": self._page()}, clear=False)
         refuse_links(comparisons := self.results_dir / "comparisons")
-        name = f"{self.first.store.label}-vs-{self.second.store.label}"
+        name = f"{self.first.label}-vs-{self.second.label}"
         return write_pages(comparisons / name, {"index.html": self._page()}, clear=True)
 
     def _page(self) -> "Page":
@@ -142,6 +160,8 @@ class Comparison:
         from hcbench.report.render.page import Page, Plot, Section, Table
 
         items: list[Table | Plot] = [Table("results", METHOD, self._rounded_table())]
+        if self.scores:
+            items.append(Table("scores", SCORES, self._rounded_scores()))
         if len(costs := self._joint_costs()):
             unit, curves = COSTS[self.cost], profiles.performance_profile(costs)
             drawing = step_curves(curves, f"Performance ratio: {unit} / the least on the problem")
@@ -157,16 +177,16 @@ class Comparison:
             sections.append(Section("flipped", "Instances that flipped", items=[listing]))
         provenance = {
             "Changes to the source": "\n".join(_source_diff(self.first, self.second)),
-            "Command of A": self.first.plan.command,
-            "Command of B": self.second.plan.command,
+            "Command of A": "" if self.first.is_reference else self.first.plan.command,
+            "Command of B": "" if self.second.is_reference else self.second.plan.command,
         }
         shown = {title: text for title, text in provenance.items() if text}
         return Page("hcbench: comparison", [self._heading()], sections, shown)
 
     def _heading(self) -> str:
-        stores = self.first.store, self.second.store
-        apart = stores[0].folder.parent != stores[1].folder.parent
-        a, b = (store.folder.parent / store.label if apart else store.label for store in stores)
+        sides = self.first, self.second
+        apart = sides[0].store.folder.parent != sides[1].store.folder.parent
+        a, b = (own.store.folder.parent / own.label if apart else own.label for own in sides)
         return f"A is {a}, and B is {b}. Costs are {COSTS[self.cost]} per success."
 
     def _notes(self) -> list[str]:
@@ -207,21 +227,36 @@ class Comparison:
             )
         return pd.DataFrame(rows)
 
+    def _rounded_scores(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "solver": self._title(self.matches[place]),
+                "graphs": own.graphs,
+                "score A": number(own.scores[0]),
+                "score B": number(own.scores[1]),
+                "B - A": number(own.difference.value),
+                "95% interval": f"{number(own.difference.low)} to {number(own.difference.high)}",
+                "p": _figure(own.difference.p, 2),
+                "B is": own.verdict.value,
+            }
+            for place, own in self.scores.items()
+        )
+
     def _flips_for_reading(self) -> pd.DataFrame:
         return self.flips.rename(columns={"status_a": "status A", "status_b": "status B"})
 
     def _joint_costs(self) -> pd.DataFrame:
         """Problems by the entrants of both sides: a success's cost, and infinity for a failure."""
-
-        def columns() -> Iterator[tuple[str, "pd.Series[float]"]]:
-            for match in self.matches:
-                trials = match.result.trials
-                if not math.isnan(match.result.cost_p):
-                    for side, name in zip("ab", self._names(match), strict=True):
-                        costs = trials[f"cost_{side}"].where(trials[f"success_{side}"], math.inf)
-                        yield f"{side.upper()}: {name}", costs
-
-        return pd.DataFrame(dict(columns()))
+        parts = {}
+        for match in self.matches:
+            if not math.isnan(match.result.cost_p):
+                a, b = self._names(match)
+                parts[f"A: {a}"] = self.first.rows_of(match.first)
+                parts[f"B: {b}"] = self.second.rows_of(match.second)
+        if not parts:
+            return pd.DataFrame()
+        rows = pd.concat(own.assign(solver=name, entrant=name) for name, own in parts.items())
+        return profiles.cost_table(shared(rows), self.cost)
 
 
 def _source_diff(first: Side, second: Side) -> list[str]:

@@ -12,7 +12,7 @@ from typing import Any, get_args
 
 import yaml
 
-from hcbench.analysis.comparisons import compare_trials
+from hcbench.analysis.comparisons import compare_scores, compare_trials
 from hcbench.common.errors import Unavailable, UsageError, unknown
 from hcbench.common.log import note
 from hcbench.config.checks import sweep_name
@@ -30,12 +30,13 @@ from hcbench.experiments.tune.request import (
     split_ranges,
 )
 from hcbench.experiments.tune.result import Tuning
-from hcbench.experiments.tune.search import SEARCH_SUFFIX, Search, split
+from hcbench.experiments.tune.search import SEARCH_SUFFIX, Search, frozen_copies, split
 from hcbench.experiments.tune.subjects import FormulationSubject, SolverSubject, Subject
 from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.running.code.dependencies import require_apart_from_results
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import check_trial_count
+from hcbench.store.differences import some
 from hcbench.store.outputs import OutputFolder
 from hcbench.store.store import Store
 
@@ -64,7 +65,8 @@ def tune(
             tuple `(0, 2)`, or `(0.01, 1, "log")` for a log scale. A formulation's option is
             named `"constraint_set.NAME.OPTION"`. With no ranges, the solver's options are
             searched around their defaults.
-        goal: The fewest `"evaluations"` per success, or the highest rate of `"success"`.
+        goal: The fewest `"evaluations"` per success, the highest rate of `"success"`, or the
+            highest `"score"`, which is the benchmark's formula on this sweep's instances.
         trials: How many settings to propose.
         held_out: The share of the instances that is kept for the test.
         output: The YAML file for the tuned solver or formulation. By default it lies in the
@@ -80,7 +82,8 @@ def tune(
         - `best`, a dict of the chosen options, which is empty if nothing beat the defaults.
         - `verdict` on the held-out instances, with its `success_p` and `cost_p`.
         - `table`, the successes and the evaluations per success (`cost`) of both settings, on
-          the training and the held-out instances. Cite the latter.
+          the training and the held-out instances. Cite the latter. With the goal `"score"`, it
+          has a `score` too, and the verdict is by the held-out `score_difference`.
         - `trials`, the table of held-out trials, and `output`, the path of the YAML file.
 
     Raises:
@@ -141,12 +144,17 @@ def _search_and_test(request: Request) -> Tuning:
     subject = _subject(request)
     plan, defaults = subject.plan, subject.defaults
     (solver,) = plan.solvers
-    if request.goal == "evaluations" and solver.kind in UNCOUNTED_KINDS:
+    if request.goal != "success" and solver.kind in UNCOUNTED_KINDS:
         raise UsageError(
             f"{solver.name} makes no counted evaluations; use --goal success "
             "(goal='success' in Python)"
         )
     require_apart_from_results(plan.codes(), settings.results_dir / settings.name)
+    if copies := frozen_copies(plan.cases):
+        note(
+            f"warning: the benchmark has copies of {some(copies)}; "
+            "tune on other sizes=[..] if you will cite its score"
+        )
     training, held_out = split(plan.cases, request.held_out, settings.protocol.seed)
     check_trial_count(instances=len(training), starts=plan.starts, settings=request.candidates)
     store = Store(settings.results_dir / settings.name)
@@ -162,13 +170,19 @@ def _search_and_test(request: Request) -> Tuning:
     tuned = subject.from_entry(request.output.stem, written)
     test_plan = subject.with_candidates(replace(plan, cases=held_out), [defaults, tuned])
     table = run_plan(settings, store, test_plan)
+    parts = [
+        (subject.rows(rows, defaults), subject.rows(rows, winner)),
+        (subject.rows(table, defaults), subject.rows(table, tuned)),
+    ]
+    budget = settings.protocol.max_evals if request.goal == "score" else None
     return Tuning(
         request,
         dict(winner.grid),
         len(search.losses) - 1,
         len(search.ruled_out),
-        compare_trials(subject.rows(rows, defaults), subject.rows(rows, winner)),
-        compare_trials(subject.rows(table, defaults), subject.rows(table, tuned)),
+        compare_trials(*parts[0]),
+        compare_trials(*parts[1]),
+        [compare_scores(*part, budget) for part in parts] if budget else [],
         table,
         store,
     )
@@ -187,6 +201,8 @@ def _check_request(request: Request) -> None:
             "a benchmark's frozen graphs are never tuned on; add benchmark=null and sizes=[..] "
             "to tune on other graphs of its families"
         )
+    if request.goal == "score" and request.settings.protocol.max_evals is None:
+        raise UsageError("there is no score without a budget of evaluations; set max_evals")
     if request.settings.force:
         raise UsageError("tune takes no force=true; another name= starts a search afresh")
     if request.output.stem == request.target.entry.name:

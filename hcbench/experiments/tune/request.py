@@ -23,7 +23,7 @@ from hcbench.running import grids
 from hcbench.running.constraint_sets import FormulationEntry
 from hcbench.running.planning import SolverEntry
 
-Goal: TypeAlias = Literal["evaluations", "success"]
+Goal: TypeAlias = Literal["evaluations", "success", "score"]
 OPTION = re.compile(r"(solver|constraint_set)\.([\w.]+:\w+|[^.=]+)\.([^=]+)")
 
 

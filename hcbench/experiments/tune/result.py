@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from hcbench.analysis.comparisons import PairedResult
+from hcbench.analysis.comparisons import PairedResult, PairedScores
+from hcbench.analysis.score_difference import Difference
 from hcbench.analysis.summary import GRAPH
 from hcbench.config.overrides import PLURALS
 from hcbench.experiments.tune.request import Request
@@ -29,13 +30,19 @@ class Tuning:
     ruled_out: int
     on_training: PairedResult  # flatters the best, which was chosen on these rows
     on_held_out: PairedResult
+    scores: list[PairedScores]  # on the training and the held-out instances, for the goal "score"
     trials: pd.DataFrame  # the held-out ones, as `load_trials` gives them
     store: Store
 
     @property
     def verdict(self) -> str:
         """On the held-out instances: `better`, `worse` or `no clear difference`."""
-        return self.on_held_out.verdict.value
+        return (self.scores[-1] if self.scores else self.on_held_out).verdict.value
+
+    @property
+    def score_difference(self) -> Difference | None:
+        """The held-out gain in score, as `value`, `low`, `high` and `p`, if that was the goal."""
+        return self.scores[-1].difference if self.scores else None
 
     @property
     def success_p(self) -> float:
@@ -51,7 +58,7 @@ class Tuning:
     def table(self) -> pd.DataFrame:
         """The defaults and the tuned entry, on the training and on the held-out instances."""
         parts = {"training": self.on_training, "held out": self.on_held_out}
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "part": part,
                 "name": name,
@@ -63,6 +70,8 @@ class Tuning:
             for part, result in parts.items()
             for side, name in enumerate((self.request.target.entry.name, self.output.stem))
         )
+        scores = [own for part in self.scores for own in part.scores]
+        return table.assign(score=scores) if scores else table
 
     @property
     def output(self) -> Path:
@@ -106,10 +115,18 @@ class Tuning:
             }
             for row in self.table.to_dict("records")
         )
+        on_score = []
+        if gain := self.score_difference:
+            rows["score"] = self.table["score"].map(number)
+            on_score.append(
+                f"  Score: {gain.value:+.1f} (95% interval {gain.low:.1f} to {gain.high:.1f}), "
+                f"p = {gain.p:.2g}."
+            )
         return [
             to_terminal(rows),
             "",
             f"Held out, {self.output.stem} against {original}: {self.verdict}.",
+            *on_score,
             f"  Success: {test.gained} gained and {test.lost} lost, p = {test.success_p:.2g}. "
             f"Evaluations per {unit}: p = {test.cost_p:.2g}.",
             f"  The training rows flatter the tuned {self._noun}, which was chosen on them.",

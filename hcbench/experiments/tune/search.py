@@ -11,7 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.analysis.comparisons import graph_points
 from hcbench.analysis.summary import rated_trials
+from hcbench.common.benchmarks import LATEST, manifest
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 from hcbench.common.log import note
@@ -19,7 +21,11 @@ from hcbench.experiments.publishing import publish
 from hcbench.experiments.tune.request import Goal, Request
 from hcbench.experiments.tune.search_space import default_values
 from hcbench.experiments.tune.subjects import Candidate, Subject
+from hcbench.families.frozen import frozen_graphs
+from hcbench.graphs.graph import Graph
+from hcbench.graphs.isomorphism import first_copies
 from hcbench.plan import Case, Plan
+from hcbench.problems.task import CYCLE
 from hcbench.running.sweep import Runner, progress_bar
 from hcbench.running.trust import sign
 from hcbench.store.copies import originals
@@ -59,14 +65,34 @@ def split(cases: list[Case], share: float, seed: int) -> tuple[list[Case], list[
     return [c for c in cases if c.id not in chosen], [c for c in cases if c.id in chosen]
 
 
-def loss(rows: pd.DataFrame, goal: Goal) -> float:
+def frozen_copies(cases: list[Case]) -> list[str]:
+    """The names of the cases that are isomorphic to a benchmark's graph of the same family."""
+    graphs = [case for case in cases if case.instance.kind == CYCLE]
+    shapes = {(case.family, str(case.instance.n)) for case in graphs}
+    frozen: list[Graph] = []
+    for benchmark in LATEST.values():
+        rows = [row for row in manifest(benchmark) if (row["family"], row["n"]) in shapes]
+        frozen += frozen_graphs(benchmark, rows)
+    if not frozen:
+        return []
+    ours = [Graph.from_json(case.instance.data["graph"]) for case in graphs]
+    firsts = first_copies([*frozen, *ours])[len(frozen) :]
+    return [case.instance.name for case, k in zip(graphs, firsts, strict=True) if k < len(frozen)]
+
+
+def loss(rows: pd.DataFrame, goal: Goal, budget: int | None = None) -> float:
     """Returns what the search minimizes. With S successes and E evaluations in N trials, it is
 
         E / S                    for the goal "evaluations", or infinity if S = 0;
-        N − S + E / (E + 1)      for the goal "success".
+        N − S + E / (E + 1)      for the goal "success";
+        100 − score              for the goal "score", with this budget of evaluations.
 
-    The last term is below 1, so it only breaks ties, in favour of fewer evaluations.
+    The term E / (E + 1) is below 1, so it only breaks ties, in favour of fewer evaluations.
     """
+    if goal == "score":
+        assert budget is not None
+        points = graph_points(rows, budget)["points"]
+        return 100 - float(points.groupby("family").mean().mean())
     successes, evaluations = int(rows["success"].sum()), float(rows["nfev"].sum())
     if goal == "evaluations":
         return evaluations / successes if successes else math.inf
@@ -144,7 +170,9 @@ class Search:
         table = read_table(self._store, subject.with_candidates(self._plan, [*pair.values()]))[0]
         rows = subject.rows(table, candidate)
         self._candidates[key] = candidate
-        self.losses[key] = loss(rated_trials(rows), self._request.goal)
+        goal = self._request.goal
+        counted = rows if goal == "score" else rated_trials(rows)  # a skipped graph scores 0
+        self.losses[key] = loss(counted, goal, self._plan.protocol.max_evals)
         # To refuse or to crash on the hard instances must not pass for being cheap.
         if _unanswered(rows) > _unanswered(subject.rows(table, self._defaults)):
             self.ruled_out.add(key)

@@ -42,6 +42,8 @@ def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
     names = {column: stored(trials, column) for column in ("family", "constraints", "solver")}
     trials = trials.assign(formulation=trials["constraints"], **names)
     traces = traces[TRACE_COLUMNS].merge(trials[[*TRIAL, "entrant", "formulation"]])
+    if contest.time_remark:  # the times in traces are never calibrated
+        traces = traces.assign(seconds=float("nan"))
     plots = []
     # Each formulation has its own objective, and so its own figure.
     for place, (name, own) in enumerate(traces.groupby("formulation", sort=False), 1):

@@ -16,6 +16,7 @@ from hcbench.analysis.summary import GRAPH
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section, Table
 from hcbench.report.render.tables import counting
+from hcbench.store.reference import is_reference
 
 SHOWN_FAILURES = 25  # of each solver
 ENDINGS = (
@@ -102,6 +103,7 @@ def _listings(contest: Contest, replays: Replays | None) -> Iterator[Table]:
     listing = listing.assign(ending=named_endings(failed))
     if replays is not None:
         listing = listing.assign(replay=replays.commands(failed, contest.table))
+        listing.loc[is_reference(failed), "replay"] = ""  # they are in no store
     unused = [] if contest.table["start"].any() else ["start"]
     for place, name in enumerate(contest.entrants, 1):
         if not len(own := listing[failed["entrant"] == name]):

@@ -89,7 +89,7 @@ def _our_times(contest: Contest, config: Mapping[str, Any]) -> pd.DataFrame:
     # Families are recognized by target, since a user's own may be called fhcp, and ours renamed.
     entries = config.get("family", {})
     families = [name for name, entry in entries.items() if entry.get("target") == TARGET]
-    if not stored(contest.trials, "family").isin(families).any():
+    if not (contest.has_times and stored(contest.trials, "family").isin(families).any()):
         return pd.DataFrame()
     trials = timed_trials(contest)
     trials = trials[stored(trials, "family").isin(families)]

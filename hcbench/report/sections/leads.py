@@ -110,10 +110,10 @@ def _record(contest: Contest, name: str) -> str:
     solved = f"{row['successes']:,} of {row['trials']:,} trials"
     if not row["successes"]:
         return f"{solved}."
-    costs = [duration(row["seconds_per_cycle"])]
+    costs = [duration(row["seconds_per_cycle"])] if contest.has_times else []
     if name in contest.with_chance(contest.fair_by_evaluations):
         costs.insert(0, f"{three_digits(row['evaluations_per_cycle'])} evaluations")
-    return f"{solved}, at {listed(costs)} per {contest.goal}."
+    return f"{solved}, at {listed(costs)} per {contest.goal}." if costs else f"{solved}."
 
 
 def _chance_level(contest: Contest, levels: Sequence[str], duels: Duels) -> Lead:

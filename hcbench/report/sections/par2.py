@@ -13,7 +13,7 @@ from hcbench.report.render.tables import three_digits
 
 def section(contest: Contest, limit: float | None) -> Iterator[Section]:
     """A table of each entrant's PAR-2, if the sweep has a time limit."""
-    if not limit or not len(contest.trials):
+    if not limit or not len(contest.trials) or not contest.has_times:
         return
     rows = [
         {

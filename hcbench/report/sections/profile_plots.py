@@ -78,9 +78,12 @@ def sections(contest: Contest, style: ProfileStyle) -> Iterator[Section]:
     kinds = contest.standings["kind"][contest.contestants]
     is_mixed = kinds.nunique() > 1
     if is_mixed:
-        views = {"nfev": contest.fair_by_evaluations, "seconds": contest.contestants}
+        views = {"nfev": contest.fair_by_evaluations}
+        if contest.has_times:
+            views["seconds"] = contest.contestants
         plots = [plot(cost, own, "_all") for cost, own in views.items() if kinds[own].nunique() > 1]
-        yield Section("profiles", "Profiles across kinds", [READING], plots)
+        if plots:
+            yield Section("profiles", "Profiles across kinds", [READING], plots)
     for kind, title in SOLVER_KINDS.items():
         entrants = contest.of_kinds(kind)
         if kind == CHANCE or not entrants:
@@ -90,14 +93,15 @@ def sections(contest: Contest, style: ProfileStyle) -> Iterator[Section]:
         if len(entrants) == 1 and is_mixed and kind != "descent":
             continue
         suffix = "" if kind == "descent" else f"_{kind}"
-        plots = [plot("seconds", entrants, suffix)]
+        plots = [plot("seconds", entrants, suffix)] if contest.has_times else []
         # A solver that reads the graph can find every cycle with no evaluation at all.
         entrants = [name for name in entrants if name not in contest.readers]
         if entrants and kind not in UNCOUNTED_KINDS:
             more = _by_evaluations(contest, entrants, suffix, style)
             plots = [plot("nfev", entrants, suffix), *plots, *more]
         plots = [replace(one, folded=is_mixed) for one in plots]
-        yield Section(kind, f"{title} solvers", [] if is_mixed else [READING], plots)
+        if plots:
+            yield Section(kind, f"{title} solvers", [] if is_mixed else [READING], plots)
 
 
 def _by_evaluations(

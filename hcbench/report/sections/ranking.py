@@ -48,7 +48,7 @@ def overview(
     costs = {
         measure: cost_table(contest.trials, column, entrants)
         for measure, (column, entrants) in measures.items()
-        if entrants
+        if entrants and (column != "seconds" or contest.has_times)
     }
     if len(contest.fair_by_evaluations) < 2 and len(contest.contestants) >= 2:
         costs = dict(reversed(costs.items()))  # open on the profile that compares something
@@ -111,6 +111,8 @@ def _left_out(contest: Contest, whole: Contest) -> Iterator[str]:
 
 def _remarks(contest: Contest) -> Iterator[str]:
     rows = contest.standings
+    if remark := contest.time_remark:
+        yield f"{remark[0].upper()}{remark[1:]}."
     if len(fewer := rows.index[rows["trials"] < rows["trials"].max()]):
         yield (
             f"Fewer trials were run by {listed(list(fewer))}. A skipped or missing trial "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hcbench.analysis.chance import against_chance
+from hcbench.analysis.clocks import comparable_times
 from hcbench.analysis.contest import (
     Contest,
     graph_readers,
@@ -168,6 +169,7 @@ def summary_listings(contest: Contest, by_size: bool) -> Iterator["Table"]:
 
 def terminal_summary(table: pd.DataFrame) -> str:
     """What a sweep prints as it ends."""
+    table, time_remark = comparable_times(table)
     cells, goal = summary_cells(table, by_size=False, intervals=False), goal_of(table)
     shown = _for_reading(_summary_text(table, cells, time_unit(cells)))
     shown.columns = shown.columns.str.replace("evals per ", "nfev/").str.replace(" per ", "/")
@@ -180,6 +182,8 @@ def terminal_summary(table: pd.DataFrame) -> str:
         for row in trouble_table(table).head(SHOWN_REASONS).itertuples()
     ]
     notes = list(remarks(table))
+    if time_remark:
+        notes.append(f"Note: {time_remark}.")
     if not cells["is_shared"].all():
         notes.append("The solvers ran different problems, and are ordered on those they share.")
     if (rated_trials(table)["kind"] == CHANCE).any():
