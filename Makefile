@@ -20,7 +20,7 @@ docs: .venv/dev
 # The other scripts in benchmarks/ rebuild data files.
 REFERENCE_TABLES := ranking.md summary.md by_size.md endings.md tests.md
 REFERENCE_FIGURES := profile_evaluations.png profile_time.png found_by_budget.png
-BENCHMARKS ?= solvers kernels profile_edges pymanopt_race files tracing programs harness ablation race hard_families clones
+BENCHMARKS ?= solvers kernels profile_edges pymanopt_race files tracing programs harness ablation race hard_families clones busy_machine
 
 # Rewrites the tables and figures that the README and the manual link to.
 reference: .venv/run
