@@ -1,9 +1,11 @@
 """A benchmark's reference entrants, as rows that can stand beside a sweep's own."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
+from hcbench.analysis.leaderboard import Board
 from hcbench.analysis.summary import GRAPH
 from hcbench.common.errors import UsageError
 from hcbench.plan import Plan
@@ -58,3 +60,19 @@ def chosen_rivals(plan: Plan, solvers: Collection[str]) -> pd.DataFrame | None:
             raise UsageError(f"the reference has no trial of {solver} on this sweep's graphs")
         parts.append(rows.assign(solver=name))
     return pd.concat(parts, ignore_index=True)
+
+
+def with_rivals_labelled(board: Board, plan: Plan, labels: Mapping[str, str]) -> Board:
+    """The board, with the labels that the user gave to reference solvers."""
+    if not labels or all(entrant.is_own for entrant in board.entrants):
+        return board
+    new = {
+        own: labels[name]
+        for name, own in rival_names(plan).items()
+        if labels.get(name, name) != name
+    }
+    entrants = [
+        own if own.is_own else replace(own, solver=new.get(own.solver, own.solver))
+        for own in board.entrants
+    ]
+    return replace(board, entrants=entrants)

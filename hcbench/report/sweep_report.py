@@ -9,10 +9,10 @@ import pandas as pd
 import yaml
 
 from hcbench.analysis.contest import Contest
-from hcbench.analysis.leaderboard import sweep_board
+from hcbench.analysis.leaderboard import stored_board
 from hcbench.analysis.ranking import Duels
-from hcbench.analysis.rivals import nearest_formulations
-from hcbench.analysis.selection import Choice, bases_of, chosen_rows, labels_of, listed, relabelled
+from hcbench.analysis.rivals import nearest_formulations, with_rivals_labelled
+from hcbench.analysis.selection import Choice, bases_of, labels_of, listed, relabelled
 from hcbench.analysis.summary import CHANCE, GRAPH, graph_numbers, is_impossible
 from hcbench.plan import NATIVE, Plan
 from hcbench.report.provenance import Citation, describe_runs, requirements
@@ -108,8 +108,8 @@ def write_report(
         downloads=[store.outputs / "trials.csv"],
         citation=Citation(environment.get("hcbench", page.citation.version)),
     )
-    labelled = table if labels is None else chosen_rows(table, "solver", labels)
-    if (board := sweep_board(plan, labelled)) is not None:
+    if (board := stored_board(store, plan, table, labels)) is not None:
+        board = with_rivals_labelled(board, plan, labels or {})
         page = with_leaderboard(page, board.relabelled(families, formulations))
     page = presented(page, style)
     destination = folder or store.outputs / "report"

@@ -37,6 +37,8 @@ def test_a_sweep_is_compared_with_each_reference_solver(desk, reference):
         assert turned["score_difference"].tolist() == pytest.approx([-lead])
     assert "A is smoke, and B is reference" in desk.run("compare", "smoke", "reference")
     assert (desk.results / "comparisons/smoke-vs-reference/index.html").exists()
+    timed = hcbench.compare("smoke", "reference", solvers="logdet", cost="seconds")
+    assert "the trials ran on different machines" in timed.remarks[0]
     with pytest.raises(UsageError, match="did you mean 'logdet'"):
         hcbench.compare("smoke", "reference", solvers="logdt")
 
@@ -60,6 +62,8 @@ def test_a_report_takes_reference_solvers_on_the_sweeps_graphs(desk, reference):
     assert summary["solved"].tolist() == solved[["npasa", "npasa", "logdet"]].tolist()
     assert set(summary["of"]) == {5} and "Theirs" in (report / "tables/ranking.tex").read_text()
     assert "reference results: Theirs and logdet" in (report / "index.html").read_text()
+    board = pd.read_csv(report / "tables/leaderboard.csv").set_index("solver")
+    assert board.loc[["Ours", "Theirs"], "source"].tolist() == ["yours", "reference"]
     assert set(desk.trials()["solver"]) == {"npasa"}
 
 
