@@ -127,7 +127,8 @@ def run(options: Namespace) -> int:
             with suppress(Unavailable):
                 known |= rival_names(plan).keys()
         solvers = chosen(options, "solvers", known)
-        rivals = chosen_rivals(plan, solvers) if set(solvers or ()) - own else None
+        others = set(solvers or ()) - own
+        rivals = chosen_rivals(plan, others) if others else None
         families = chosen(options, "families", names_in(table, "family"))
         posed = names_in(pd.concat([table, rivals]), "constraints")
         formulations = chosen(options, "formulations", posed)

@@ -25,7 +25,7 @@ def test_colleagues_sweeps_become_one_that_can_be_reported(desk):
 
     shutil.rmtree(desk.folder / "theirs")
     merged = load_trials("all").query("solver == 'mine:solve'").reset_index(drop=True)
-    pd.testing.assert_frame_equal(merged, theirs)
+    pd.testing.assert_frame_equal(merged, theirs.assign(machine="Other " + theirs["machine"]))
     assert len(load_traces("all")) == theirs["nit"].sum()
     assert "0 wrong" in desk.run("verify", "all") and "def solve" in desk.run("history", "all@1")
 
