@@ -138,7 +138,8 @@ class Board:
     @cached_property
     def chance(self) -> float:
         """The chance level's score on the graphs of the blind run, or NaN if there is none."""
-        return self._sample_score(self.chance_level and self.chance_level.costs)
+        level = self.chance_level
+        return math.nan if level is None else self._sample_score(level.costs)
 
     def earned(self, entrant: Entrant) -> float:
         """score − max(0, blind − chance), or NaN if any of the three is."""

@@ -116,6 +116,19 @@ def test_without_a_chance_level_nothing_is_earned_and_the_user_is_told():
     assert any("add sampling" in line for line in text.warnings(board))
 
 
+def test_a_sweep_from_before_the_blind_runs_keeps_its_score_and_is_told_to_rerun():
+    board = board_of(old := entrant("old", [10] * 4, own=True, blind=[np.nan] * 4), GUESS)
+    assert text.standing(board, old).startswith("old / arcs scores 66.7") and not board.ranks
+    assert any("Rerun the sweep" in line for line in text.warnings(board))
+
+
+def test_a_board_on_which_nothing_is_complete_can_be_shown():
+    board = board_of(entrant("mine", [1, NO, NO, NO], statuses=["found", "", "", ""], own=True))
+    items = with_leaderboard(Page("", [], []), board).sections[0].items
+    assert {item.name for item in items} == {"family_scores", "leaderboard"}
+    assert "mine / arcs solves 1 of 4 trials." in text.terminal_leaderboard(board)
+
+
 def test_a_blind_trial_that_breaks_off_counts_at_its_best():
     names = {"solver": "s", "constraints": "c", "family": "f", "start": 0}
 

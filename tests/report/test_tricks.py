@@ -56,15 +56,15 @@ def test_no_trick_earns_more_than_the_chance_level(desk):
     desk.write("cheats.py", TRICKS)
     entries = {
         "solvers": (["cheats:matrix", "cheats:integral", "cheats:balks"], ["edges"]),
-        "formulations": (["cheats:idle", "sampling"], ["cheats:Rounded", "cheats:Started"]),
+        "formulations": (["cheats:idle"], ["cheats:Rounded", "cheats:Started"]),
     }
     rows = {}
     for name, (solvers, constraints) in entries.items():
         hcbench.run_sweep("standard", name=name, solvers=solvers, constraints=constraints, **PART)
         board = hcbench.leaderboard(name)
-        own = board[(board["source"] == "yours") & (board["kind"] != "chance")]
+        own = board[board["source"] == "yours"]
         rows |= {(row.solver, row.formulation): row for row in own.itertuples()}
     assert len(rows) == 5 and len({row.chance for row in rows.values()}) == 1
     for (solver, _), row in rows.items():
-        assert row.earned <= row.chance + 1e-9 < 85
-        assert row.score > (50 if solver == "cheats:integral" else 85)
+        assert row.earned <= row.chance + 1e-9
+        assert min(row.score, row.blind) > (50 if solver == "cheats:integral" else 85)

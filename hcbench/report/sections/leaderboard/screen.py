@@ -111,6 +111,7 @@ def _is_folded(board: Board, entrant: Entrant) -> bool:
 def _first_screen(board: Board) -> Scoreboard:
     """The first screen's table, in which each leaderboard row continues into the heat map."""
     table, scores = text.leaderboard_table(board, brief=True).astype(str), board.family_scores
+    table = table.drop(columns="source", errors="ignore")  # the sweep's own rows are outlined
     groups: dict[str, list[BoardRow]] = {}
     for k, entrant in enumerate(board.rows):
         heat = [(plots.cell_text(score), *plots.shade(score)) for score in scores.iloc[k]]
