@@ -4,6 +4,7 @@ import math
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from hcbench.families.public_data import files_of
@@ -79,13 +80,13 @@ def _bqp():
 
 
 def _polynomials(*numbers):
-    """Two starts, with the published least and mean."""
+    """Evenly spread values, with the published least and mean."""
     table = printed(WEN_YIN, "5.2")
     return [
         {"instance": name, "solver": "cayley_bb", "start": start, "objective": value}
         for name in (f"polynomial{number}" for number in numbers)
         for least, mean in [table.loc[name, ["cayley_bb", "mean"]]]
-        for start, value in enumerate([least, 2 * mean - least])
+        for start, value in enumerate(np.linspace(least, 2 * mean - least, 200))
     ]
 
 
@@ -174,15 +175,16 @@ def _published_rows(name, hagers):
         case ["thomson"]:
             return _values(WEN_YIN, "5.1", "cayley", "cayley_bb")
         case ["polynomial", "5.2", *kind]:
-            return _polynomials(*{"": (3, 4), "few": (1, 2), "again": (3,)}["".join(kind)])
-        case ["polynomial", table]:
+            return _polynomials(*{"": (3, 4), "few": (1, 2)}["".join(kind)])
+        case ["polynomial", table, *_]:
             return _values(WEN_YIN, table, "cayley_bb")
         case ["maxcut"]:
             return _values(WEN_YIN, "5.5", "cayley_bb")
         case ["correlation"]:
             return _values(WEN_YIN, "5.6", "cayley_bb")
-        case ["eigen", table]:
-            return _values(WEN_YIN, table, "cayley_bb", "eigsh", column="cayley_bb")
+        case ["eigen", table, *_]:
+            rows = _values(WEN_YIN, table, "cayley_bb", "eigsh", column="cayley_bb")
+            return [row | {"n": 1000} for row in rows]
         case ["qap", group, _]:
             return _assignments(group)
         case ["ng", "frequency" | "biopsy"] | ["kohn", "sham"]:

@@ -7,7 +7,14 @@ import pandas as pd
 from hcbench.paper.lab import Lab
 from hcbench.paper.value_tables import WEN_YIN, beside, printed
 from hcbench.paper.verdicts import Check, Finding, Item, judged, not_comparable
-from hcbench.paper.wen_yin_rules import DEVIATIONS, EVALUATIONS_RULE, evaluations_check, medians
+from hcbench.paper.wen_yin_rules import (
+    DEVIATIONS,
+    DRAWS,
+    EVALUATIONS_RULE,
+    evaluations_check,
+    medians,
+    over_draws,
+)
 from hcbench.report.render.page import Table
 from hcbench.report.sections.sweep_tables import instance_table
 
@@ -18,9 +25,8 @@ ARPACK_WITHIN = 1e-5  # the largest error in Tables 5.7 and 5.8
 RELATIVE_DEVIATION = 0.8  # times n^(−2/3)
 
 
-def _eigen(lab: Lab, table: str, overrides: str, of: int) -> tuple[pd.DataFrame, Table]:
+def _eigen(lab: Lab, table: str, trials: pd.DataFrame, of: int) -> tuple[pd.DataFrame, Table]:
     """Our rows for Algorithm 2, with their relative error from ARPACK's sum, and their table."""
-    trials = lab.trials(f"eigen-{table}", ["+sweep=eigen", overrides])
     ours, arpack = medians(trials), medians(trials, "eigsh")
     theirs = printed(WEN_YIN, table)
     lab.covers(len(ours.index.intersection(theirs.index)), of)
@@ -32,7 +38,7 @@ def _eigen(lab: Lab, table: str, overrides: str, of: int) -> tuple[pd.DataFrame,
         "eigsh seconds": arpack["seconds"],
     }
     errors = (1 - ours["objective"] / arpack["objective"]).abs()
-    caption = "The sum of the largest eigenvalues of each matrix, as a median over the starts."
+    caption = "The sum of the largest eigenvalues of each matrix, as a median over our runs."
     return ours.assign(error=errors), beside(columns, theirs, caption)
 
 
@@ -41,9 +47,10 @@ def _sum_check(name: str, ours: float, theirs: float, within: float) -> Check:
     return Check(bool(abs(ours / theirs - 1) <= within), text)
 
 
-def _random_eigen(lab: Lab, table: str, overrides: str) -> Finding:
+def _random_eigen(lab: Lab, table: str, overrides: str, draws: int) -> Finding:
     theirs = printed(WEN_YIN, table)["cayley_bb"]
-    ours, listing = _eigen(lab, table, overrides, len(theirs))
+    trials = over_draws(lab, f"eigen-{table}", f"+sweep=eigen {overrides}", draws)
+    ours, listing = _eigen(lab, table, trials, len(theirs))
     allowed = DEVIATIONS * math.sqrt(2) * RELATIVE_DEVIATION * ours["n"] ** (-2 / 3)
     checks = [
         _sum_check(name, ours["objective"][name], theirs[name], allowed[name])
@@ -61,10 +68,10 @@ def _random_eigen(lab: Lab, table: str, overrides: str) -> Finding:
         f"{EVALUATIONS_RULE}"
     )
     remark = (
-        "The paper's random matrices are not published, so we draw ours in the same way. The "
-        "Tracy–Widom law gives the standard deviation of the difference between two such matrices' "
-        f"largest eigenvalues, by which the rule allows {allowed.min():.1%} at order "
-        f"{ours['n'].max():.0f}."
+        f"The paper's random matrices are not published, so we draw {draws} of each size in the "
+        "same way. The Tracy–Widom law gives the standard deviation of the difference between two "
+        f"such matrices' largest eigenvalues, by which the rule allows {allowed.min():.1%} at "
+        f"order {ours['n'].max():.0f}."
     )
     return judged(checks, rule, [listing], remark)
 
@@ -72,17 +79,18 @@ def _random_eigen(lab: Lab, table: str, overrides: str) -> Finding:
 def _table_5_7(lab: Lab) -> Finding:
     every = "sizes=[500,1000,2000,3000,4000,5000]"
     sizes = lab.pick("sizes=[500]", "sizes=[500,1000,2000,3000]", every)
-    return _random_eigen(lab, "5.7", sizes)
+    return _random_eigen(lab, "5.7", sizes, DRAWS)
 
 
 def _table_5_8(lab: Lab) -> Finding:
     size = lab.pick("sizes=[300]", "sizes=[5000]", "sizes=[5000]")
     few, every = (f"family.eigen.vectors={p}" for p in ("[1,3,5]", "[1,3,5,7,9,11,13,15]"))
-    return _random_eigen(lab, "5.8", f"{size} {lab.pick(few, few, every)}")
+    return _random_eigen(lab, "5.8", f"{size} {lab.pick(few, few, every)}", draws=1)
 
 
 def _table_5_9(lab: Lab) -> Finding:
-    ours, listing = _eigen(lab, "5.9", "families=[sparse_eigen] starts=21", of=39)
+    trials = lab.trials("eigen-5.9", ["+sweep=eigen families=[sparse_eigen] starts=21"])
+    ours, listing = _eigen(lab, "5.9", trials, of=39)
     checks = [
         _sum_check(str(name), ours["objective"][str(name)], theirs, PRINTED_WITHIN)
         for name, theirs in printed(WEN_YIN, "5.9")["cayley_bb"].items()

@@ -11,11 +11,13 @@ from hcbench.paper.value_tables import WEN_YIN, beside, own, printed
 from hcbench.paper.verdicts import Check, Finding, Item, judged
 from hcbench.paper.wen_yin_rules import (
     DEVIATIONS,
+    DRAWS,
     EVALUATIONS_RULE,
     VALUE_WITHIN,
     evaluations_check,
     medians,
     no_worse,
+    over_draws,
     value_checks,
     value_table,
 )
@@ -111,7 +113,8 @@ def _table_5_3(lab: Lab) -> Finding:
 def _table_5_4(lab: Lab) -> Finding:
     every = "sizes=[2,5,10,20,30,40,50,60,70]"
     sizes = lab.pick("sizes=[2,5,10]", every, every)
-    ours = medians(_polynomial(lab, "5.4", f"starts=1 family.polynomial.largest_tensor=70 {sizes}"))
+    family = "+sweep=polynomial family.polynomial.tables=[5.4] family.polynomial.largest_tensor=70"
+    ours = medians(over_draws(lab, "polynomial-5.4", f"{family} starts=1 {sizes}"))
     lab.covers(len(ours), 9)
     theirs = printed(WEN_YIN, "5.4").loc[ours.index]
     mean, published = ours["objective"].mean(skipna=False), theirs["cayley_bb"].mean()
@@ -134,7 +137,7 @@ def _table_5_4(lab: Lab) -> Finding:
         f"maximum of such a tensor has a standard deviation of at most {TENSOR_DEVIATION:g}, and "
         f"the rule allows for {DEVIATIONS} standard deviations."
     )
-    table = value_table("5.4", {"cayley_bb": ours}, "One run on each tensor, as in the paper.")
+    table = value_table("5.4", {"cayley_bb": ours}, f"The median of {DRAWS} tensors of each size.")
     return judged(checks, rule, [table], remark)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from hcbench.paper.lab import Lab
 from hcbench.paper.value_tables import WEN_YIN, beside, printed
 from hcbench.paper.verdicts import FACTOR, Check, as_good
 from hcbench.report.render.page import Table
@@ -15,13 +16,21 @@ from hcbench.report.render.page import Table
 NAMES = {"cayley": "Algorithm 1", "cayley_bb": "Algorithm 2"}
 VALUE_WITHIN = 1e-4
 DEVIATIONS = 3  # a difference of more standard deviations than this is not put down to chance
+DRAWS = 5  # of a random problem, since the evaluations vary twofold from one draw to the next
 EVALUATIONS_RULE = (
     f"on the median problem the evaluations are within a factor of {FACTOR} of the paper's"
 )
 
 
+def over_draws(lab: Lab, name: str, overrides: str, draws: int = DRAWS) -> pd.DataFrame:
+    """Runs a sweep of random problems several times, and draws the problems afresh each time."""
+    seeds = range(DRAWS * lab.seed, DRAWS * lab.seed + lab.pick(1, draws, draws))
+    runs = [lab.trials(f"{name}-draw{seed}", [overrides, f"seed={seed}"]) for seed in seeds]
+    return pd.concat(runs)
+
+
 def medians(trials: pd.DataFrame, solver: str = "cayley_bb") -> pd.DataFrame:
-    """Returns the medians over a solver's starts, indexed by instance."""
+    """Returns the medians over a solver's starts and draws, indexed by instance."""
     groups = trials[trials["solver"] == solver].groupby("instance", sort=False)
     columns = ["n", "objective", "nfev", "seconds", "violation"]
     return groups[columns].agg(lambda values: values.median(skipna=False))

@@ -97,6 +97,7 @@ ARCOPT, IPOPT, SR1 = "solver == 'arcopt'", "solver == 'ipopt'", "solver == 'sr1_
 CUTEST = [("5.3", "1", "arcopt"), ("5.4", "2", "arcopt"), ("5.5", "3", "ipopt")]
 CUTEST += [("5.6", "4", "sr1_arc"), ("5.7", "5", "bfgs_line")]
 # An item, a result that its rule must pass, and a slightly worse one that it must fail.
+THIRD = "instance == 'polynomial3'"
 EDGES = [
     ("report-table-1", *losses(6, "n == 10 and constraints == 'stochastic'")),
     ("henderson-saddles", *(put("objective", -value, IPOPT) for value in (9e-7, 2e-6))),
@@ -131,15 +132,15 @@ EDGES = [
     *((name, cg_times(1.49), cg_times(1.51)) for name in ("ng-table-6.8", "ng-figure-6.1")),
     ("ng-table-6.12", *values(0.01, "instance == 'nug30'")),
     ("wen-yin-table-5.1", *values(1e-4, "instance == 'points300'")),
-    ("wen-yin-table-5.2", *values(-1e-3, "instance == 'polynomial4'")),
+    ("wen-yin-table-5.2", *(scaled("objective", f, f"{THIRD} and start > 0") for f in (1.1, 1.2))),
+    # The lowest values are raised a little, or until none comes near the published least.
     (
         "wen-yin-table-5.2",
-        *(put("objective", v, "instance == 'polynomial3' and start == 0") for v in (6.4e-5, 7e-5)),
+        *(put("objective", v, f"{THIRD} and objective < {v}") for v in (6.4e-5, 3e-4)),
     ),
-    (
-        "wen-yin-table-5.2",
-        *(scaled("objective", f, "instance == 'polynomial3' and start == 1") for f in (1.09, 1.12)),
-    ),
+    ("wen-yin-table-5.4", *(scaled("objective", factor) for factor in (1.05, 1.2))),
+    *((f"wen-yin-table-{table}", *values(0.034)) for table in ("5.7", "5.8")),
+    *((f"wen-yin-table-5.{k}", *costs("cayley_bb")) for k in (1, 4, 5, 6, 7, 8)),
     ("wen-yin-table-5.3", *values(-1e-4)),
     ("wen-yin-table-5.5", *values(-1e-4, "instance == 'G81'")),
     ("wen-yin-table-5.6", *values(0.01, "instance == 'n500-rank20'")),
@@ -166,7 +167,7 @@ def test_no_item_is_reproduced_without_a_test_that_it_can_fail():
     lab.scale = "quick"
     others = {name: item.find(lab).outcome for name, item in BY_NAME.items() if name not in tested}
     assert set(others.values()) == {Outcome.ILLUSTRATED, Outcome.NOT_COMPARABLE}
-    assert others["wen-yin-table-5.4"] is Outcome.NOT_COMPARABLE
+    assert others["wen-yin-table-5.10"] is Outcome.NOT_COMPARABLE
     assert others["hager-figure-1"] is others["report-figure-3"] is Outcome.ILLUSTRATED
 
 
