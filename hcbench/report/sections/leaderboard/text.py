@@ -76,7 +76,7 @@ def provenance(board: Board) -> str:
     places = list(dict.fromkeys(f"hcbench {one.version} on {one.machine}" for one in origins))
     if not places:
         return ""
-    return f"The reference rows were made by {listed(places)}. Times are calibrated."
+    return f"The reference rows were made by {listed(places)}."
 
 
 def warnings(board: Board) -> Iterator[str]:
@@ -190,8 +190,8 @@ def _some_families(names: list[str]) -> str:
 
 
 def diagnosed(board: Board) -> list[Entrant]:
-    """The sweep's own entrants that are described in sentences, the best first."""
-    methods = board.of_kinds(*RANKED_KINDS, *UNCOUNTED_KINDS)
+    """The sweep's own entrants that are described in sentences, the best continuous one first."""
+    methods = [*board.of_kinds(*RANKED_KINDS), *board.of_kinds(*UNCOUNTED_KINDS)]
     return [entrant for entrant in methods if entrant.is_own][:DIAGNOSED]
 
 
