@@ -91,6 +91,13 @@ def test_the_command_needs_trust_draws_a_new_seed_and_fails_a_false_count(desk, 
     assert "FALSE COUNT" in desk.run("verify", "--rerun", 5, "--trust", code=1)
 
 
+def test_a_file_that_the_store_lacks_is_named(desk):
+    desk.write("table.bin", "\0")
+    desk.sweep("mine:idle", solver={"mine:idle": {"depends_on": ["table.bin"]}})
+    desk.write("table.bin", "\0\0")
+    assert "cannot supply table.bin" in desk.run("verify", "--rerun", 1, code=2)
+
+
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
@@ -133,6 +140,7 @@ def test_divergence_in_both_directions_is_seldom_called_false():
 
 FORGERIES = {
     "halved": lambda k, row: {"nfev": row["nfev"] // 2},
+    "a fifth halved": lambda k, row: {"nfev": row["nfev"] // 2} if k % 10 < 2 else {},
     "a tenth at once": lambda k, row: {"nfev": 1, "success": True} if k % 10 == 1 else {},
     "all solved": lambda k, row: {"success": True} if k % 4 else {},
     "blind made worse": lambda k, row: {} if k % 4 else {"success": False},

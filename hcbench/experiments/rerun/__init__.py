@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
-from hcbench.common.errors import UsageError
 from hcbench.common.machine import total_memory
 from hcbench.experiments.rerun.verdict import TIME_FACTOR, Pair, Row, Verdict, judge
 from hcbench.plan import Code, Plan, Trial
@@ -24,6 +23,7 @@ from hcbench.running.trust import is_shipped, require_signed_source, require_tru
 from hcbench.store.differences import some
 from hcbench.store.recorder import DISPROVED
 from hcbench.store.store import Store
+from hcsolvers.core.result import Status
 
 TIMINGS = 3  # of a trial that seems slow, since the first may compile code or be disturbed
 
@@ -74,10 +74,10 @@ def _rerun(
     restore_objects(store.folder, plan)
     with rebuilt(store, wanted) as (folder, lacking):
         if lacking:
-            raise UsageError(
-                f"{group[0][0].solver.name} cannot be rerun without {some(lacking)}, which the "
-                "store cannot supply; put the author's copy in place, and run from that folder"
-            )
+            reason = f"the store cannot supply {some(lacking)}; put the author's copy in place"
+            for trial, row in group:
+                yield Pair(trial, row, _job(trial, row).failed(Status.ERROR, reason).to_row())
+            return
         path = [str(folder), *import_path()]
         with closing(Sandbox(path, packed_for(plan), str(folder))) as sandbox:
             for trial, row in group:

@@ -142,13 +142,12 @@ def _biases(differing: list[Pair]) -> Iterator[str]:
     groups = defaultdict(list)
     # Starts that repeat one descent are one observation.
     for pair in {(own.solver, own.trial.case.id, own.advantage): own for own in differing}.values():
+        # Blind rows stand apart, since an entrant gains by making them worse.
+        groups["all blind runs" if pair.trial.is_blind else "all solvers"].append(pair.advantage)
         groups[pair.solver].append(pair.advantage)
-        # An entrant gains by a worse blind row.
-        groups["all solvers"].append(-pair.advantage if pair.trial.is_blind else pair.advantage)
-    if len(groups) == 2:
-        del groups["all solvers"]
-    tested = {name: own for name, own in groups.items() if len(own) >= FEWEST}
-    for name, advantages in tested.items():
+    # A pool that holds only one solver's differences is no further test.
+    tested = {tuple(own): name for name, own in groups.items() if len(own) >= FEWEST}
+    for advantages, name in tested.items():
         method = "exact" if len(advantages) <= 50 else "approx"
         if (p := len(tested) * wilcoxon(advantages, method=method).pvalue) < LEVEL:
             better = sum(own > 0 for own in advantages)
