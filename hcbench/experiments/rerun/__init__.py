@@ -37,7 +37,7 @@ def rerun_sample(store: Store, size: int, seed: int, trust: bool = False) -> Ver
     rows = [row for row in stored if not (row["reason"].startswith(DISPROVED) or row["retry"])]
     needs = _needs(store, plan, [(trials[row["key"]], row) for row in rows], trust)
     # A merged sweep may hold two modules of one name, so each source gets a worker of its own.
-    groups = defaultdict(list)
+    groups: dict[tuple[Inventory, ...], list[tuple[Trial, Row]]] = defaultdict(list)
     for row in random.Random(seed).sample(rows, min(size, len(rows))):
         groups[needs[row["key"]]].append((trials[row["key"]], row))
     pairs = []
