@@ -4,19 +4,40 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hcbench.analysis.selection import stored
 from hcbench.analysis.summary import GRAPH, PROBLEM
 from hcbench.common.calibration import calibrated_seconds
 from hcbench.plan import UNCOUNTED_KINDS
-from hcbench.store.reference import Origin
+from hcbench.store.reference import Origin, is_reference
 from hcsolvers.core.arrays import Array
 
+PREFIX = "reference/"  # tells a reference solver from a sweep's own of the same name
 VIRTUAL = "virtual"  # the kind of the virtual best solver
 ARRAYS = ("costs", "statuses", "blind_costs", "seconds")  # of an entrant
 BROKEN_OFF = ("skipped", "timeout", "error")
+
+
+class EntrantKey(NamedTuple):
+    """What identifies an entrant under any label: the names with which it was run."""
+
+    solver: str
+    formulation: str
+    is_reference: bool = False
+
+
+def entrant_keys(trials: pd.DataFrame) -> list[EntrantKey]:
+    """The key of each row's entrant."""
+    names = zip(stored(trials, "solver"), stored(trials, "constraints"), strict=True)
+    marks = is_reference(trials) if "machine" in trials else [False] * len(trials)
+    return [
+        EntrantKey(solver.removeprefix(PREFIX) if shipped else solver, formulation, shipped)
+        for (solver, formulation), shipped in zip(names, marks, strict=True)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +52,13 @@ class Entrant:
     origin: Origin | None = None  # where reference results were made; None for others
     blind_costs: Array | None = None  # as `costs`, and NaN where there is no blind trial
     seconds: Array | None = None  # calibrated; infinity for a failure, and NaN if unknown
+    stored_names: tuple[str, str] | None = None  # of the solver and formulation, before any label
+
+    @property
+    def key(self) -> EntrantKey:
+        """What identifies it under any label."""
+        solver, formulation = self.stored_names or (self.solver, self.formulation)
+        return EntrantKey(solver, formulation, self.origin is not None)
 
     @property
     def is_own(self) -> bool:
@@ -96,6 +124,7 @@ def entrants_in(trials: pd.DataFrame, graphs: pd.DataFrame, starts: int) -> Iter
     problems = graphs[GRAPH].merge(pd.DataFrame({"start": range(starts)}), how="cross")
     shape = len(graphs), starts
     measures = trials[["solver", "constraints", "kind", "status", *PROBLEM]].assign(
+        stored_solver=stored(trials, "solver"),
         cost=_costs(trials),
         blind_cost=trials.get("blind_cost", math.nan),
         seconds=calibrated_seconds(trials),
@@ -113,4 +142,5 @@ def entrants_in(trials: pd.DataFrame, graphs: pd.DataFrame, starts: int) -> Iter
             own["status"].fillna("").to_numpy(str).reshape(shape),
             blind_costs=own["blind_cost"].to_numpy(float).reshape(shape),
             seconds=seconds if rows["seconds"].notna().any() else None,
+            stored_names=(rows["stored_solver"].iloc[0], str(formulation)),
         )

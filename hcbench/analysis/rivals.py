@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hcbench.analysis.entrants import PREFIX
 from hcbench.analysis.leaderboard import Board
 from hcbench.analysis.summary import GRAPH
 from hcbench.common.errors import UsageError
 from hcbench.plan import Plan
 from hcbench.store.reference import read_reference
-
-PREFIX = "reference/"  # tells a reference solver from a sweep's own of the same name
 
 
 def reference_trials(plan: Plan) -> pd.DataFrame:

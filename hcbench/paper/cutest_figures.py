@@ -24,7 +24,7 @@ from hcbench.paper.plots import HOW_TO_READ, OURS, PUBLISHED
 from hcbench.paper.verdicts import PAIRED_RULE, Check, Finding, judged
 from hcbench.report.render.figures import SOLVED, log_axis, side_legend
 from hcbench.report.render.page import Plot, Table
-from hcbench.report.render.style import distinct_colours
+from hcbench.report.render.style import styles
 
 SHARE_POINTS = 15  # allowed difference in the percentage of problems where a solver is cheapest
 WIDEST_RATIO = 32  # the areas under the profiles are taken up to here
@@ -122,7 +122,7 @@ def _profiles(costs: Costs, table: str) -> Plot:
         (same, OURS): {name: ours[name] for name in costs.ours},
     }
     right = 1.5 * max(steps.at.max() for own in curves.values() for steps in own.values())
-    colours = distinct_colours(costs.printed.columns)
+    colours = {name: look["color"] for name, look in styles(costs.printed.columns).items()}
 
     def draw(figure: Figure) -> None:
         panels: dict[str, Axes] = dict(

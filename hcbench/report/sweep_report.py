@@ -12,7 +12,7 @@ from hcbench.analysis.contest import Contest
 from hcbench.analysis.leaderboard import stored_board
 from hcbench.analysis.ranking import Duels
 from hcbench.analysis.rivals import nearest_formulations, with_rivals_labelled
-from hcbench.analysis.selection import Choice, bases_of, labels_of, listed, relabelled
+from hcbench.analysis.selection import Choice, bases_of, chosen_rows, labels_of, listed, relabelled
 from hcbench.analysis.summary import CHANCE, GRAPH, graph_numbers, is_impossible
 from hcbench.plan import NATIVE, Plan
 from hcbench.report.provenance import Citation, describe_runs, requirements
@@ -110,7 +110,8 @@ def write_report(
     )
     if (board := stored_board(store, plan, table, labels)) is not None:
         board = with_rivals_labelled(board, plan, labels or {})
-        page = with_leaderboard(page, board.relabelled(families, formulations))
+        drawn = shown if labels is None else chosen_rows(shown, "solver", labels)
+        page = with_leaderboard(page, board.relabelled(families, formulations), drawn)
     page = presented(page, style)
     destination = folder or store.outputs / "report"
     return write_pages(destination, {"index.html": page}, clear=folder is None)

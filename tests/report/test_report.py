@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from hcbench.analysis import profiles, statistics
 from hcbench.analysis.summary import summarize
 from hcbench.cli.main import main
-from hcbench.report.render.style import OURS, styles
 from typesetting import needs_latex, typeset
 
 COST = st.sampled_from([0.0, 1.0, 1.0, 1.05, 2.0, 3.5, 40.0, math.inf, math.inf, math.nan])
@@ -79,12 +78,6 @@ def test_the_bootstrap_resamples_graphs_and_not_starts():
 
     low, high = interval(1)
     assert low < 15.5 * 12 / 8 < high and interval(30) == pytest.approx((low, high))
-
-
-def test_each_of_our_solvers_has_its_own_look_in_any_company():
-    looks = styles(OURS)
-    assert len({(look["color"], look["linestyle"]) for look in looks.values()}) == len(OURS)
-    assert styles(["npasa", "mine"])["npasa"] == looks["npasa"]
 
 
 @pytest.fixture(scope="module")

@@ -2,11 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import pandas as pd
+
 from hcbench.analysis.contest import Contest
+from hcbench.analysis.entrants import VIRTUAL, EntrantKey, entrant_keys
+from hcbench.analysis.leaderboard import Board
+from hcbench.analysis.summary import CHANCE
 from hcbench.common.errors import UsageError
 from hcbench.common.identity import digest
 
@@ -25,6 +31,10 @@ COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
     *("#882255", "#999933", "#332288"),
 )
+SPARE_COLOURS = (  # for more than ten entrants
+    *("#E6194B", "#8B4513", "#9B4DFF", "#6CC417", "#00555A", "#FF3DD8", "#00CFC1", "#FF9D8A"),
+    *("#2E5E00", "#B3A5F2"),
+)
 DASHES = ("solid", (0, (5, 2)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)), (0, (9, 2, 1, 2, 1, 2)))
 MARKERS = "osD^vP*Xh<"
 # Place k has colour k mod 10; each round of ten shifts the dashes, so no two places look alike.
@@ -34,8 +44,9 @@ OURS = (
     *("bfgs_line", "lkh", "bfgs_arc", "sr1_arc", "logdet_single", "sat", "uno", "rotations"),
     *("clingo", "treewidth"),
 )
-CHANCE_COLOUR = "#8C8C8C"  # no contestant is grey
-PLACES = len(COLOURS) * len(DASHES)
+GREYS = ("#8C8C8C", "#B8B8B8", "#666666")  # of chance levels; no contestant is grey
+CHANCE_COLOUR = GREYS[0]
+VIRTUAL_LOOK: Look = {"color": "#000000", "linestyle": "solid", "linewidth": 0.9}
 SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "font.family": "sans-serif",
@@ -100,33 +111,88 @@ def inches(width: float | str) -> float:
     return float(length[1]) / UNITS_PER_INCH[length[2] or "in"]
 
 
-def styles(names: Iterable[str]) -> dict[str, Look]:
-    """A look for each solver, which changes as little as possible from report to report.
-
-    A shipped solver has a fixed place in the list of looks. Any other starts from a place given by
-    the digest of its name, and takes the next whose colour is unused, or else the next unused one.
-    """
-    names = sorted(set(names))
-    places = {name: OURS.index(name) for name in names if name in OURS}
-    spare = PLACES - len(OURS)
-    for name in (name for name in names if name not in OURS):
-        choices = [len(OURS) + (int(digest(name), 16) + k) % spare for k in range(spare)]
-        taken, colours = set(places.values()), {p % len(COLOURS) for p in places.values()}
-        places[name] = min(choices, key=lambda p: (p in taken, p % len(COLOURS) in colours))
+def _usual_look(solver: str) -> Look:
+    """A shipped solver has a fixed place in the list of looks, and any other one from its name."""
+    spare = len(COLOURS) * len(DASHES) - len(OURS)
+    place = OURS.index(solver) if solver in OURS else len(OURS) + int(digest(solver), 16) % spare
+    turn = place // len(COLOURS)
     return {
-        name: {
-            "color": COLOURS[place % len(COLOURS)],
-            "linestyle": DASHES[(place + place // len(COLOURS)) % len(DASHES)],
-            "marker": MARKERS[(place + 3 * (place // len(COLOURS))) % len(MARKERS)],
-        }
-        for name, place in places.items()
+        "color": COLOURS[place % len(COLOURS)],
+        "linestyle": DASHES[(place + turn) % len(DASHES)],
+        "marker": MARKERS[(place + 3 * turn) % len(MARKERS)],
     }
 
 
-def chance_look(place: int = 0) -> Look:
-    """A broad grey line, under the others. Further chance levels differ in their dashes."""
-    line = {"color": CHANCE_COLOUR, "linestyle": DASHES[place % len(DASHES)], "marker": "x"}
-    return line | {"linewidth": 3.0, "alpha": 0.7, "zorder": 1.8}
+def _free_look(solver: str, taken: Collection[Look]) -> Look:
+    """The solver's usual look, changed to the least used colour and to dashes that are free."""
+    usual = _usual_look(solver)
+    uses = Counter(look["color"] for look in taken)
+    lines = Counter((look["color"], look["linestyle"]) for look in [*taken, VIRTUAL_LOOK])
+    colour = min([usual["color"], *COLOURS, *SPARE_COLOURS], key=lambda own: uses[own])
+    dashes = min([usual["linestyle"], *DASHES], key=lambda own: lines[colour, own])
+    return usual | {"color": colour, "linestyle": dashes}
+
+
+def _chance_look(place: int) -> Look:
+    """A broad grey line, under the others. Further chance levels differ in shade and dashes."""
+    line = {"color": GREYS[place % len(GREYS)], "linestyle": DASHES[place % len(DASHES)]}
+    return line | {"marker": "x", "linewidth": 3.0, "alpha": 0.7, "zorder": 1.8}
+
+
+def _by_claim(keys: Iterable[EntrantKey]) -> list[EntrantKey]:
+    """Sorts first those that can keep their usual colours, with the shipped solvers foremost."""
+    places = {name: place for place, name in enumerate(OURS)}
+    ordered = sorted(keys, key=lambda key: (places.get(key.solver, len(OURS)), key))
+    holders: dict[str, EntrantKey] = {}
+    for key in ordered:
+        holders.setdefault(_usual_look(key.solver)["color"], key)
+    return list(dict.fromkeys([*holders.values(), *ordered]))
+
+
+def _assigned(keys: Iterable[EntrantKey], chance: Collection[EntrantKey]) -> dict[EntrantKey, Look]:
+    """Gives out the looks in order, so that none depends on a later key."""
+    looks: dict[EntrantKey, Look] = {}
+    for key in dict.fromkeys(keys):
+        if key in chance:
+            looks[key] = _chance_look(sum(other in chance for other in looks))
+        else:
+            looks[key] = _free_look(key.solver, looks.values())
+    return looks
+
+
+def entrant_looks(
+    trials: pd.DataFrame | None, board: Board | None = None
+) -> dict[EntrantKey, Look]:
+    """The look of each entrant in a table of trials, and on its leaderboard, for every figure.
+
+    The first twenty contestants differ in colour, and later ones at least in their dashes. The
+    table's own entrants choose first, so the board never changes their looks. It then serves its
+    best entrants first, since those are the ones that are drawn.
+    """
+    kinds: dict[EntrantKey, str] = {}
+    if trials is not None:
+        rows = trials.drop_duplicates(["solver", "constraints"])
+        kinds = dict(zip(entrant_keys(rows), rows["kind"], strict=True))
+    order = sorted(key for key in kinds if kinds[key] == CHANCE)
+    for is_reference in (False, True):
+        group = (key for key in kinds if key.is_reference == is_reference)
+        order += _by_claim(key for key in group if kinds[key] != CHANCE)
+    if board is not None and not board.is_empty:
+        kinds |= {row.key: row.kind for row in board.rows if row.kind != VIRTUAL}
+    return _assigned([*order, *kinds], {key for key in kinds if kinds[key] == CHANCE})
+
+
+def looks_of(contest: Contest) -> Looks:
+    """`entrant_looks`, by the names that the contest gives its entrants, in the legends' order."""
+    rows = contest.table.drop_duplicates("entrant")
+    looks, keys = entrant_looks(rows), dict(zip(rows["entrant"], entrant_keys(rows), strict=True))
+    return {name: looks[keys[name]] for name in contest.with_chance(contest.contestants)}
+
+
+def styles(names: Iterable[str]) -> dict[str, Look]:
+    """The looks of solvers of which only the names are known."""
+    keys = _by_claim(EntrantKey(name, "") for name in names)
+    return {key.solver: look for key, look in _assigned(keys, ()).items()}
 
 
 def in_turn(names: Sequence[str]) -> dict[str, Look]:
@@ -139,43 +205,3 @@ def in_turn(names: Sequence[str]) -> dict[str, Look]:
         }
         for k, name in enumerate(names)
     }
-
-
-def crossed_looks(
-    pairs: Sequence[tuple[str, str]], formulations: Sequence[str]
-) -> dict[tuple[str, str], Look]:
-    """For solvers under formulations: colour shows one of the two, and the dashes the other."""
-    solvers = sorted({solver for solver, _ in pairs})
-    by_solver = in_turn(solvers)
-    by_formulation = in_turn(list(dict.fromkeys([*formulations, *(name for _, name in pairs)])))
-    if len(solvers) <= len(DASHES):
-        return {(s, f): by_solver[s] | {"color": by_formulation[f]["color"]} for s, f in pairs}
-    if len(solvers) <= len(COLOURS) and len(by_formulation) <= len(DASHES):
-        colours = distinct_colours(solvers)
-        return {(s, f): by_formulation[f] | {"color": colours[s]} for s, f in pairs}
-    looks = styles(map(" / ".join, pairs))
-    return {pair: looks[" / ".join(pair)] for pair in pairs}
-
-
-def distinct_colours(names: Iterable[str]) -> dict[str, str]:
-    """Each solver's own colour, unless an earlier one has it. For at most ten names."""
-    own = {name: look["color"] for name, look in styles(names).items()}
-    free = [colour for colour in COLOURS if colour not in own.values()]
-    colours: dict[str, str] = {}
-    for name, colour in own.items():
-        colours[name] = free.pop(0) if colour in colours.values() else colour
-    return colours
-
-
-def looks_of(contest: Contest) -> Looks:
-    """The entrants' looks. They follow the stored names, so a new label does not change one."""
-    rows = contest.standings.loc[contest.contestants]
-    pairs = list(zip(rows["stored_solver"], rows["constraints"], strict=True))
-    if rows["constraints"].nunique() > 1:
-        crossed = crossed_looks(pairs, contest.formulations)
-        looks = [crossed[pair] for pair in pairs]
-    else:
-        own = styles(rows["stored_solver"])
-        looks = [own[solver] for solver, _ in pairs]
-    looks += map(chance_look, range(len(contest.chance_levels)))
-    return dict(zip(contest.with_chance(contest.contestants), looks, strict=True))

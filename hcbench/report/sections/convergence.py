@@ -16,7 +16,7 @@ from hcbench.analysis.selection import stored
 from hcbench.plan import NATIVE, UNCOUNTED_KINDS
 from hcbench.report.render import figures
 from hcbench.report.render.page import Plot, Section
-from hcbench.report.render.style import looks_of, styles
+from hcbench.report.render.style import looks_of
 
 LABELS = {"nfev": "Evaluations", "seconds": "Seconds"}
 LABELS |= {"objective": "Scaled objective", "vertex_distance": "Distance from a vertex"}
@@ -64,12 +64,7 @@ def section(contest: Contest, traces: pd.DataFrame | None) -> Iterator[Section]:
 def _drawing(contest: Contest, points: pd.DataFrame, has_bands: bool, log: bool) -> figures.Drawing:
     def draw(figure: Figure) -> None:
         names = [name for name in contest.entrants if (points["solver"] == name).any()]
-        solvers = contest.standings["stored_solver"][names]
-        own_looks = styles(solvers)  # within one formulation, colour can tell the solvers apart
-        looks = {name: figures.varied(own_looks[solvers[name]], marker="") for name in names}
-        for name in names:
-            if name in contest.chance_levels:
-                looks[name] = figures.varied(looks_of(contest)[name], marker="")
+        looks = {name: figures.varied(look, marker="") for name, look in looks_of(contest).items()}
         views = dict(iter(points.groupby(["measure", "cost"])))
         panels = figures.panels(figure, len(views), 2)
         for axes, (measure, cost) in zip(panels, views, strict=True):

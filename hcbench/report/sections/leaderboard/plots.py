@@ -1,6 +1,6 @@
 """A leaderboard's figures: the heat map of families, and the curves of graphs solved."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +10,14 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
-from hcbench.analysis.entrants import VIRTUAL, Entrant
+from hcbench.analysis.entrants import VIRTUAL, Entrant, EntrantKey
 from hcbench.analysis.leaderboard import RANKED_KINDS, Board
 from hcbench.analysis.leaderboard_data import curve_corners
 from hcbench.analysis.score import FULL_MARKS
 from hcbench.analysis.summary import CHANCE
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import SMALL_TYPE, Drawing, is_narrow, log_axis, side_legend
-from hcbench.report.render.style import COLOURS, TALLEST, Look, chance_look, in_turn
+from hcbench.report.render.style import COLOURS, TALLEST, VIRTUAL_LOOK, Look
 from hcbench.report.sections.leaderboard.text import GROUPS
 
 SHADES = matplotlib.colormaps["YlGnBu"]
@@ -127,30 +127,23 @@ def curve_entrants(board: Board) -> list[Entrant]:
     ]
 
 
-def _looks(entrants: Sequence[Entrant]) -> dict[str, Look]:
-    ranked = [entrant for entrant in entrants if entrant.kind in RANKED_KINDS]
-    looks = in_turn([entrant.label for entrant in ranked])
-    levels = [entrant for entrant in entrants if entrant.kind == CHANCE]
-    looks |= {level.label: chance_look(place) for place, level in enumerate(levels)}
-    for entrant in entrants:
-        if entrant.kind == VIRTUAL:
-            looks[entrant.label] = {"color": "black", "linewidth": 0.9}
-        elif entrant.is_own and entrant.kind != CHANCE:
-            looks[entrant.label] |= {"linewidth": 3.0, "zorder": 3}
-    return {label: look | {"marker": ""} for label, look in looks.items()}
+def _curve_look(entrant: Entrant, looks: Mapping[EntrantKey, Look]) -> Look:
+    if entrant.kind == VIRTUAL:
+        return VIRTUAL_LOOK
+    stress = {"linewidth": 3.0, "zorder": 3} if entrant.is_own and entrant.kind != CHANCE else {}
+    return looks[entrant.key] | stress | {"marker": ""}
 
 
-def budget_curves(board: Board) -> Drawing:
+def budget_curves(board: Board, looks: Mapping[EntrantKey, Look]) -> Drawing:
     """A drawing of the share of graphs solved against the budget, on a logarithmic axis."""
     entrants = curve_entrants(board)
-    looks = _looks(entrants)
 
     def draw(figure: Figure) -> None:
         axes, handles = figure.subplots(), {}
         for entrant in entrants:
             budgets = curve_corners(board, entrant)
             shares = board.share_solved(entrant, budgets)
-            (line,) = axes.step(budgets, shares, where="post", **looks[entrant.label])
+            (line,) = axes.step(budgets, shares, where="post", **_curve_look(entrant, looks))
             handles[entrant.label + (" (chance)" if entrant.kind == CHANCE else "")] = line
         axes.set(xlim=(1, max(board.budget or 0, 2)), ylim=(-0.02, 1.02))
         axes.set(xlabel="Budget of evaluations", ylabel="Share of graphs solved")

@@ -1,16 +1,17 @@
 """What a leaderboard adds to a report: its first screen, and a section of tables and figures."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from hcbench.analysis.entrants import Entrant
+from hcbench.analysis.entrants import Entrant, EntrantKey
 from hcbench.analysis.leaderboard import Board, Group
 from hcbench.analysis.leaderboard_data import curve_data, leaderboard_data
 from hcbench.report.render.page import BoardRow, Page, Plot, Scoreboard, Section, Table, write_pages
 from hcbench.report.render.presentation import presented
-from hcbench.report.render.style import ProfileStyle
+from hcbench.report.render.style import Look, ProfileStyle, entrant_looks
 from hcbench.report.render.tables import Cells, number
 from hcbench.report.sections.leaderboard import plots, text
 
@@ -40,13 +41,11 @@ CURVES = (
 )
 
 
-def with_leaderboard(page: Page, board: Board | None) -> Page:
-    """The page with the leaderboard first, or with the reason why there is none."""
-    if board is None:
-        return page
+def with_leaderboard(page: Page, board: Board, trials: pd.DataFrame | None = None) -> Page:
+    """The page of `trials` with the leaderboard first, or with the reason why there is none."""
     if board.is_empty:
         return replace(page, paragraphs=[*page.paragraphs, *text.warnings(board)])
-    sections = [_section(board), *page.sections]
+    sections = [_section(board, entrant_looks(trials, board)), *page.sections]
     return replace(page, scoreboard=_first_screen(board), sections=sections)
 
 
@@ -71,7 +70,7 @@ def _time_ranking(table: pd.DataFrame, data: pd.DataFrame) -> Table:
     return Table("time_ranking", TIMES, shown, exact, _own_names(exact), folded=True)
 
 
-def _section(board: Board) -> Section:
+def _section(board: Board, looks: Mapping[EntrantKey, Look]) -> Section:
     table, data = text.leaderboard_table(board), leaderboard_data(board)
     caption = " ".join([_caption(board), *text.warnings(board)])
     items: list[Table | Plot] = [Table("leaderboard", caption, table, data, _own_names(data))]
@@ -88,8 +87,8 @@ def _section(board: Board) -> Section:
             Table("family_scores", "The heat map as a table.", shown, exact, own, folded=True),
         ]
     if plots.curve_entrants(board):
-        curves = Plot("solved_by_budget", CURVES, plots.budget_curves(board), curve_data(board))
-        items.insert(0, curves)
+        drawing = plots.budget_curves(board, looks)
+        items.insert(0, Plot("solved_by_budget", CURVES, drawing, curve_data(board)))
     # The sweep's best entrant is described on the first screen, and the next few here.
     others = [
         f"{text.standing(board, entrant)} {text.weaknesses(board, entrant)}"
