@@ -49,7 +49,7 @@ DOCS, FOLDER = ROOT / "docs", benchmark_folder(BENCHMARK)
 WRITTEN = ("datasets/standard/v1/reference.*", "docs/results.md", "docs/images/family_scores.png")
 TABLE_BEGINS, TABLE_ENDS = "<!-- leaderboard -->", "<!-- end of leaderboard -->"
 ARCS, EDGES, TREES = "doubly_stochastic", "edges", "trees"
-SEARCH_SECONDS = 100  # a search has no budget of evaluations, and here its time score ends
+SEARCH_SECONDS = 10  # a search has no budget of evaluations; beyond this it would get few points
 
 
 class Entrant(NamedTuple):
