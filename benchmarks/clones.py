@@ -20,7 +20,6 @@ from hcbench.analysis.contest import Contest
 from hcbench.analysis.pairs import by_problem, cost_duels
 from hcbench.analysis.ranking import Duels
 from hcbench.experiments.compare import compare
-from hcbench.report.sections.leads import solver_leads
 
 SEEDS, RUNS = 10, ("first", "second")
 GRAPHS, NODES = 40, 20
@@ -58,8 +57,7 @@ def sweep(name: str, seed: int, folder: Path) -> pd.DataFrame:
 def has_lead(table: pd.DataFrame, rival: str) -> bool:
     """Says whether a report on `npasa` and `rival` alone would claim a lead in time."""
     contest = Contest.of(table, ["npasa", rival])
-    leads = {lead.measure: lead for lead in solver_leads(contest, Duels.of(contest))}
-    return leads["Least time"].significant
+    return any(duel.winner for duel in Duels.of(contest).time)
 
 
 def has_lead_without_margin(table: pd.DataFrame, rival: str) -> bool:

@@ -31,5 +31,5 @@ def items_of(page):
     }
 
 
-def leads_of(page):
-    return {lead.measure: lead for lead in page.overview.leads}
+def headline_of(*tables):
+    return page_of(*tables).overview.headline

@@ -25,6 +25,21 @@ def ending_counts(table: pd.DataFrame) -> pd.DataFrame:
     return counts.reindex(index=failed["entrant"].unique(), columns=columns, fill_value=0)
 
 
+def worst_first(trials: pd.DataFrame) -> pd.DataFrame:
+    """The failures among these rated trials, from the family where an entrant fails most often.
+
+    The columns `failed` and `of` count the entrant's trials in the family. Within a family, errors
+    come first, and then the smallest instances, which are the easiest to study.
+    """
+    cells = (~trials["success"]).groupby([trials["entrant"], trials["family"]], sort=False)
+    rows = trials.assign(failed=cells.transform("sum"), of=cells.transform("size"))
+    rows = rows.assign(
+        rate=1 - rows["failed"] / rows["of"], cell=cells.ngroup(), ran=rows["status"] != "error"
+    )
+    order = ["rate", "cell", "ran", "n", "instance", "start"]
+    return rows[~rows["success"]].sort_values(order, kind="stable")
+
+
 def trouble_table(table: pd.DataFrame) -> pd.DataFrame:
     """The errors and skipped trials, counted by solver and reason."""
     troubled = table[table["status"].isin(["error", "skipped"]) & table["hamiltonian"].fillna(True)]

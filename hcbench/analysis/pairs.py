@@ -156,3 +156,10 @@ def cheaper_duels(costs: pd.DataFrame, tolerance: float = 0.0, margin: float = 1
         return int((plain > 0).sum()), int((plain < 0).sum()), p
 
     return _duels(costs, test, max)
+
+
+def unbeaten_rivals(ranked: Sequence[str], duels: Sequence[Duel]) -> list[str]:
+    """Those of the `ranked` names that the first does not beat significantly."""
+    leader, *rivals = ranked
+    beaten = {name for duel in duels if duel.winner == leader for name in (duel.first, duel.second)}
+    return [name for name in rivals if name not in beaten]

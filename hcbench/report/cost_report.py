@@ -13,11 +13,11 @@ from hcbench.analysis.ranking import Duels
 from hcbench.analysis.selection import Choice, labels_of
 from hcbench.analysis.statistics import TIME_MARGIN
 from hcbench.report.render.live_profile import LiveProfile
-from hcbench.report.render.page import Lead, Overview, Page, Plot, Section, Table
+from hcbench.report.render.page import Overview, Page, Plot, Section, Table
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import Looks, ProfileStyle, looks_of, styles
 from hcbench.report.render.tables import counting
-from hcbench.report.sections.leads import lead, success_lead
+from hcbench.report.sections.leads import leading, most_solved
 from hcbench.report.sections.profile_plots import MEASURES, READING, pairwise_plot, profile_plot
 from hcbench.report.sections.ranking import overview
 
@@ -54,7 +54,7 @@ def costs_page(
         if is_time:
             remarks.append(TIMED)
     first_screen = Overview(
-        list(_leads(costs, rows.set_index("solver"), style, TIME_MARGIN if is_time else 1.0)),
+        list(_headline(costs, rows.set_index("solver"), style, TIME_MARGIN if is_time else 1.0)),
         LiveProfile({measure: costs}, style.log, style.tolerance, looks),
         Table("solved", caption, rows, _solved(costs, style), marked),
         remarks,
@@ -89,20 +89,18 @@ def _solved(costs: pd.DataFrame, style: ProfileStyle) -> pd.DataFrame:
     )
 
 
-def _leads(
+def _headline(
     costs: pd.DataFrame, rows: pd.DataFrame, style: ProfileStyle, margin: float
-) -> Iterator[Lead]:
+) -> Iterator[str]:
     solved = pd.DataFrame(np.isfinite(costs), dtype=float).where(costs.notna())
     totals = rows.rename(columns={"solved": "successes", "of": "trials"})
-    yield success_lead("Most solved", totals, success_duels(solved))
-    if (wins := rows["cheapest"].sort_values(ascending=False, kind="stable")).any():
-        yield lead(
-            "Most often cheapest",
-            wins,
-            cheaper_duels(costs, style.tolerance, margin),
-            "{:,}".format,
-            lambda name: f"{wins[name]:,} of {len(costs):,} problems.",
-        )
+    yield most_solved(totals, success_duels(solved), "problems")
+    if (
+        len(rows) > 1
+        and (wins := rows["cheapest"].sort_values(ascending=False, kind="stable")).any()
+    ):
+        record = f"the least cost on {wins.max():,} of {len(costs):,} problems"
+        yield leading(wins, cheaper_duels(costs, style.tolerance, margin), record)
 
 
 def _page(

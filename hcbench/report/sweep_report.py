@@ -30,6 +30,7 @@ from hcbench.report.sections import (
     profile_plots,
     sizes,
 )
+from hcbench.report.sections.failed_graphs import FailedGraphs
 from hcbench.report.sections.failures import Replays
 from hcbench.report.sections.leaderboard.screen import with_leaderboard
 from hcbench.report.sections.ranking import overview, tests_section
@@ -70,7 +71,7 @@ def write_report(
     `rivals` holds the trials of the reference solvers that `solvers` names.
     """
     replays = Replays(store.label, store.folder.parent)
-    traces = read_traces(store, plan, notes=False)
+    traces, graphs = read_traces(store, plan, notes=False), FailedGraphs(store, plan)
     joined = table
     if rivals is not None:
         if formulations is None:
@@ -78,7 +79,7 @@ def write_report(
         joined = pd.concat([table, rivals], ignore_index=True)
     labels = labels_of(solvers, bases_of(joined, "solver")) if solvers else None
     shown = relabelled(joined, families, formulations)
-    page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir)
+    page = report_page(shown, style, solvers, replays, traces, plan.config, data_dir, graphs)
     paragraphs = [" ".join([*page.paragraphs, _protocol(plan.config)])]
     # The description is of the whole sweep, under the names that it was run with.
     if (text := plan.config["description"]) and not (solvers or families or formulations):
@@ -125,6 +126,7 @@ def report_page(
     traces: pd.DataFrame | None = None,
     config: Mapping[str, Any] | None = None,
     data_dir: Path | None = None,
+    graphs: FailedGraphs | None = None,
 ) -> Page:
     """The page with every section that can be made from a table of trials."""
     if not len(table):
@@ -148,7 +150,7 @@ def report_page(
         *_summary(contest),
         *par2.section(contest, (config or {}).get("time_limit")),
         *tests_section(ranked, duels),
-        *failures.sections(contest, replays),
+        *failures.sections(contest, replays, graphs),
     ]
     first_screen = overview(ranked, duels, style, whole=contest)
     return Page("hcbench", paragraphs, sections, overview=first_screen)

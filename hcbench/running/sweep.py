@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from hcbench.common.log import note
 from hcbench.config.settings import Settings
-from hcbench.plan import Plan, Trial
+from hcbench.plan import UNCOUNTED_KINDS, Plan, Trial
 from hcbench.problems.cycle.baselines.exact import settle
 from hcbench.problems.task import CYCLE
 from hcbench.running.code.inputs import UNSTEADY, Inputs
@@ -24,6 +24,7 @@ from hcbench.running.objects import packed_for, save_objects, sources_for
 from hcbench.running.order import in_running_order
 from hcbench.running.records import TrialRecord
 from hcbench.running.trust import sign_source
+from hcbench.store.last_points import is_drawable, point_field, study_order
 from hcbench.store.loads import Loads
 from hcbench.store.recorder import Recorder
 from hcbench.store.store import Store
@@ -78,6 +79,7 @@ class Runner:
                 settings.memory_bytes,
                 settings.trace and not trial.is_blind,
                 settings.setup_seconds,
+                keep_point=_may_be_drawn(trial),
                 calibrates=bool(settings.benchmark),
             )
             if reason := disproved.get(trial.case.id):
@@ -101,6 +103,7 @@ class Runner:
             traces = cache(
                 lambda run: opened.enter_context(closing(trace_journal(self._store, run)))
             )
+            smallest: dict[tuple[str, ...], Trial] = {}
             for record in records:
                 if record.environment is not None:
                     recorder.credit(record.environment)
@@ -110,7 +113,8 @@ class Runner:
                     record = _unless_edited(job, record, loads.values())
                 if record.trace:
                     append_trace(traces(recorder.run), record.key, record.trace)
-                recorder.add_row(record.to_row(), loads)
+                point = _kept_point(job.trial, record, smallest) if job else {}
+                recorder.add_row(record.to_row() | point, loads)
 
     def _loads_of(self, trial: Trial, record: TrialRecord) -> dict[str, Loads]:
         """What each part of a trial that has just ended had loaded. New sources are stored."""
@@ -175,6 +179,26 @@ class Runner:
         """Ends the workers."""
         if self._executor is not None:
             self._executor.close()
+
+
+def _may_be_drawn(trial: Trial) -> bool:
+    is_descent = trial.solver.kind not in (*UNCOUNTED_KINDS, "chance") and not trial.is_blind
+    return is_descent and is_drawable(trial.case.instance)
+
+
+def _kept_point(
+    trial: Trial, record: TrialRecord, smallest: dict[tuple[str, ...], Trial]
+) -> dict[str, Any]:
+    """The row's field for its last point, if no failure so far comes before it in a report.
+
+    `smallest` holds that failure for each entrant and family, so a store keeps few points.
+    """
+    has_failed = not record.success and record.status not in (Status.SKIPPED, Status.ERROR)
+    if record.last_point is None or not has_failed:
+        return {}
+    cell = trial.solver.name, trial.formulation.name, trial.case.family
+    smallest[cell] = min(smallest.get(cell, trial), trial, key=study_order)
+    return point_field(*record.last_point) if smallest[cell] is trial else {}
 
 
 def _unsteady(loads: Loads) -> list[str]:

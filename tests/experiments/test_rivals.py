@@ -99,7 +99,7 @@ def test_uncalibrated_times_from_two_machines_are_left_out(tmp_path):
             hcbench.performance_profile(trials, cost)
     hcbench.performance_profile(trials, "seconds", solvers=["slow"])
     page = hcbench.write_report(trials, tmp_path).read_text()
-    assert "Times are left out" in page and "Least time" not in page
+    assert "Times are left out" in page and "ms per cycle" not in page and "least time" not in page
     assert not list(tmp_path.rglob("*time*"))
 
 

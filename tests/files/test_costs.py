@@ -166,8 +166,7 @@ def test_failures_are_not_counted_as_solved(name, flags, solved, tmp_path, monke
     pages = []
     monkeypatch.setattr("hcbench.cli.profile.write_page", lambda _, page, owned: pages.append(page))
     assert main(["profile", str(CASES / name), "--out", str(tmp_path), *flags]) == 0
-    rows = [line.split() for line in pages[0].overview.as_text().splitlines()]
-    assert {row[0]: int(row[1]) for row in rows if row and row[0] in solved} == solved
+    assert pages[0].overview.ranking.content.set_index("solver")["solved"].to_dict() == solved
 
 
 @pytest.mark.parametrize("mark", ["TO", "t/o", "M.O.", "OOM", "Time out", "-", "—", ">3600"])

@@ -8,7 +8,7 @@ from hcbench.plan import FormulationSpec, Plan, SolverSpec
 from hcbench.report.render.style import CHANCE_COLOUR
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.tracking.content import OVERALL, solver_runs
-from report_frames import items_of, leads_of, page_of, runs
+from report_frames import headline_of, items_of, page_of, runs
 
 GUESS = runs("guess", 40, kind="chance", nfev=5, seconds=0.001)
 LABEL = "guess (chance)"
@@ -25,17 +25,15 @@ def totals_of(*tables):
 def test_chance_wins_nothing_and_the_report_says_who_does_no_better():
     tables = [GUESS, runs("a", 30), runs("b", 10)]
     page = page_of(*tables)
-    *leads, level = page.overview.leads
-    assert {lead.leader for lead in leads} == {"a"}
-    assert all(lead.verdict.endswith("It does no better than chance.") for lead in leads)
-    assert (level.measure, level.leader, level.significant) == ("Chance level", "guess", False)
-    assert level.verdict == "No better than chance: a and b."
+    leader, *_, chance = page.overview.headline
+    assert leader.startswith("a leads with 30 of 40") and "guess" not in leader
+    assert chance.startswith("Random guessing solves 40 of 40 trials; no solver beats it")
     assert page.paragraphs[0].startswith("2 solvers and the chance level")
     ranking = page.overview.ranking
     assert ranking.content[["rank", "solver"]].to_numpy().tolist()[-1] == ["", LABEL]
     assert {row for row, _ in ranking.marked} == {0}
     assert len(items_of(page)["tests"].content) == 1
-    assert level.verdict in terminal_summary(with_all_costs(pd.concat(tables)))
+    assert "No better than chance: a and b." in terminal_summary(with_all_costs(pd.concat(tables)))
 
 
 def test_a_solver_beats_chance_on_evaluations_per_cycle_or_on_success():
@@ -73,19 +71,18 @@ def test_chance_has_no_vote_on_the_best_formulation():
     edges = {"constraints": "edges"}
     guesses = [runs("guess", 0, kind="chance"), GUESS.assign(**edges)]
     page = page_of(runs("a", 30), runs("a", 20, **edges), *guesses)
-    assert leads_of(page)["Best formulation"].leader == "arcs"
+    assert "arcs leads with 30 of 40" in page.overview.comparison.caption
     assert page.overview.comparison.content["solver"].tolist() == ["a", LABEL]
 
 
 def test_the_chance_level_alone_has_a_report():
-    assert list(leads_of(page_of(GUESS))) == ["Chance level"]
+    assert headline_of(GUESS) == ["Random guessing solves 40 of 40 trials."]
 
 
 def test_solvers_are_ranked_on_the_problems_that_they_share():
     tables = [runs("everywhere", range(10, 60), 60), runs("better", 20, 20)]
     page = page_of(*tables)
-    lead = leads_of(page)["Most solved"]
-    assert (lead.leader, lead.significant) == ("better", True)
+    assert page.overview.headline[0].startswith("better leads with 20 of 20 trials solved, and is")
     assert page.overview.ranking.content["solved"].tolist() == [20, 10]
     assert "the 20 problems that all solvers ran, of 60" in page.overview.remarks[0]
     summary = items_of(page)["summary"]
@@ -95,5 +92,5 @@ def test_solvers_are_ranked_on_the_problems_that_they_share():
 
 
 def test_solvers_that_share_no_problem_have_no_significant_lead():
-    lead = leads_of(page_of(runs("a", 40), runs("b", 5, family="other")))["Most solved"]
-    assert not lead.significant and "no problem in common" in lead.verdict
+    (leader,) = headline_of(runs("a", 40), runs("b", 5, family="other"))
+    assert leader.endswith("its lead over b is not significant.")

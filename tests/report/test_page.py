@@ -2,14 +2,19 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import hcbench
+import toy_benchmark
+from hcbench.analysis.leaderboard import stored_board
 from hcbench.analysis.profiles import performance_ratios
-from report_frames import SWEEP
+from hcbench.report.render.page import Table, write_page
+from hcbench.report.sections.leaderboard.screen import with_leaderboard
+from report_frames import SWEEP, page_of
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -42,16 +47,41 @@ def page(tab, swept, tmp_path):
 @pytest.mark.parametrize(("width", "height"), [(1280, 720), (375, 667)])
 def test_the_first_screen_says_who_won_and_shows_the_profile(page, width, height):
     page.set_viewport_size({"width": width, "height": height})
-    shown = [*page.locator(".lead").all(), page.locator("#live-profile > svg")]
+    shown = [
+        page.locator("#contents"),
+        page.locator("#headline"),
+        page.locator("#live-profile > svg"),
+    ]
     shown += [page.locator("#ranking table")] * (width > 1000)
     for box in (part.bounding_box() for part in shown):
         assert box["x"] + box["width"] <= width and box["y"] + box["height"] <= height
     assert page.evaluate("document.documentElement.scrollWidth") == width
     assert page.locator("#ranking table").bounding_box()["width"] <= width
-    leads = page.locator(".lead").all_inner_texts()
-    assert re.match(r"Restarting: logdet\s22 of 22 trials", leads[0])
-    assert any(re.match(r"Single descent, fewest evaluations: n?pasa", text) for text in leads)
+    assert "22 of 22 trials solved" in page.inner_text("#headline")
     assert page.locator("#live-profile .curve").count() == 3
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_leaderboard_shows_its_scores_and_leads_to_the_failures(tab, desk, monkeypatch, width):
+    toy_benchmark.install(desk, monkeypatch)
+    trials = toy_benchmark.sweep("mine:idle", "npasa", "pasa")
+    board = stored_board(desk.store(), desk.store().plan(), trials)
+    page = with_leaderboard(page_of(trials), board, trials)
+    tables_only = [
+        replace(one, items=[item for item in one.items if isinstance(item, Table)])
+        for one in page.sections
+    ]
+    tab.set_viewport_size({"width": width, "height": 667})
+    tab.goto(write_page(desk.folder / "page", replace(page, sections=tables_only)).as_uri())
+    assert tab.evaluate("document.documentElement.scrollWidth") == width
+    own = tab.locator("#scoreboard tr.own", has_text="mine:idle")
+    score = own.locator("td.score").bounding_box()
+    assert score["x"] + score["width"] <= width and score["y"] + score["height"] <= 667
+    cell = own.locator("td.heat:has(a)").last
+    cell.locator("a").click()
+    row = tab.locator("details[open]", has_text="mine:idle").locator("tr:target")
+    assert row.locator("td").first.inner_text() == cell.get_attribute("title")
+    assert 0 <= row.bounding_box()["y"] < 667
 
 
 def drawn_heights(page):

@@ -1,5 +1,8 @@
 """A report's tables and figures in a two-column paper, with the user's columns and labels."""
 
+import re
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -11,11 +14,12 @@ from hcbench.cli.main import main
 from hcbench.common.errors import UsageError
 from hcbench.report.render import formulas
 from hcbench.report.render.figures import make_figure, save_figure
-from hcbench.report.render.page import Table
+from hcbench.report.render.page import Page, Table
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import ProfileStyle, widths
 from hcbench.report.render.tables import to_latex, to_markdown
 from hcbench.report.sections.leaderboard import plots, text
+from hcbench.report.sections.leaderboard.screen import with_leaderboard
 from hcbench.report.sections.profile_plots import pairwise_plot
 from hcbench.report.sweep_report import report_page
 from report_frames import items_of, page_of, runs
@@ -46,6 +50,21 @@ def test_tables_and_figures_fit_a_two_column_article(tmp_path, board, width, flo
     # A4 paper has the narrower columns, and letter paper the shorter.
     assert typeset(tmp_path, floats, "twocolumn,a4paper") == []
     assert typeset(tmp_path, floats[-1:], "twocolumn") == []
+
+
+@needs_latex
+@pytest.mark.parametrize("name", ["mine", "a_module:a_solver_with_a_long_name[memory=8]"])
+def test_the_leaderboard_is_one_table_in_a_column(tmp_path, board, name):
+    entrants = [
+        replace(board.entrants[0], solver=name, formulation="doubly_stochastic", origin=None)
+    ]
+    own = replace(board, entrants=[*entrants, *board.entrants[:8]])
+    table = items_of(with_leaderboard(Page("", [], []), own))["leaderboard"]
+    source = to_latex(table.content, table.marked, widths("column")[1], table.optional)
+    assert source.count(r"\toprule") == 1
+    assert re.search(r"rank & solver & formulation & earned & score", source)
+    in_float = rf"\begin{{table}}{source}\caption{{c}}\end{{table}}"
+    assert typeset(tmp_path, [in_float], "twocolumn,a4paper") == []
 
 
 @needs_latex

@@ -7,29 +7,26 @@ from hcbench.analysis.frames import with_all_costs
 from hcbench.common.errors import UsageError
 from hcbench.report.labels import parse_choice
 from hcbench.report.sections.sweep_tables import terminal_summary
-from report_frames import items_of, leads_of, page_of, runs
+from report_frames import headline_of, items_of, page_of, runs
 
 
-def test_the_best_is_ranked_first_and_tested_but_leads_are_within_a_kind():
+def test_the_best_is_ranked_first_and_tested_but_ranks_are_within_a_kind():
     page = page_of(
         runs("slow", 20, nfev=30, nhev=5),
         runs("quick", 21, seconds=0.1),
         runs("best", 40, kind="restarting", nfev=12, nhvp=70),
     )
-    ranking, leads, items = page.overview.ranking, leads_of(page), items_of(page)
+    ranking, items = page.overview.ranking, items_of(page)
     assert ranking.content.drop(columns="rate %").to_numpy().tolist() == [
         ["restarting", 1, "best", 40, "12.0", "70.0", "0", "1000"],
         ["descent", 1, "quick", 21, "19.0", "0", "0", "190"],
         ["descent", 2, "slow", 20, "60.0", "0", "10.0", "2000"],
     ]
     assert ranking.marked == {(0, "solved"), (0, "nfev per cycle"), (1, "ms per cycle")}
-    assert [(name, lead.leader, lead.significant) for name, lead in leads.items()] == [
-        ("Restarting", "best", False),
-        ("Single descent, most solved", "quick", False),
-        ("Single descent, fewest evaluations", "quick", True),
-        ("Single descent, least time", "quick", True),
+    assert page.overview.headline == [
+        "best leads with 40 of 40 trials solved, and is significantly ahead of every rival.",
+        "best has the fewest evaluations per cycle, and quick has the least time per cycle.",
     ]
-    assert "40 of 40 trials, at 12.0 evaluations" in leads["Restarting"].figures
     test = items["tests"].content.set_index(["first", "second"]).loc["best", "quick"]
     assert test["p"] == f"{stats.binomtest(0, 19).pvalue:.2g}" and test["solves more"] == "best"
     for name in ("profile_evaluations_all.pdf", "profile_time_all.pdf"):
@@ -39,25 +36,23 @@ def test_the_best_is_ranked_first_and_tested_but_leads_are_within_a_kind():
 def test_a_lead_must_hold_against_every_rival_and_not_just_the_next():
     # The second loses 10 to 0, and the third, which is further behind, only 30 to 19.
     page = page_of(runs("a", 40, 60), runs("b", 30, 60), runs("c", range(30, 59), 60))
-    lead = leads_of(page)["Most solved"]
-    assert not lead.significant and "c (29) is not significant" in lead.verdict
+    assert page.overview.headline[0].endswith("but its lead over c is not significant.")
 
 
 def test_many_starts_on_few_graphs_make_no_lead_significant():
     starts = [
         runs(name, wins, 3, start=k) for k in range(30) for name, wins in [("a", 3), ("b", 0)]
     ]
-    lead = leads_of(page_of(*starts))["Most solved"]
-    assert "90 of 90" in lead.figures and "p = 0.25" in lead.verdict
+    assert headline_of(*starts) == [
+        "a leads with 90 of 90 trials solved, but its lead over b is not significant."
+    ]
 
 
 def test_skipping_the_hard_graphs_wins_nothing():
     picky = runs("picky", 20, nfev=5, status=["found"] * 20 + ["skipped"] * 20)
     page = page_of(picky, runs("willing", 39, nfev=[2] * 20 + [100] * 20))
-    leads = leads_of(page)
-    assert leads["Most solved"].leader == "willing"
-    assert not leads["Fewest evaluations"].significant
-    assert "willing (52.3) is significantly better" in leads["Fewest evaluations"].verdict
+    assert page.overview.headline[0].startswith("willing leads with 39 of 40")
+    assert "evaluations" not in " ".join(page.overview.headline)
     assert "Fewer trials were run by picky" in page.overview.remarks[0]
 
 
@@ -66,7 +61,7 @@ def test_a_solver_that_reads_the_graph_is_a_marked_hybrid_and_wins_no_count():
     page = page_of(*tables)
     assert page.overview.ranking.content.iloc[0, :3].tolist() == ["hybrid", 1, "sly †"]
     assert (1, "nfev per cycle") in page.overview.ranking.marked
-    assert "evaluations" not in leads_of(page)["Hybrid"].figures
+    assert "evaluations" not in " ".join(page.overview.headline)
     assert list(page.overview.profile.costs["evaluations"]) == ["honest"]
     assert "sly read the graph" in page.overview.remarks[0]
     heading, first, *_ = terminal_summary(with_all_costs(pd.concat(tables))).splitlines()
@@ -77,11 +72,7 @@ def test_a_solver_that_reads_the_graph_is_a_marked_hybrid_and_wins_no_count():
 def test_where_nothing_reaches_the_best_value_the_least_gap_leads():
     native = {"constraints": "native", "solved": 0}
     page = page_of(runs("far", gap=0.2, **native), runs("near", gap=0.01, **native))
-    leads = leads_of(page)
-    assert (
-        list(leads) == ["Most solved", "Least mean gap"] and leads["Most solved"].leader == "none"
-    )
-    assert (leads["Least mean gap"].leader, leads["Least mean gap"].significant) == ("near", True)
+    assert page.overview.headline == ["No solver has any success.", "near has the least mean gap."]
     assert page.overview.ranking.content["solver"].tolist() == ["near", "far"]
 
 
@@ -94,8 +85,7 @@ def test_formulations_are_compared_on_the_trials_that_ran_under_all():
         runs("arcs_only", 0, constraints="edges", status="skipped", **sizes),
         *(runs("sat", 40, kind="combinatorial", constraints=c, **sizes) for c in ("arcs", "edges")),
     )
-    lead = page.overview.leads[0]
-    assert (lead.measure, lead.leader, lead.significant) == ("Best formulation", "edges", True)
+    assert "edges leads with 30 of 40 trials solved, and is" in page.overview.comparison.caption
     assert page.overview.comparison.content.to_dict("records") == [
         {"solver": "a", "edges": "75.0", "arcs": "25.0"}
     ]

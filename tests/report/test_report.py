@@ -105,8 +105,7 @@ def test_names_stay_text_in_every_output(profiled):
 
 def test_a_table_of_costs_is_ranked_and_its_leads_are_tested(profiled):
     text = (profiled / "index.html").read_text()
-    assert '<strong>a_b%&amp;</strong> <span class="figures">2 of 2 problems.' in text
-    assert "Lead over $x (0) is not significant" in text
+    assert "a_b%&amp; leads with the least cost on 2 of 2 problems, but its lead over $x" in text
 
 
 @needs_latex

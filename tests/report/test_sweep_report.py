@@ -81,7 +81,7 @@ def test_a_profile_of_trials_shows_every_cost_beside_the_chosen_one(swept, tmp_p
     assert main(["profile", str(swept / "trials.csv"), *flags]) == 0
     printed = capsys.readouterr()
     assert "nhvp per cycle  nhev per cycle  ms per cycle" in printed.out
-    assert "Restarting: logdet." in printed.out and "work of reader †" in printed.err
+    assert "22 of 22 trials solved" in printed.out and "work of reader †" in printed.err
     assert set(pd.read_csv(tmp_path / "profile.csv")["solver"]) == {"npasa", "logdet"}
 
 

@@ -9,7 +9,7 @@ import hcbench
 from hcbench.analysis.statistics import rate_interval, wilson_interval
 from hcbench.report.cost_report import costs_page
 from hcbench.report.render.style import ProfileStyle
-from report_frames import items_of, leads_of, page_of, runs
+from report_frames import items_of, page_of, runs
 
 # How the chance of success varies over graphs: the true rate, and a way to draw the chances.
 POPULATIONS = {
@@ -55,7 +55,8 @@ def test_starts_and_copies_do_not_narrow_an_interval():
 def test_copies_of_three_graphs_make_no_lead_significant():
     copy_of = ["", "", "", *(f"f/g{k % 3}" for k in range(37))]
     page = page_of(runs("a", 40, copy_of=copy_of), runs("b", 0, copy_of=copy_of))
-    assert "p = 0.25" in leads_of(page)["Most solved"].verdict
+    assert page.overview.headline[0].endswith("its lead over b is not significant.")
+    assert items_of(page)["tests"].content["p"].tolist() == ["0.25"]
     assert "40 graphs (3 up to isomorphism)" in page.paragraphs[0]
 
 
@@ -63,7 +64,7 @@ def test_copies_of_three_graphs_make_no_lead_significant():
 def test_a_steady_lead_in_time_counts_only_beyond_the_margin(factor, is_real):
     seconds = np.linspace(1, 2, 40)
     page = page_of(runs("a", 40, seconds=seconds), runs("b", 40, seconds=factor * seconds))
-    assert leads_of(page)["Least time"].significant == is_real
+    assert ("a has the least time per cycle." in page.overview.headline) == is_real
     assert (items_of(page)["tests_time"].content["lower"][0] == "a") == is_real
     ranking = page.overview.ranking
     assert ranking.content["rank"].tolist() == [1, 2 if is_real else 1]
@@ -71,5 +72,6 @@ def test_a_steady_lead_in_time_counts_only_beyond_the_margin(factor, is_real):
 
     costs = pd.DataFrame({"a": seconds, "b": factor * seconds})
     for measure, expected in (("cpu_time", is_real), ("iterations", True)):
-        leads = leads_of(costs_page("", costs, measure, ProfileStyle()))
-        assert leads["Most often cheapest"].significant == expected
+        cheapest = costs_page("", costs, measure, ProfileStyle()).overview.headline[1]
+        assert cheapest.startswith("a leads with the least cost on 40 of 40 problems")
+        assert ("significantly ahead" in cheapest) == expected

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,6 +24,8 @@ WHOLE, FRACTIONAL, UNUSED = COLOURS[0], COLOURS[1], "#c9ced4"
 FULL_WIDTH = 4.0  # points, for a weight of 1
 WRITTEN_WEIGHTS = 24  # with more fractional ones than this, their values would clutter
 MARKED_ITERATES = 60
+NODE_RIM = "#333333"
+SNUG_LEGEND: dict[str, Any] = {"fontsize": 7, "handlelength": 1.2, "columnspacing": 1.0}
 
 
 @dataclass(frozen=True)
@@ -35,16 +38,24 @@ class Descent:
     points: Mapping[int, WeightedEdges]  # at some iterations, the last among them
 
 
-def draw_weights(axes: Axes, graph: Graph, places: Array, point: WeightedEdges) -> None:
-    """Draws the graph with line widths that follow the weights.
+def draw_weights(
+    axes: Axes, graph: Graph, places: Array, point: WeightedEdges | None, is_thumbnail: bool = False
+) -> None:
+    """Draws the graph with line widths that follow the weights, or alone if there is no point.
 
-    Opposite arcs lie side by side, each with its arrow.
+    Opposite arcs lie side by side, each with its arrow. A thumbnail has no room for numbers.
     """
+    is_small = graph.n <= LABELLED_NODES
+    is_labelled = is_small and not is_thumbnail
+    thinning = 1.0 if is_small else max(np.sqrt(LABELLED_NODES / graph.n) / 2, 0.1)
+    scale = 0.55 if is_thumbnail else 1.0
+    plain = NODE_RIM if point is None else UNUSED
+    axes.add_collection(LineCollection(list(places[graph.edges]), color=plain, lw=0.6 * thinning))
+    _draw_nodes(axes, graph, places, is_labelled, scale)
+    if point is None:
+        return
     pairs = np.vstack([point.pairs, point.forced]).astype(int)
     weights = np.clip(np.nan_to_num(np.append(point.weights, np.ones(len(point.forced)))), 0, 1)
-    is_small = graph.n <= LABELLED_NODES
-    thinning = 1.0 if is_small else max(np.sqrt(LABELLED_NODES / graph.n) / 2, 0.1)
-    axes.add_collection(LineCollection(list(places[graph.edges]), color=UNUSED, lw=0.6 * thinning))
 
     # Encode each arc (i, j) as i + n j, and look for the code of (j, i).
     has_reverse = np.isin(pairs @ [1, graph.n], pairs @ [graph.n, 1])
@@ -57,32 +68,31 @@ def draw_weights(axes: Axes, graph: Graph, places: Array, point: WeightedEdges) 
     across = along[:, ::-1] * [1, -1]
     unit = 0.009 * np.ptp(places) * thinning
     ends = ends + (unit * across * has_reverse[shown, None])[:, None]
-    widths = (FULL_WIDTH * thinning * weights).tolist()
+    widths = (FULL_WIDTH * scale * thinning * weights).tolist()
     axes.add_collection(LineCollection(list(ends), colors=colours, linewidths=widths, zorder=2))
     if is_small and (graph.directed or has_reverse.any()):
         bases, size = 0.4 * ends[:, 0] + 0.6 * ends[:, 1], unit * (0.6 + weights[:, None])
         corners = [bases + 2.4 * size * along, bases + size * across, bases - size * across]
         heads = list(np.stack(corners, axis=1))
         axes.add_collection(PolyCollection(heads, color=colours, linewidths=0, zorder=2))
-    if is_small and is_fractional.sum() <= WRITTEN_WEIGHTS:
+    if is_labelled and is_fractional.sum() <= WRITTEN_WEIGHTS:
         spots = (0.66 * ends[:, 0] + 0.34 * ends[:, 1] + 3 * unit * across)[is_fractional]
         for (x, y), weight in zip(spots, weights[is_fractional], strict=True):
             axes.text(x, y, f"{weight:.2f}", ha="center", va="center", fontsize=6, zorder=5)
-    _draw_nodes(axes, graph, places)
     looks = {
         "weight 1": Line2D([], [], color=WHOLE, lw=FULL_WIDTH),
         f"fractional ({is_fractional.sum()})": Line2D([], [], color=FRACTIONAL, lw=FULL_WIDTH / 2),
         "weight 0": Line2D([], [], color=UNUSED, lw=0.6),
     }
-    axes.legend(looks.values(), looks, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
+    snug = SNUG_LEGEND if is_thumbnail else {}
+    axes.legend(looks.values(), looks, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, **snug)
 
 
-def _draw_nodes(axes: Axes, graph: Graph, places: Array) -> None:
-    is_small = graph.n <= LABELLED_NODES
-    size, rim = (150, 0.7) if is_small else (1000 / graph.n, 0.3)
+def _draw_nodes(axes: Axes, graph: Graph, places: Array, is_labelled: bool, scale: float) -> None:
+    size, rim = (150, 0.7) if is_labelled else (min(1000 * scale / graph.n, 30), 0.3)
     xs, ys = places.T
-    axes.scatter(xs, ys, s=size, c="white", edgecolors="#333333", linewidths=rim, zorder=3)
-    if is_small:
+    axes.scatter(xs, ys, s=size, c="white", edgecolors=NODE_RIM, linewidths=rim, zorder=3)
+    if is_labelled:
         for x, y, label in zip(xs, ys, graph.labels, strict=True):
             axes.text(x, y, label, ha="center", va="center", fontsize=6.5, zorder=4)
     low, high = places.min(axis=0), places.max(axis=0)

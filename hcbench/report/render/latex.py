@@ -16,6 +16,7 @@ from hcbench.report.render.style import ARTICLE_WIDTH, UNITS_PER_INCH
 PAGE_HEIGHT = 480.0  # points, of article's 550; a caption needs room
 BOLD = 1.22  # how much wider bold type can be
 WRAPPED_EMS = 11.0  # a cell is wrapped no narrower, and a longer word may be broken
+SQUEEZED_EMS = 5.0  # the same, in a table that must not be split
 NAMES_SHARE = 0.55  # of the width, the most that the names repeated in each part may take
 NAMING_HEADINGS = (
     *("solver", "first", "second", "instance", "formulation", "constraints", "family", "n"),
@@ -47,6 +48,7 @@ class Column:
     numeric: bool
     bold: Collection[int] = ()  # rows
     width: float = 0.0  # ems
+    is_squeezed: bool = False
 
     def widest(self, by_word: bool = False) -> float:
         """The width in ems of the widest cell, or of the widest word in any cell."""
@@ -74,8 +76,39 @@ class Column:
     @property
     def narrowest(self) -> float:
         """The least width that the column may be given when its cells wrap."""
+        if self.is_squeezed:
+            return min(self.unwrapped, max(SQUEEZED_EMS, self.widest_formula))
         whole_words = min(self.widest(by_word=True), 1.3 * WRAPPED_EMS)
         return min(self.unwrapped, max(WRAPPED_EMS, whole_words, self.widest_formula))
+
+
+def without_optional(
+    columns: Sequence[Column], optional: Sequence[str], inches: float
+) -> list[Column]:
+    """The columns that fit in one table. If the essential ones do not, their texts are squeezed.
+
+    A row that is left with no number is dropped too.
+    """
+    size = SIZES[-1]._replace(room=inches * UNITS_PER_INCH["pt"])
+
+    def fit(part: Sequence[Column]) -> bool:
+        return sum(column.narrowest for column in part) <= _room(len(part), size)
+
+    kept = list(columns)
+    for heading in optional:
+        if not fit(kept):
+            kept = [column for column in kept if column.heading != heading]
+    every_row = range(len(kept[0].cells))
+    rows = [k for k in every_row if any(c.numeric and c.cells[k] for c in kept)] or every_row
+    return [
+        replace(
+            column,
+            cells=[column.cells[k] for k in rows],
+            bold={place for place, k in enumerate(rows) if k in column.bold},
+            is_squeezed=not (column.numeric or fit(kept)),
+        )
+        for column in kept
+    ]
 
 
 def fitted_table(columns: Sequence[Column], inches: float = ARTICLE_WIDTH) -> str:

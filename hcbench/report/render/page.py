@@ -48,6 +48,9 @@ class Table:
     commands: Collection[str] = ()  # columns to copy into a shell
     folded: bool = False
     spare: Collection[str] = ()  # columns that a phone can do without
+    optional: Sequence[str] = ()  # columns that LaTeX drops, in this order, to keep one table
+    anchor: str = ""  # its id on the page
+    row_anchors: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Plot:
     draw: Drawing
     data: pd.DataFrame | None = None
     folded: bool = False
+    command: str = ""  # that draws it in full; such figures are small, and stand side by side
 
 
 @dataclass(frozen=True)
@@ -73,48 +77,38 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Lead:
-    """Who is ahead on one measure."""
-
-    measure: str
-    leader: str
-    figures: str
-    verdict: str  # on whether chance could explain it
-    significant: bool
-
-
-@dataclass(frozen=True)
 class Overview:
-    """The first screen of a report: the leads, an interactive profile and the ranking."""
+    """The first screen of a report: the headline, an interactive profile and the ranking."""
 
-    leads: Sequence[Lead]
+    headline: Sequence[str]  # sentences
     profile: LiveProfile
     ranking: Table | None = None
     remarks: Sequence[str] = ()
     comparison: Table | None = None  # of formulations; it goes above the ranking
 
     def as_text(self) -> str:
-        """The tables, leads and remarks as plain text, for the terminal."""
+        """The tables, headline and remarks as plain text, for the terminal."""
         tables = [table for table in (self.comparison, self.ranking) if table]
         shown = [f"{to_terminal(table.content)}\n\n{table.caption}\n" for table in tables]
-        leads = [f"{one.measure}: {one.leader}. {one.figures} {one.verdict}" for one in self.leads]
-        return formulas.as_typed("\n".join([*shown, *leads, *self.remarks]))
+        return formulas.as_typed("\n".join([*shown, *self.headline, *self.remarks]))
 
 
 class BoardRow(NamedTuple):
     """An entrant on a benchmark's first screen."""
 
     cells: Mapping[str, str]  # by heading
-    heat: Sequence[tuple[str, str, str]]  # for each family: a text, its background and its colour
+    # For each family: a text, its background, its colour, and the anchor of its failures, if any.
+    heat: Sequence[tuple[str, str, str, str]]
     is_own: bool  # the sweep ran it, and it is no reference result
     is_folded: bool
+    anchor: str  # of its failures, if the page lists any
 
 
 @dataclass(frozen=True)
 class Scoreboard:
     """The first screen of a benchmark's report: the leaderboard, joined to a heat map."""
 
-    findings: Sequence[tuple[str, str]]  # where a solver stands, and where it fails
+    findings: Sequence[tuple[str, str]]  # where a solver stands, and the details of that
     warnings: Sequence[str]
     headings: Sequence[str]
     families: Sequence[str]
@@ -143,6 +137,13 @@ class Page:
     scoreboard: Scoreboard | None = None  # it goes above the overview
     table_width: float = ARTICLE_WIDTH  # inches, in LaTeX
 
+    @property
+    def anchors(self) -> set[str]:
+        """The ids of the sections, and of the tables and rows in them, to which links may lead."""
+        tables = [item for one in self.sections for item in one.items if isinstance(item, Table)]
+        ids = {name for table in tables for name in (table.anchor, *table.row_anchors.values())}
+        return {*filter(None, ids), *(section.name for section in self.sections)}
+
 
 class _Cell(NamedTuple):
     text: str
@@ -164,6 +165,8 @@ class _ShownTable(NamedTuple):
     rows: list[list[_Cell]]
     numeric: list[bool]  # for each column
     spare: Collection[str]
+    anchor: str
+    row_anchors: Mapping[int, str]
 
 
 class _ShownPlot(NamedTuple):
@@ -171,6 +174,7 @@ class _ShownPlot(NamedTuple):
     files: list[_Download]
     folded: bool
     image: str  # its address
+    command: str
 
 
 def _embedded(path: Path) -> _Download:
@@ -189,7 +193,7 @@ def _write_table(folder: Path, table: Table, width: float) -> _ShownTable:
     texts = {"csv": formulas.as_typed(to_csv(data))}
     if len(table.content) <= 10 * SHOWN_ROWS and not table.commands:
         texts["md"] = to_markdown(table.content, table.marked)
-        texts["tex"] = to_latex(table.content, table.marked, width)
+        texts["tex"] = to_latex(table.content, table.marked, width, table.optional)
     paths = [folder / f"{table.name}.{suffix}" for suffix in texts]
     for path, text in zip(paths, texts.values(), strict=True):
         path.write_text(text, encoding="utf-8")
@@ -217,6 +221,8 @@ def _write_table(folder: Path, table: Table, width: float) -> _ShownTable:
         rows=[[cell(row, k) for k in range(len(headings))] for row in range(len(rows))],
         numeric=numeric,
         spare=table.spare,
+        anchor=table.anchor,
+        row_anchors=table.row_anchors,
     )
 
 
@@ -228,7 +234,8 @@ def _write_plot(folder: Path, plot: Plot, width: float) -> _ShownPlot:
         paths.append(paths[0].with_suffix(".csv"))
         paths[-1].write_text(formulas.as_typed(to_csv(plot.data)), encoding="utf-8")
     files = [_embedded(path) for path in paths]
-    return _ShownPlot(plot.caption, files, plot.folded, files[FORMATS.index("svg")].address)
+    image = files[FORMATS.index("svg")].address
+    return _ShownPlot(plot.caption, files, plot.folded, image, plot.command)
 
 
 def _typeset(value: Any) -> Any:

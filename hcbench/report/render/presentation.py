@@ -67,4 +67,5 @@ def _with_columns(table: Table, style: ProfileStyle) -> Table:
         marked={(row, labels[name]) for row, name in table.marked if name in labels},
         commands=[labels.get(name, name) for name in table.commands],
         spare=(),
+        optional=(),
     )

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from hcbench.report.render import formulas
-from hcbench.report.render.latex import Column, fitted_table
+from hcbench.report.render.latex import Column, fitted_table, without_optional
 from hcbench.report.render.style import ARTICLE_WIDTH
 
 Cells: TypeAlias = Collection[tuple[int, str]]  # by the row's position and the column's name
@@ -95,13 +95,23 @@ def to_markdown(table: pd.DataFrame, bold: Cells = ()) -> str:
     return "\n".join([top, rule, *body, ""])
 
 
-def to_latex(table: pd.DataFrame, bold: Cells = (), inches: float = ARTICLE_WIDTH) -> str:
-    """The table in LaTeX, no wider than `inches`. It needs the booktabs package."""
+def to_latex(
+    table: pd.DataFrame,
+    bold: Cells = (),
+    inches: float = ARTICLE_WIDTH,
+    optional: Sequence[str] = (),
+) -> str:
+    """The table in LaTeX, no wider than `inches`. It needs the booktabs package.
+
+    A table with `optional` columns drops them, in that order, rather than be split.
+    """
     headings, rows, numeric = as_text(table)
     columns = [
         Column(name, [row[k] for row in rows], numeric[k], {r for r, c in bold if c == name})
         for k, name in enumerate(headings)
     ]
+    if optional:
+        columns = without_optional(columns, optional, inches)
     return fitted_table(columns, inches) if columns else ""
 
 

@@ -15,10 +15,10 @@ from hcbench.analysis.pairs import success_duels
 from hcbench.analysis.sizes import has_sizes, rates_by_size
 from hcbench.plan import UNCOUNTED_KINDS
 from hcbench.report.render import figures, size_plots
-from hcbench.report.render.page import Lead, Plot, Section, Table
+from hcbench.report.render.page import Plot, Section, Table
 from hcbench.report.render.style import PAGE_WIDTH, in_turn
 from hcbench.report.render.tables import number
-from hcbench.report.sections.leads import success_lead
+from hcbench.report.sections.leads import leading
 from hcbench.report.sections.significance import success_tests
 from hcbench.report.sections.sizes import by_family
 
@@ -28,8 +28,8 @@ def _solvers(contest: Contest) -> list[str]:
     return list(rows.loc[~rows["kind"].isin(UNCOUNTED_KINDS), "solver"].unique())
 
 
-def comparison(contest: Contest) -> tuple[Lead, Table] | None:
-    """The best formulation and a table of success rates, for the first screen.
+def comparison(contest: Contest) -> Table | None:
+    """A table of success rates, whose caption names the best formulation, for the first screen.
 
     It is None unless several formulations ran on the same trials.
     """
@@ -39,8 +39,6 @@ def comparison(contest: Contest) -> tuple[Lead, Table] | None:
     if not len(contested := without_chance(contest, solved)):
         return None
     totals = contested.sum().astype(int).sort_values(ascending=False, kind="stable")
-    rows = pd.DataFrame({"successes": totals, "trials": len(contested)})
-    lead = success_lead("Best formulation", rows, success_duels(contested))
     rates = solved.groupby("solver").mean().reindex(_solvers(contest)).dropna()[totals.index]
     marked = {
         (place, str(name))
@@ -51,7 +49,10 @@ def comparison(contest: Contest) -> tuple[Lead, Table] | None:
     rates = rates.rename(index={name: name + CHANCE_MARK for name in chance_solvers})
     shown = (100 * rates).map(number).rename_axis(columns=None).reset_index()
     caption = "Percentage solved under each formulation, among the trials that ran under all."
-    return lead, Table("formulations", caption, shown, marked=marked)
+    if totals.any():
+        record = f"{totals.max():,} of {len(contested):,} trials solved"
+        caption += f" Over all solvers, {leading(totals, success_duels(contested), record)}"
+    return Table("formulations", caption, shown, marked=marked)
 
 
 def section(contest: Contest, width: float = PAGE_WIDTH) -> Iterator[Section]:

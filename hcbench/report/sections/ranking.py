@@ -17,7 +17,7 @@ from hcbench.report.render.page import Overview, Section, Table
 from hcbench.report.render.style import ProfileStyle, looks_of
 from hcbench.report.render.tables import number
 from hcbench.report.sections import formulations
-from hcbench.report.sections.leads import solver_leads
+from hcbench.report.sections.leads import headline
 from hcbench.report.sections.significance import cost_tests, success_tests
 from hcbench.report.sections.sweep_tables import best_cells, cost_columns, remarks, time_unit
 
@@ -59,12 +59,9 @@ def overview(
         looks_of(contest),
         contest.chance_levels,
     )
-    leads, comparison = list(solver_leads(contest, duels)), None
-    if compared := formulations.comparison(contest):
-        best_formulation, comparison = compared
-        leads.insert(0, best_formulation)
     notes = [*_left_out(contest, whole or contest), *_remarks(contest)]
-    return Overview(leads, profile, ranking_table(contest, duels.chance), notes, comparison)
+    ranking, comparison = ranking_table(contest, duels.chance), formulations.comparison(contest)
+    return Overview(headline(contest, duels), profile, ranking, notes, comparison)
 
 
 def ranking_table(contest: Contest, against_chance: Mapping[str, Standing] | None = None) -> Table:

@@ -1,6 +1,6 @@
 """What a leaderboard adds to a report: its first screen, and a section of tables and figures."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from hcbench.report.render.page import BoardRow, Page, Plot, Scoreboard, Section
 from hcbench.report.render.presentation import presented
 from hcbench.report.render.style import Look, ProfileStyle, entrant_looks
 from hcbench.report.render.tables import Cells, number
+from hcbench.report.sections.failures import anchor
 from hcbench.report.sections.leaderboard import plots, text
 
 # The first screen shows this many of each group's best, and as many of the sweep's own.
@@ -46,7 +47,7 @@ def with_leaderboard(page: Page, board: Board, trials: pd.DataFrame | None = Non
     if board.is_empty:
         return replace(page, paragraphs=[*page.paragraphs, *text.warnings(board)])
     sections = [_section(board, entrant_looks(trials, board)), *page.sections]
-    return replace(page, scoreboard=_first_screen(board), sections=sections)
+    return replace(page, scoreboard=_first_screen(board, page.anchors), sections=sections)
 
 
 def write_reference_report(board: Board, folder: Path, style: ProfileStyle) -> Path:
@@ -67,13 +68,19 @@ def _time_ranking(table: pd.DataFrame, data: pd.DataFrame) -> Table:
     order = data["time_rank"].dropna().sort_values(kind="stable").index
     columns = ["time rank", "solver", "formulation", "time score", "solved", "kind", "source"]
     shown, exact = table.loc[order].filter(columns), data.loc[order]
-    return Table("time_ranking", TIMES, shown, exact, _own_names(exact), folded=True)
+    optional = ["kind", "source", "solved"]
+    return Table(
+        "time_ranking", TIMES, shown, exact, _own_names(exact), folded=True, optional=optional
+    )
 
 
 def _section(board: Board, looks: Mapping[EntrantKey, Look]) -> Section:
     table, data = text.leaderboard_table(board), leaderboard_data(board)
     caption = " ".join([_caption(board), *text.warnings(board)])
-    items: list[Table | Plot] = [Table("leaderboard", caption, table, data, _own_names(data))]
+    sizes = [f"size {size}" for size in board.sizes]
+    optional = ["note", "kind", "source", *sizes, "solved", "time rank", "blind", "95% interval"]
+    whole = Table("leaderboard", caption, table, data, _own_names(data), spare=["95% interval"])
+    items: list[Table | Plot] = [replace(whole, optional=[*optional, "time score"])]
     if board.time_ranks:
         items.append(_time_ranking(table, data))
     if any(is_scored := [entrant.has_score for entrant in board.rows]):
@@ -107,24 +114,32 @@ def _is_folded(board: Board, entrant: Entrant) -> bool:
     return peers.index(entrant) >= UNFOLDED.get(group, 1)
 
 
-def _first_screen(board: Board) -> Scoreboard:
+def _first_screen(board: Board, anchors: Collection[str]) -> Scoreboard:
     """The first screen's table, in which each leaderboard row continues into the heat map."""
     table, scores = text.leaderboard_table(board, brief=True).astype(str), board.family_scores
     table = table.drop(columns="source", errors="ignore")  # the sweep's own rows are outlined
     groups: dict[str, list[BoardRow]] = {}
+
+    def failures_of(entrant: Entrant, family: str = "") -> str:
+        return own if (own := anchor(entrant.key, family)) in anchors else ""
+
     for k, entrant in enumerate(board.rows):
-        heat = [(plots.cell_text(score), *plots.shade(score)) for score in scores.iloc[k]]
+        heat = [
+            (plots.cell_text(score), *plots.shade(score), failures_of(entrant, family))
+            for family, score in zip(board.families, scores.iloc[k], strict=True)
+        ]
         row = BoardRow(
             dict(zip(table.columns, table.iloc[k], strict=True)),
             heat if entrant.has_score else [],
             entrant.is_own,
             _is_folded(board, entrant),
+            failures_of(entrant),
         )
         groups.setdefault(text.GROUPS[board.group(entrant)], []).append(row)
-    findings = [
-        (text.standing(board, entrant), text.weaknesses(board, entrant))
-        for entrant in text.diagnosed(board)[:1]
-    ]
+    findings = []
+    for entrant in text.diagnosed(board)[:1]:
+        first, *others = text.standing_sentences(board, entrant)
+        findings.append((first, " ".join([*others, text.weaknesses(board, entrant)]).strip()))
     warnings = list(text.warnings(board))
     return Scoreboard(
         findings, warnings, list(table.columns), board.families, groups, _caption(board)

@@ -115,25 +115,31 @@ def warnings(board: Board) -> Iterator[str]:
 
 def standing(board: Board, entrant: Entrant) -> str:
     """An entrant's scores and ranks, in a few sentences."""
+    return " ".join(standing_sentences(board, entrant))
+
+
+def standing_sentences(board: Board, entrant: Entrant) -> Iterator[str]:
+    """The sentences of `standing`, of which the first can stand alone."""
     score = number(board.score(entrant))
     if entrant in board.ranks:
-        text = (
+        yield (
             f"{entrant.name} earns {number(board.earned(entrant))} "
             f"({interval(board.earned_interval(entrant))}), and ranks {board.ranks[entrant]} of "
-            f"{len(board.ranks)} among the continuous solvers. It scores {score}, and "
-            f"{number(board.blind(entrant))} blind, against a chance level of "
-            f"{number(board.chance)}.{_against_neighbours(board, entrant)}"
+            f"{len(board.ranks)} among the continuous solvers."
+        )
+        yield (
+            f"It scores {score}, and {number(board.blind(entrant))} blind, against a chance level "
+            f"of {number(board.chance)}.{_against_neighbours(board, entrant)}"
         )
     elif not math.isnan(board.score(entrant)):
-        text = f"{entrant.name} scores {score} ({interval(board.interval(entrant))}), unranked."
+        yield f"{entrant.name} scores {score} ({interval(board.interval(entrant))}), unranked."
     else:
-        text = f"{entrant.name} solves {entrant.solved:,} of {entrant.costs.size:,} trials."
+        yield f"{entrant.name} solves {entrant.solved:,} of {entrant.costs.size:,} trials."
     if entrant in board.time_ranks:
-        text += (
-            f" Its time score of {number(board.time_score(entrant))} ranks "
+        yield (
+            f"Its time score of {number(board.time_score(entrant))} ranks "
             f"{board.time_ranks[entrant]} of {len(board.time_ranks)} among all methods."
         )
-    return text
 
 
 def _against_neighbours(board: Board, entrant: Entrant) -> str:
