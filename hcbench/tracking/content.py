@@ -1,6 +1,7 @@
 """The MLflow runs that stand for a sweep: its own, a total for each solver, and one per cell."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -8,18 +9,19 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from matplotlib.colors import to_hex, to_rgb
 
 from hcbench.analysis import profiles
-from hcbench.analysis.clocks import comparable_times
-from hcbench.analysis.contest import CHANCE_MARK
-from hcbench.analysis.summary import CHANCE, PROBLEM, rated_trials, shared, summarize
+from hcbench.analysis.contest import CHANCE_MARK, Contest
+from hcbench.analysis.entrants import EntrantKey
+from hcbench.analysis.leaderboard import Board
+from hcbench.analysis.summary import CHANCE, summarize
 from hcbench.common.identity import digest
 from hcbench.plan import UNCOUNTED_KINDS, FormulationSpec, Plan, SolverSpec
-from hcbench.report.render.style import CHANCE_COLOUR, styles
+from hcbench.report.render.style import entrant_looks
 from hcbench.store.revision import Revision
 
 Series: TypeAlias = list[tuple[int, float]]  # steps and values
-EntrantKey: TypeAlias = tuple[str, str]  # a solver and a formulation
 ENTRANT = ["solver", "constraints"]
 METRICS = [
     *("success_rate", "successes", "trials", "non_hamiltonian", "mean_gap", "worst_gap"),
@@ -36,7 +38,7 @@ ROUNDED = {
     "ms_per_cycle": ("seconds_per_cycle", 1000),
     "gap": ("mean_gap", 1),
 }
-# The rate on the problems that all solvers ran. Only totals have it, so it sorts them first.
+# The rate on the problems that all solvers ran. Only totals have it.
 OVERALL = "overall_success_rate"
 # How a sweep is run, as opposed to what it runs.
 NOT_PARAMS = {
@@ -46,6 +48,7 @@ ALL = "all"  # the family and the size of a total
 POINTS = 40  # of a series, at most
 PERCENT = 100  # MLflow's steps are whole numbers, so a performance ratio is given in per cent
 LARGEST_STEP = 1e12
+TINT = 0.55  # the share of a colour that is left each time that it is made paler
 LONGEST_KEY, LONGEST_VALUE = 250, 5000  # in characters, within MLflow's limits
 
 
@@ -67,11 +70,14 @@ class RunContent:
     metrics: dict[str, float]
     series: dict[str, Series] = field(default_factory=dict)
     made_by: str = ""  # a digest of the code, or for a sweep its revision
-    colour: str = ""  # its solver's in the report
+    entrant: EntrantKey | None = None
+    # These two may change with the other entrants, and are then updated in the same run.
+    headline: str = ""  # the result, which goes before the name, as MLflow always shows that
+    display: dict[str, float] = field(default_factory=dict)  # metrics that are only for the eye
 
     @property
     def identity(self) -> str:
-        """A digest of the content. A run is never rewritten, so new content is a new run."""
+        """A digest of the content. Results are never rewritten, so new ones make a new run."""
         return digest(self.subject, self.series)
 
     @property
@@ -88,20 +94,24 @@ def sweep_run(plan: Plan, revision: Revision, table: pd.DataFrame) -> RunContent
 
 
 def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
-    """A run for each cell, and then each solver's total under each formulation."""
+    """Each solver's total under each formulation, in the report's order, and then the cells."""
     if table.empty:
         return
     solvers = {solver.name: solver for solver in plan.solvers}
     formulations = {own.name: own for own in plan.formulations}
     code_keys = {own.name: [own.id, *map(own.key, own.code)] for own in plan.formulations}
     varying = [key for key in ("constraints", "family") if table[key].nunique() > 1]
-    table = comparable_times(table)[0]
-    trials, common = rated_trials(table), rated_trials(shared(table))
-    series = _series(trials, common)
-    overall = common.groupby(ENTRANT)["success"].mean().to_dict()
-    looks = styles(name for name, solver in solvers.items() if solver.kind != CHANCE)
-    for level, by in ((Level.CELL, [*ENTRANT, "family", "n"]), (Level.TOTAL, ENTRANT)):
-        for row in summarize(table, by).to_dict("records"):
+    contest = Contest.of(table)
+    common = contest.on_shared_problems()
+    series = _series(contest, common) if len(common.trials) else {}
+    overall = common.trials.groupby(ENTRANT)["success"].mean().to_dict()
+    places = {_key(common, name): k for k, name in enumerate(common.entrants)} if series else {}
+    for level, by in ((Level.TOTAL, ENTRANT), (Level.CELL, [*ENTRANT, "family", "n"])):
+        rows = summarize(contest.table, by).to_dict("records")
+        rows.sort(
+            key=lambda row: places.get(EntrantKey(row["solver"], row["constraints"]), math.inf)
+        )
+        for row in rows:
             solver, constraints = solvers[row["solver"]], row["constraints"]
             is_chance = solver.kind == CHANCE
             label = solver.name + CHANCE_MARK if is_chance else solver.name
@@ -110,11 +120,13 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
             params |= {"family": row.get("family", ALL), "size": str(row.get("n", ALL))}
             metrics = {key: float(row[key]) for key in METRICS if math.isfinite(row[key])}
             metrics |= rounded_copies(metrics)
-            entrant, curves = (solver.name, constraints), {}
+            entrant, curves, headline = EntrantKey(solver.name, constraints), {}, ""
             if level == Level.TOTAL:
                 curves = series.get(entrant, {})
-                if entrant in overall:
-                    metrics[OVERALL] = float(overall[entrant])
+                if (solver.name, constraints) in overall:
+                    metrics[OVERALL] = float(overall[solver.name, constraints])
+                if "solved_percent" in metrics:
+                    headline = f"{metrics['solved_percent']:g}%"
             else:
                 words.append(params["size"])
             yield RunContent(
@@ -124,8 +136,22 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
                 metrics,
                 curves,
                 digest(solver.id, code_keys[constraints]),
-                CHANCE_COLOUR if is_chance else looks[solver.name]["color"],
+                entrant,
+                headline,
             )
+
+
+def colours(table: pd.DataFrame, board: Board | None) -> dict[EntrantKey, str]:
+    """Each entrant's colour in the report.
+
+    Where the report repeats a colour with other dashes, it is paler here, as MLflow has no dashes.
+    """
+    found, uses = {}, Counter[str]()
+    for key, look in entrant_looks(table, board).items():
+        red, green, blue = 1 - (1 - np.array(to_rgb(look["color"]))) * TINT ** uses[look["color"]]
+        found[key] = to_hex((red, green, blue)).upper()
+        uses[look["color"]] += 1
+    return found
 
 
 def rounded_copies(metrics: Mapping[str, float]) -> dict[str, float]:
@@ -151,43 +177,42 @@ def _grid_params(formulation: FormulationSpec) -> dict[str, str]:
     return _flat({"base_constraints": formulation.base, "constraint_option": formulation.grid})
 
 
-def _series(trials: pd.DataFrame, common: pd.DataFrame) -> dict[EntrantKey, dict[str, Series]]:
+def _key(contest: Contest, entrant: str) -> EntrantKey:
+    row = contest.standings.loc[entrant]
+    return EntrantKey(str(row["solver"]), str(row["constraints"]))
+
+
+def _series(contest: Contest, common: Contest) -> dict[EntrantKey, dict[str, Series]]:
     """The curves of each entrant, by name.
 
-    Each curve against cost has the same steps for all solvers, so that MLflow's charts line them
-    up. It uses `common`, the trials on the problems that all solvers ran.
+    Those against cost are the report's. They are shares of the problems that all solvers ran,
+    which `common` holds, so a skipped trial counts as a failure. They have the same steps for all
+    solvers, so that MLflow's charts line them up.
     """
     found: dict[EntrantKey, dict[str, Series]] = {}
-    for key, rows in trials.groupby(ENTRANT, sort=False):
+    for name, rows in contest.trials.groupby("entrant", sort=False):
         rates = rows.groupby("n")["success"].mean()
         by_size = list(zip(rates.index.tolist(), rates.tolist(), strict=True))
-        found[str(key[0]), str(key[1])] = {"success_by_size": by_size}
-    evaluations = _costs(common[~common["kind"].isin(UNCOUNTED_KINDS)], "nfev")
-    seconds = _costs(common, "seconds")
-    chance = set(common.loc[common["kind"] == CHANCE, ENTRANT].itertuples(index=False, name=None))
+        found[_key(contest, str(name))] = {"success_by_size": by_size}
+    uncounted = common.of_kinds(*UNCOUNTED_KINDS)
+    evaluations = profiles.cost_table(common.trials, "nfev").drop(columns=uncounted)
+    # Only those whose evaluations measure all their work may set the least cost.
+    others = set(common.entrants) - set(common.fair_by_evaluations)
     measures = {
         "success_by_evaluations": evaluations,
-        "profile_evaluations": PERCENT * profiles.performance_ratios(evaluations, baselines=chance),
-        "profile_time": PERCENT * profiles.performance_ratios(seconds, baselines=chance),
+        "profile_evaluations": PERCENT * profiles.performance_ratios(evaluations, baselines=others),
     }
-    if common["seconds"].isna().any():
-        del measures["profile_time"]
-    for name, values in measures.items():
-        is_profile = values is not evaluations
-        steps = _steps(values, first=PERCENT if is_profile else 1)
-        for entrant, own in zip(values.columns.tolist(), values.to_numpy(float).T, strict=True):
-            # A skipped trial enters no rate, but a profile holds all solvers to the same problems.
-            size = own.size if is_profile else np.count_nonzero(~np.isnan(own))
+    if common.trials["seconds"].notna().all():
+        seconds = profiles.cost_table(common.trials, "seconds")
+        ratios = profiles.performance_ratios(seconds, baselines=common.chance_levels)
+        measures["profile_time"] = PERCENT * ratios
+    for curve, values in measures.items():
+        steps = _steps(values, first=1 if values is evaluations else PERCENT)
+        for entrant, own in zip(values.columns, values.to_numpy(float).T, strict=True):
             # The curve at step t is the share of the problems whose value is at most t.
-            shares = np.searchsorted(np.sort(own), steps, side="right") / size
-            found[entrant][name] = list(zip(steps, shares.tolist(), strict=True))
+            shares = np.searchsorted(np.sort(own), steps, side="right") / own.size
+            found[_key(common, entrant)][curve] = list(zip(steps, shares.tolist(), strict=True))
     return found
-
-
-def _costs(trials: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A table of problems by entrants, with the cost of a success or infinity for a failure."""
-    costs = trials.assign(cost=trials[column].astype(float).where(trials["success"], math.inf))
-    return costs.pivot(index=PROBLEM, columns=ENTRANT, values="cost")
 
 
 def _steps(values: pd.DataFrame, first: int) -> list[int]:

@@ -17,7 +17,7 @@ from hcbench.tracking.database import (
     team_server,
 )
 from hcbench.tracking.server import HOST
-from hcbench.tracking.views import view_address
+from hcbench.tracking.views import VIEW, view_address
 
 DEFAULT_PORT, ANY_PORT = 5000, 0
 # This shell leads the server's process group, and kills the group when its own input closes. That
@@ -25,7 +25,7 @@ DEFAULT_PORT, ANY_PORT = 5000, 0
 GUARDIAN = ["/bin/sh", "-c", "read line; kill -9 0"]
 
 
-def _addresses(uri: str, results_dir: Path, base: str) -> list[str]:
+def _addresses(uri: str, results_dir: Path, base: str, view: str | None = None) -> list[str]:
     names = [store.folder.name for store in find_stores(results_dir)]
     try:
         experiments = list(map(client_for(uri).get_experiment_by_name, names))
@@ -33,7 +33,7 @@ def _addresses(uri: str, results_dir: Path, base: str) -> list[str]:
         place = "MLFLOW_TRACKING_URI" if team_server() else "MLflow's database"
         raise UsageError(f"cannot reach {place}: {str(error)[:300]}") from error
     lines = [
-        f"{experiment.name}: {base}/{view_address(experiment.experiment_id)}"
+        f"{experiment.name}: {base}/{view_address(experiment.experiment_id, view)}"
         for experiment in experiments
         if experiment and experiment.lifecycle_stage == "active"
     ]
@@ -63,7 +63,7 @@ def serve(results_dir: Path, port: int | None) -> None:
     server = team_server()
     find_stores(results_dir)  # refuses a folder without results
     if server and server.startswith("http"):
-        print("\n".join(_addresses(server, results_dir, server.rstrip("/"))))
+        print("\n".join(_addresses(server, results_dir, server.rstrip("/"), VIEW)))
         return
     port = _free_port(port)
     if not server:

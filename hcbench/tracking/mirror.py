@@ -1,4 +1,4 @@
-"""Makes MLflow show what a store holds, and never deletes, restores or rewrites a run.
+"""Makes MLflow show what a store holds. It never deletes or restores a run, or alters its results.
 
 Runs are found again by their tags, so logging twice, or after a crash, doubles nothing.
 """
@@ -7,6 +7,7 @@ import shlex
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from hcbench.analysis.entrants import EntrantKey
 from hcbench.analysis.leaderboard import stored_board
 from hcbench.common.identity import digest
 from hcbench.common.log import note
@@ -23,7 +25,14 @@ from hcbench.plan import Plan
 from hcbench.store.machines import trials_environment
 from hcbench.store.store import Store
 from hcbench.tracking.benchmark import with_leaderboard
-from hcbench.tracking.content import LONGEST_VALUE, RunContent, solver_runs, sweep_run
+from hcbench.tracking.content import (
+    LONGEST_VALUE,
+    Level,
+    RunContent,
+    colours,
+    solver_runs,
+    sweep_run,
+)
 from hcbench.tracking.database import (
     STORE_TAG,
     artifact_root,
@@ -32,11 +41,15 @@ from hcbench.tracking.database import (
     run_artifacts,
     team_server,
 )
+from hcbench.tracking.description import description_tags, links, result
 from hcbench.tracking.views import LEVEL_TAG, SUPERSEDED_TAG, experiment_tags
 
 SUBJECT_TAG, CONTENT_TAG = "hcbench.subject", "hcbench.content"
 FOLDER_TAG, FILE_TAG, OUTPUTS_TAG = "hcbench.folder", "hcbench.file", "hcbench.outputs"
-COLOUR_TAG = "mlflow.runColor"
+NAME_TAG, COLOUR_TAG = "mlflow.runName", "mlflow.runColor"
+# A user may change those two, so the values that hcbench last gave them are kept beside them.
+OFFERED = {NAME_TAG: "hcbench.name", COLOUR_TAG: "hcbench.colour"}
+REPORT_FILES = ("figures/*.png", "figures/*.pdf", "tables/*.tex")
 REVISION_TAG, PARENT_TAG = "hcbench.revision", "mlflow.parentRunId"
 PLACES = {"scheduler", "results_dir", "data_dir"}  # these often hold a host or login name
 
@@ -129,6 +142,7 @@ class _Mirror:
         }
         self._current: set[str] = set()
         self._logged = store.tracked.latest()
+        self._colours: dict[EntrantKey, str] = {}
 
     def _owns(self, tags: Mapping[str, str]) -> bool:
         at_home = any(tags.get(key) == value for key, value in self._home.items())
@@ -147,29 +161,55 @@ class _Mirror:
                 return
 
     def log(self, plan: Plan, table: pd.DataFrame, await_report: Callable[[], object]) -> None:
-        """Logs the sweep's run, the solvers' runs beneath it, the saved views and the files."""
-        made_with = self._environment
-        tags = made_with | {"command": self._revision.command[:LONGEST_VALUE]}
-        tags["mlflow.source.git.commit"] = made_with.get("git_commit", "unknown")
-        parent = self._put(sweep_run(plan, self._revision, table), tags)
+        """Logs the revision's run, the solvers' runs, the views, the files and the description."""
         runs, board = solver_runs(plan, table), stored_board(self._store, plan, table)
-        is_scored = board is not None and not board.is_empty
-        if board is not None and is_scored:
-            runs = with_leaderboard(runs, board)
-        # MLflow lists the newest run first.
-        for content in reversed(list(runs)):
-            self._put(content, {} if parent is None else {PARENT_TAG: parent.info.run_id})
-        for run in self._ours:
-            if run.info.run_id not in self._current and run.info.lifecycle_stage == "active":
-                self._set_tags(run, self._home | {SUPERSEDED_TAG: "true"})
-        for key, value in experiment_tags(table, is_scored).items():
+        board = None if board is None or board.is_empty else board
+        self._colours = colours(table, board)
+        contents = list(runs if board is None else with_leaderboard(runs, board))
+        tags = self._environment | {"command": self._revision.command[:LONGEST_VALUE]}
+        tags["mlflow.source.git.commit"] = self._environment.get("git_commit", "unknown")
+        # MLflow lists the newest run first, so each is dated a millisecond before the one above.
+        now = time.time_ns() // 10**6
+        revision = self._put(sweep_run(plan, self._revision, table), tags, now - len(contents))
+        revision_id = revision and revision.info.run_id
+        totals: dict[EntrantKey | None, str] = {}
+        for place, content in enumerate(contents):
+            parent = (
+                totals.get(content.entrant, revision_id) if content.level == Level.CELL else None
+            )
+            run = self._put(content, {PARENT_TAG: parent} if parent else {}, now - place)
+            if run is not None and content.level == Level.TOTAL:
+                totals[content.entrant] = run.info.run_id
+        self._supersede()
+        self._set_experiment_tags(experiment_tags(table, board is not None))
+        outcome = without_login(result(table, board))
+        await_report()
+        has_report = revision is not None and self._log_artifacts(revision, plan)
+        text = f"{links(self._experiment.experiment_id, revision_id, has_report)} · {outcome}"
+        self._set_experiment_tags(description_tags(text, self._experiment.tags))
+
+    def _set_experiment_tags(self, tags: Mapping[str, str]) -> None:
+        for key, value in tags.items():
             if self._experiment.tags.get(key) != value:
                 self._client.set_experiment_tag(self._experiment.experiment_id, key, value)
-        if parent is not None:
-            await_report()
-            self._log_artifacts(parent, plan)
 
-    def _put(self, content: RunContent, tags: Mapping[str, str]) -> Any:
+    def _supersede(self) -> None:
+        """Marks the outdated runs, and folds each beneath the last revision that had it."""
+        active = [run for run in self._ours if run.info.lifecycle_stage == "active"]
+        revisions = {
+            run.data.tags.get(REVISION_TAG): run.info.run_id
+            for run in active
+            if run.data.tags.get(LEVEL_TAG) == Level.SWEEP
+        }
+        for run in active:
+            if run.info.run_id not in self._current:
+                tags = self._home | {SUPERSEDED_TAG: "true"}
+                parent = revisions.get(run.data.tags.get(REVISION_TAG))
+                if parent and run.data.tags.get(LEVEL_TAG) != Level.SWEEP:
+                    tags[PARENT_TAG] = parent
+                self._set_tags(run, tags)
+
+    def _put(self, content: RunContent, tags: Mapping[str, str], started: int) -> Any:
         """The run with this content, made if it never was. None if a user deleted it."""
         identity = digest(self._store_id, content.identity)
         subject = digest(self._store_id, content.subject)
@@ -180,29 +220,39 @@ class _Mirror:
         place = self._experiment.experiment_id, self._experiment.creation_time
         receipt = digest(place, self._home[FILE_TAG], identity)
         run = self._by_content.get(identity)
+        tags |= self._appearance(content, run.data.tags if run else {})
         if run is None and receipt not in self._logged and subject not in self._deleted:
             fixed = {STORE_TAG: self._store_id, CONTENT_TAG: identity, SUBJECT_TAG: subject}
             fixed[LEVEL_TAG] = content.level.value
-            if content.colour:
-                fixed[COLOUR_TAG] = content.colour
-            run = self._client.create_run(
-                self._experiment.experiment_id,
-                tags=tags | fixed,
-                run_name=without_login(content.name),
-            )
+            run = self._client.create_run(self._experiment.experiment_id, started, tags | fixed)
         if run is None or run.info.lifecycle_stage != "active":
             return None
         self._current.add(run.info.run_id)
         self._set_tags(run, tags)
+        if PARENT_TAG in run.data.tags and PARENT_TAG not in tags:  # it is current once more
+            self._client.delete_tag(run.info.run_id, PARENT_TAG)
         if run.info.status != "FINISHED":
             self._fill(run.info.run_id, run.info.start_time, content)
             self._store.tracked.append({"key": receipt})
+        else:
+            for key, value in content.display.items():
+                if run.data.metrics.get(key) != value:
+                    self._client.log_metric(run.info.run_id, key, value)
         return run
+
+    def _appearance(self, content: RunContent, now: Mapping[str, str]) -> dict[str, str]:
+        """The tags for a run's name and colour, except one that the user has changed."""
+        wanted = {NAME_TAG: without_login(f"{content.headline} {content.name}".lstrip())}
+        if content.entrant in self._colours:
+            wanted[COLOUR_TAG] = self._colours[content.entrant]
+        ours = {key: own for key, own in wanted.items() if now.get(key) == now.get(OFFERED[key])}
+        return ours | {OFFERED[key]: own for key, own in ours.items()}
 
     def _fill(self, run_id: str, started: int, content: RunContent) -> None:
         from mlflow.entities import Metric, Param
 
-        metrics = [Metric(key, value, started, 0) for key, value in content.metrics.items()]
+        values = content.metrics | content.display
+        metrics = [Metric(key, value, started, 0) for key, value in values.items()]
         for key, points in content.series.items():
             metrics += [Metric(key, value, started, step) for step, value in points]
         params = [Param(key, value) for key, value in without_login(content.params).items()]
@@ -217,15 +267,15 @@ class _Mirror:
         if changed := [RunTag(k, v) for k, v in tags.items() if run.data.tags.get(k) != v]:
             self._client.log_batch(run.info.run_id, tags=changed)
 
-    def _log_artifacts(self, run: Any, plan: Plan) -> None:
-        """Logs the config, the trials, and the report unless it predates the revision."""
+    def _log_artifacts(self, run: Any, plan: Plan) -> bool:
+        """Logs the config, the trials and the report. Returns whether the revision has a report."""
         run_id, trials = run.info.run_id, self._store.outputs / "trials.csv"
         page = self._store.outputs / "report" / "index.html"
         made = self._store.revision_written_at()
         has_report = page.exists() and page.stat().st_mtime_ns >= made
         outputs = digest(has_report and page.stat().st_mtime_ns)
         if run.data.tags.get(OUTPUTS_TAG) == outputs:
-            return
+            return has_report
         files = self._artifacts_of(run)
         with tempfile.TemporaryDirectory() as scratch:
             config = Path(scratch, "config.yaml")
@@ -234,9 +284,11 @@ class _Mirror:
         files.log_artifact(str(trials))
         if has_report:
             files.log_artifact(str(page))
-            for figure in sorted(page.parent.glob("figures/*.png")):
-                files.log_artifact(str(figure), "figures")
+            for pattern in REPORT_FILES:
+                for path in sorted(page.parent.glob(pattern)):
+                    files.log_artifact(str(path), path.parent.name)
         self._client.set_tag(run_id, OUTPUTS_TAG, outputs)
+        return has_report
 
     def _artifacts_of(self, run: Any) -> Any:
         """MLflow's writer of a run's files. Only a team's server may choose their place."""

@@ -1,4 +1,4 @@
-"""MLflow's own server, with one script added to its page so that a sweep opens on its runs."""
+"""MLflow's own server, which here also presets the browser's view and displays the report."""
 
 import json
 import os
@@ -6,17 +6,39 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from hcbench.common.identity import digest
 from hcbench.tracking.database import client_for
-from hcbench.tracking.views import VIEW_TAG, view_address
+from hcbench.tracking.description import DISPLAY
+from hcbench.tracking.views import VIEW_TAG
 
 HOST = "127.0.0.1"
+# MLflow keeps these choices in the browser alone, so no tag on an experiment can make them. Each
+# is made once, and again only if its version changes, so that the user's later choices last.
+FIRST_VISIT = {
+    "mlflow.workflowType_v1": '"machine_learning"',
+    "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1": "true",
+}
+VIEW_KEY = 'MLflowLocalStorage-1.1-ExperimentPage-["{}"]-ReactComponentState'
+SCRIPT = """<script>for (const [key, value, version] of %s)
+  if (localStorage["hcbench " + key] !== version)
+    Object.assign(localStorage, {[key]: value, ["hcbench " + key]: version})</script>"""
+# The report may be somebody else's, so it gets no access to the dashboard or to the network.
+REPORT_POLICY = (
+    "sandbox allow-scripts allow-downloads; default-src data: blob: 'unsafe-inline'; "
+    "form-action 'none'"
+)
 
 
-def _landing_script(client: Any) -> str:
-    ours = [own.experiment_id for own in client.search_experiments() if VIEW_TAG in own.tags]
-    addresses = json.dumps({experiment: view_address(experiment) for experiment in ours})
-    function = Path(__file__).with_name("landing.js").read_text(encoding="utf-8")
-    return f"<script>({function})({addresses})</script>"
+def _presets(client: Any) -> str:
+    """A script that stores each sweep's view, as MLflow's button "Override saved view" would."""
+    presets = [(key, value, value) for key, value in FIRST_VISIT.items()]
+    for experiment in client.search_experiments():
+        if saved := experiment.tags.get(VIEW_TAG):
+            # Another results folder uses the same ids, and perhaps the same port.
+            version = digest(experiment.creation_time, saved)
+            key = VIEW_KEY.format(experiment.experiment_id)
+            presets.append((key, json.loads(saved)["state"], version))
+    return SCRIPT % json.dumps(presets).replace("<", r"\u003c")
 
 
 def _serve(uri: str, artifacts: str, port: int) -> None:
@@ -34,7 +56,15 @@ def _serve(uri: str, artifacts: str, port: int) -> None:
         if request.path != "/":
             return None
         page = Path(app.static_folder or "", "index.html").read_text(encoding="utf-8")
-        return Response(page.replace("</head>", f"{_landing_script(client)}</head>", 1))
+        return Response(page.replace("</head>", f"{_presets(client)}</head>", 1))
+
+    @app.after_request
+    def display_report(response: Response) -> Response:
+        """MLflow offers a page only as a download, or in a frame in which links do nothing."""
+        if request.path == "/get-artifact" and DISPLAY in request.args:
+            response.headers["Content-Disposition"] = "inline"
+            response.headers["Content-Security-Policy"] = REPORT_POLICY
+        return response
 
     uvicorn.run("mlflow.server.fastapi_app:app", host=HOST, port=port, log_level="warning")
 

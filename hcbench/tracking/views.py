@@ -5,81 +5,87 @@ from typing import Any
 
 import pandas as pd
 
-from hcbench.tracking.benchmark import CURVE, EARNED, SCORE, TIME_SCORE
-from hcbench.tracking.content import ENTRANT, METRICS, OVERALL, ROUNDED, Level
+from hcbench.tracking.benchmark import CURVE, EARNED, POINTS_OF, RANK, SCORE, TIME_SCORE
+from hcbench.tracking.content import METRICS, OVERALL, ROUNDED, Level
 
-VIEW, TOTALS_VIEW = "hcbench", "hcbench-totals"
+VIEW, CELLS_VIEW, TIME_VIEW = "hcbench", "hcbench-cells", "hcbench-time"
 VIEW_PREFIX = "mlflow.sharedViewState."
 VIEW_TAG = VIEW_PREFIX + VIEW
 LEVEL_TAG, SUPERSEDED_TAG = "hcbench.level", "hcbench.superseded"
 CURRENT = f"tags.`{SUPERSEDED_TAG}` = 'false'"
-SHOWN_PARAMS = ["solver", "family", "size", "constraints"]
 SHOWN_METRICS = ["solved_percent", "mean_evals", "evals_per_cycle", "ms_per_cycle"]
 SECTION = "Share solved (profiles: ratio in %)"
 CHARTS = ["profile_evaluations", "profile_time", "success_by_evaluations", "success_by_size"]
-LEADERBOARD_PARAMS = ["solver", "constraints", "source", "kind", "note"]
 # In pixels. MLflow prints every digit of a value, and gives each column 100 unless told otherwise.
-CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, ROUNDED_WIDTH = 7, 40, 180, 90
-PARAM_WIDTH, SIZE_WIDTH = 135, 70
+CHARACTER_WIDTH, HEADER_PADDING, VALUE_WIDTH, PARAM_WIDTH, NAME_WIDTH = 7, 40, 180, 135, 340
+NAME_COLUMN, NAME_PADDING = "attributes.`Run Name`", 150  # with room for the result
 
 
-def view_address(experiment_id: str) -> str:
-    """Returns the part of the dashboard's address that opens an experiment in our view."""
-    query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
-    return f"#/experiments/{experiment_id}/runs?{query}"
+def view_address(experiment_id: str, view: str | None = None) -> str:
+    """The part of an address that opens an experiment, in a saved view or the browser's own."""
+    query = f"&viewStateShareKey={view}" if view else ""
+    return f"#/experiments/{experiment_id}/runs?workflowType=machine_learning{query}"
 
 
 def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, str]:
-    """The saved views. Those of a sweep that `is_scored` on a benchmark are leaderboards."""
-    totals = table.groupby(ENTRANT).ngroups
-    options = [str(column) for column in table.columns if column.startswith("option.")]
-    metrics = list(SHOWN_METRICS)
-    if table["gap"].notna().any():
-        metrics.append("gap")
-    state = _columns(metrics, SHOWN_PARAMS + options) | {
-        # The totals come first, so the charts show them. By date, MLflow would fold the children.
-        "orderByKey": f"metrics.`{OVERALL}`",
-        "orderByAsc": False,
-        "runsHiddenMode": next((f"FIRST_{n}_RUNS" for n in (10, 20) if totals <= n), "SHOW_ALL"),
-        "isAccordionReordered": True,
-        "compareRunSections": [{"uuid": VIEW, "name": SECTION, "display": True, "columns": 2}],
-        "compareRunCharts": list(map(_line_chart, CHARTS)),
-    }
-    only_totals = f"{CURRENT} and tags.`{LEVEL_TAG}` = '{Level.TOTAL}'"
-    by_time = {}
+    """The saved views. Those of a sweep that `is_scored` on a benchmark are leaderboards.
+
+    No view mixes totals with cells, so that any column can be sorted and any row drawn.
+    """
+    params = ["solver", "constraints"]
+    params += [str(column) for column in table.columns if column.startswith("option.")]
+    metrics = [*SHOWN_METRICS, "gap"] if table["gap"].notna().any() else SHOWN_METRICS
+    cells = _columns(metrics, ["family", "size", *params]) | {"searchFilter": _current(Level.CELL)}
+    name_width = NAME_WIDTH
+    if table["constraints"].nunique() == 1:  # the names then lack it
+        name_width = min(
+            NAME_WIDTH, NAME_PADDING + CHARACTER_WIDTH * max(map(len, table["solver"]))
+        )
+    totals = _columns(metrics, params, name_width) | _charts(CHARTS) | _sorted_totals(OVERALL)
+    tags = {"mlflow.experimentKind": "custom_model_development"}
     if is_scored:
-        state |= _columns([EARNED, SCORE, TIME_SCORE, "successes"], LEADERBOARD_PARAMS)
-        state |= {
-            "orderByKey": f"metrics.`{EARNED}`",
-            "runsHiddenMode": "SHOW_ALL",  # or a solver that ranks low would not be drawn
-            "compareRunCharts": list(map(_line_chart, [CURVE, *CHARTS])),
-        }
-        timed = {"searchFilter": only_totals, "orderByKey": f"metrics.`{TIME_SCORE}`"}
-        by_time[f"{VIEW_TAG}-time"] = _saved("By time score", state | timed)
-    return by_time | {
-        "mlflow.experimentKind": "custom_model_development",
-        VIEW_TAG: _saved("Current runs", state | {"searchFilter": CURRENT}),
-        VIEW_PREFIX + TOTALS_VIEW: _saved("Totals", state | {"searchFilter": only_totals}),
+        totals = _columns([RANK, *POINTS_OF.values(), "successes"], ["source", "kind", "note"])
+        totals |= _charts([CURVE]) | _sorted_totals(EARNED)
+        tags[VIEW_PREFIX + TIME_VIEW] = _saved("By time score", totals | _sorted_totals(TIME_SCORE))
+    tags[VIEW_PREFIX + CELLS_VIEW] = _saved("By family and size", cells)
+    return tags | {VIEW_TAG: _saved("Results", totals)}
+
+
+def _current(level: Level) -> str:
+    return f"{CURRENT} and tags.`{LEVEL_TAG}` = '{level}'"
+
+
+def _sorted_totals(metric: str) -> dict[str, Any]:
+    order = {"orderByKey": f"metrics.`{metric}`", "orderByAsc": False}
+    return order | {"searchFilter": _current(Level.TOTAL)}
+
+
+def _charts(curves: list[str]) -> dict[str, Any]:
+    section = {"uuid": VIEW, "name": SECTION, "display": True, "columns": 1, "cardHeight": 420}
+    return {
+        "runsHiddenMode": "SHOW_ALL",  # or only the first ten runs would be drawn
+        "isAccordionReordered": True,
+        "compareRunSections": [section],
+        "compareRunCharts": list(map(_line_chart, curves)),
     }
 
 
-def _columns(metrics: list[str], params: list[str]) -> dict[str, Any]:
+def _columns(metrics: list[str], params: list[str], name_width: int = NAME_WIDTH) -> dict[str, Any]:
     """Shows these, each wide enough for its name and values, and ahead of MLflow's own columns."""
-
-    narrow = dict.fromkeys(ROUNDED, ROUNDED_WIDTH) | {"size": SIZE_WIDTH}
+    short = {*ROUNDED, *POINTS_OF.values(), RANK, "successes", "size"}
 
     def widths(kind: str, names: list[str], usual: int) -> dict[str, int]:
         found = {}
         for name in names:
             for_name = CHARACTER_WIDTH * len(name) + HEADER_PADDING
-            found[f"{kind}.`{name}`"] = max(narrow.get(name, usual), for_name)
+            found[f"{kind}.`{name}`"] = for_name if name in short else max(usual, for_name)
         return found
 
-    # The parameters come first, since they tell apart runs whose names MLflow cuts short.
-    shown = widths("params", params, PARAM_WIDTH) | widths("metrics", metrics, VALUE_WIDTH)
+    shown = widths("metrics", metrics, VALUE_WIDTH) | widths("params", params, PARAM_WIDTH)
     # The other metrics get their widths too, for when a user adds them. MLflow applies a width
     # only to a column that is in the order.
-    every = shown | widths("metrics", [OVERALL, *METRICS], VALUE_WIDTH)
+    exact = widths("metrics", [OVERALL, *METRICS, EARNED, SCORE, TIME_SCORE], VALUE_WIDTH)
+    every = {NAME_COLUMN: name_width} | shown | exact
     return {"selectedColumns": list(shown), "columnOrder": list(every), "columnWidths": every}
 
 

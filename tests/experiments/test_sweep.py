@@ -37,7 +37,7 @@ def test_mlflow_has_a_parent_and_a_child_for_each_cell_even_after_a_rerun(smoke)
     assert "0 trials run" in smoke.call("+sweep=smoke").stderr
     assert smoke.trials().equals(before)
     _, runs = smoke.runs()
-    (parent,) = [run for run in runs if "mlflow.parentRunId" not in run.data.tags]
+    (parent,) = [run for run in runs if run.info.run_name == "smoke@1"]
     assert {"git_commit", "cpu", "numpy"} <= parent.data.tags.keys()
     assert parent.data.params["seed"] == "0" and len(runs) == 1 + (2 + 1) * 3
     artifacts = smoke.folder / "results" / parent.info.artifact_uri

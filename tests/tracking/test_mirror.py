@@ -1,14 +1,23 @@
+import gzip
 import json
+import re
 import shutil
+import sqlite3
+from contextlib import closing
 
+import pandas as pd
 import pytest
 
 import toy_benchmark
-from hcbench.tracking.content import rounded_copies
+from hcbench.report.render.style import entrant_looks
+from hcbench.tracking.content import colours, rounded_copies, solver_runs
 from hcbench.tracking.database import client_for, sqlite_uri
-from hcbench.tracking.views import VIEW_TAG
+from hcbench.tracking.description import description_tags
+from hcbench.tracking.views import CURRENT, VIEW_TAG
+from support import ROOT
 
-NOTE = "mlflow.note.content"
+NOTE, PARENT, COLOUR = "mlflow.note.content", "mlflow.parentRunId", "mlflow.runColor"
+HEADLINE = r"^([\d.]+%|#\d+ \(\S+\)|score \S+) "
 LOGGED = {"tracking": True, "limit": 2}
 
 
@@ -27,11 +36,15 @@ class Server:
         return self.client.search_runs(ids, search, getattr(ViewType, view))
 
     def shown(self):
-        """The runs of the default view, by name."""
-        view = json.loads(json.loads(self.experiment.tags[VIEW_TAG])["state"])
-        runs = self.runs(view["searchFilter"])
-        assert len({run.info.run_name for run in runs}) == len(runs)
-        return {run.info.run_name: run for run in runs}
+        """The current runs, by their names without the results."""
+        runs = self.runs(CURRENT)
+        named = {re.sub(HEADLINE, "", run.info.run_name): run for run in runs}
+        assert len(named) == len(runs)
+        return named
+
+    def unfolded(self):
+        """The names in MLflow's plain view, from the top."""
+        return [run.info.run_name for run in self.runs() if PARENT not in run.data.tags]
 
     def curve(self, run, key):
         return {m.step: m.value for m in self.client.get_metric_history(run.info.run_id, key)}
@@ -44,14 +57,16 @@ def server(desk):
 
 def test_a_rerun_deletes_no_run_and_hides_those_that_it_supersedes(desk, server):
     desk.sweep("mine:solve", "mine:idle", **LOGGED)
+    assert server.unfolded() == ["100% mine:solve", "0% mine:idle", "smoke@1"]
     first = {name: run.info.run_id for name, run in server.shown().items()}
     assert first.keys() == {"smoke@1", "mine:solve", "mine:solve 8", "mine:idle", "mine:idle 8"}
     server.client.set_tag(first["mine:solve 8"], NOTE, "mind this")
-    own = server.client.create_run(server.experiment.experiment_id).info.run_id
+    own = server.client.create_run(server.experiment.experiment_id, run_name="own").info.run_id
 
     desk.edit("waste=0", "waste=3")
     desk.sweep("mine:solve", **LOGGED)
     assert server.shown().keys() == {"smoke@2", "mine:solve", "mine:solve 8"}
+    assert server.unfolded() == ["100% mine:solve", "smoke@2", "own", "smoke@1"]
     superseded = server.runs("tags.`hcbench.superseded` = 'true'")
     assert {run.info.run_id for run in superseded} == set(first.values())
     assert not server.runs(view="DELETED_ONLY")
@@ -60,6 +75,52 @@ def test_a_rerun_deletes_no_run_and_hides_those_that_it_supersedes(desk, server)
     desk.edit("waste=3", "waste=0")
     desk.sweep("mine:solve", "mine:idle", **LOGGED)
     assert server.shown()["mine:solve 8"].data.tags[NOTE] == "mind this"
+    assert server.shown()["mine:solve 8"].data.tags[PARENT] == first["mine:solve"]
+    assert "0% mine:idle" in server.unfolded()
+
+
+def test_a_database_of_version_0_2_keeps_its_runs_and_notes(desk):
+    path = desk.results / "mlflow.db"
+    path.unlink()
+    with closing(sqlite3.connect(path)) as database:
+        dump = gzip.decompress((ROOT / "tests/data/mlflow-0.2.sql.gz").read_bytes())
+        database.executescript(f"PRAGMA synchronous = OFF; {dump.decode()}")
+    desk.sweep("mine:solve", **LOGGED)
+    server = Server(path)
+    old = {run.info.run_name: run.data for run in server.runs("tags.`hcbench.superseded` = 'true'")}
+    assert old.keys() == {"smoke@1", "npasa", "npasa cubic_census 10", "npasa random_cubic 12"}
+    assert (old["npasa"].tags[NOTE], old["npasa"].tags["chapter"]) == ("Cite this one.", "3")
+    assert old["npasa"].metrics["mean_evaluations"] == 8
+    assert server.experiment.tags[NOTE].endswith("`mine:solve` 2 of 2.\n\nFor chapter 3.")
+
+
+def test_the_description_is_renewed_around_what_the_user_wrote():
+    tags = description_tags("first", {})
+    tags[NOTE] = f"Mine. {tags[NOTE]} Mine too."
+    tags |= description_tags("second", tags)
+    assert tags[NOTE] == "Mine. second Mine too."
+    tags[NOTE] = "All mine."
+    assert not description_tags("second", tags)
+    assert description_tags("third", tags)[NOTE] == "third\n\nAll mine."
+    assert not description_tags("third", tags | {NOTE: "x" * 19_999})  # MLflow would cut it short
+
+
+def test_colours_are_the_reports_and_none_is_repeated():
+    table = pd.DataFrame({"solver": [f"s{k}" for k in range(45)], "constraints": "edges"})
+    table["kind"] = "descent"
+    found, looks = colours(table, None), entrant_looks(table)
+    assert len(set(found.values())) == 45
+    assert all(found[key] == looks[key]["color"] for key in list(looks)[:20])
+
+
+def test_a_skipped_trial_lowers_the_curve_as_in_the_report(desk):
+    desk.sweep("mine:solve", "logdet", limit=2)
+    table = desk.table.copy()
+    table.loc[(table["solver"] == "logdet").idxmax(), ["status", "success"]] = "skipped", False
+    runs = solver_runs(desk.store().plan(), table)
+    (total,) = (run for run in runs if run.name == "logdet")
+    assert total.metrics["success_rate"] == 1
+    assert total.series["success_by_evaluations"][-1][1] == 1 / 2
 
 
 def test_the_values_on_show_are_short_and_in_the_terminals_units():
@@ -141,7 +202,21 @@ def test_a_benchmark_adds_one_timeless_total_for_each_reference_entrant(desk, se
     timed = [run for run in server.runs(view["searchFilter"]) if "time_score" in run.data.metrics]
     assert len(timed) == 1 + len(theirs)
 
-    toy_benchmark.sweep("mine:idle", tracking=True)
+    rank, earned = namesake.data.metrics["rank"], namesake.data.metrics["earned"]
+    assert namesake.info.run_name.startswith(f"#{rank:.0f} ({earned:.1f}) npasa")
+    assert namesake.data.metrics["earned_points"] == round(earned, 1)
+
+    renamed = theirs.pop("sampling (chance) doubly_stochastic (reference)").info.run_id
+    server.client.update_run(renamed, name="guessing")
+    server.client.set_tag(renamed, COLOUR, "#123456")
+    toy_benchmark.sweep("logdet", "logdet_single", "mine:idle", tracking=True)
+    assert server.shown()["guessing"].data.tags[COLOUR] == "#123456"
+    ranked = [run for run in server.shown().values() if "earned" in run.data.metrics]
+    for run in ranked:
+        better = sum(own.data.metrics["earned"] > run.data.metrics["earned"] for own in ranked)
+        assert run.data.metrics["rank"] == 1 + better
+        assert run.info.run_name.startswith(f"#{1 + better} ")
+    assert server.client.get_run(namesake.info.run_id).data.metrics["rank"] != rank
     assert all(server.shown()[name].info.run_id == run.info.run_id for name, run in theirs.items())
 
 
