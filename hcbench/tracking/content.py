@@ -105,7 +105,8 @@ def solver_runs(plan: Plan, table: pd.DataFrame) -> Iterator[RunContent]:
     common = contest.on_shared_problems()
     series = _series(contest, common) if len(common.trials) else {}
     overall = common.trials.groupby(ENTRANT)["success"].mean().to_dict()
-    places = {_key(common, name): k for k, name in enumerate(common.entrants)} if series else {}
+    ranking = common.standings.index if len(common.trials) else []
+    places = {_key(common, name): k for k, name in enumerate(ranking)}
     for level, by in ((Level.TOTAL, ENTRANT), (Level.CELL, [*ENTRANT, "family", "n"])):
         rows = summarize(contest.table, by).to_dict("records")
         rows.sort(

@@ -12,7 +12,7 @@ import toy_benchmark
 from hcbench.report.render.style import entrant_looks
 from hcbench.tracking.content import colours, rounded_copies, solver_runs
 from hcbench.tracking.database import client_for, sqlite_uri
-from hcbench.tracking.description import description_tags
+from hcbench.tracking.description import description_tags, result
 from hcbench.tracking.views import CURRENT, VIEW_TAG
 from support import ROOT
 
@@ -121,6 +121,9 @@ def test_a_skipped_trial_lowers_the_curve_as_in_the_report(desk):
     (total,) = (run for run in runs if run.name == "logdet")
     assert total.metrics["success_rate"] == 1
     assert total.series["success_by_evaluations"][-1][1] == 1 / 2
+    table = table.assign(status="skipped", success=False)
+    assert not any(run.series or run.headline for run in solver_runs(desk.store().plan(), table))
+    assert result(table, None) == "No trial counts."
 
 
 def test_the_values_on_show_are_short_and_in_the_terminals_units():
