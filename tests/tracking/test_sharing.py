@@ -84,5 +84,5 @@ def test_the_advice_brings_a_deleted_experiment_back(desk):
     subprocess.run(command, shell=True, check=True, cwd=elsewhere, env={"PATH": "/usr/bin:/bin"})
     assert "was deleted" not in desk.sweep("mine:solve", results_dir=folder.name, **LOGGED)
     folder.rename(desk.results)
-    assert ("mine:solve",) in query(desk, "SELECT name FROM runs")
+    assert ("100% mine:solve",) in query(desk, "SELECT name FROM runs")
     assert not list(elsewhere.iterdir())
