@@ -67,6 +67,14 @@ def test_the_leaderboard_is_one_table_in_a_column(tmp_path, board, name):
     assert typeset(tmp_path, [in_float], "twocolumn,a4paper") == []
 
 
+def test_a_table_that_must_stay_whole_wraps_its_rare_long_names_and_not_its_common_ones():
+    solvers = ["a_module:a_solver_with_a_long_name", *["logdet_single"] * 39]
+    table = pd.DataFrame({"rank": range(40), "solver": solvers, "formulation": "doubly_stochastic"})
+    table = table.assign(earned=10.5, score=10.5, kind="descent")
+    source = to_latex(table, inches=widths("column")[1], optional=["kind"])
+    assert source.count(r"\toprule") == 1 and "descent" not in source
+
+
 @needs_latex
 def test_a_table_for_the_page_would_be_noticed_in_a_column(tmp_path):
     ranking = page_of(runs("a", 3), runs("b", 2)).overview.ranking.content

@@ -17,6 +17,7 @@ PAGE_HEIGHT = 480.0  # points, of article's 550; a caption needs room
 BOLD = 1.22  # how much wider bold type can be
 WRAPPED_EMS = 11.0  # a cell is wrapped no narrower, and a longer word may be broken
 SQUEEZED_EMS = 5.0  # the same, in a table that must not be split
+SQUEEZES = (0.9, 0.7, 0.5, 0.0)  # the longest few cells wrap first, which keeps a table short
 NAMES_SHARE = 0.55  # of the width, the most that the names repeated in each part may take
 NAMING_HEADINGS = (
     *("solver", "first", "second", "instance", "formulation", "constraints", "family", "n"),
@@ -48,7 +49,7 @@ class Column:
     numeric: bool
     bold: Collection[int] = ()  # rows
     width: float = 0.0  # ems
-    is_squeezed: bool = False
+    squeezed: float | None = None  # if given, the share of its cells that must stay on one line
 
     def widest(self, by_word: bool = False) -> float:
         """The width in ems of the widest cell, or of the widest word in any cell."""
@@ -76,8 +77,9 @@ class Column:
     @property
     def narrowest(self) -> float:
         """The least width that the column may be given when its cells wrap."""
-        if self.is_squeezed:
-            return min(self.unwrapped, max(SQUEEZED_EMS, self.widest_formula))
+        if self.squeezed is not None and self.cells:
+            usual = sorted(map(ems, self.cells))[int(self.squeezed * (len(self.cells) - 1))]
+            return min(self.unwrapped, max(usual, SQUEEZED_EMS, self.widest_formula))
         whole_words = min(self.widest(by_word=True), 1.3 * WRAPPED_EMS)
         return min(self.unwrapped, max(WRAPPED_EMS, whole_words, self.widest_formula))
 
@@ -100,15 +102,18 @@ def without_optional(
             kept = [column for column in kept if column.heading != heading]
     every_row = range(len(kept[0].cells))
     rows = [k for k in every_row if any(c.numeric and c.cells[k] for c in kept)] or every_row
-    return [
+    kept = [
         replace(
             column,
             cells=[column.cells[k] for k in rows],
             bold={place for place, k in enumerate(rows) if k in column.bold},
-            is_squeezed=not (column.numeric or fit(kept)),
         )
         for column in kept
     ]
+    for share in SQUEEZES:
+        if not fit(kept):
+            kept = [c if c.numeric else replace(c, squeezed=share) for c in kept]
+    return kept
 
 
 def fitted_table(columns: Sequence[Column], inches: float = ARTICLE_WIDTH) -> str:
@@ -221,7 +226,8 @@ def _tabulars(columns: Sequence[Column], size: Size) -> Iterator[str]:
     upside_down = [list(map(escaped, _wrapped(c.heading, c.width)))[::-1] for c in columns]
     headings = _lines(upside_down)[::-1]
     rows = [_lines([_cell(c, row) for c in columns]) for row in range(len(columns[0].cells))]
-    gap = ROW_GAP if any(len(row) > 1 for row in rows) else 0.0
+    is_squeezed = any(column.squeezed is not None for column in columns)
+    gap = ROW_GAP if any(len(row) > 1 for row in rows) and not is_squeezed else 0.0
     room = max(PAGE_HEIGHT - size.leading * (len(headings) + 1), 5 * size.leading)
     most_lines = int(room / size.leading) - 1
     pages: list[list[str]] = [[]]

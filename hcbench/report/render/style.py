@@ -128,7 +128,8 @@ def _free_look(solver: str, taken: Collection[Look]) -> Look:
     usual = _usual_look(solver)
     uses = Counter(look["color"] for look in taken)
     lines = Counter((look["color"], look["linestyle"]) for look in [*taken, VIRTUAL_LOOK])
-    colour = min([usual["color"], *COLOURS, *SPARE_COLOURS], key=lambda own: uses[own])
+    others = sorted([*COLOURS, *SPARE_COLOURS], key=lambda own: own == VIRTUAL_LOOK["color"])
+    colour = min([usual["color"], *others], key=lambda own: uses[own])
     dashes = min([usual["linestyle"], *DASHES], key=lambda own: lines[colour, own])
     return usual | {"color": colour, "linestyle": dashes}
 
