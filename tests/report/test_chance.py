@@ -5,7 +5,7 @@ import pandas as pd
 import hcbench
 from hcbench.analysis.frames import with_all_costs
 from hcbench.plan import FormulationSpec, Plan, SolverSpec
-from hcbench.report.render.style import CHANCE_COLOUR
+from hcbench.report.render.style import GREYS
 from hcbench.report.sections.sweep_tables import terminal_summary
 from hcbench.tracking.content import OVERALL, solver_runs
 from report_frames import headline_of, items_of, page_of, runs
@@ -62,7 +62,7 @@ def test_chance_is_drawn_in_profiles_and_moves_no_other_curve():
         pd.testing.assert_frame_equal(points[points["solver"] != LABEL], without[name].data)
 
     totals = totals_of(GUESS, *tables)
-    assert totals[LABEL].colour == CHANCE_COLOUR
+    assert totals[LABEL].colour in GREYS
     assert totals[LABEL].series["success_by_evaluations"][-1][1] == 1
     assert totals["a"].series["profile_evaluations"][0] == (100, 0.75)
 

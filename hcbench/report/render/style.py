@@ -45,7 +45,6 @@ OURS = (
     *("clingo", "treewidth"),
 )
 GREYS = ("#8C8C8C", "#B8B8B8", "#666666")  # of chance levels; no contestant is grey
-CHANCE_COLOUR = GREYS[0]
 VIRTUAL_LOOK: Look = {"color": "#000000", "linestyle": "solid", "linewidth": 0.9}
 SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign

@@ -42,11 +42,6 @@ def three_digits(value: float) -> str:
     return number(value, max(0, 2 - exponent))
 
 
-def duration(seconds: float) -> str:
-    """A time with its unit: seconds, or milliseconds if it is below one second."""
-    return f"{three_digits(seconds)} s" if seconds >= 1 else f"{three_digits(1e3 * seconds)} ms"
-
-
 def counting(count: int, noun: str) -> str:
     """A count with its noun, as in "1 graph" or "2,000 graphs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
