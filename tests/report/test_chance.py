@@ -62,7 +62,7 @@ def test_chance_is_drawn_in_profiles_and_moves_no_other_curve():
         pd.testing.assert_frame_equal(points[points["solver"] != LABEL], without[name].data)
 
     totals = totals_of(GUESS, *tables)
-    assert totals[LABEL].colour in GREYS
+    assert page_of(GUESS, *tables).overview.profile.looks[LABEL]["color"] in GREYS
     assert totals[LABEL].series["success_by_evaluations"][-1][1] == 1
     assert totals["a"].series["profile_evaluations"][0] == (100, 0.75)
 
