@@ -43,6 +43,9 @@ def _presets(client: Any) -> str:
 
 def _serve(uri: str, artifacts: str, port: int) -> None:
     client = client_for(uri)
+    # This server has no logins. Each search would try again to import MLflow's optional module for
+    # them, and a request that meets it half imported fails. `None` marks a module as absent.
+    sys.modules["mlflow.server.auth"] = None  # type: ignore[assignment]
     # MLflow guards against foreign hosts and origins only if it finds uvicorn loaded.
     import uvicorn
     from flask import Response, request

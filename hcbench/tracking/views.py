@@ -36,6 +36,7 @@ def experiment_tags(table: pd.DataFrame, is_scored: bool = False) -> dict[str, s
     params += [str(column) for column in table.columns if column.startswith("option.")]
     metrics = [*SHOWN_METRICS, "gap"] if table["gap"].notna().any() else SHOWN_METRICS
     cells = _columns(metrics, ["family", "size", *params]) | {"searchFilter": _current(Level.CELL)}
+    cells |= {"orderByKey": "params.`family`", "orderByAsc": True}  # by date they would be folded
     name_width = NAME_WIDTH
     if table["constraints"].nunique() == 1:  # the names then lack it
         name_width = min(

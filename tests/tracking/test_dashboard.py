@@ -38,7 +38,7 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, OFFLINE])
         context = browser.new_context(viewport={"width": WIDTH, "height": 800})
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(120_000)
         yield context.new_page()
 
 
@@ -99,7 +99,7 @@ def test_the_results_outlast_ordinary_browsing(desk, page):
     solvers = ["logdet", "logdet_single", "sampling", "mine:solve"]
     tiny = {"families": ["random_cubic"], "limit": 1, "report": False}
     hcbench.run_sweep("cubic", solvers=solvers, solver=grid, sizes=[10], **tiny)
-    hcbench.run_sweep("standard", solvers=["logdet", "mine:idle"], sizes=[50], **tiny)
+    hcbench.run_sweep("standard", solvers=["logdet", "sampling", "mine:idle"], sizes=[50], **tiny)
     desk.sweep("logdet", limit=1, report=True, tracking=True)
     cubic = [totals(desk, "cubic", by) for by in ("overall_success_rate", "mean_evals")]
     standard = [totals(desk, "standard", by) for by in ("earned", "score_points")]
@@ -123,6 +123,7 @@ def test_the_results_outlast_ordinary_browsing(desk, page):
 
         page.goto(address["smoke"])
         await_rows(page, ["100% logdet"])
+        cells = page.get_by_role("link", name="By family and size").get_attribute("href")
         with page.expect_popup() as opened:
             page.get_by_role("link", name="Report", exact=True).click()
         report = opened.value
@@ -133,11 +134,15 @@ def test_the_results_outlast_ordinary_browsing(desk, page):
         report.locator("a[href='#provenance']").first.click()
         report.wait_for_function("() => scrollY > 0", polling=200)
         assert report.evaluate("origin") == "null"  # so it cannot act as the dashboard
+        report.close()
+        page.goto(address["smoke"].partition("#")[0] + cells)
+        await_results(page, ["logdet 8"], "solved_percent")
         kinds = {path.suffix for path in desk.folder.glob("moved/mlflow-artifacts/*/*/*/*")}
         assert kinds == {".pdf", ".png", ".tex"}
     finally:
         server.send_signal(signal.SIGINT)
-        server.communicate(timeout=60)
+        said = server.communicate(timeout=60)[1]
+    assert "Traceback" not in said
 
 
 @pytest.fixture
