@@ -1,4 +1,4 @@
-"""Runs each page's blocks, in order, in an empty folder. CONTRIBUTING.md has the rules."""
+"""Runs each page's blocks, in order, beside my_solver.py. CONTRIBUTING.md has the rules."""
 
 import itertools
 import os
@@ -43,6 +43,12 @@ def blocks(page):
     for found in BLOCK.finditer(page):
         text = re.sub(rf"(?m)^{found['indent']}", "", found["text"])
         yield Block(found["language"], text, found["file"], bool(found["slow"]))
+
+
+def example_solver(page):
+    """The text of my_solver.py, which any page may use without printing it again."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return next(block.text for block in blocks(text) if block.saved_as == "my_solver.py")
 
 
 def commands(text):
@@ -187,6 +193,7 @@ OUTCOMES["other-languages.md"] = other_languages
 def test_the_page_works_as_written(page, desk, capsys):
     if missing := [tool for tool in NEEDS.get(page.name, ()) if not shutil.which(tool)]:
         pytest.skip(f"{missing[0]} is not installed")
+    desk.write("my_solver.py", example_solver("docs/own-solver.md"))
     printed = run_page(page.read_text(encoding="utf-8"), desk, capsys)
     if page.name in OUTCOMES:
         OUTCOMES[page.name](desk, printed)
