@@ -17,10 +17,8 @@ lint: .venv/dev
 docs: .venv/dev
 	$(BIN)/python -m mkdocs build --strict
 
-# The other scripts in benchmarks/ rebuild data files.
 REFERENCE_TABLES := ranking.md summary.md by_size.md endings.md tests.md
 REFERENCE_FIGURES := profile_evaluations.png profile_time.png found_by_budget.png
-BENCHMARKS ?= solvers kernels profile_edges pymanopt_race files tracing programs harness ablation race hard_families clones busy_machine
 
 # Rewrites the tables and figures that the README and the manual link to.
 reference: .venv/run
@@ -35,6 +33,8 @@ standard: .venv/run
 	$(BIN)/python benchmarks/standard_reference.py
 	$(BIN)/python benchmarks/reference_openings.py
 
+# The other scripts in benchmarks/ need arguments, or rebuild data files.
+BENCHMARKS ?= programs race busy_machine
 benchmarks: .venv/dev
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
