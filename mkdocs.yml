@@ -28,6 +28,7 @@ nav:
       - Python API: api.md
       - Glossary: glossary.md
       - Architecture: architecture.md
+      - Changelog: repository/CHANGELOG.md
   - Results:
       - Measurements: results.md
       - The papers, rerun: papers.md
@@ -55,6 +56,7 @@ hooks:
   - docs/site/reference.py
   - docs/site/outside_links.py
   - docs/site/offline.py
+  - docs/site/search.py
 
 validation:
   omitted_files: warn

@@ -3,7 +3,6 @@
 import html
 import logging
 import re
-from pathlib import Path
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -29,11 +28,3 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
 def on_post_page(output: str, page: Any, **_: Any) -> None:
     for address in FETCHED.findall(output):
         log.warning("%s fetches %s, so it would not work offline", page.file.src_uri, address)
-
-
-def on_post_build(config: Any) -> None:
-    """A page on file:// may load a script, but not JSON."""
-    index = Path(config.site_dir, "search/search_index.json")
-    script = f"const searchIndex = {index.read_text(encoding='utf-8')};"
-    index.with_suffix(".js").write_text(script, encoding="utf-8")
-    index.unlink()

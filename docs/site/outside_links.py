@@ -40,10 +40,8 @@ def _text(path: Path) -> str:
 def on_files(files: Files, config: Any) -> Files:
     waiting = [(page, DOCS / page.src_uri) for page in files.documentation_pages()]
 
-    def relinked(link: re.Match[str], page: File, origin: Path) -> str:
-        target = (origin.parent / (link["path"] or "")).resolve()
-        if not link["path"] or not target.exists() or not target.is_relative_to(ROOT):
-            return link[0]  # MkDocs reports a broken link
+    def included(target: Path) -> str:
+        """The place of a file in the site, which gets a copy of it if it has none."""
         place = _place(target)
         if files.get_file_from_path(place) is None:
             is_page = place.endswith(".md")
@@ -52,8 +50,15 @@ def on_files(files: Files, config: Any) -> Files:
             files.append(copy)
             if is_page:
                 waiting.append((copy, target))
-        return Path(os.path.relpath(place, Path(page.src_uri).parent)).as_posix()
+        return place
 
+    def relinked(link: re.Match[str], page: File, origin: Path) -> str:
+        target = (origin.parent / (link["path"] or "")).resolve()
+        if not link["path"] or not target.exists() or not target.is_relative_to(ROOT):
+            return link[0]  # MkDocs reports a broken link
+        return Path(os.path.relpath(included(target), Path(page.src_uri).parent)).as_posix()
+
+    included(ROOT / "CHANGELOG.md")  # the navigation lists it
     while waiting:
         page, origin = waiting.pop()
         page.content_string = LINK.sub(
