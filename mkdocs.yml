@@ -11,10 +11,7 @@ nav:
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
       - Use another language: other-languages.md
-      - Supply derivatives: derivatives.md
-      - Add your own formulation: own-formulation.md
-      - Bring your own problems: own-problems.md
-      - Files that a solver depends on: depends-on.md
+      - Add problems and formulations: own-problems.md
       - Enter the standard benchmark: standard.md
       - Make reports: reports.md
       - Track and compare results: store.md

@@ -114,12 +114,12 @@ def run_command(line, words, desk):
 
 
 def own_solver(desk, printed):
-    assert re.search(r"(?m)^found", printed)
     assert desk.trials("mine").groupby("solver")["success"].sum().min() > 50
     profile = (desk.results / "mine/report/figures/profile_evaluations.csv").read_text()
     assert "my_solver:solve," in profile and "npasa," in profile
-    assert desk.trials("smoke").groupby("solver")["nfev"].sum().nunique() == 3
+    assert desk.trials("smoke").groupby("solver")["nfev"].sum().nunique() == 2
     assert set(desk.trials("prisms")["instance"]) == {"prism8", "prism12"}
+    assert "tabled:solve: files changed: limit.txt" in printed
 
 
 def own_problems(desk, printed):
@@ -127,14 +127,12 @@ def own_problems(desk, printed):
     trials = desk.trials("textbook").query("solver == 'npasa'")
     assert trials["success"].tolist() == [True] * 3
     assert (desk.results / "textbook/report/figures/profile_evaluations.csv").exists()
-    assert desk.trials("eigenvalues")["success"].tolist() == [True] * 4
-
-
-def own_formulation(desk, printed):
+    by_jax, by_differences = map(int, re.findall(r"Objective took (\d+)", printed))
+    assert by_differences > 10 * by_jax > 0
     assert desk.trials("weights")["constraint_option.weight"].unique().tolist() == [0, 1, 4]
     assert "Held out, gentle_tuned against gentle" in printed
     measures = desk.trials("measures")
-    assert measures.query("solver == 'sampling'")["success"].tolist() == [True] * 10
+    assert measures.query("solver == 'sampling'")["success"].tolist() == [True] * 5
     # The example has the region and the objective of the shipped formulation.
     graph = Graph(4, list(itertools.combinations(range(4), 2)))
     example, shipped = runpy.run_path("my_measures.py")["Measures"](graph), Occupation(graph)
@@ -152,23 +150,11 @@ def tutorial(_desk, printed):
     assert "Held out, tuned against mine:descend: better." in printed
 
 
-def depends_on(desk, printed):
-    assert "tabled:solve: files changed: limit.txt" in printed
-    assert desk.store().revision_numbers() == [1, 2]  # the call from Python ran nothing
-
-
-def derivatives(desk, printed):
-    rows = desk.trials("short").fillna({"differences": ""}).groupby("differences")["nfev"].sum()
-    assert rows["gradient"] > 10 * rows[""] > 0
-    assert re.search("short_cycles:Mistaken.*the gradient is wrong", printed)
-
-
 def other_languages(desk, _printed):
     close_programs()
     totals = desk.trials("twins").groupby("solver")[["success", "nfev"]].sum()
     assert totals.loc["in_c"].tolist() == totals.loc["in_octave"].tolist()
     assert totals.loc["in_c", "success"] > 10
-    assert desk.trials("steps").groupby("solver")["nfev"].sum().nunique() == 2
 
 
 def standard(desk, _printed):
@@ -177,16 +163,13 @@ def standard(desk, _printed):
 
 NEEDS = {"other-languages.md": ("cc", "octave-cli")}
 OUTCOMES = {
-    "derivatives.md": derivatives,
+    "other-languages.md": other_languages,
+    "own-problems.md": own_problems,
     "own-solver.md": own_solver,
     "index.md": the_idea,
     "tutorial.md": tutorial,
 }
-OUTCOMES["own-formulation.md"] = own_formulation
-OUTCOMES["own-problems.md"] = own_problems
 OUTCOMES["standard.md"] = standard
-OUTCOMES["depends-on.md"] = depends_on
-OUTCOMES["other-languages.md"] = other_languages
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
