@@ -1,6 +1,6 @@
 """Our own method.
 
-It is from no paper. docs/logdet.md explains its design.
+It is from no paper. docs/solvers.md explains its design.
 
 Every step solves a trust-region problem on a few Lanczos vectors, and so mixes all the negative
 curvature that they meet. A descent is not run to convergence: it ends once it has stopped gaining,
