@@ -7,7 +7,7 @@ nav:
   - The idea: index.md
   - Tutorial: tutorial.md
   - How to:
-      - Solve one graph: solve.md
+      - Solve graphs and read files: solve.md
       - Run sweeps: sweeps.md
       - Add your own solver: own-solver.md
       - Use another language: other-languages.md
@@ -19,7 +19,7 @@ nav:
       - The protocol: protocol.md
       - Formulations: formulations.md
       - Solvers: solvers.md
-      - Files and data: files.md
+      - logdet: logdet.md
       - Python API: api.md
       - Glossary: glossary.md
       - Architecture: architecture.md

@@ -1,4 +1,4 @@
-"""The most that a sweep may ask for. docs/sweeps.md states these limits.
+"""The most that a sweep may ask for. docs/sweeps.md states the main limits.
 
 Each lies far above real use. They catch a slip of the finger, which would otherwise run in silence
 until the memory is full.

@@ -1,4 +1,8 @@
-"""Reads anyone's table of costs, long or wide, and a sweep's own trials.csv."""
+"""Reads anyone's table of costs, long or wide, and a sweep's own trials.csv.
+
+Decimal commas are understood, but `1,234` is refused, since it could mean two numbers. So are a
+negative cost and a run that is listed twice. The largest floating-point number means a failure.
+"""
 
 import math
 import re

@@ -2,6 +2,8 @@
 
 People exchange these folders, and archives keep links. Checking a folder once, when it is opened,
 lets all other code read and write there by ordinary means.
+
+The results folder itself may be a link. So may a sweep's folder, if the command names that sweep.
 """
 
 import stat

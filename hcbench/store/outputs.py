@@ -2,6 +2,9 @@
 
 A hidden record in the folder lists the files that hcbench wrote, with digests of their content. A
 file may be replaced or deleted only while it still has such a digest.
+
+Outdated tables and figures are deleted from a sweep's own report, but never from a folder that the
+user names.
 """
 
 import hashlib

@@ -1,4 +1,4 @@
-"""The files of one sweep under `<results_dir>/<name>/store/`. docs/store.md gives the format."""
+"""The files of one sweep under `<results_dir>/<name>/store/`. `__init__.py` gives the format."""
 
 import dataclasses
 import json

@@ -2,7 +2,12 @@
 
 Records are upgraded in memory as they are read, and never on disk. A store that has been run again
 or merged holds records of several formats, so each step looks at the record and not at the store's
-version, and leaves a record of today as it is. docs/store.md describes the formats.
+version, and leaves a record of today as it is.
+
+Format 2 has no loads.jsonl. Its rows lack `loads` and `time_limit`, and its keys cover the time
+limit. Format 1, which version 0.1 writes, has only format.json, plan.json, rows.jsonl, runs.jsonl
+and hamiltonicity.jsonl. Its records also lack `revision`, `code`, `libraries`, `base` and `grid`,
+and its keys lack `+CODE`. Such a store opens as revision 1.
 """
 
 import dataclasses

@@ -21,6 +21,10 @@ which `reading.read_source` directs:
 
 To add a format, write a function that recognises it and one that reads it, and enter them in
 `formats.py`. Only `reading` imports from `tables`; what several readers share belongs here.
+
+A node without edges is kept. Two Unicode spellings of one name are the same node, whereas `Oslo`
+and `oslo` are two, which a note points out. `direction`, `weights`, `tables.layouts` and
+`files.comments` state the rules for doubtful files, and each reader states those of its format.
 """
 
 from pathlib import Path

@@ -1,4 +1,16 @@
-"""Whether a file's pairs are edges or arcs: the user's word, else the file's, else edges."""
+"""Whether a file's pairs are edges or arcs: the user's word, else the file's, else edges.
+
+The first of these rules that applies decides:
+
+1. The user's flag. `--directed` makes each listed pair an arc, or two arcs if the format declares
+   the pair to be an edge.
+2. The format, as in DOT's `digraph`. Beside arcs, each edge becomes two arcs. A file that lists
+   edges but is called directed in a comment needs the flag, as does a yEd drawing without heads.
+3. A comment, such as `# directed`, SNAP's `# Directed graph`, or KONECT's `% asym` and `% sym`.
+4. The symmetry of a matrix. A text matrix that is empty on one side of its diagonal is refused, and
+   so is an adjacency list in which only some neighbours list each other.
+5. Otherwise the pairs are edges, and a note says that this was assumed.
+"""
 
 import re
 from collections.abc import Iterable, Sequence

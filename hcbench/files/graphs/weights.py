@@ -1,4 +1,9 @@
-"""A weight of 0 beside a pair of nodes, which may be an edge that costs nothing or no edge."""
+"""A weight of 0 beside a pair of nodes, which may be an edge that costs nothing or no edge.
+
+Such a file is refused until the user chooses, except in three cases. A zero in a matrix is never an
+edge. A list with a 0 or a 1 for every pair of nodes, including each node with itself, is a matrix.
+An edge that the format declares as such, as GraphML and Pajek do, is one whatever its weight.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, compress

@@ -1,4 +1,17 @@
-"""Decides how a table lays out its graph. Layouts that fit but disagree mean a refusal."""
+"""Decides how a table lays out its graph. Layouts that fit but disagree mean a refusal.
+
+These tables each have two readings:
+
+    example                   its first reading      its second reading
+    0,1 / 0,2 / 2,1           edgelist               edgelist-header (pandas' unnamed columns)
+    x y / a b / b c           edgelist               edgelist-header
+    1 2 4 / 2 3 / 3 4         edgelist (a weight)    adjlist
+    4 3 / 1 2 / 2 3 / 1 4     edgelist               edgelist-count
+    0,7,8 / 1,8,9 / 2,9,7     edgelist (weights)     edgelist-index
+
+The first example is an edge list if the file has comments, or if spaces separate the columns, as
+networkx writes them, and node 0 occurs again. So pandas' header `0 1` between spaces is misread.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
