@@ -19,7 +19,6 @@ nav:
       - The protocol: protocol.md
       - Formulations: formulations.md
       - Solvers: solvers.md
-      - logdet: logdet.md
       - Python API: api.md
       - Glossary: glossary.md
       - Architecture: architecture.md
