@@ -17,12 +17,20 @@ function group({ location, terms = [] }) {
   return /^api\.html#(hcbench|hcsolvers)\b/.test(location) ? 2 : 1;
 }
 
+const heading = ({ title, location }) => `${title} (${location.split(".html")[0]})`;
+
+// A whole word counts more than the start of one, so "solve" prefers "Solve" to "Solvers".
+function titleScore(title) {
+  const whole = wordsOf(title.replace(/[.,:()]/g, " "));
+  return counts(title).filter(Boolean).length + words.filter((word) => whole.includes(word)).length;
+}
+
 // Within a group, the words in the title count first, and then the mentions of the rarest word.
 const hits = searchIndex
   .map((part) => ({
     ...part,
     group: group(part),
-    inTitle: counts(part.title).filter(Boolean).length,
+    inTitle: titleScore(heading(part)),
     mentions: Math.min(...counts(`${part.title} ${part.text}`)),
   }))
   .filter((hit) => words.length && hit.mentions)
@@ -32,10 +40,11 @@ const add = (parent, tag, properties) =>
   parent.appendChild(Object.assign(document.createElement(tag), properties));
 const found = document.getElementById("found");
 add(found, "p", { textContent: `Sections that mention “${query}”: ${hits.length}` });
-for (const { location: href, title, text, terms } of hits) {
+for (const hit of hits) {
+  const { location: href, text, terms } = hit;
   const from = terms ? 0 : Math.max(0, text.search(patterns[0]) - 60);
   const to = terms ? text.length : from + 220;
   const excerpt = `${from ? "…" : ""}${text.slice(from, to)}${to < text.length ? "…" : ""}`;
-  add(add(found, "h3"), "a", { href, textContent: `${title} (${href.split(".html")[0]})` });
+  add(add(found, "h3"), "a", { href, textContent: heading(hit) });
   add(found, "p", { textContent: excerpt });
 }
