@@ -146,6 +146,11 @@ def the_idea(desk, printed):
 
 
 def tutorial(_desk, printed):
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    # The later tables depend on Optuna's version, and on rounding errors that long steps magnify.
+    sweep, replay, *_ = (block.text for block in blocks(page) if block.language == "text")
+    for line in sweep.splitlines() + replay.partition("\n\n")[0].splitlines():
+        assert " ".join(line.partition("...")[0].split()) in " ".join(printed.split())
     assert "This is the same as the stored row." in printed
     assert "Held out, tuned against mine:descend: better." in printed
 
