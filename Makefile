@@ -34,7 +34,7 @@ standard: .venv/run
 	$(BIN)/python benchmarks/reference_openings.py
 
 # The other scripts in benchmarks/ need arguments, or rebuild data files.
-BENCHMARKS ?= programs race busy_machine
+BENCHMARKS ?= programs busy_machine
 benchmarks: .venv/dev
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 

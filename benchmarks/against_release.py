@@ -5,9 +5,9 @@
 Each checkout runs this file in a process of its own, and the two take turns, graph by graph. Times
 are CPU times, and a speed-up is the other checkout's time over ours. The sections are:
 
-    project  `problem.project`, on the points that the README's solver asks for and on far ones
+    project  `problem.project`, on the points that projected gradients ask for and on far ones
     steps    the time per evaluation of a solver, over its first evaluations
-    trials   whole trials, with their starts and rounding; `readme` is the README's solver
+    trials   whole trials, with their starts and rounding; `readme` is a projected gradient
     cubic    `hcbench +sweep=cubic` in wall time, from the command to the report and MLflow's runs
 """
 

@@ -177,6 +177,10 @@ OUTCOMES = {
 OUTCOMES["standard.md"] = standard
 
 
+def test_the_readme_and_the_manual_print_the_same_solver():
+    assert example_solver("README.md") == example_solver("docs/own-solver.md")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_works_as_written(page, desk, capsys):
     if missing := [tool for tool in NEEDS.get(page.name, ()) if not shutil.which(tool)]:

@@ -89,7 +89,7 @@ def test_a_grid_gives_option_columns_after_the_released_ones(scripted):
     exported = scripted.trials()
     grid = exported[exported["base_solver"] == "samples"]
     assert (grid["nfev"] == 3 + grid["option.extra"].astype(float)).all() and len(grid) == 4
-    assert list(exported.columns[-3:]) == ["option.extra", "copy_of", "differences"]
+    assert ",traceback,base_solver,option.extra,copy_of,differences," in ",".join(exported)
     assert exported["setup_seconds"].gt(0).all()
 
 

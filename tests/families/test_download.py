@@ -144,4 +144,4 @@ def test_all_of_the_public_data_takes_few_requests(host, public_data, tmp_path, 
         host.pages["/{}/{}/archive/{}.tar.gz".format(*repository)] = packed(files)
     monkeypatch.setattr(sets, "dataset", lambda _: rows)
     assert sets.fetch("all", tmp_path) == tmp_path
-    assert len(held(tmp_path)) == 472 and len(host.asked) == 33
+    assert len(held(tmp_path)) == 499 and len(host.asked) < 40

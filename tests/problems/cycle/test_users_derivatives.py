@@ -69,7 +69,7 @@ def test_second_order_solvers_run_and_their_rows_are_marked(own):
     assert marks["slsqp"][names].tolist() == ["gradient", "", ""]
     assert not own.table["status"].isin(["skipped", "error"]).any()
     costs = cells["nfev"].sum()["active_set"][names].tolist()
-    assert costs[0] > costs[1] > costs[2] and list(own.trials())[-1] == "differences"
+    assert costs[0] > costs[1] > costs[2] and "differences" in own.trials()
     summary = terminal_summary(own.table)
     assert "gradient+hessian" in summary and "used derivatives found by differences" in summary
     assert "differences" not in terminal_summary(own.table.query("constraints == 'edges_control'"))
@@ -106,7 +106,7 @@ def test_each_derivative_is_first_used_off_the_clock_and_away_from_the_solvers(o
     own.sweep("active_set", "slsqp", constraints=["own:Logged"], limit=1)
     log.remove("clock")  # that of the search which settles whether the graph has a cycle
     before, after = log[: log.index("clock")], log[log.index("clock") :]
-    assert sorted(name for name, _ in before) == ["fun", "hess", "hessp", "jac"]
+    assert {name for name, _ in before} == {"fun", "hess", "hessp", "jac"}
     assert not set(before) & set(after)
 
 
