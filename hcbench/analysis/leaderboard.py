@@ -265,6 +265,13 @@ def benchmark_graphs(benchmark: str) -> pd.DataFrame:
     return graphs.assign(directed=graphs["directed"] == "true", is_blinded=is_blinded)
 
 
+def on_planned_graphs(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """The rows that concern a graph of the plan."""
+    # A benchmark's sweep checks its graphs against their digests, so their names are enough here.
+    planned = {(case.family, case.instance.name) for case in plan.cases}
+    return rows[rows.set_index(GRAPH).index.isin(planned)]
+
+
 def _reference_entrants(reference: Reference, graphs: pd.DataFrame) -> list[Entrant]:
     origins, trials = reference.origins(), with_blind_costs(reference.trials, reference.blind)
     return [
@@ -298,10 +305,7 @@ def sweep_board(plan: Plan, table: pd.DataFrame) -> Board | None:
     if not plan.config.get("benchmark"):
         return None
     benchmark = versioned_name(plan.config["benchmark"])
-    graphs = benchmark_graphs(benchmark)
-    # A benchmark's sweep checks its graphs against their digests, so their names are enough here.
-    planned = {(case.family, case.instance.name) for case in plan.cases}
-    graphs = graphs[graphs.set_index(GRAPH).index.isin(planned)].reset_index(drop=True)
+    graphs = on_planned_graphs(benchmark_graphs(benchmark), plan).reset_index(drop=True)
     own = list(entrants_in(table, graphs, plan.starts))
     board = Board(benchmark, graphs, plan.protocol.max_evals, own)
     try:

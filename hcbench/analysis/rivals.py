@@ -6,8 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from hcbench.analysis.entrants import PREFIX
-from hcbench.analysis.leaderboard import Board
-from hcbench.analysis.summary import GRAPH
+from hcbench.analysis.leaderboard import Board, on_planned_graphs
 from hcbench.common.errors import UsageError
 from hcbench.plan import Plan
 from hcbench.store.reference import read_reference
@@ -26,9 +25,7 @@ def reference_trials(plan: Plan) -> pd.DataFrame:
             f"{plan.name} cannot be compared with the reference, because the protocol differs: "
             + "; ".join(differences)
         )
-    # A benchmark's sweep checks its graphs against their digests, so their names are enough here.
-    planned = {(case.family, case.instance.name) for case in plan.cases}
-    return reference.trials[reference.trials.set_index(GRAPH).index.isin(planned)]
+    return on_planned_graphs(reference.trials, plan)
 
 
 def nearest_formulations(rows: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:

@@ -74,13 +74,30 @@ def earned_interval(
 def half_width(earned: Array, weight: Array, strata: Array) -> float:
     """The half-width of a confidence interval for Σ w_i points_i.
 
-    Each argument has an entry for each graph, and `strata` numbers its family and size.
-    The graphs of a stratum are independent draws, so the variance of the score is estimated as
+    A graph that is alone in its stratum is given the largest possible variance.
+    """
+    return half_width_for(stratified_variance(earned, weight, strata, LARGEST_VARIANCE), weight)
+
+
+def stratified_variance(values: Array, weight: Array, strata: Array, alone: Array | float) -> float:
+    """Estimates the variance of Σ w_i values_i.
+
+    Each array has an entry for each graph, and `strata` numbers its family and size. The graphs of
+    a stratum are independent draws, so the estimate is
 
         v = Σ w_i² s²(i),
 
-    where s²(i) is the sample variance in the stratum of graph i, or the largest possible variance
-    if the graph is alone there.
+    where s²(i) is the sample variance in the stratum of graph i, or `alone` if it has no others.
+    """
+    strata = np.unique(strata, return_inverse=True)[1]
+    sizes = np.bincount(strata)
+    means = np.bincount(strata, values) / sizes
+    variances = np.bincount(strata, (values - means[strata]) ** 2) / np.maximum(sizes - 1, 1)
+    return float(weight**2 @ np.where(sizes[strata] > 1, variances[strata], alone))
+
+
+def half_width_for(variance: float, weight: Array) -> float:
+    """The half-width of a confidence interval for a weighted sum of points, from its variance v.
 
     The usual half-width z √v is far too small when successes or failures are rare, and is 0 for a
     solver that finds nothing. As in Wilson's interval, we allow instead for the variance that the
@@ -91,13 +108,6 @@ def half_width(earned: Array, weight: Array, strata: Array) -> float:
 
     For no success on N equal graphs, this gives about the same upper end as Wilson's, 384 / N.
     """
-    strata = np.unique(strata, return_inverse=True)[1]
-    sizes = np.bincount(strata)
-    means = np.bincount(strata, earned) / sizes
-    squares = np.bincount(strata, (earned - means[strata]) ** 2)
-    variances = np.where(sizes > 1, squares / np.maximum(sizes - 1, 1), LARGEST_VARIANCE)
-    variance = float(weight**2 @ variances[strata])
-
     z = float(special.ndtri((1 + CONFIDENCE) / 2))
     allowance = z**2 * FULL_MARKS * float(weight.max()) / 2
     return allowance + math.sqrt(allowance**2 + z**2 * variance)

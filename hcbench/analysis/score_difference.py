@@ -7,10 +7,9 @@ their intervals may overlap widely though one is clearly ahead.
 import math
 from typing import NamedTuple
 
-import numpy as np
 from scipy import special
 
-from hcbench.analysis.score import FULL_MARKS
+from hcbench.analysis.score import FULL_MARKS, half_width_for, stratified_variance
 from hcbench.analysis.statistics import CONFIDENCE
 from hcsolvers.core.arrays import Array
 
@@ -39,15 +38,8 @@ def score_difference(gains: Array, weight: Array, strata: Array) -> Difference:
     The interval holds the differences that are not rejected, and p is for d = |D|. With n graphs,
     p is kept at or above 2^(1 − n), the least that an exact test can give.
     """
-    strata = np.unique(strata, return_inverse=True)[1]
-    sizes = np.bincount(strata)
-    means = np.where(sizes > 1, np.bincount(strata, gains) / sizes, 0.0)
-    variances = np.bincount(strata, (gains - means[strata]) ** 2) / np.maximum(sizes - 1, 1)
-    value, variance = float(weight @ gains), float(weight**2 @ variances[strata])
-
-    z, step = float(special.ndtri((1 + CONFIDENCE) / 2)), FULL_MARKS * float(weight.max())
-    allowance = z**2 * step / 2
-    half_width = allowance + math.sqrt(allowance**2 + z**2 * variance)
+    value, variance = float(weight @ gains), stratified_variance(gains, weight, strata, gains**2)
+    half_width, step = half_width_for(variance, weight), FULL_MARKS * float(weight.max())
     statistic = abs(value) / math.sqrt(variance + step * abs(value)) if value else 0.0
     if (least_p := 2.0 ** (1 - gains.size)) >= 1 - CONFIDENCE:
         half_width = math.inf
