@@ -92,7 +92,7 @@ class Unsupported(ValueError):
 
 
 class TooLarge(Unsupported):
-    """The solver's matrices would not fit in the memory allowed."""
+    """The problem's matrices would not fit in the memory allowed, or its values in a float."""
 
 
 class MissingDerivative(Unsupported):

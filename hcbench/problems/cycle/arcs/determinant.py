@@ -10,6 +10,7 @@ The compiled parts are imported late, so that a sweep without them does not load
 """
 
 import math
+import sys
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 NEARLY_SINGULAR = 1e-5  # below this singular value the formulas in W cancel too many digits
 LEAST_SCALED_VALUE = 1 / 16
-LARGEST_LOG = 709.0  # the exponential of much more overflows
+LARGEST_LOG = math.log(sys.float_info.max)
 SPARSE_CORE = 0.7  # a sparse LU is used if its dense core has less than this share of the nodes
 MATRIX_COPIES = 6  # N × N matrices that are held at once, at most
 
@@ -71,6 +72,12 @@ class Determinant:
             doublings = math.ceil((math.log(LEAST_SCALED_VALUE) - size) / math.log(2))
             self.log_factor += max(doublings, 0) * math.log(2)
 
+    @property
+    def overflows(self) -> bool:
+        """Whether φ at a cycle, which is −N before it is scaled, is beyond floating point."""
+        log_at_cycle = self.log_factor + (0.0 if self.form == "minor" else math.log(self.nodes))
+        return log_at_cycle > LARGEST_LOG
+
     def matrix(self, x: Array) -> Array:
         """M at x, as a new dense matrix."""
         full = np.full((self.nodes, self.nodes), self._uniform)
@@ -99,7 +106,8 @@ class _Factored(Evaluation):
             self.value = -factors.log_size if factors.sign > 0 else math.inf
             self._weight = 1.0
         else:
-            self._weight = factors.sign * math.exp(min(self.log_size, LARGEST_LOG))
+            size = math.inf if self.log_size > LARGEST_LOG else math.exp(self.log_size)
+            self._weight = factors.sign * size
             self.value = -self._weight
 
     def _first_order(self) -> "Array | _Singular":

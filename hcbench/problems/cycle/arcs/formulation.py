@@ -15,6 +15,7 @@ from hcbench.problems.cycle.formulation import Formulation
 from hcbench.problems.protocol import Form, Protocol
 from hcsolvers.core.arrays import Array
 from hcsolvers.core.objective import Evaluation
+from hcsolvers.core.result import TooLarge
 from hcsolvers.parts.interior import analytic_centre
 
 CHEAP_NODES = 1000  # up to here, setting up the determinant takes a fraction of a second
@@ -60,6 +61,12 @@ class Arcs(Formulation):
             _ = self._determinant
 
     def objective(self, x: Array) -> Evaluation:
+        # Refused here, and not in the set-up, since searches and guessing need no objective.
+        if self._determinant.overflows:
+            raise TooLarge(
+                f"on this graph, objective={self._form} is too large for floating point near a "
+                "cycle; use objective=logdet"
+            )
         return self._determinant(x)
 
     def reported_value(self, x: Array) -> float:

@@ -2,9 +2,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hcbench import cycle_problem
+from hcbench import Arcs, cycle_problem
+from hcbench.problems.cycle.arcs import determinant
 from hcbench.problems.cycle.arcs.determinant import Determinant
-from hcsolvers import Polyhedron, Problem, check_derivatives
+from hcbench.problems.protocol import Protocol
+from hcsolvers import Polyhedron, Problem, Unsupported, check_derivatives
 from support import graph_of
 
 NO_ARCS = np.zeros((0, 2), dtype=int)
@@ -99,3 +101,32 @@ def test_derivatives_at_two_subtours_of_a_large_graph(short):
     found, ahead, behind = objective(x), objective(x + 1e-5 * v), objective(x - 1e-5 * v)
     assert found.value == pytest.approx(0, abs=1e-9)
     assert found.gradient() @ v == pytest.approx((ahead.value - behind.value) / 2e-5, rel=1e-3)
+
+
+def prism(nodes):
+    return graph_of(nx.circular_ladder_graph(nodes // 2))
+
+
+@pytest.mark.parametrize("form", ["det", "minor"])
+def test_a_graph_is_refused_exactly_if_its_cycles_overflow(form, monkeypatch):
+    arcs, cycle = Arcs(prism(60), Protocol(objective=form)), [*range(30), *range(59, 29, -1)]
+    at_cycle = arcs.point_of(cycle)
+    log_at_cycle = np.log(-arcs.objective(at_cycle).value)
+    monkeypatch.setattr(determinant, "LARGEST_LOG", log_at_cycle + 0.01)
+    assert np.isfinite(arcs.objective(at_cycle).value)
+    monkeypatch.setattr(determinant, "LARGEST_LOG", log_at_cycle - 0.01)
+    with pytest.raises(Unsupported, match="use objective=logdet"):
+        arcs.objective(arcs.centre)
+
+
+def test_a_large_graph_is_refused_under_det_and_has_its_true_value_under_logdet():
+    graph, cycle = prism(3000), [*range(1500), *range(2999, 1499, -1)]
+    with pytest.raises(Unsupported, match="too large for floating point"):
+        (arcs := Arcs(graph)).objective(arcs.point_of(cycle))
+    value = Arcs(graph, Protocol(objective="logdet")).objective(arcs.point_of(cycle)).value
+    assert value == pytest.approx(-np.log(3000))
+
+
+def test_a_value_beyond_floating_point_is_infinite_and_not_capped():
+    arcs = Arcs(prism(60))
+    assert np.isinf(arcs.objective(1e7 * np.random.default_rng(0).random(180)).value)
