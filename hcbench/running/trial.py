@@ -78,6 +78,27 @@ def _is_clipped_iterate(problem: Problem, x: Array) -> bool:
     return np.array_equal(x, np.clip(problem.iterate, problem.region.lower, problem.region.upper))
 
 
+def _is_search(trial: Trial, ignores_start: bool) -> bool:
+    """Whether the solver searches the graph directly, and so uses no formulation."""
+    return ignores_start and trial.solver.kind in UNCOUNTED_KINDS
+
+
+def _owes_set_up(trial: Trial, ignores_start: bool) -> bool:
+    """Whether the set-up is the entrant's own work, as only that of a graph's formulation is.
+
+    A search owes nothing for our formulations. But a user's formulation could do the searching, so
+    its set-up is never free.
+    """
+    if trial.case.instance.kind != CYCLE:
+        return False
+    is_ours = trial.formulation.options.get("target", ARCS).startswith(OUR_FORMULATIONS)
+    return not (is_ours and _is_search(trial, ignores_start))
+
+
+def _rehearse(trial: Trial) -> None:
+    rehearse(trial.formulation, trial.case.instance.data["graph"]["directed"])
+
+
 class Attempt:
     """One run of a trial in this process: it poses the problem, calls the solver and judges.
 
@@ -139,31 +160,36 @@ class Attempt:
         }
 
     def _set_up(self, ignores_start: bool, rng: np.random.Generator) -> tuple[Task, Array]:
-        """Poses the problem and finds the start. With `count_setup`, that is on the clock.
+        """Poses the problem and finds the start. With `count_setup`, that is on the clock."""
+        instance, formulation = self._trial.case.instance, self._trial.formulation
+        if instance.kind == CYCLE and formulation.protocol.count_setup:
+            return self._set_up_on_clock(ignores_start, rng)
+        return self._set_up_shared(ignores_start, rng)
 
-        Only a graph's formulation is the entrant's own, and a search of the graph uses none. But
-        a user's formulation could do the searching, so its set-up is never free.
-        """
-        trial, progress = self._trial, self._progress
-        instance, formulation = trial.case.instance, trial.formulation
-        is_counted = instance.kind == CYCLE and formulation.protocol.count_setup
-        is_search = ignores_start and trial.solver.kind in UNCOUNTED_KINDS
-        is_ours = is_counted or formulation.options.get("target", ARCS).startswith(OUR_FORMULATIONS)
-        uses_formulation = instance.kind == CYCLE and not (is_search and is_ours)
-        if uses_formulation:
-            rehearse(formulation, instance.data["graph"]["directed"])
-        if is_counted and uses_formulation:
+    def _set_up_on_clock(self, ignores_start: bool, rng: np.random.Generator) -> tuple[Task, Array]:
+        """Poses the problem for this trial alone. A search gets plain arcs, off the clock."""
+        trial = self._trial
+        is_search = _is_search(trial, ignores_start)
+        if not is_search:
+            _rehearse(trial)
             self._start_clocks()
-        if is_counted:
-            posed = pose(trial, self._memory, is_plain=is_search)
-        else:
-            posed = pose_shared(trial, self._memory)
-        task = self.task = posed.task
+        posed = pose(trial, self._memory, is_plain=is_search)
+        self.task = posed.task
+        return posed.task, posed.start(trial.start, rng, ignores_start)
+
+    def _set_up_shared(self, ignores_start: bool, rng: np.random.Generator) -> tuple[Task, Array]:
+        """Shares the problem with other trials, and notes what the entrant owes for its set-up."""
+        trial = self._trial
+        is_charged = _owes_set_up(trial, ignores_start)
+        if is_charged:
+            _rehearse(trial)
+        posed = pose_shared(trial, self._memory)
+        self.task = posed.task
         x0 = posed.start(trial.start, rng, ignores_start)
-        if uses_formulation and not is_counted:
+        if is_charged:
             self._posing = posed.spent
-            progress.note_posing(self._posing.clock)
-        return task, x0
+            self._progress.note_posing(self._posing.clock)
+        return posed.task, x0
 
     def _start_clocks(self) -> None:
         self._stopwatch = Stopwatch()
@@ -216,8 +242,7 @@ class Attempt:
         if solver.kind not in UNCOUNTED_KINDS:
             solve = partial(_paying_for_answer, solve)
         if progress.is_solving:  # the set-up has used part of the time
-            left = protocol.seconds - progress.seconds
-            problem._deadline = min(problem._deadline, time.monotonic() + left)
+            problem.shorten_time_limit(protocol.seconds - progress.seconds)
         else:
             self._start_clocks()
         try:

@@ -208,6 +208,10 @@ class Problem:
             return None
         return self._known.value
 
+    def shorten_time_limit(self, seconds: float) -> None:
+        """Ends the run `seconds` from now, if that is before its deadline."""
+        self._deadline = min(self._deadline, time.monotonic() + seconds)
+
     def lift_time_limit(self) -> None:
         """Removes the deadline, for a debugger. A sweep's own clock keeps running."""
         self._deadline = math.inf
