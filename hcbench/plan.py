@@ -123,6 +123,11 @@ class Trial(NamedTuple):
         return f"{key}/blind" if self.is_blind else key
 
     @property
+    def solver_label(self) -> str:
+        """The solver's name, marked if the trial is blind."""
+        return f"{self.solver.name} (blind)" if self.is_blind else self.solver.name
+
+    @property
     def parts(self) -> dict[str, Part]:
         """The `solver`, and the `task`: a graph's formulation, or any other problem itself."""
         instance, formulation = self.case.instance, self.formulation

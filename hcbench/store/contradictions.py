@@ -16,8 +16,7 @@ def contradictions(store: Store) -> Iterator[str]:
     for row in store.latest_rows(trials.values()):
         trial = trials[row["key"]]
         if fault := next(_faults(trial, row), None):
-            solver = trial.solver.name + " (blind)" * trial.is_blind
-            yield f"{trial.case.instance.name}, {solver}, start {trial.start}: {fault}"
+            yield f"{trial.case.instance.name}, {trial.solver_label}, start {trial.start}: {fault}"
 
 
 def _faults(trial: Trial, row: Mapping[str, Any]) -> Iterator[str]:

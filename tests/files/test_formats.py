@@ -7,7 +7,6 @@ import pytest
 import scipy.io
 
 from hcbench import is_hamiltonian_cycle, read_graphs
-from hcbench.files.graphs.tsplib import read_tour
 from hcbench.files.instances.qaplib import read_best, read_qap
 from hcbench.files.instances.triplets import read_gset, read_orlib
 from hcbench.files.source import Source
@@ -183,9 +182,9 @@ def test_every_public_graph_file(public_data):
         if (public_data / (file := f"fhcp/graph{int(name[5:9])}.hcp")).exists():
             assert sizes(file) == [(int(nodes), int(edges) - 1)]
     for path in (public_data / "tsplib-hcp").glob("*.hcp"):
-        assert is_hamiltonian_cycle(
-            *read_graphs(path), read_tour(Source(path.with_suffix(".opt.tour")))
-        )
+        (graph,), (tour,) = read_graphs(path), read_graphs(path.with_suffix(".opt.tour"))
+        edges, on_tour = ({frozenset(edge) for edge in own.edges.tolist()} for own in (graph, tour))
+        assert len(on_tour) == graph.n and on_tour <= edges
     assert sizes("formats/graph1.col") == sizes("fhcp/graph1.hcp")
     assert sizes("formats/graph48.edge") == sizes("fhcp/graph48.hcp")
     assert sizes("formats/queen5_5.col") == [(25, 160)] and sizes("gset/G22.txt") == [(2000, 19990)]

@@ -34,8 +34,7 @@ class Pair:
 
     @property
     def solver(self) -> str:
-        """The solver's name, marked if the trial is blind."""
-        return self.trial.solver.name + " (blind)" * self.trial.is_blind
+        return self.trial.solver_label
 
     @property
     def has_failed_to_run(self) -> bool:

@@ -115,14 +115,6 @@ def _tour(source: Source, parts: _Parts) -> list[int]:
     return order
 
 
-def read_tour(source: Source) -> list[int]:
-    """The nodes of a .tour file in order, numbered from 0."""
-    parts = _parse(source)
-    if "TOUR" not in parts.sections:
-        raise source.error(None, "it has no TOUR_SECTION")
-    return _tour(source, parts)
-
-
 def read_tsplib(source: Source, choices: Choices) -> list[Graph]:
     """Reads an .hcp file with any fixed edges, or a .tour file as the graph of its cycle."""
     parts = _parse(source)
