@@ -56,6 +56,7 @@ class Entrant(NamedTuple):
     solver: str
     formulation: str
     time_limit: float | None = None  # so that no count depends on the machine's speed
+    sizes: tuple[int, ...] | None = None  # all, unless some would take hours
 
     @property
     def name(self) -> str:
@@ -71,7 +72,10 @@ ENTRANTS = [
     *(Entrant(solver, EDGES) for solver in (*OURS, *PAPERS)),
     *(Entrant(solver, ARCS) for solver in ("logdet_single", "sampling", "logdet", *PAPERS)),
     Entrant("cayley_bb", ARCS),  # it cannot take edges
-    *(Entrant("ipopt", formulation) for formulation in (TREES, EDGES, ARCS)),
+    # Ipopt factors the dense Hessian as a sparse matrix, so one larger trial can take ten minutes.
+    Entrant("ipopt", TREES, sizes=(50, 150)),
+    Entrant("ipopt", EDGES, sizes=(50, 150)),
+    Entrant("ipopt", ARCS, sizes=(50,)),
 ]
 
 
@@ -95,6 +99,8 @@ def planned(entrant: Entrant, results_dir: Path, workers: int | None) -> tuple[S
         "results_dir": str(results_dir),
         "workers": workers,
     }
+    if entrant.sizes:
+        keys["sizes"] = list(entrant.sizes)
     with sweep_of_call("standard", as_arguments((), None), keys) as (settings, _):
         return settings, make_plan(settings, f"benchmarks/standard_reference.py {entrant.name}")
 
