@@ -162,9 +162,10 @@ class Board:
         return float(self.weights @ score.time_points(entrant.seconds).mean(axis=1))
 
     def score_on(self, entrant: Entrant, column: str, value: str | int) -> float:
-        """The score on one `family` or `size`; NaN if the entrant attempted none of its graphs."""
+        """The score on one `family` or `size`; NaN if a trial is lacking, or all were skipped."""
         part = self._columns[column] == value
-        if not (entrant.has_score and entrant.attempted[part].any()):
+        has_ended = (entrant.statuses[part] != "").all()
+        if not (entrant.has_score and has_ended and entrant.attempted[part].any()):
             return math.nan
         return float(score.weights(self._columns["family"][part]) @ self.points(entrant)[part])
 

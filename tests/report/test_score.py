@@ -72,6 +72,7 @@ def test_a_refused_graph_earns_nothing_and_a_missing_one_leaves_no_overall_score
     assert set(rows.loc["partial", [*overall, "95% interval", "size 150"]]) == {""}
     assert rows.loc["partial", "size 50"] == "100.0" and rows.index[-1] == "partial"
     assert board.score_on(partial, "family", "d") == 100
+    assert math.isnan(board.score_on(partial, "family", "a"))
     assert rows.loc[["tried", "refused", "partial"], "note"].tolist() == [
         "1 timed out; 1 in error",
         "no digraphs; 1 skipped",

@@ -33,7 +33,7 @@ def shade(score: float) -> tuple[str, str]:
 
 
 def cell_text(score: float) -> str:
-    """A score as the heat map prints it: 0 only if nothing was solved, a dash if not attempted."""
+    """A score as the heat map prints it: 0 only if nothing was solved, a dash if there is none."""
     if np.isnan(score):
         return "–"
     return "<1" if 0 < score < 1 else f"{score:.0f}"

@@ -34,7 +34,7 @@ CONTEXT = (
 TIMES = "All methods, ranked by their time score."
 HEAT_MAP = (
     "The score on each family. A 0 means that no graph was solved, and a dash that none was "
-    "attempted. Graphs that an unranked entrant lacks count as unsolved here."
+    "attempted, or that some were not run."
 )
 CURVES = (
     "Graphs solved within each budget, with the families weighted equally. The area under a curve "
