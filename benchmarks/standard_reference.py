@@ -217,7 +217,7 @@ def main() -> None:
         return update_manual()
     clean_commit()
     where = options.results_dir, options.workers
-    runs = {name: own for name, own in stored_runs().items() if name in known and "digest" in own}
+    runs = {name: own for name, own in stored_runs().items() if name in known}
     plans = {name: planned(known[name], *where)[1] for name in runs}
     # The others are stale, and leave the reference when it is next written.
     runs = {name: own for name, own in runs.items() if own["digest"] == plan_digest(plans[name])}

@@ -173,8 +173,8 @@ OUTCOMES = {
     "own-solver.md": own_solver,
     "index.md": the_idea,
     "tutorial.md": tutorial,
+    "standard.md": standard,
 }
-OUTCOMES["standard.md"] = standard
 
 
 def test_the_readme_and_the_manual_print_the_same_solver():

@@ -164,10 +164,10 @@ class Board:
     def score_on(self, entrant: Entrant, column: str, value: str | int) -> float:
         """The score on one `family` or `size`; NaN if a trial is lacking, or all were skipped."""
         part = self._columns[column] == value
-        has_ended = (entrant.statuses[part] != "").all()
-        if not (entrant.has_score and has_ended and entrant.attempted[part].any()):
+        own = entrant.on(part)
+        if not (own.has_score and own.is_complete and own.attempted.any()):
             return math.nan
-        return float(score.weights(self._columns["family"][part]) @ self.points(entrant)[part])
+        return float(score.weights(self._columns["family"][part]) @ self.points(own))
 
     def share_solved(self, entrant: Entrant, budgets: Array) -> Array:
         """The weighted share of graphs solved within each budget. Its area is the score."""

@@ -107,10 +107,15 @@ def prism(nodes):
     return graph_of(nx.circular_ladder_graph(nodes // 2))
 
 
+def around_prism(nodes):
+    """A Hamiltonian cycle: along one ring, and back along the other."""
+    return [*range(nodes // 2), *reversed(range(nodes // 2, nodes))]
+
+
 @pytest.mark.parametrize("form", ["det", "minor"])
 def test_a_graph_is_refused_exactly_if_its_cycles_overflow(form, monkeypatch):
-    arcs, cycle = Arcs(prism(60), Protocol(objective=form)), [*range(30), *range(59, 29, -1)]
-    at_cycle = arcs.point_of(cycle)
+    arcs = Arcs(prism(60), Protocol(objective=form))
+    at_cycle = arcs.point_of(around_prism(60))
     log_at_cycle = np.log(-arcs.objective(at_cycle).value)
     monkeypatch.setattr(determinant, "LARGEST_LOG", log_at_cycle + 0.01)
     assert np.isfinite(arcs.objective(at_cycle).value)
@@ -120,10 +125,11 @@ def test_a_graph_is_refused_exactly_if_its_cycles_overflow(form, monkeypatch):
 
 
 def test_a_large_graph_is_refused_under_det_and_has_its_true_value_under_logdet():
-    graph, cycle = prism(3000), [*range(1500), *range(2999, 1499, -1)]
+    det, logdet = (Arcs(prism(3000), Protocol(objective=form)) for form in ("det", "logdet"))
+    at_cycle = det.point_of(around_prism(3000))
     with pytest.raises(Unsupported, match="too large for floating point"):
-        (arcs := Arcs(graph)).objective(arcs.point_of(cycle))
-    value = Arcs(graph, Protocol(objective="logdet")).objective(arcs.point_of(cycle)).value
+        det.objective(at_cycle)
+    value = logdet.objective(at_cycle).value
     assert value == pytest.approx(-np.log(3000))
 
 
